@@ -1,0 +1,139 @@
+//! The two ways in: one changed line, or a builder.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use crate::error::print_warnings;
+use crate::program::Program;
+use crate::{
+    Addition, Error, Precedence, Rank, Resolved, Setting, Snapshot, Source, Tree, pipeline, process,
+};
+
+/// `parse`, with config files and variables under the command line. Every [`clap::Parser`] has it.
+pub trait Layered: clap::Parser {
+    /// Like [`Parser::parse`](clap::Parser::parse): prints and exits on help or an error.
+    fn parse_layered() -> Self {
+        Underlay::new(Self::command()).resolve().parse().unwrap_or_else(|error| error.exit())
+    }
+
+    /// Reads only `snapshot` and the files it leads to, and prints nothing. For the warnings, use
+    /// [`Underlay::try_resolve`].
+    fn try_parse_layered(snapshot: &Snapshot) -> Result<Self, Error> {
+        Underlay::new(Self::command()).try_resolve(snapshot)?.parse()
+    }
+}
+
+impl<T: clap::Parser> Layered for T {}
+
+/// The resolver for one program, with the author's choices.
+///
+/// ```
+/// use clap::{Command, arg};
+/// use underlay::{Precedence, Setting, Snapshot, Underlay};
+///
+/// let command = Command::new("app").args([arg!(--region <NAME>), arg!(--force)]);
+/// let resolved = Underlay::new(command)
+///     .precedence(Precedence::EnvFirst)
+///     .setting("force", Setting::new().argv_only())
+///     .try_resolve(&Snapshot::new(["app"]).var("APP_REGION", "eu").var("APP_FORCE", "yes"))?;
+///
+/// assert_eq!(resolved.matches().get_one::<String>("region").unwrap(), "eu");
+/// assert_eq!(resolved.origin("region").unwrap().to_string(), "APP_REGION");
+/// assert!(!resolved.matches().get_flag("force"));
+/// # Ok::<(), underlay::Error>(())
+/// ```
+#[must_use]
+pub struct Underlay {
+    pub(crate) program: Program,
+}
+
+impl Underlay {
+    /// Starts from a [`clap::Command`], or a [`Tree`] of them. Its name names the config folders.
+    pub fn new(command: impl Into<Tree>) -> Self {
+        Self { program: Program::new(command.into()) }
+    }
+
+    /// Sets the `APP` of `APP_PORT`. By default it is the command's name in upper case, with `_` for `-`.
+    pub fn env_prefix(mut self, prefix: impl Into<String>) -> Self {
+        self.program.prefix = prefix.into().trim_end_matches('_').to_owned();
+        self
+    }
+
+    /// Says which of the files and the environment wins.
+    pub fn precedence(mut self, precedence: Precedence) -> Self {
+        self.program.precedence = precedence;
+        self
+    }
+
+    /// Also reads the nearest file of this name, from the working directory upward.
+    pub fn project_file(mut self, name: impl Into<PathBuf>) -> Self {
+        self.program.project_file = Some(name.into());
+        self
+    }
+
+    /// Makes an unknown key or section an error, not a warning.
+    pub fn strict(mut self) -> Self {
+        self.program.strict = true;
+        self
+    }
+
+    /// Names config files with the program's option of this long name or id, in place of `--config`.
+    pub fn config_option(mut self, name: impl Into<String>) -> Self {
+        self.program.config_option = Some(name.into());
+        self
+    }
+
+    /// Leaves out one of the added options or commands.
+    pub fn without(mut self, addition: Addition) -> Self {
+        self.program.without.push(addition);
+        self
+    }
+
+    /// Marks the option with the dotted `key`, such as `deploy.force`. As in a config file, a
+    /// shorter key reaches further: `token` marks every `--token`.
+    ///
+    /// In a debug build, a key that reaches nothing is an error when its command is invoked.
+    pub fn setting(mut self, key: impl Into<String>, setting: Setting) -> Self {
+        self.program.tree.notes.marks.push((key.into(), setting));
+        self
+    }
+
+    /// Declares a table of settings that are not options, for [`Resolved::table`] to read. The
+    /// marks `secret` and `trusted` can be set on its name.
+    pub fn table(mut self, name: impl Into<String>) -> Self {
+        self.program.tables.push(name.into());
+        self
+    }
+
+    /// Adds a layer of the program's own.
+    pub fn source(mut self, rank: Rank, source: impl Source + 'static) -> Self {
+        self.program.sources.push((rank, Box::new(source)));
+        self
+    }
+
+    /// Resolves the process's own command line and prints any warnings. Like clap, it prints and
+    /// exits when the line is answered or wrong.
+    pub fn resolve(self) -> Resolved {
+        let mut resolved =
+            self.try_resolve(&Snapshot::capture()).unwrap_or_else(|error| error.exit());
+        print_warnings(resolved.warnings());
+        if let Some(plugin) = resolved.take_plugin() {
+            process::exec(plugin);
+        }
+        resolved
+    }
+
+    /// Resolves `snapshot`, and neither prints nor exits. A line such as `config set` still does its work.
+    pub fn try_resolve(mut self, snapshot: &Snapshot) -> Result<Resolved, Error> {
+        pipeline::run(&mut self.program, snapshot)
+    }
+}
+
+impl fmt::Debug for Underlay {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Underlay")
+            .field("name", &self.program.name)
+            .field("prefix", &self.program.prefix)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,165 @@
+//! Candidates for an argument's value.
+
+use std::ffi::OsStr;
+use std::path::Path;
+
+use clap::{Arg, ValueHint};
+use clap_complete::engine::{ArgValueCandidates, ArgValueCompleter, CompletionCandidate};
+
+use super::Candidate;
+use crate::program::added::Addition;
+use crate::program::plugins::is_executable;
+use crate::resolve::slot::Kind;
+use crate::resolve::{Given, Ground, State, validate};
+use crate::{Origin, Snapshot, secret};
+
+/// For the value number `index` of `arg`, of which `typed` is there so far. The effective value is first.
+pub(crate) fn of(
+    arg: &Arg,
+    state: Option<&State>,
+    index: usize,
+    typed: &str,
+    names_config: bool,
+    snapshot: &Snapshot,
+) -> Vec<Candidate> {
+    let delimiter = arg.get_value_delimiter();
+    let (earlier, typed) =
+        typed.split_at(delimiter.and_then(|c| Some(typed.rfind(c)? + c.len_utf8())).unwrap_or(0));
+    let hint = if names_config { ValueHint::FilePath } else { arg.get_value_hint() };
+    let choices = arg.get_possible_values();
+    let mut found: Vec<Candidate> = if let Some(completer) = arg.get::<ArgValueCompleter>() {
+        completer
+            .complete_at(index, OsStr::new(typed))
+            .into_iter()
+            .filter_map(from_engine)
+            .collect()
+    } else if let Some(candidates) = arg.get::<ArgValueCandidates>() {
+        candidates.candidates().into_iter().filter_map(from_engine).collect()
+    } else if !choices.is_empty() {
+        choices
+            .iter()
+            .filter(|choice| !choice.is_hide_set())
+            .map(|choice| Candidate::new(choice.get_name(), choice.get_help()))
+            .collect()
+    } else if hint == ValueHint::Unknown
+        && arg.is_positional()
+        && state.is_some_and(|state| state.slot.kind == Kind::Text && !state.slot.marks.secret)
+    {
+        // Without our script the shell would offer files here, and the argument may well be one.
+        files(typed, ValueHint::AnyPath, snapshot)
+    } else if hint == ValueHint::CommandName && !typed.is_empty() {
+        let folders =
+            snapshot.search_path().filter_map(|folder| folder.read_dir().ok()).flatten().flatten();
+        let names = folders.filter_map(|file| {
+            file.file_name()
+                .into_string()
+                .ok()
+                .filter(|name| name.starts_with(typed) && is_executable(&file.path()))
+        });
+        names.map(|name| Candidate::new(name, None)).collect()
+    } else {
+        files(typed, hint, snapshot)
+    };
+    if let Some(state) = state {
+        put_effective_first(&mut found, state, index);
+    }
+    found.retain(|candidate| !secret::hides(OsStr::new(&candidate.word), false));
+    found.retain(|candidate| {
+        delimiter.is_none_or(|c| {
+            !earlier.split(c).any(|item| item == candidate.word) && !candidate.word.contains(c)
+        })
+    });
+    found.into_iter().map(|candidate| candidate.behind(earlier)).collect()
+}
+
+fn put_effective_first(found: &mut Vec<Candidate>, state: &State, index: usize) {
+    let Some((given @ Given::Values(_), origin)) = state.noteworthy() else { return };
+    let slot = &state.slot;
+    if slot.marks.secret
+        || validate::is_harmless(slot) && validate::check(slot, given, None).is_err()
+    {
+        return;
+    }
+    let positional = slot.arg.get_num_args().is_some_and(|range| range.min_values() > 1);
+    let words = given.words().into_iter().enumerate().filter(|(at, _)| !positional || *at == index);
+    let label = if origin == Origin::Default {
+        "default".to_owned()
+    } else {
+        format!("current, from {}", origin.short())
+    };
+    for word in
+        words.filter_map(|(_, word)| word.into_string().ok()).filter(|word| !word.is_empty()).rev()
+    {
+        let known = found
+            .iter()
+            .position(|candidate| {
+                candidate.word.trim_end_matches('/') == word.trim_end_matches('/')
+            })
+            .map(|at| found.remove(at));
+        let candidate = known.unwrap_or_else(|| Candidate::new(word, None));
+        found.insert(
+            0,
+            Candidate { value: Some((label.clone(), None)), obscure: false, ..candidate },
+        );
+    }
+}
+
+pub(super) fn from_engine(candidate: CompletionCandidate) -> Option<Candidate> {
+    let word = candidate.get_value().to_str()?;
+    Some(Candidate {
+        open: word.ends_with('/'),
+        obscure: candidate.is_hide_set(),
+        ..Candidate::new(word, candidate.get_help())
+    })
+}
+
+pub(super) fn of_added(addition: Addition, typed: &str, ground: Ground<'_>) -> Vec<Candidate> {
+    match addition {
+        Addition::ConfigOption => files(typed, ValueHint::FilePath, ground.snapshot),
+        Addition::ConfigProfile => ground
+            .layers
+            .each_file()
+            .flat_map(|layer| layer.profiles())
+            .map(|name| Candidate::new(name, None))
+            .collect(),
+        Addition::Completions => {
+            ["bash", "zsh", "fish"].map(|shell| Candidate::new(shell, None)).into()
+        }
+        _ => Vec::new(),
+    }
+}
+
+/// The files that `hint` asks for, and the folders that could lead to them.
+pub(crate) fn files(typed: &str, hint: ValueHint, snapshot: &Snapshot) -> Vec<Candidate> {
+    let wanted: fn(&Path) -> bool = match hint {
+        ValueHint::AnyPath | ValueHint::FilePath | ValueHint::CommandWithArguments => |_| true,
+        ValueHint::DirPath => |_| false,
+        ValueHint::ExecutablePath => is_executable,
+        _ => return Vec::new(),
+    };
+    if matches!(typed.rsplit('/').next(), Some("..")) || typed == "~" {
+        return vec![Candidate { open: true, ..Candidate::new(format!("{typed}/"), None) }];
+    }
+    let (folder, start) = typed.split_at(typed.rfind('/').map_or(0, |at| at + 1));
+    let location = snapshot
+        .expand_home(Path::new(if folder.is_empty() { "." } else { folder }))
+        .map(|folder| snapshot.locate(&folder));
+    let entries =
+        location.and_then(|folder| folder.read_dir().ok()).into_iter().flatten().flatten();
+    let mut found: Vec<Candidate> = entries
+        .filter_map(|entry| {
+            let name =
+                entry.file_name().into_string().ok().filter(|name| name.starts_with(start))?;
+            let (open, obscure) =
+                (entry.path().is_dir(), name.starts_with('.') && start.is_empty());
+            let candidate = Candidate {
+                open,
+                obscure,
+                ..Candidate::new(if open { name + "/" } else { name }, None)
+            };
+            (open || wanted(&entry.path())).then(|| candidate.behind(folder))
+        })
+        .collect();
+    found.sort_by(|a, b| a.word.cmp(&b.word));
+    found
+}

@@ -1,0 +1,308 @@
+//! `config set` and `config unset`.
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::sync::Arc;
+
+use clap::{ArgMatches, Command};
+
+use super::key::Key;
+use super::{Config, value};
+use crate::formats::decode::Decoded;
+use crate::formats::edit::{Editor, Matcher};
+use crate::formats::{self, Dialect, Value, read};
+use crate::layers::places::{Place, Role};
+use crate::layers::{Reserved, strip};
+use crate::resolve::offer::{Names, Offer, depth_on_path, prefixed};
+use crate::resolve::slot::{Access, Kind, Shape, Slot};
+use crate::resolve::{Given, Ground, Reader, split_typed, validate};
+use crate::save::Locked;
+use crate::{Error, Origin, text};
+
+impl Config<'_> {
+    pub(super) fn set(&mut self, name: &str, matches: &ArgMatches) -> Result<String, Error> {
+        let place = self.chosen_file(matches)?;
+        let words: Vec<OsString> =
+            matches.get_many::<OsString>("value").into_iter().flatten().cloned().collect();
+        let texts: Option<Vec<&str>> = words.iter().map(|word| word.to_str()).collect();
+        let texts = texts
+            .ok_or_else(|| Error::usage("a config file cannot hold a value that is not UTF-8"))?;
+        if let Some(alias) =
+            name.strip_prefix("alias.").filter(|_| Reserved::of(self.program).alias)
+        {
+            return self.set_alias(alias, &texts, &place);
+        }
+        let key = self.key(name)?;
+        let mut values = Vec::new();
+        for (_, slot) in &key.targets {
+            values.push(self.checked(slot, key.inverted, &texts, &place)?);
+        }
+        let section = self.section_of(&key.section);
+        self.change(&place, &self.matcher(&key), |editor, is_it| {
+            editor.set(&section, &key.slot().name, &values[0], is_it).map(Some)
+        })?;
+        self.report(&key, &place, true);
+        Ok(format!(
+            "Set {} in {}\n",
+            key.slot().key_at(&key.section, key.section.len()),
+            text::path(&place.path)
+        ))
+    }
+
+    fn set_alias(&mut self, name: &str, texts: &[&str], place: &Place) -> Result<String, Error> {
+        let line = if let [line] = texts { (*line).to_owned() } else { shell_words::join(texts) };
+        if place.role == Role::Project {
+            return Err(Error::usage("aliases are not read from a project file"));
+        } else if name.is_empty()
+            || self.program.child(&[], name).is_some()
+            || self.program.added_commands().contains(&name)
+        {
+            return Err(Error::usage(format!(
+                "'{}' cannot be an alias: it is a command",
+                text::brief(name)
+            )));
+        } else if !shell_words::split(&line).is_ok_and(|words| !words.is_empty()) {
+            return Err(Error::usage(
+                "an alias must be one or more words, with every quote closed",
+            ));
+        }
+        let is_it = |path: &[Arc<str>], key: &str| {
+            strip(path, &["alias"]).is_some_and(<[_]>::is_empty) && key == name
+        };
+        self.change(place, &is_it, |editor, is_it| {
+            editor.set(&["alias".into()], name, &Value::Text(line), is_it).map(Some)
+        })?;
+        Ok(format!("Set alias.{} in {}\n", text::brief(name), text::path(&place.path)))
+    }
+
+    /// A key that no option has can be removed too, which is how a misspelt one is repaired.
+    pub(super) fn unset(&mut self, name: &str, matches: &ArgMatches) -> Result<String, Error> {
+        let place = self.chosen_file(matches)?;
+        let key = self.key(name);
+        let remove = |editor: &Editor<'_>, is_it: Matcher<'_>| {
+            if editor.find(is_it).is_empty() { Some(None) } else { editor.unset(is_it).map(Some) }
+        };
+        let literal = self.section_of(&[name.to_owned()]).join(".");
+        let removed = self.ground.snapshot.locate(&place.path).exists()
+            && match &key {
+                Ok(key) => self.change(&place, &self.matcher(key), remove)?,
+                Err(_) => self.change(
+                    &place,
+                    &|path, key| text::same(&prefixed(path, key), &literal),
+                    remove,
+                )?,
+            };
+        match key {
+            Ok(key) => self.report(&key, &place, false),
+            Err(unknown) if !removed => return Err(unknown),
+            Err(_) => {}
+        }
+        let (name, file) = (text::brief(name), text::path(&place.path));
+        Ok(if removed {
+            format!("Removed {name} from {file}\n")
+        } else {
+            format!("{name} was not set in {file}\n")
+        })
+    }
+
+    /// A profile named on the line is the one to change.
+    fn section_of(&self, commands: &[String]) -> Vec<String> {
+        let profile = self
+            .choice
+            .profile
+            .iter()
+            .flat_map(|name| ["profile".to_owned(), name.to_string_lossy().into_owned()]);
+        profile.chain(commands.iter().cloned()).collect()
+    }
+
+    /// Reads the words as a file's value would be read, and returns what to write.
+    fn checked(
+        &mut self,
+        slot: &Slot,
+        inverted: bool,
+        texts: &[&str],
+        place: &Place,
+    ) -> Result<Value, Error> {
+        let refusal = match slot.access {
+            Access::Layered if slot.marks.trusted && place.role == Role::Project => {
+                Some("is never read from a project file")
+            }
+            Access::Layered if texts.len() > 1 && slot.shape != Shape::List => {
+                Some("takes one value")
+            }
+            Access::Layered => None,
+            _ => Some("cannot be set in a config file"),
+        };
+        if let Some(refusal) = refusal {
+            return Err(Error::usage(format!("'{}' {refusal}", slot.name)));
+        }
+        let items = texts
+            .iter()
+            .flat_map(|text| split_typed(text.as_ref(), slot.arg.get_value_delimiter()))
+            .map(|item| item.to_string_lossy().into_owned());
+        let mut items: Vec<Value> = items
+            .map(|item| {
+                Value::Text(if slot.kind == Kind::Path {
+                    self.path_for(&item, place)
+                } else {
+                    item
+                })
+            })
+            .collect();
+        let value = match (slot.shape, texts) {
+            (Shape::List, [""]) => Value::List(Vec::new()),
+            (Shape::List, _) => Value::List(items),
+            _ => items.swap_remove(0),
+        };
+        let offer = Offer::unsaved(
+            value.clone(),
+            self.ground.snapshot.locate(&place.path).parent(),
+            inverted,
+        );
+        let read = Reader { slot, snapshot: self.ground.snapshot, findings: self.findings }
+            .read(&[offer])?;
+        let Some((given, _)) = read else { return Ok(value) };
+        validate::check(slot, &given, None)?;
+        // What is written for a path is the relative one, not where it leads today.
+        Ok(value::written(slot, &given).filter(|_| slot.kind != Kind::Path).unwrap_or(value))
+    }
+
+    /// A path is typed relative to the working directory, but read relative to the file.
+    fn path_for(&self, typed: &str, place: &Place) -> String {
+        let snapshot = self.ground.snapshot;
+        let (file, path) = (snapshot.locate(&place.path), Path::new(typed));
+        if typed.is_empty()
+            || typed == "-"
+            || typed.contains("://")
+            || path.is_absolute()
+            || path.starts_with("~")
+            || file.parent() == snapshot.dir.as_deref()
+        {
+            return typed.to_owned();
+        }
+        let path = snapshot.locate(path);
+        let inside = file
+            .parent()
+            .filter(|_| place.role == Role::Project)
+            .and_then(|folder| path.strip_prefix(folder).ok());
+        inside.unwrap_or(&path).to_string_lossy().into_owned()
+    }
+
+    /// Recognises the key in any of its spellings: by alias, as its opposite, or under a prefix table.
+    fn matcher<'a>(&'a self, key: &'a Key) -> impl Fn(&[Arc<str>], &str) -> bool {
+        let commands: Vec<&Command> = self.program.commands(&key.section).collect();
+        let (profile, reserved, children) =
+            (self.section_of(&[]), Reserved::of(self.program), self.program.children(&key.section));
+        let names = Names::new(std::slice::from_ref(key.slot()));
+        move |path, name| {
+            let Some(path) = strip(path, &profile) else { return false };
+            let path = if reserved.is_top_level(path) { &path[1..] } else { path };
+            let (depth, ours) =
+                (depth_on_path(path, &commands), profile.is_empty() && reserved.is_ours(path));
+            let in_child = path
+                .get(depth)
+                .is_some_and(|part| children.iter().any(|child| text::same(child, part)));
+            depth == key.section.len()
+                && !ours
+                && !in_child
+                && !names.find(&prefixed(&path[depth..], name), 0).is_empty()
+        }
+    }
+
+    /// Edits the file under its lock, and says whether anything changed. `edit` gives `None` when it
+    /// cannot make the change, and `Some(None)` when there is none to make.
+    fn change(
+        &self,
+        place: &Place,
+        is_it: Matcher<'_>,
+        edit: impl FnOnce(&Editor<'_>, Matcher<'_>) -> Option<Option<Vec<u8>>>,
+    ) -> Result<bool, Error> {
+        let (label, named) = (&place.path, Dialect::of(&place.path));
+        if named == Some(Dialect::Phil) {
+            return Err(Error::file(format!(
+                "{} is a PHIL file, which only `config edit` changes",
+                text::path(label)
+            )));
+        }
+        let locked = Locked::new(&self.ground.snapshot.locate(label), true)?;
+        let file = if locked.target.exists() {
+            read::text(&locked.target, label)?
+        } else {
+            Decoded::default()
+        };
+        let unreadable = |flaw: formats::Flaw| {
+            Error::file(format!(
+                "{}\n\n  nothing was changed; mend the file first, with `config edit`",
+                flaw.located(label)
+            ))
+        };
+        let document = formats::parse(&file.text, named).map_err(unreadable)?;
+        let stuck = || {
+            Error::file(format!(
+                "this change would disturb other lines of {}, so nothing was changed; use `config edit`",
+                text::path(label)
+            ))
+        };
+        let bytes =
+            edit(&Editor { file: &file, document: &document, named }, is_it).ok_or_else(stuck)?;
+        if bytes.as_ref().is_some_and(|bytes| bytes.len() > formats::MOST_BYTES) {
+            return Err(Error::file(format!(
+                "{} would grow past the size limit, so nothing was changed",
+                text::path(label)
+            )));
+        }
+        bytes.map(|bytes| locked.write(&bytes)).transpose().map(|written| written.is_some())
+    }
+
+    /// Says so if a run would not get what the user now expects.
+    fn report(&mut self, key: &Key, place: &Place, was_set: bool) {
+        let (layers, snapshot) = (self.reload(self.choice), self.ground.snapshot);
+        let real = |path: &Path| snapshot.locate(path).canonicalize().ok();
+        let is_here = |origin: &Origin| matches!(origin, Origin::File { path, .. } if real(path) == real(&place.path));
+        if was_set
+            && !layers.each_file().any(|layer| real(&layer.file.location) == real(&place.path))
+        {
+            return self.findings.warn(|| {
+                format!(
+                    "{} is not among the files that a run from here reads",
+                    text::path(&place.path)
+                )
+            });
+        }
+        for (path, slot) in &key.targets {
+            let resolution =
+                Ground { layers: &layers, snapshot }.show(self.program, path, self.findings);
+            let Some(state) = resolution.state(slot.arg.get_id()) else { continue };
+            let name = slot.key_at(path, path.len());
+            let ours = state.groups().find(|group| {
+                is_here(&group[0].origin)
+                    && group[0].is_at(
+                        &layers,
+                        path.len() - key.section.len(),
+                        self.choice.profile.is_some(),
+                    )
+            });
+            let is_used = |pick: &crate::resolve::Pick| {
+                ours.is_some_and(|group| {
+                    pick.parts.iter().any(|(_, origin)| *origin == group[0].origin)
+                })
+            };
+            match (&state.pick, &state.dropped) {
+                (Some(pick), _) if !was_set => {
+                    self.findings.warn(|| format!("{name} is still set by {}", pick.origin))
+                }
+                (Some(pick), _) if !is_used(pick) => self.findings.warn(|| {
+                    format!(
+                        "{} still hides the new value: {name} is {}",
+                        pick.origin,
+                        Given::show(&pick.given, slot)
+                    )
+                }),
+                (_, Some(reason)) if was_set => {
+                    self.findings.warn(|| format!("the new value of {name} is dropped: {reason}"))
+                }
+                _ => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! A setting's value as a config file or JSON holds it.
+
+use std::ffi::OsString;
+
+use clap::ArgAction;
+
+use crate::formats::Value;
+use crate::json::Json;
+use crate::resolve::Given;
+use crate::resolve::slot::{Kind, Shape, Slot};
+use crate::{secret, text};
+
+/// The values of a list by occurrence, if they come several at a time.
+fn grouped<'a>(slot: &Slot, occurrences: &'a [Vec<OsString>]) -> Option<&'a [Vec<OsString>]> {
+    let several = slot.arg.get_num_args().is_some_and(|range| range.min_values() > 1)
+        && matches!(slot.arg.get_action(), ArgAction::Append);
+    several.then_some(occurrences)
+}
+
+/// `None` if no file can hold it.
+pub(super) fn written(slot: &Slot, given: &Given) -> Option<Value> {
+    let one = |word: &OsString| {
+        let text = word.to_str()?;
+        let is_bare = |value: toml::Spanned<toml::de::DeValue<'_>>| match slot.kind {
+            Kind::Int | Kind::Float => {
+                (value.get_ref().is_integer() || value.get_ref().is_float())
+                    && !text.contains(['_', 'x', 'o', 'b'])
+            }
+            _ => slot.kind == Kind::Bool && value.get_ref().is_bool(),
+        };
+        let bare = slot.kind != Kind::Text
+            && text.len() < 64
+            && toml::de::DeValue::parse(text).is_ok_and(is_bare);
+        Some(if bare { Value::Number(text.to_owned()) } else { Value::Text(text.to_owned()) })
+    };
+    let list = |words: &[OsString]| words.iter().map(one).collect::<Option<_>>().map(Value::List);
+    match (given, slot.shape) {
+        (Given::Flag(on), _) => Some(Value::Number(on.to_string())),
+        (Given::Count(count), _) => Some(Value::Number(count.to_string())),
+        (Given::Values(_), Shape::Single) => one(given.words().first()?),
+        (Given::Values(_), _) => list(&given.words()),
+    }
+}
+
+/// Typed, and masked.
+pub(super) fn json(slot: &Slot, given: Option<&Given>) -> Json {
+    let one = |word: &OsString| {
+        let text = word.to_string_lossy();
+        let typed = match slot.kind {
+            _ if slot.marks.secret => Some(Json::text(secret::MASK)),
+            Kind::Int => text.parse::<i128>().ok().map(|number| Json::Number(number.to_string())),
+            Kind::Float => text.parse().ok().map(Json::float),
+            Kind::Bool => text::boolean(&text).map(Json::Bool),
+            _ => None,
+        };
+        typed.unwrap_or_else(|| Json::Text(secret::mask_urls(&text)))
+    };
+    let list = |words: &Vec<OsString>| Json::List(words.iter().map(one).collect());
+    match (given, slot.shape) {
+        (Some(Given::Flag(on)), _) => Json::Bool(*on),
+        (Some(Given::Count(count)), _) => Json::Number(count.to_string()),
+        (Some(given @ Given::Values(occurrences)), Shape::List) => grouped(slot, occurrences)
+            .map_or_else(
+                || list(&given.words()),
+                |groups| Json::List(groups.iter().map(list).collect()),
+            ),
+        (Some(given), _) => given.words().first().map_or(Json::Null, one),
+        (None, Shape::List) => Json::List(Vec::new()),
+        (None, _) => Json::Null,
+    }
+}
+
+/// Whether printing `given` would give away a secret.
+pub(super) fn is_secret(slot: &Slot, given: &Given) -> bool {
+    given.words().iter().any(|word| secret::hides(word, slot.marks.secret))
+}

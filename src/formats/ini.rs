@@ -1,0 +1,369 @@
+//! INI, as users of Python's configparser and of git write it. docs/formats.md has the rules.
+
+use std::sync::Arc;
+
+use super::{Dialect, Document, Entry, Flaw, MOST_LEVELS, Section, Value, list, scan};
+
+pub(crate) fn parse(text: &str) -> Result<Document, Flaw> {
+    let mut reader = Reader {
+        lines: Lines { text, at: 0, number: 0 },
+        sections: vec![Section { line: 1, ..Section::default() }],
+        warnings: Vec::new(),
+        header: None,
+        stray: Vec::new(),
+    };
+    while let Some(line) = reader.lines.next() {
+        if line.is_blank() || line.is_comment() {
+            continue;
+        }
+        if line.content.starts_with('[') { reader.header(&line)? } else { reader.entry(&line)? }
+    }
+    if let Some(line) = reader.stray.first() {
+        return Err(Flaw::new(*line, NOT_A_KEY));
+    }
+    Ok(Document { dialect: Dialect::Ini, sections: reader.sections, warnings: reader.warnings })
+}
+
+const NOT_A_KEY: &str = "expected `key = value`, a [section] or a # comment";
+
+fn is_space(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}')
+}
+
+struct Line<'a> {
+    number: usize,
+    indent: usize,
+    /// Without the space around it; `at` is its offset.
+    content: &'a str,
+    at: usize,
+}
+
+impl Line<'_> {
+    fn is_blank(&self) -> bool {
+        self.content.is_empty()
+    }
+
+    fn is_comment(&self) -> bool {
+        self.content.starts_with(['#', ';'])
+    }
+
+    fn end(&self) -> usize {
+        self.at + self.content.len()
+    }
+}
+
+#[derive(Clone)]
+struct Lines<'a> {
+    text: &'a str,
+    at: usize,
+    number: usize,
+}
+
+impl<'a> Iterator for Lines<'a> {
+    type Item = Line<'a>;
+
+    fn next(&mut self) -> Option<Line<'a>> {
+        let rest = self.text.get(self.at..).filter(|rest| !rest.is_empty())?;
+        let whole = &rest
+            [..rest.bytes().position(|byte| matches!(byte, b'\n' | b'\r')).unwrap_or(rest.len())];
+        let margin = whole.len() - whole.trim_start_matches(is_space).len();
+        let indent = whole[..margin].chars().filter(|c| c.is_whitespace()).count();
+        self.number += 1;
+        let line = Line {
+            number: self.number,
+            indent,
+            content: whole.trim_matches(is_space),
+            at: self.at + margin,
+        };
+        self.at += whole.len() + if rest[whole.len()..].starts_with("\r\n") { 2 } else { 1 };
+        Some(line)
+    }
+}
+
+struct Reader<'a> {
+    lines: Lines<'a>,
+    sections: Vec<Section>,
+    warnings: Vec<Flaw>,
+    /// The path of the last `[header]`.
+    header: Option<Vec<Arc<str>>>,
+    /// Lines of prose. They are a title if a section follows, and an error otherwise.
+    stray: Vec<usize>,
+}
+
+impl<'a> Reader<'a> {
+    fn header(&mut self, line: &Line<'_>) -> Result<(), Flaw> {
+        let flaw = |message| Flaw::new(line.number, message);
+        if line.content.starts_with("[[") {
+            return Err(flaw("[[lists of tables]] are TOML, but the file is read as INI"));
+        }
+        let (name, rest) = line.content[1..]
+            .split_once(']')
+            .ok_or_else(|| flaw("the section's name has no closing ]"))?;
+        if !is_nothing(rest) {
+            return Err(flaw("only a comment may follow a section's name"));
+        }
+        let path = parts(name, true, line.number)?;
+        if path.is_empty() {
+            return Err(flaw("the section has no name"));
+        }
+        for title in self.stray.drain(..) {
+            self.warnings.push(Flaw::new(title, "this line is not `key = value` and is ignored; start it with # to make it a comment"));
+        }
+        self.header = Some(path.clone());
+        self.sections.push(Section {
+            path,
+            line: line.number,
+            opens_at: Some(line.at),
+            entries: Vec::new(),
+        });
+        Ok(())
+    }
+
+    fn entry(&mut self, line: &Line<'a>) -> Result<(), Flaw> {
+        let uncommented = before_comment(line.content);
+        let separator = uncommented.find(['=', ':']);
+        let name = uncommented[..separator.unwrap_or(uncommented.len())].trim_end_matches(is_space);
+        let mut path = parts(name, false, line.number)?;
+        let is_word = || {
+            name.starts_with(char::is_alphanumeric)
+                && name.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c))
+        };
+        let Some(key) = path.pop().filter(|_| separator.is_some() || is_word()) else {
+            self.stray.push(line.number);
+            return if self.header.is_none() {
+                Ok(())
+            } else {
+                Err(Flaw::new(line.number, NOT_A_KEY))
+            };
+        };
+        let (value, span) = match separator {
+            Some(at) => self.value(line, at + 1)?,
+            None => (Value::Bare, line.at + name.len()..line.at + name.len()),
+        };
+        let key_at = line.at + name.strip_suffix(&*key).map_or(0, str::len);
+        let entry = Entry {
+            key: key.to_string(),
+            line: line.number,
+            value,
+            key_at,
+            span,
+            spliced_from: None,
+        };
+
+        let header = self.header.as_deref().unwrap_or_default();
+        if header.len() + path.len() > MOST_LEVELS {
+            return Err(Flaw::too_deep(line.number));
+        }
+        let is_open = |open: &[Arc<str>]| {
+            open.len() == header.len() + path.len() && open[header.len()..] == path
+        };
+        match self.sections.last_mut() {
+            Some(section) if is_open(&section.path) => section.entries.push(entry),
+            _ => self.sections.push(Section {
+                path: [header, &path].concat(),
+                line: line.number,
+                opens_at: None,
+                entries: vec![entry],
+            }),
+        }
+        Ok(())
+    }
+
+    /// Reads the value that starts at offset `from` of `line`, with the lines that continue it.
+    fn value(
+        &mut self,
+        line: &Line<'a>,
+        from: usize,
+    ) -> Result<(Value, std::ops::Range<usize>), Flaw> {
+        let flaw = |message| Flaw::new(line.number, message);
+        let after = &line.content[from..];
+        let first = before_comment(after).trim_start_matches(is_space);
+        let start = if first.is_empty() {
+            line.at + from
+        } else {
+            line.end() - after.trim_start_matches(is_space).len()
+        };
+        if first.starts_with(['[', '{']) && scan::too_deep(first).is_some() {
+            return Err(Flaw::too_deep(line.number));
+        }
+        if first.starts_with(['“', '”', '‘', '’', '„', '«']) {
+            self.warnings.push(Flaw::new(
+                line.number,
+                "the curly quotes are kept as part of the value; use straight ones to quote",
+            ));
+        }
+        if first.starts_with("\"\"\"") || first.starts_with("'''") {
+            return self.triple_quoted(line, start);
+        }
+        if first.starts_with('[') && (first == "[" || first.ends_with(',') && !first.contains(']'))
+        {
+            if let Some((text, end)) = self.long_list(first) {
+                return Ok((Value::Plain(text), start..end));
+            } else if first.contains(['"', '\'']) {
+                return Err(flaw("the list has no closing ]"));
+            }
+        }
+        let mut lines = if first.is_empty() { Vec::new() } else { vec![first.to_owned()] };
+        let end = self.continuation(line, &mut lines);
+        let value = match end {
+            Some(_) => Value::Lines(lines),
+            None if first.is_empty() => Value::Empty,
+            None => {
+                let (value, length) =
+                    single(&line.content[start - line.at..], first).map_err(flaw)?;
+                return Ok((value, start..start + length));
+            }
+        };
+        Ok((value, start..end.unwrap_or(start)))
+    }
+
+    fn triple_quoted(
+        &mut self,
+        line: &Line<'_>,
+        start: usize,
+    ) -> Result<(Value, std::ops::Range<usize>), Flaw> {
+        let text = self.lines.text;
+        let (content, rest) = list::quoted(&text[start..])
+            .unwrap_or(Err(NOT_A_KEY))
+            .map_err(|cause| Flaw::new(line.number, cause))?;
+        let end = text.len() - rest.len();
+        while self.lines.at < end && self.lines.next().is_some() {}
+        if !is_nothing(rest.split(['\n', '\r']).next().unwrap_or_default()) {
+            return Err(Flaw::new(
+                self.lines.number,
+                "only a comment may follow the closing quotes",
+            ));
+        }
+        Ok((Value::Text(content), start..end))
+    }
+
+    /// A `[` list that closes on a later line, however that is indented.
+    fn long_list(&mut self, first: &str) -> Option<(String, usize)> {
+        let mut ahead = self.lines.clone();
+        let mut text = first.to_owned();
+        while let Some(line) = ahead.next() {
+            let content = if line.is_comment() { "" } else { before_comment(line.content) };
+            if content.starts_with('[')
+                || !content.starts_with(['"', '\'']) && content.contains(['=', ':'])
+            {
+                break;
+            }
+            text.extend([" ", content]);
+            if content.ends_with(']') {
+                self.lines = ahead;
+                return Some((text, line.at + content.len()));
+            }
+        }
+        None
+    }
+
+    /// Adds the lines indented deeper than `key` to `lines`, and returns where the last one ends.
+    fn continuation(&mut self, key: &Line<'_>, lines: &mut Vec<String>) -> Option<usize> {
+        let (mut ahead, mut blanks, mut end) = (self.lines.clone(), 0, None);
+        let began_beside_key = !lines.is_empty();
+        while let Some(line) = ahead.next() {
+            if line.is_blank() || line.is_comment() {
+                blanks += usize::from(line.is_blank() && !lines.is_empty());
+                continue;
+            }
+            if line.indent <= key.indent {
+                break;
+            }
+            let content = before_comment(line.content);
+            if began_beside_key && looks_like_statement(content) {
+                let message = format!(
+                    "this line is indented, so it continues the value of line {}",
+                    key.number
+                );
+                self.warnings.push(Flaw::new(line.number, message));
+            }
+            lines.resize(lines.len() + std::mem::take(&mut blanks), String::new());
+            lines.push(content.to_owned());
+            end = Some(line.at + content.len());
+            self.lines = ahead.clone();
+        }
+        end
+    }
+}
+
+/// A value on one line, and its length. `whole` runs to the line's end; `plain` stops at a comment.
+fn single(whole: &str, plain: &str) -> Result<(Value, usize), &'static str> {
+    let Some((content, rest)) = list::quoted(whole).transpose()? else {
+        return Ok((Value::Plain(plain.to_owned()), plain.len()));
+    };
+    if is_nothing(rest) {
+        return Ok((Value::Text(content), whole.len() - rest.len()));
+    }
+    // In `"a", "b"` the outer quotes are no pair; in `"say "hi""` they are.
+    let inner = plain[1..]
+        .strip_suffix(&plain[..1])
+        .filter(|_| !rest.starts_with(|c| is_space(c) || c == ','));
+    Ok((
+        inner.map_or_else(|| Value::Plain(plain.to_owned()), |inner| Value::Text(inner.to_owned())),
+        plain.len(),
+    ))
+}
+
+fn is_nothing(rest: &str) -> bool {
+    let rest = rest.trim_start_matches(is_space);
+    rest.is_empty() || rest.starts_with(['#', ';'])
+}
+
+fn looks_like_statement(content: &str) -> bool {
+    let is_name = |name: &str| {
+        !name.is_empty()
+            && name.trim_end().chars().all(|c| c.is_alphanumeric() || "-_.".contains(c))
+    };
+    let key = content.split_once('=').or_else(|| content.split_once(": ")).map(|(key, _)| key);
+    key.or_else(|| content.strip_prefix('[')?.strip_suffix(']')).is_some_and(is_name)
+}
+
+/// Cuts off a `#` or `;` that has space on both sides and stands outside a quoted item.
+fn before_comment(text: &str) -> &str {
+    let (mut at, mut item_starts, mut after_space) = (0, true, false);
+    let mut unclosed = Vec::new();
+    while let Some(c) = text[at..].chars().next() {
+        let next = at + c.len_utf8();
+        if matches!(c, '#' | ';') && after_space && text[next..].starts_with(is_space) {
+            return text[..at].trim_end_matches(is_space);
+        }
+        let close = match c {
+            '"' | '\'' if !item_starts || unclosed.contains(&c) => None,
+            '"' | '\'' if text.as_bytes()[at..].starts_with(&[c as u8; 3]) => {
+                Some(scan::string_end(text.as_bytes(), at))
+            }
+            '"' | '\'' => {
+                let close = text[next..].find(c).map(|length| next + length + 1);
+                unclosed.extend(close.is_none().then_some(c));
+                close
+            }
+            _ => None,
+        };
+        after_space = is_space(c);
+        item_starts = matches!(c, ',' | '[' | '=' | ':') || item_starts && after_space;
+        at = close.unwrap_or(next);
+    }
+    text
+}
+
+/// The parts of `db.migrate`, `remote "origin"` or, in a header, `db migrate`.
+fn parts(name: &str, header: bool, line: usize) -> Result<Vec<Arc<str>>, Flaw> {
+    let divides = |c: char| c == '.' || header && is_space(c);
+    let (mut parts, mut rest) = (Vec::new(), name);
+    loop {
+        rest = rest.trim_start_matches(|c| c == '.' || is_space(c));
+        if rest.is_empty() {
+            return Ok(parts);
+        } else if parts.len() == MOST_LEVELS + usize::from(!header) {
+            return Err(Flaw::too_deep(line));
+        }
+        if let Some(Ok((content, after))) = list::quoted(rest) {
+            parts.push(content.into());
+            rest = after;
+        } else {
+            let (part, after) = rest.split_at(rest.find(divides).unwrap_or(rest.len()));
+            parts.push(part.trim_end_matches(is_space).into());
+            rest = after;
+        }
+    }
+}

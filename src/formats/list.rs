@@ -1,0 +1,125 @@
+//! Text as a list: `a, "b,c"`, `["a", "b"]`, or one item a line.
+
+const UNCLOSED: &str = "a quote is not closed";
+
+/// Reads the quoted text at the start of `text`, and returns it with what follows.
+///
+/// Backslashes are literal. The exception is `"""…"""`, which takes TOML's escapes, so that INI
+/// files and variables have one way to hold any text.
+pub(crate) fn quoted(text: &str) -> Option<Result<(String, &str), &'static str>> {
+    let quote = text.chars().next().filter(|c| matches!(c, '"' | '\''))?;
+    if text.starts_with("\"\"\"") || text.starts_with("'''") {
+        let (written, rest) = text.split_at(super::scan::string_end(text.as_bytes(), 0));
+        let value = toml::de::DeValue::parse(written).ok();
+        let content = value.as_ref().and_then(|value| value.get_ref().as_str());
+        return Some(
+            content
+                .map(|content| (content.to_owned(), rest))
+                .ok_or("text in triple quotes is not closed or has a bad escape"),
+        );
+    }
+    Some(
+        text[1..]
+            .split_once(quote)
+            .map(|(content, rest)| (content.to_owned(), rest))
+            .ok_or(UNCLOSED),
+    )
+}
+
+/// One item a line. Commas are part of an item; quotes around a whole line are not.
+pub(crate) fn lines<'a>(lines: impl Iterator<Item = &'a str>) -> Vec<String> {
+    let item = |line: &str| match quoted(line) {
+        Some(Ok((content, "" | ","))) => content,
+        _ => line.to_owned(),
+    };
+    lines.map(str::trim).filter(|line| !line.is_empty()).map(item).collect()
+}
+
+/// Splits at `delimiter`. Space around an item is dropped, and so is an empty item that is not quoted.
+pub(crate) fn split(text: &str, delimiter: char) -> Result<Vec<String>, &'static str> {
+    let text = text.trim();
+    if let Some(items) = bracketed(text) {
+        return Ok(items);
+    }
+    if text.contains('\n') && !text.starts_with(['"', '\'']) {
+        return Ok(lines(text.lines()));
+    }
+    Ok(items(text, delimiter)?.into_iter().map(|(item, _)| item).collect())
+}
+
+/// `[::1]` and `[a-z]` are single items, so brackets make a list only around quoted items, numbers
+/// or several items.
+fn bracketed(text: &str) -> Option<Vec<String>> {
+    let items = items(text.strip_prefix('[')?.strip_suffix(']')?, ',').ok()?;
+    let fits = |(item, quoted): &(String, bool)| {
+        *quoted || item.parse::<f64>().is_ok() || items.len() > 1 && !item.contains(['[', ']'])
+    };
+    items.iter().all(fits).then(|| items.iter().map(|(item, _)| item.clone()).collect())
+}
+
+/// Each item, and whether it was quoted.
+fn items(mut rest: &str, delimiter: char) -> Result<Vec<(String, bool)>, &'static str> {
+    let mut items = Vec::new();
+    loop {
+        rest = rest.trim_start();
+        if rest.is_empty() {
+            return Ok(items);
+        }
+        let inside = quoted(rest).transpose()?;
+        let from = inside.as_ref().map_or(0, |(_, after)| rest.len() - after.len());
+        let end = rest[from..].find(delimiter).map_or(rest.len(), |at| from + at);
+        match inside {
+            Some((content, _)) if rest[from..end].trim().is_empty() => items.push((content, true)),
+            _ if end > 0 => items.push((rest[..end].trim_end().to_owned(), false)),
+            _ => {}
+        }
+        rest = rest[end..].strip_prefix(delimiter).unwrap_or_default();
+    }
+}
+
+/// Whether a comma in a list of numbers looks like a decimal comma or a thousands separator:
+/// `1,000`, `0,05`, or `1,5, 2,5`.
+pub(crate) fn has_number_comma(text: &str) -> bool {
+    let pieces: Vec<&str> = text.trim().split(',').collect();
+    let digit = |c: char| c.is_ascii_digit();
+    let tight =
+        || pieces.windows(2).filter(|pair| pair[0].ends_with(digit) && pair[1].starts_with(digit));
+    let spaced = pieces.iter().any(|piece| piece.starts_with(' '));
+    tight()
+        .any(|pair| spaced || pair[1].strip_prefix('0').is_some_and(|rest| rest.starts_with(digit)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn splits() {
+        for (text, expected) in [
+            ("", &[][..]),
+            ("a, b ,c,", &["a", "b", "c"]),
+            ("a,\"b,c\"", &["a", "b,c"]),
+            ("'', ' x '", &["", " x "]),
+            ("it's, 5\"", &["it's", "5\""]),
+            ("\"a,b\" c, d", &["\"a,b\" c", "d"]),
+            ("[\"a\", 'b']", &["a", "b"]),
+            ("[a, b]", &["a", "b"]),
+            ("[1]", &["1"]),
+            ("[]", &[]),
+            ("[::1]", &["[::1]"]),
+            ("[::1], [::2]", &["[::1]", "[::2]"]),
+            ("a,b\nc", &["a,b", "c"]),
+            (r#""""a\n\"""", b"#, &["a\n\"", "b"]),
+        ] {
+            assert_eq!(split(text, ',').unwrap(), expected, "{text}");
+        }
+        assert_eq!(split("a b  'c d'", ' ').unwrap(), ["a", "b", "c d"]);
+        assert_eq!(split("a,\"b", ','), Err(UNCLOSED));
+    }
+
+    #[test]
+    fn commas_inside_numbers() {
+        assert!(["1,000", "0,05", "1,5, 2,5"].into_iter().all(has_number_comma));
+        assert!(!["1,2,0", "80,443", "1, 000", "1,0.5"].into_iter().any(has_number_comma));
+    }
+}

@@ -1,0 +1,60 @@
+//! Getting a file's bytes, within the size limit.
+
+use std::io::{self, Read as _};
+use std::path::Path;
+
+use super::MOST_BYTES;
+use super::decode::{Decoded, decode};
+use crate::error::Error;
+
+/// Reads the file at `location`, which messages call `label`.
+pub(crate) fn text(location: &Path, label: &Path) -> Result<Decoded, Error> {
+    let bytes =
+        bytes(location).map_err(|error| Error::io("read", label, &explained(error, location)))?;
+    decode(bytes).map_err(|flaw| Error::file(flaw.located(label)))
+}
+
+fn bytes(location: &Path) -> io::Result<Vec<u8>> {
+    let too_large =
+        || io::Error::other(format!("it is larger than the limit of {} MiB", MOST_BYTES >> 20));
+    let file = std::fs::File::open(location)?;
+    let size = usize::try_from(file.metadata()?.len())
+        .ok()
+        .filter(|size| *size <= MOST_BYTES)
+        .ok_or_else(too_large)?;
+    let mut bytes = Vec::with_capacity(size + 1);
+    // Pipes and devices report no size, and may never end.
+    file.take(MOST_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    if bytes.len() > MOST_BYTES { Err(too_large()) } else { Ok(bytes) }
+}
+
+/// Names the causes that the system's own words hide.
+pub(crate) fn explained(error: io::Error, location: &Path) -> io::Error {
+    if location.is_dir() {
+        io::Error::other("it is a folder")
+    } else if let (io::ErrorKind::NotFound, Ok(target)) = (error.kind(), location.read_link()) {
+        io::Error::other(format!(
+            "it is a symbolic link to {}, which does not exist",
+            target.display()
+        ))
+    } else {
+        error
+    }
+}
+
+/// What stays the same when a file is reached by another name.
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) struct Identity(#[cfg(unix)] (u64, u64), #[cfg(not(unix))] std::path::PathBuf);
+
+impl Identity {
+    #[cfg(unix)]
+    pub(crate) fn of(_: &Path, metadata: &std::fs::Metadata) -> Self {
+        use std::os::unix::fs::MetadataExt as _;
+        Self((metadata.dev(), metadata.ino()))
+    }
+
+    #[cfg(not(unix))]
+    pub(crate) fn of(location: &Path, _: &std::fs::Metadata) -> Self {
+        Self(location.canonicalize().unwrap_or_else(|_| location.to_owned()))
+    }
+}

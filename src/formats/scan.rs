@@ -1,0 +1,69 @@
+//! A look at the outline of TOML text that allocates nothing.
+
+use super::MOST_LEVELS;
+
+/// The offset after the string that opens at `start`, or where an unclosed one gives out.
+pub(crate) fn string_end(bytes: &[u8], start: usize) -> usize {
+    let quote = bytes[start];
+    let triple = bytes[start..].starts_with(&[quote; 3]);
+    let mut at = start + if triple { 3 } else { 1 };
+    while let Some(&byte) = bytes.get(at) {
+        if byte == quote {
+            // Up to two quotes before the closing three belong to the text.
+            let run = bytes[at..].iter().take(5).take_while(|next| **next == quote).count();
+            match (triple, run) {
+                (false, _) => return at + 1,
+                (true, 3..) => return at + run,
+                _ => {}
+            }
+        } else if byte == b'\\' && quote == b'"' {
+            at += 1;
+        } else if byte == b'\n' && !triple {
+            return at;
+        }
+        at += 1;
+    }
+    bytes.len()
+}
+
+/// The offset of the line end at or after `start`.
+pub(crate) fn line_end(bytes: &[u8], start: usize) -> usize {
+    bytes[start..].iter().position(|byte| *byte == b'\n').map_or(bytes.len(), |at| start + at)
+}
+
+/// Where brackets or the parts of a key first go past the nesting limit.
+///
+/// A parser spends some fifty bytes on each token before it notices, so this runs first.
+pub(crate) fn too_deep(text: &str) -> Option<usize> {
+    let bytes = text.as_bytes();
+    let (mut at, mut brackets, mut dots) = (0, 0usize, 0);
+    while let Some(&byte) = bytes.get(at) {
+        match byte {
+            b'"' | b'\'' => at = string_end(bytes, at) - 1,
+            b'#' => at = line_end(bytes, at) - 1,
+            b'[' | b'{' => brackets += 1,
+            b']' | b'}' => brackets = brackets.saturating_sub(1),
+            b'.' => dots += 1,
+            b'\n' | b',' | b'=' => dots = 0,
+            _ => {}
+        }
+        if brackets > MOST_LEVELS || dots > MOST_LEVELS {
+            return Some(at);
+        }
+        at += 1;
+    }
+    None
+}
+
+/// Turns offsets into line numbers.
+pub(crate) struct LineIndex(Vec<usize>);
+
+impl LineIndex {
+    pub(crate) fn new(text: &str) -> Self {
+        Self(text.match_indices('\n').map(|(at, _)| at).collect())
+    }
+
+    pub(crate) fn line(&self, offset: usize) -> usize {
+        1 + self.0.partition_point(|end| *end < offset)
+    }
+}

@@ -1,0 +1,63 @@
+//! Writing a key or a value so that it reads back the same.
+
+use super::{Dialect, Value};
+use crate::json::Quoted;
+
+pub(crate) fn key(name: &str) -> String {
+    let bare = !name.is_empty()
+        && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_'));
+    if bare { name.to_owned() } else { Quoted(name).to_string() }
+}
+
+pub(crate) fn dotted<S: AsRef<str>>(path: &[S]) -> String {
+    path.iter().map(|part| key(part.as_ref())).collect::<Vec<_>>().join(".")
+}
+
+/// A spelling that means the same in TOML and in INI. [`Value::Number`] stands for anything
+/// written without quotes, booleans too.
+pub(crate) fn portable(value: &Value) -> String {
+    nested(value, &|text| {
+        let escaped = Quoted(text).to_string();
+        if !escaped.contains('\\') {
+            escaped
+        } else if !text.contains(|c| c == '\'' || crate::text::is_unprintable(c)) {
+            format!("'{text}'")
+        } else {
+            format!("\"\"{escaped}\"\"")
+        }
+    })
+}
+
+/// The ways to write `value`, most natural first. The caller checks which one reads back.
+pub(crate) fn choices(value: &Value, dialect: Dialect) -> Vec<String> {
+    let natural = match (dialect, value) {
+        (Dialect::Ini, Value::Text(text))
+            if !text.is_empty() && !text.contains(crate::text::is_unprintable) =>
+        {
+            text.clone()
+        }
+        (Dialect::Toml, Value::Text(text)) if text.contains(crate::text::is_unprintable) => {
+            Quoted(text).to_string()
+        }
+        _ => portable(value),
+    };
+    vec![natural, portable(value), nested(value, &ascii)]
+}
+
+/// For a file whose encoding lacks some character of `text`.
+fn ascii(text: &str) -> String {
+    let escape =
+        |c: char| if c.is_ascii() { c.to_string() } else { format!("\\U{:08x}", u32::from(c)) };
+    format!("\"\"{}\"\"", Quoted(text).to_string().chars().map(escape).collect::<String>())
+}
+
+fn nested(value: &Value, quote: &dyn Fn(&str) -> String) -> String {
+    match value {
+        Value::Number(written) => written.clone(),
+        Value::List(items) => format!(
+            "[{}]",
+            items.iter().map(|item| nested(item, quote)).collect::<Vec<_>>().join(", ")
+        ),
+        other => quote(&other.text().unwrap_or_default()),
+    }
+}

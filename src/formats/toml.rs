@@ -1,0 +1,141 @@
+//! TOML, read by the `toml` crate and laid out as sections.
+
+use std::sync::Arc;
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::decode::line_at;
+use super::scan::{self, LineIndex};
+use super::{Dialect, Document, Entry, Flaw, MOST_LEVELS, Section, Value};
+
+pub(crate) fn parse(text: &str) -> Result<Document, Flaw> {
+    let table = table(text)?;
+    let mut reader = Reader { text, lines: LineIndex::new(text), sections: Vec::new() };
+    reader.section(Section { line: 1, ..Section::default() }, &table)?;
+    reader.sections[1..].sort_by_key(|section| section.line);
+    Ok(Document { dialect: Dialect::Toml, sections: reader.sections, warnings: Vec::new() })
+}
+
+/// The crate's own tree, with errors as we word them.
+pub(crate) fn table(text: &str) -> Result<DeTable<'_>, Flaw> {
+    if let Some(at) = scan::too_deep(text) {
+        return Err(Flaw::too_deep(line_at(text.as_bytes(), at)));
+    }
+    DeTable::parse(text).map(Spanned::into_inner).map_err(|error| {
+        let at = error.span().map_or(0, |span| span.start).min(text.len());
+        let line = line_at(text.as_bytes(), at);
+        let written = text.lines().nth(line - 1).unwrap_or_default();
+        let cause = crate::text::printable(error.message());
+        Flaw::new(
+            line,
+            format!(
+                "invalid TOML: {cause}{}",
+                hint(written, &cause).map(|hint| format!("\n\n  tip: {hint}")).unwrap_or_default()
+            ),
+        )
+    })
+}
+
+/// Names the everyday causes of a syntax error in `line`.
+fn hint(line: &str, cause: &str) -> Option<&'static str> {
+    let line = line.trim_matches([' ', '\t']);
+    let value = line.split_once('=').map(|(_, value)| value.trim());
+    let is_number = |value: &str| {
+        value.starts_with(|c: char| c.is_ascii_digit()) && !value.contains(char::is_alphabetic)
+    };
+    Some(if line.contains(['“', '”', '‘', '’', '„']) {
+        "the line has curly quotes; TOML needs straight ones"
+    } else if line.contains(|c: char| {
+        c.is_whitespace() && !c.is_ascii() || matches!(c, '\u{feff}' | '\u{200b}')
+    }) {
+        "the line has a no-break or other special space; replace it with a plain one"
+    } else if cause.contains("escape") || cause.contains("unicode") || line.ends_with("\\\"") {
+        "a backslash in double quotes starts an escape; put a Windows path in single quotes"
+    } else if cause.contains("duplicate") {
+        "a key or table may stand only once in a TOML file"
+    } else if value.is_some_and(|value| is_number(value) && value.contains([',', ' ', '\''])) {
+        "write a number with a decimal point and no thousands separator, and a list in brackets"
+    } else if value.is_some_and(|value| !value.starts_with(['"', '\'', '[', '{']))
+        || line.starts_with(';')
+    {
+        "TOML needs quotes around text, true and false in lower case, and # before a comment; if the file is INI, name it .conf or .ini"
+    } else if value.is_none() && !line.is_empty() && !line.starts_with(['[', ']', '"', '#']) {
+        "a line must be `key = value`, a [table] or a # comment; if the file is INI, name it .conf or .ini"
+    } else {
+        return None;
+    })
+}
+
+struct Reader<'a> {
+    text: &'a str,
+    lines: LineIndex,
+    sections: Vec<Section>,
+}
+
+impl Reader<'_> {
+    fn section(&mut self, section: Section, table: &DeTable<'_>) -> Result<(), Flaw> {
+        let (index, path) = (self.sections.len(), section.path.clone());
+        if path.len() > MOST_LEVELS {
+            return Err(Flaw::too_deep(section.line));
+        }
+        self.sections.push(section);
+        for (key, value) in table {
+            let (key_at, span) = (key.span().start, value.span());
+            let line = self.lines.line(key_at);
+            if let DeValue::Table(inner) = value.get_ref() {
+                let path = path.iter().cloned().chain([Arc::from(&**key.get_ref())]).collect();
+                let opens_at =
+                    self.text[span.start..].starts_with(['[', '{']).then_some(span.start);
+                self.section(
+                    Section {
+                        path,
+                        line: self.lines.line(span.start),
+                        opens_at,
+                        entries: Vec::new(),
+                    },
+                    inner,
+                )?;
+            } else {
+                let value = self.value(value, path.len())?;
+                let entry = Entry {
+                    key: key.get_ref().to_string(),
+                    line,
+                    value,
+                    key_at,
+                    span,
+                    spliced_from: None,
+                };
+                self.sections[index].entries.push(entry);
+            }
+        }
+        self.sections[index].entries.sort_by_key(|entry| entry.key_at);
+        Ok(())
+    }
+
+    fn value(&self, value: &Spanned<DeValue<'_>>, depth: usize) -> Result<Value, Flaw> {
+        if depth > MOST_LEVELS {
+            return Err(Flaw::too_deep(self.lines.line(value.span().start)));
+        }
+        let written = || self.text[value.span()].to_owned();
+        Ok(match value.get_ref() {
+            DeValue::String(text) => Value::Text(text.to_string()),
+            DeValue::Integer(_) | DeValue::Float(_) => Value::Number(written()),
+            DeValue::Boolean(_) => Value::Plain(written()),
+            DeValue::Datetime(_) => Value::Text(written()),
+            DeValue::Array(items) => Value::List(
+                items.iter().map(|item| self.value(item, depth + 1)).collect::<Result<_, _>>()?,
+            ),
+            DeValue::Table(table) => {
+                let members = table.iter().map(|(key, value)| {
+                    Ok((
+                        key.get_ref().to_string(),
+                        self.lines.line(key.span().start),
+                        self.value(value, depth + 1)?,
+                    ))
+                });
+                Value::Table(members.collect::<Result<_, _>>()?)
+            }
+        })
+    }
+}

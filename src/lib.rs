@@ -1,0 +1,77 @@
+//! Config files, environment variables, truthful help and TAB completion for any [clap] program.
+//!
+//! Change `Cli::parse()` to [`Cli::parse_layered()`](Layered::parse_layered). An option that is not
+//! typed then takes its value from a config file, else from a variable, else from its built-in
+//! default, and `--help` and TAB say which.
+//!
+//! ```
+//! use clap::Parser;
+//! use underlay::{Layered, Snapshot};
+//!
+//! #[derive(Parser)]
+//! #[command(name = "app")]
+//! struct Cli {
+//!     /// Port to listen on
+//!     #[arg(long, default_value_t = 8080)]
+//!     port: u16,
+//!     #[arg(long)]
+//!     host: String,
+//! }
+//!
+//! // A program calls `Cli::parse_layered()`. A test hands over a snapshot instead.
+//! let dir = tempfile::tempdir()?;
+//! std::fs::write(dir.path().join("my.conf"), "port = 9000")?;
+//! let line = Snapshot::new(["app", "--config", "my.conf"]).dir(dir.path()).var("APP_HOST", "example.org");
+//!
+//! let cli = Cli::try_parse_layered(&line)?;
+//! assert_eq!((cli.port, cli.host.as_str()), (9000, "example.org"));
+//!
+//! let help = Cli::try_parse_layered(&line.args(["app", "--help", "--config", "my.conf"])).err().unwrap();
+//! assert!(help.to_string().contains("[default: 9000, from my.conf:1] [env: APP_PORT]"));
+//! # Ok::<(), underlay::BoxError>(())
+//! ```
+//!
+//! [`Underlay`] is the same with choices: precedence, a project file, [`Setting`] marks, tables and
+//! [`Source`]s of your own. [`Tree`] and [`Handlers`] are for large programs that need routing.
+
+// What a user of the library sees.
+mod builder;
+mod error;
+mod handlers;
+mod origin;
+mod resolved;
+mod setting;
+mod snapshot;
+mod source;
+mod table;
+
+// The pipeline: `program` is walked by `sniff`; `layers` reads `formats`; `resolve` picks the
+// winners; then `parse` gives values, or `help`, `complete` or `config` gives an answer.
+mod complete;
+mod config;
+mod formats;
+mod help;
+mod layers;
+mod parse;
+mod pipeline;
+mod program;
+mod resolve;
+mod sniff;
+
+// Shared by all of the above.
+mod json;
+mod process;
+mod save;
+mod secret;
+mod text;
+
+pub use builder::{Layered, Underlay};
+pub use error::{Error, ErrorKind};
+pub use handlers::{Handlers, Outcome};
+pub use origin::Origin;
+pub use program::added::Addition;
+pub use program::tree::Tree;
+pub use resolved::Resolved;
+pub use setting::Setting;
+pub use snapshot::Snapshot;
+pub use source::{BoxError, Precedence, Rank, Source};

@@ -1,0 +1,241 @@
+//! The options and commands that this crate adds to a program.
+//!
+//! None of them is declared to clap for a run. Pass 1 takes them off the line, and only after it
+//! has failed to find the name among the program's own, so the program's names always win.
+
+use clap::{Arg, ArgAction, Command, ValueHint};
+
+use super::tree::Notes;
+use super::{Program, arguments, has_long, is_flag};
+use crate::text;
+
+/// Something this crate adds to a program, which [`Underlay::without`](crate::Underlay::without)
+/// leaves out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Addition {
+    /// `--config FILE`. Without it, a `--config` of the program's own is an ordinary option.
+    ConfigOption,
+    /// `--no-config`.
+    NoConfig,
+    /// `--config-profile NAME`.
+    ConfigProfile,
+    /// The `config` command, or `--print-config`.
+    ConfigCommand,
+    /// The `completions` command, or `--completions`.
+    Completions,
+    /// `--no-x` for each flag `--x`, and `--x` for each `--no-x`.
+    Opposites,
+}
+
+const ALL: [Addition; 5] = [
+    Addition::ConfigOption,
+    Addition::NoConfig,
+    Addition::ConfigProfile,
+    Addition::ConfigCommand,
+    Addition::Completions,
+];
+
+impl Addition {
+    pub(crate) fn long(self) -> &'static str {
+        match self {
+            Self::ConfigOption => "config",
+            Self::NoConfig => "no-config",
+            Self::ConfigProfile => "config-profile",
+            Self::ConfigCommand => "print-config",
+            Self::Completions => "completions",
+            Self::Opposites => "",
+        }
+    }
+
+    /// The option as help and TAB show it.
+    pub(crate) fn arg(self) -> Arg {
+        let flag = shown_flag(self.long());
+        let valued = |name| flag.clone().action(ArgAction::Append).num_args(1).value_name(name);
+        match self {
+            Self::ConfigOption => valued("FILE")
+                .value_hint(ValueHint::FilePath)
+                .help("Read settings from this file too"),
+            Self::NoConfig => flag.help("Read no config files but those named"),
+            Self::ConfigProfile => valued("NAME").help("Use this profile of the config files"),
+            Self::ConfigCommand => flag.help("Print every setting and where it came from"),
+            Self::Completions => {
+                valued("SHELL").help("Print the TAB completion script; add --install to save it")
+            }
+            Self::Opposites => flag,
+        }
+    }
+}
+
+/// A flag complete enough to be shown by a command that is already built.
+pub(crate) fn shown_flag(long: &str) -> Arg {
+    Arg::new(format!("\u{1}{long}"))
+        .long(long.to_owned())
+        .action(ArgAction::SetTrue)
+        .num_args(0)
+        .help_heading(None)
+}
+
+impl Program {
+    pub(crate) fn has(&self, addition: Addition) -> bool {
+        !self.without.contains(&addition)
+    }
+
+    pub(crate) fn has_commands(&self) -> bool {
+        self.root().has_subcommands() || self.tree.notes.routing.plugins
+    }
+
+    /// Whether `path` leads into one of our commands.
+    pub(crate) fn is_added(&self, path: &[String]) -> bool {
+        path.first()
+            .and_then(|name| self.tree.notes.children.get(name))
+            .is_some_and(|notes| notes.added)
+    }
+
+    /// Our options that the open command at `path` has room for.
+    pub(crate) fn added_options(&self, path: &[String]) -> Vec<Addition> {
+        let command = self.command(path);
+        let is_taken = |name: &str| {
+            arguments(command).any(|arg| has_long(arg, name))
+                || command.get_subcommands().any(|child| {
+                    child.get_long_flag() == Some(name)
+                        || child.get_all_long_flag_aliases().any(|alias| alias == name)
+                })
+        };
+        let fits = |addition: &Addition| match addition {
+            Addition::ConfigOption => {
+                self.config_option.is_none() && self.own_config_option(path).is_none()
+            }
+            Addition::ConfigCommand | Addition::Completions => {
+                path.is_empty() && !self.has_commands()
+            }
+            _ => true,
+        };
+        ALL.into_iter()
+            .filter(|addition| self.has(*addition) && fits(addition) && !is_taken(addition.long()))
+            .collect()
+    }
+
+    /// The program's own config option nearest to `path`, and the level that has it.
+    pub(crate) fn own_config_option(&self, path: &[String]) -> Option<(usize, &Arg)> {
+        let options = self.commands(path).enumerate().filter_map(|(level, command)| {
+            Some((level, arguments(command).find(|arg| self.is_config_option(arg))?))
+        });
+        options.last()
+    }
+
+    /// The name of the opposite that we add for `arg` of the command at `path`.
+    pub(crate) fn added_opposite(&self, path: &[String], arg: &Arg) -> Option<String> {
+        let long = arg
+            .get_long()
+            .filter(|_| is_flag(arg) && self.has(Addition::Opposites) && !self.is_added(path))?;
+        let name = text::opposite(long);
+        let is_taken = arguments(self.command(path)).any(|other| has_long(other, &name))
+            || ALL.iter().any(|addition| addition.long() == name);
+        let marks = self.marks(path, self.home(path, arg.get_id()), long, arg.get_id().as_str());
+        (!is_taken && !marks.argv_only).then_some(name)
+    }
+
+    /// Our commands whose names the program has left free.
+    pub(crate) fn added_commands(&mut self) -> Vec<&'static str> {
+        let wanted = [("config", Addition::ConfigCommand), ("completions", Addition::Completions)];
+        let mut is_free =
+            |name: &str| self.is_added(&[name.to_owned()]) || self.child(&[], name).is_none();
+        let free: Vec<_> = wanted.into_iter().filter(|(name, _)| is_free(name)).collect();
+        free.into_iter()
+            .filter(|(_, addition)| self.has(*addition) && self.has_commands())
+            .map(|(name, _)| name)
+            .collect()
+    }
+
+    /// Puts our command `name` into the tree. It is parsed on its own, so the program's required
+    /// and global options do not concern it.
+    pub(crate) fn add_command(&mut self, name: &str) {
+        if self.is_added(&[name.to_owned()]) {
+            return;
+        }
+        let command = if name == "config" { config_command() } else { completions_command() };
+        self.change(&[], |root| {
+            let command = command.styles(root.get_styles().clone()).display_order(998);
+            root.subcommand(command)
+        });
+        self.tree.notes.children.insert(name.to_owned(), Notes { added: true, ..Notes::default() });
+    }
+}
+
+fn flag(name: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).long(name).action(ArgAction::SetTrue).help(help)
+}
+
+fn config_command() -> Command {
+    let key = || {
+        Arg::new("key")
+            .value_name("KEY")
+            .required(true)
+            .help("A setting's dotted name, as `config list` shows it")
+    };
+    let file = || {
+        let named = Arg::new("file")
+            .long("file")
+            .value_name("FILE")
+            .value_parser(clap::value_parser!(std::path::PathBuf));
+        [
+            flag("project", "Use the project's file, not the user's"),
+            named.conflicts_with("project").help("Use this file, not the user's"),
+        ]
+    };
+    let command = |name: &'static str, about: &'static str| Command::new(name).about(about);
+    let value = Arg::new("value")
+        .value_name("VALUE")
+        .required(true)
+        .num_args(1..)
+        .allow_negative_numbers(true);
+    command("config", "Show, explain and change settings")
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .subcommands([
+            command("list", "List the settings, their values and where those came from")
+                .arg(
+                    Arg::new("command")
+                        .value_name("COMMAND")
+                        .num_args(1..)
+                        .help("Only this command's settings"),
+                )
+                .args([
+                    flag("json", "Print JSON"),
+                    flag("all", "Include expert and hidden settings"),
+                ]),
+            command("get", "Print one setting's value, unmasked").arg(key()),
+            command("explain", "Show what every layer says about one setting").arg(key()),
+            command("diff", "Print what differs from the built-in defaults, as a config file"),
+            command("set", "Save a setting")
+                .args([
+                    key(),
+                    value
+                        .value_parser(clap::value_parser!(std::ffi::OsString))
+                        .help("The value, or a list's items"),
+                ])
+                .args(file()),
+            command("unset", "Remove a saved setting").arg(key()).args(file()),
+            command("check", "Check every config file and variable"),
+            command("path", "Show where config files are looked for"),
+            command("edit", "Open a config file in $VISUAL or $EDITOR, then check it").args(file()),
+            command("init", "Print a commented config file to start from"),
+            command("schema", "Print a JSON Schema of the config file, for editors"),
+        ])
+}
+
+fn completions_command() -> Command {
+    let shell = Arg::new("shell").value_name("SHELL").value_parser([
+        "bash",
+        "zsh",
+        "fish",
+        "elvish",
+        "powershell",
+    ]);
+    Command::new("completions").about("Print or install the TAB completion script").args([
+        shell.help("The shell, if not $SHELL; elvish and powershell need --static"),
+        flag("install", "Save the script where the shell looks for it"),
+        flag("static", "Make a script that never calls the program, with today's values in it"),
+    ])
+}

@@ -1,0 +1,210 @@
+//! The result of resolving: the values, and where each came from.
+
+use std::ffi::OsString;
+use std::{fmt, process};
+
+use clap::{ArgMatches, Command, FromArgMatches, Id};
+
+use crate::layers::Layers;
+use crate::program::Program;
+use crate::resolve::Resolution;
+use crate::resolve::slot::Slot;
+use crate::table::Table;
+use crate::{Error, ErrorKind, Origin, text};
+
+/// A command line with its layers applied.
+#[derive(Default)]
+pub struct Resolved {
+    pub(crate) matches: ArgMatches,
+    pub(crate) path: Vec<String>,
+    pub(crate) settings: Vec<(Slot, Origin)>,
+    /// The ids of the arguments and groups on each level.
+    ids: Vec<Vec<Id>>,
+    pub(crate) chain: Vec<Resolved>,
+    unknown: Vec<OsString>,
+    tables: Vec<Table>,
+    warnings: Vec<String>,
+    is_plugin: bool,
+    plugin: Option<process::Command>,
+}
+
+impl Resolved {
+    pub(crate) fn new(
+        program: &Program,
+        resolution: Resolution,
+        matches: ArgMatches,
+        layers: &Layers,
+        unknown: &[OsString],
+    ) -> Self {
+        let ids = |command: &Command| {
+            command
+                .get_arguments()
+                .map(clap::Arg::get_id)
+                .chain(command.get_groups().map(clap::ArgGroup::get_id))
+                .cloned()
+                .collect()
+        };
+        let settings = resolution.states.into_iter().map(|state| {
+            let origin = state.origin();
+            (state.slot, origin)
+        });
+        Self {
+            matches,
+            ids: program.commands(&resolution.path).map(ids).collect(),
+            path: resolution.path,
+            settings: settings.collect(),
+            unknown: unknown.to_vec(),
+            tables: program
+                .tables
+                .iter()
+                .map(|name| Table::new(name, program.table_marks(name), layers))
+                .collect(),
+            ..Self::default()
+        }
+    }
+
+    pub(crate) fn for_plugin(path: Vec<String>, command: process::Command) -> Self {
+        Self { path, is_plugin: true, plugin: Some(command), ..Self::default() }
+    }
+
+    /// The one result in `links`, or with the depth of a chain's group, that group with all of them.
+    pub(crate) fn of_links(mut links: Vec<Self>, group: Option<usize>) -> Self {
+        let (Some(depth), Some(first)) = (group, links.first()) else {
+            return links.pop().unwrap_or_default();
+        };
+        Self {
+            matches: first.matches.clone(),
+            path: first.path[..depth].to_vec(),
+            settings: first
+                .settings
+                .iter()
+                .filter(|(slot, _)| slot.home <= depth)
+                .cloned()
+                .collect(),
+            ids: first.ids[..=depth].to_vec(),
+            unknown: first.unknown.clone(),
+            tables: first.tables.clone(),
+            chain: links,
+            ..Self::default()
+        }
+    }
+
+    pub(crate) fn with_warnings(self, warnings: Vec<String>) -> Self {
+        Self { warnings, ..self }
+    }
+
+    /// The matches of the command `level` levels down.
+    pub(crate) fn matches_at(&self, level: usize) -> &ArgMatches {
+        (0..level).fold(&self.matches, |matches, _| {
+            matches.subcommand().map_or(matches, |(_, below)| below)
+        })
+    }
+
+    /// The program's own struct. For a chain it holds the first command; see [`chain`](Self::chain).
+    pub fn parse<T: FromArgMatches>(&self) -> Result<T, Error> {
+        if self.is_plugin {
+            return Err(Error::new(
+                ErrorKind::Definition,
+                "the line names a plug-in, so there is nothing to parse; see `Resolved::take_plugin`",
+            ));
+        }
+        T::from_arg_matches(&self.matches)
+            .map_err(|error| Error::usage(Error::from(error).message()))
+    }
+
+    /// A module's own options, from the deepest invoked command that has them all.
+    pub fn args<T: clap::Args>(&self) -> Result<T, Error> {
+        let own = T::augment_args(Command::new(""));
+        let wanted = || {
+            own.get_arguments()
+                .map(clap::Arg::get_id)
+                .chain(own.get_groups().map(clap::ArgGroup::get_id))
+        };
+        let level = self.ids.iter().rposition(|ids| wanted().all(|id| ids.contains(id)));
+        let absent = || {
+            Error::new(
+                ErrorKind::Definition,
+                format!("no invoked command has the options of {}", std::any::type_name::<T>()),
+            )
+        };
+        T::from_arg_matches(self.matches_at(level.ok_or_else(absent)?))
+            .map_err(|error| Error::usage(Error::from(error).message()))
+    }
+
+    /// clap's matches for the whole line. They report a configured value as coming from the
+    /// command line; [`origin`](Self::origin) knows better.
+    pub fn matches(&self) -> &ArgMatches {
+        &self.matches
+    }
+
+    /// The names of the invoked commands, without the program's own.
+    pub fn command(&self) -> &[String] {
+        &self.path
+    }
+
+    /// Where the value of a dotted key like `serve.port` came from. `None` if no invoked command
+    /// has that setting. Commands may be left off the end of the key: `port` finds `serve.port`.
+    pub fn origin(&self, key: &str) -> Option<&Origin> {
+        let names = |slot: &Slot, depth: usize| {
+            let section = slot.key_at(&self.path, depth);
+            let section = &section[..section.len() - slot.name.len()];
+            slot.names()
+                .chain([slot.arg.get_id().as_str()])
+                .any(|name| text::same(key, &format!("{section}{name}")))
+        };
+        let exact = self.settings.iter().find(|(slot, _)| names(slot, slot.home));
+        let reached = || {
+            self.settings.iter().rfind(|(slot, _)| {
+                (0..=slot.reach.min(self.path.len())).any(|depth| names(slot, depth))
+            })
+        };
+        exact.or_else(reached).map(|(_, origin)| origin)
+    }
+
+    /// A table declared with [`Underlay::table`](crate::Underlay::table), merged key by key across
+    /// the config files. If no file has it, it reads as `None`, or as an empty table or list.
+    pub fn table<T: serde_core::de::DeserializeOwned>(&self, name: &str) -> Result<T, Error> {
+        let undeclared = || {
+            Error::new(
+                ErrorKind::Definition,
+                format!("the table '{name}' was not declared with `Underlay::table`"),
+            )
+        };
+        self.tables.iter().find(|table| table.name == name).ok_or_else(undeclared)?.read()
+    }
+
+    /// The commands of a [chain](crate::Tree::chain), in order, each resolved in its own section.
+    /// [`command`](Self::command) then ends at the group that holds them. Empty without a chain.
+    pub fn chain(&self) -> &[Self] {
+        &self.chain
+    }
+
+    /// The words collected by [`Tree::allow_unknown`](crate::Tree::allow_unknown).
+    pub fn unknown(&self) -> &[OsString] {
+        &self.unknown
+    }
+
+    /// Unknown keys, ignored values and the like. [`Underlay::resolve`](crate::Underlay::resolve) has printed them.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The process to start, if the line names a [plug-in](crate::Tree::plugins).
+    /// [`Underlay::resolve`](crate::Underlay::resolve) starts it and does not return.
+    pub fn take_plugin(&mut self) -> Option<process::Command> {
+        self.plugin.take()
+    }
+}
+
+impl fmt::Debug for Resolved {
+    /// Shows origins and no values, since any of those may be secret.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let origins: Vec<_> =
+            self.settings.iter().map(|(slot, origin)| (slot.key(&self.path), origin)).collect();
+        f.debug_struct("Resolved")
+            .field("command", &self.path)
+            .field("origins", &origins)
+            .field("chain", &self.chain)
+            .finish_non_exhaustive()
+    }
+}

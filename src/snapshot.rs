@@ -1,0 +1,129 @@
+//! The parts of a process that resolving reads.
+
+use std::ffi::{OsStr, OsString};
+use std::fmt;
+use std::io::IsTerminal as _;
+use std::path::{Path, PathBuf};
+
+/// A command line, environment and working directory to resolve against.
+///
+/// With one built by hand, a test depends on nothing in the process and changes nothing in it.
+///
+/// ```
+/// let snapshot = underlay::Snapshot::new(["app", "serve"]).var("APP_PORT", "81").dir("fixtures");
+/// ```
+#[derive(Clone)]
+pub struct Snapshot {
+    pub(crate) args: Vec<OsString>,
+    pub(crate) vars: Vec<(OsString, OsString)>,
+    pub(crate) dir: Option<PathBuf>,
+    /// Whether this is the real process, so that the machine's own files and terminal count.
+    pub(crate) live: bool,
+}
+
+impl Snapshot {
+    /// The running process.
+    pub fn capture() -> Self {
+        Self {
+            args: std::env::args_os().collect(),
+            vars: std::env::vars_os().collect(),
+            dir: std::env::current_dir().ok(),
+            live: true,
+        }
+    }
+
+    /// A command line, the program's name first, with no variables. It does not read `/etc`.
+    pub fn new(args: impl IntoIterator<Item = impl Into<OsString>>) -> Self {
+        Self { args: Vec::new(), vars: Vec::new(), dir: None, live: false }.args(args)
+    }
+
+    /// Replaces the command line, the program's name first.
+    #[must_use]
+    pub fn args(mut self, args: impl IntoIterator<Item = impl Into<OsString>>) -> Self {
+        self.args = args.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// Sets a variable.
+    #[must_use]
+    pub fn var(mut self, name: impl Into<OsString>, value: impl Into<OsString>) -> Self {
+        let name = name.into();
+        self.vars.retain(|(known, _)| *known != name);
+        self.vars.push((name, value.into()));
+        self
+    }
+
+    /// Sets the folder that relative config paths and the search for a project file start from.
+    #[must_use]
+    pub fn dir(mut self, dir: impl Into<PathBuf>) -> Self {
+        let dir = dir.into();
+        self.dir = Some(std::path::absolute(&dir).unwrap_or(dir));
+        self
+    }
+
+    /// A variable's value. Empty means unset.
+    pub(crate) fn get(&self, name: impl AsRef<OsStr>) -> Option<&OsStr> {
+        let name = name.as_ref();
+        let matches = |known: &OsStr| {
+            if cfg!(windows) { known.eq_ignore_ascii_case(name) } else { known == name }
+        };
+        self.vars
+            .iter()
+            .find(|(known, _)| matches(known))
+            .map(|(_, value)| &**value)
+            .filter(|value| !value.is_empty())
+    }
+
+    /// A variable that names a folder. The XDG specification has relative ones ignored.
+    pub(crate) fn folder(&self, name: &str) -> Option<PathBuf> {
+        self.get(name).map(PathBuf::from).filter(|path| path.is_absolute())
+    }
+
+    pub(crate) fn home(&self) -> Option<&Path> {
+        self.get("HOME")
+            .or_else(|| self.get("USERPROFILE").filter(|_| cfg!(windows)))
+            .map(Path::new)
+    }
+
+    /// Expands a leading `~/`. `None` if there is one and no home folder to put in its place.
+    pub(crate) fn expand_home(&self, path: &Path) -> Option<PathBuf> {
+        match path.strip_prefix("~") {
+            Ok(rest) if rest.as_os_str().is_empty() => self.home().map(Path::to_owned),
+            Ok(rest) => self.home().map(|home| home.join(rest)),
+            Err(_) => Some(path.to_owned()),
+        }
+    }
+
+    /// Where `path` is, seen from the working directory.
+    pub(crate) fn locate(&self, path: &Path) -> PathBuf {
+        self.dir
+            .as_ref()
+            .map_or_else(|| path.to_owned(), |dir| dir.join(path).components().collect())
+    }
+
+    pub(crate) fn stderr_is_terminal(&self) -> bool {
+        self.live && std::io::stderr().is_terminal()
+    }
+
+    /// A command that would start with this environment and directory.
+    pub(crate) fn command(&self, program: impl AsRef<OsStr>) -> std::process::Command {
+        let mut command = std::process::Command::new(program);
+        command.env_clear().envs(self.vars.iter().map(|(name, value)| (name, value)));
+        if let Some(dir) = self.dir.as_ref().filter(|_| !self.live) {
+            command.current_dir(dir);
+        }
+        command
+    }
+
+    pub(crate) fn search_path(&self) -> impl Iterator<Item = PathBuf> {
+        std::env::split_paths(self.get("PATH").unwrap_or_default())
+            .filter(|dir| !dir.as_os_str().is_empty())
+    }
+}
+
+impl fmt::Debug for Snapshot {
+    /// Leaves out the arguments and the variables, which may hold secrets.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Snapshot").field("dir", &self.dir).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,158 @@
+//! Pass 1: a walk over the words that finds the command path, the config files and what was typed.
+//!
+//! clap cannot do this for us. With `ignore_errors` it loses a `--config` that follows `--help`, a
+//! bad value or an unknown flag. So the walk follows clap's grammar itself, never stops at a
+//! mistake, and leaves reporting mistakes to pass 2. It also tells TAB what the cursor expects.
+
+mod options;
+mod routes;
+mod walk;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::Id;
+
+pub(crate) use self::walk::{Extent, walk};
+use crate::Error;
+use crate::program::SEPARATOR;
+use crate::program::added::Addition;
+
+/// A command line, taken apart.
+#[derive(Default)]
+pub(crate) struct Line {
+    pub(crate) route: Route,
+    /// The earlier commands of a chain; `route` is the last.
+    pub(crate) links: Vec<Route>,
+    pub(crate) choice: Choice,
+    pub(crate) ask: Ask,
+    /// Options collected for a command that allows unknown ones.
+    pub(crate) unknown: Vec<OsString>,
+    /// The index of a word that stands in place of the first command and names none.
+    pub(crate) stray: Option<usize>,
+    /// A mistake that clap would not see, or would word badly.
+    pub(crate) refusal: Option<Error>,
+    /// A word fits nowhere.
+    pub(crate) broken: bool,
+    /// The tokens no longer spell the line as it was typed.
+    pub(crate) edited: bool,
+    /// The state after the last word.
+    pub(crate) at: Position,
+}
+
+/// A path through the commands. `levels[0]` is the program, and `levels[n + 1]` is `path[n]`.
+#[derive(Clone, Default)]
+pub(crate) struct Route {
+    pub(crate) path: Vec<String>,
+    pub(crate) levels: Vec<Level>,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Level {
+    /// What clap gets to see of this command's words, ending in the next command's name.
+    pub(crate) tokens: Vec<Token>,
+    pub(crate) typed: Vec<Typed>,
+    /// Some word was typed here, be it one of our options.
+    pub(crate) touched: bool,
+}
+
+#[derive(Clone)]
+pub(crate) struct Token {
+    pub(crate) word: OsString,
+    /// The argument that the word names or is a value of.
+    pub(crate) id: Option<Id>,
+    /// The word before would mean something else if this one were simply left out.
+    pub(crate) closes: bool,
+}
+
+impl Token {
+    pub(crate) fn separator() -> OsString {
+        format!("--{SEPARATOR}").into()
+    }
+}
+
+impl Level {
+    /// Takes the words of `id` off the line.
+    pub(crate) fn erase(&mut self, id: &Id) {
+        self.tokens.retain_mut(|token| {
+            let erased = token.id.take_if(|own| own == id).is_some();
+            if erased {
+                token.word = Token::separator();
+            }
+            !erased || token.closes
+        });
+    }
+}
+
+/// One occurrence of an argument.
+#[derive(Clone)]
+pub(crate) struct Typed {
+    pub(crate) id: Id,
+    pub(crate) values: Vec<OsString>,
+    /// It was our opposite of the flag.
+    pub(crate) negated: bool,
+}
+
+/// What the line says about config files.
+#[derive(Clone, Default, PartialEq)]
+pub(crate) struct Choice {
+    pub(crate) files: Vec<OsString>,
+    pub(crate) no_config: bool,
+    pub(crate) profile: Option<OsString>,
+}
+
+#[derive(Default)]
+pub(crate) enum Ask {
+    #[default]
+    Run,
+    /// Help for the command `depth` levels down.
+    Help {
+        depth: usize,
+        long: bool,
+    },
+    Version,
+    PrintConfig {
+        json: bool,
+        all: bool,
+    },
+    Plugin {
+        name: String,
+        file: PathBuf,
+        args: Vec<OsString>,
+    },
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Position {
+    pub(crate) pending: Pending,
+    /// How many positionals are filled.
+    pub(crate) filled: usize,
+    /// After `--`, or inside a trailing argument.
+    pub(crate) trailing: bool,
+    /// The current command has been given an argument.
+    pub(crate) used: bool,
+    /// After the `help` subcommand, where words only name commands.
+    pub(crate) helping: bool,
+    /// After an external subcommand, whose words are not ours to read.
+    pub(crate) external: bool,
+    /// The last positional was placed by a look at the word after it.
+    peeked: bool,
+}
+
+/// What would take the next word as a value.
+#[derive(Clone, Default, PartialEq)]
+pub(crate) enum Pending {
+    #[default]
+    Nothing,
+    Option(Id),
+    Positional(Id),
+    Added(Addition),
+    /// An unknown option that was collected.
+    Unknown,
+}
+
+impl Position {
+    pub(crate) fn pending_option(&self) -> Option<&Id> {
+        if let Pending::Option(id) = &self.pending { Some(id) } else { None }
+    }
+}

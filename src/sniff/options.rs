@@ -1,0 +1,301 @@
+//! Words that start with a dash: the program's options, then ours.
+
+use std::ffi::{OsStr, OsString};
+
+use clap::{Arg, ArgAction, Command, Id};
+use clap_lex::OsStrExt as _;
+
+use super::walk::{Walker, is_dashed, is_negative_number};
+use super::{Ask, Pending, Token, Typed};
+use crate::program::added::Addition;
+use crate::program::{
+    arguments, find, has_long, has_short, is_flag, reflect, spelling, takes_values,
+};
+use crate::{Error, text};
+
+impl Walker<'_> {
+    /// Handles `--name` or `--name=value`. False if the word is a positional's value after all.
+    pub(super) fn long(&mut self, word: &OsStr) -> Result<bool, Error> {
+        let body = word.strip_prefix("--").unwrap_or(word);
+        let (name, value) =
+            body.split_once("=").map_or((body, None), |(name, value)| (name, Some(value)));
+        let Some(name) = name.to_str() else { return self.unknown(word).map(|()| true) };
+        if !self.line.at.helping {
+            if let Some(id) = self.find_long(name) {
+                self.option(id, word.to_owned(), value, true);
+                return Ok(true);
+            }
+            if let Some(command) = self.flag_command(name) {
+                return self.enter_by_flag(command).map(|()| true);
+            }
+        }
+        if self.added(name, value)? {
+            return Ok(true);
+        }
+        if self.takes_hyphen_positional() {
+            return Ok(false);
+        }
+        if !self.outer_config(|arg| has_long(arg, name), value) {
+            self.unknown(word)?;
+        }
+        Ok(true)
+    }
+
+    fn takes_hyphen_positional(&self) -> bool {
+        self.positional(0).is_some_and(|arg| arg.is_allow_hyphen_values_set() && !arg.is_last_set())
+    }
+
+    pub(super) fn infers(&mut self, setting: fn(Command, bool) -> Command) -> bool {
+        reflect::is_set(self.program.command_mut(&self.line.route.path), setting)
+    }
+
+    fn find_long(&mut self, name: &str) -> Option<Id> {
+        if let Some(arg) = self.command().get_arguments().find(|arg| has_long(arg, name)) {
+            return Some(arg.get_id().clone());
+        }
+        let starts = |arg: &&Arg| {
+            arg.get_long()
+                .into_iter()
+                .chain(arg.get_all_aliases().into_iter().flatten())
+                .any(|long| long.starts_with(name))
+        };
+        let id = only(self.command().get_arguments().filter(starts))?.get_id().clone();
+        self.infers(Command::infer_long_args).then_some(id)
+    }
+
+    fn flag_command(&mut self, name: &str) -> Option<String> {
+        let with = |test: &dyn Fn(&str) -> bool| {
+            let fits = |child: &&Command| {
+                child.get_long_flag().into_iter().chain(child.get_all_long_flag_aliases()).any(test)
+            };
+            only(self.command().get_subcommands().filter(fits))
+                .map(|child| child.get_name().to_owned())
+        };
+        let (exact, inferred) = (with(&|flag| flag == name), with(&|flag| flag.starts_with(name)));
+        exact.or_else(|| inferred.filter(|_| self.infers(Command::infer_subcommands)))
+    }
+
+    /// Handles a cluster like `-dcFILE`, one token for each option in it. False if the word is a value after all.
+    pub(super) fn shorts(&mut self, word: &OsStr) -> Result<bool, Error> {
+        let takes_negative =
+            |arg: Option<&Arg>| arg.is_some_and(Arg::is_allow_negative_numbers_set);
+        if (takes_negative(self.pending_arg()) || takes_negative(self.positional(0)))
+            && is_negative_number(word)
+        {
+            return Ok(false);
+        }
+        let mut rest = word.strip_prefix("-").unwrap_or(word);
+        let all_known = || {
+            rest.to_str().is_some_and(|flags| flags.chars().all(|c| self.find_short(c).is_some()))
+        };
+        if self.takes_hyphen_positional() && !all_known() {
+            return Ok(false);
+        }
+        while !rest.is_empty() {
+            let token = dashed(rest);
+            let first = rest
+                .as_encoded_bytes()
+                .utf8_chunks()
+                .next()
+                .and_then(|chunk| chunk.valid().chars().next());
+            let Some((c, after)) =
+                first.and_then(|c| Some((c, rest.strip_prefix(c.encode_utf8(&mut [0; 4]))?)))
+            else {
+                return self.unknown(&token).map(|()| true);
+            };
+            let attached =
+                after.strip_prefix("=").or(Some(after).filter(|after| !after.is_empty()));
+            if let Some(arg) = self.find_short(c).filter(|_| !self.line.at.helping) {
+                let id = arg.get_id().clone();
+                if takes_values(arg) && (!arg.is_require_equals_set() || after.starts_with("=")) {
+                    self.option(id, token, attached, false);
+                    break;
+                }
+                self.option(id, format!("-{c}").into(), None, false);
+            } else if let Some(command) = self.short_flag_command(c) {
+                self.enter_by_flag(command)?;
+            } else {
+                if !self.outer_config(|arg| has_short(arg, c), attached) {
+                    // The rest of `-d-x` must not turn into the option `--x`.
+                    self.unknown(if c == '-' { word } else { &token })?;
+                }
+                break;
+            }
+            rest = after;
+        }
+        Ok(true)
+    }
+
+    fn find_short(&self, c: char) -> Option<&Arg> {
+        self.command().get_arguments().find(|arg| has_short(arg, c))
+    }
+
+    fn short_flag_command(&self, c: char) -> Option<String> {
+        let fits = |child: &&Command| {
+            child.get_short_flag() == Some(c)
+                || child.get_all_short_flag_aliases().any(|alias| alias == c)
+        };
+        self.command().get_subcommands().find(fits).map(|child| child.get_name().to_owned())
+    }
+
+    fn option(&mut self, id: Id, word: OsString, attached: Option<&OsStr>, long: bool) {
+        let Some(arg) = find(self.command(), id.as_str()) else { return };
+        let (waits, action) =
+            (takes_values(arg) && !arg.is_require_equals_set(), arg.get_action().clone());
+        self.line.choice.no_config |=
+            is_flag(arg) && arg.get_long() == Some(Addition::NoConfig.long());
+        let closes = self.close();
+        self.push(word, Some(id.clone()), closes);
+        self.occur(&id);
+        match attached {
+            Some(value) => _ = self.add_value(&id, value),
+            None if waits => self.line.at.pending = Pending::Option(id),
+            None => {}
+        }
+        let depth = self.line.route.path.len();
+        if matches!(self.line.ask, Ask::Run | Ask::PrintConfig { .. }) {
+            match action {
+                ArgAction::Help => self.line.ask = Ask::Help { depth, long },
+                ArgAction::HelpShort => self.line.ask = Ask::Help { depth, long: false },
+                ArgAction::HelpLong => self.line.ask = Ask::Help { depth, long: true },
+                ArgAction::Version => self.line.ask = Ask::Version,
+                _ => {}
+            }
+        }
+    }
+
+    /// Handles `--name` if it is one of ours.
+    fn added(&mut self, name: &str, value: Option<&OsStr>) -> Result<bool, Error> {
+        let path = &self.line.route.path;
+        let addition =
+            self.program.added_options(path).into_iter().find(|addition| addition.long() == name);
+        let opposes = |arg: &&Arg| {
+            arg.get_long().is_some_and(|long| text::opposite(long) == name)
+                && self.program.added_opposite(path, arg).is_some()
+        };
+        let negated = arguments(self.command()).find(opposes).map(|arg| arg.get_id().clone());
+        match (addition, negated, &mut self.line.ask) {
+            (Some(addition @ (Addition::ConfigOption | Addition::ConfigProfile)), ..) => {
+                self.await_added(addition, value);
+                return Ok(true);
+            }
+            (Some(Addition::Completions), ..) if !self.line.broken => {
+                self.program.add_command("completions");
+                self.enter_by_flag("completions".into())?;
+                return value.map_or(Ok(()), |shell| self.word(shell)).map(|()| true);
+            }
+            (Some(Addition::NoConfig), ..) => self.line.choice.no_config = true,
+            (Some(_), _, ask @ Ask::Run) => *ask = Ask::PrintConfig { json: false, all: false },
+            (Some(_), ..) => {}
+            (None, Some(id), _) => self.negate(id),
+            (None, None, Ask::PrintConfig { json, .. }) if name == "json" => *json = true,
+            (None, None, Ask::PrintConfig { all, .. }) if name == "all" => *all = true,
+            _ => return Ok(false),
+        }
+        self.swallow();
+        if value.is_some() {
+            self.refuse(format!("'--{name}' takes no value"));
+        }
+        Ok(true)
+    }
+
+    /// Our opposite undoes the flag wherever it was typed before.
+    fn negate(&mut self, id: Id) {
+        let home = self.program.home(&self.line.route.path, &id);
+        for level in &mut self.line.route.levels[home..] {
+            level.erase(&id);
+            level.typed.retain(|typed| typed.id != id);
+        }
+        self.level().typed.push(Typed { id, values: Vec::new(), negated: true });
+    }
+
+    /// The program's own config option also works where it was not declared, as ours would.
+    fn outer_config(&mut self, is_named: impl Fn(&Arg) -> bool, value: Option<&OsStr>) -> bool {
+        let found = self
+            .program
+            .own_config_option(&self.line.route.path)
+            .is_some_and(|(_, arg)| is_named(arg));
+        if found {
+            self.await_added(Addition::ConfigOption, value);
+        }
+        found
+    }
+
+    fn await_added(&mut self, addition: Addition, value: Option<&OsStr>) {
+        self.swallow();
+        match value {
+            Some(value) => self.take_added(addition, value),
+            None => self.line.at.pending = Pending::Added(addition),
+        }
+    }
+
+    /// Takes `word` if one of our options is waiting for a value.
+    pub(super) fn added_value(&mut self, word: &OsStr) -> bool {
+        let Pending::Added(addition) = self.line.at.pending else { return false };
+        self.line.at.pending = Pending::Nothing;
+        self.take_added(addition, if is_dashed(word) { OsStr::new("") } else { word });
+        !is_dashed(word)
+    }
+
+    fn take_added(&mut self, addition: Addition, value: &OsStr) {
+        let own = self
+            .program
+            .own_config_option(&self.line.route.path)
+            .filter(|_| addition == Addition::ConfigOption);
+        if value.is_empty() {
+            let shown = own.map_or_else(|| addition.arg(), |(_, arg)| arg.clone());
+            return self.refuse(format!("a value is required for '{shown}' but none was supplied"));
+        }
+        if addition == Addition::ConfigProfile {
+            self.line.choice.profile = Some(value.to_owned());
+            return;
+        }
+        self.line.choice.files.push(value.to_owned());
+        let path = &self.line.route.path;
+        let accepts = |level: &usize| {
+            *level < path.len()
+                && !self.line.at.helping
+                && !self.program.command(&path[..*level]).is_args_conflicts_with_subcommands_set()
+        };
+        if let Some((level, arg)) = own.filter(|(level, _)| accepts(level)) {
+            let mut word = OsString::from(format!("{}=", spelling(arg)));
+            word.push(value);
+            let level = &mut self.line.route.levels[level];
+            level.tokens.insert(
+                level.tokens.len().saturating_sub(1),
+                Token { word, id: Some(arg.get_id().clone()), closes: false },
+            );
+            level.typed.push(Typed {
+                id: arg.get_id().clone(),
+                values: vec![value.to_owned()],
+                negated: false,
+            });
+        }
+    }
+
+    fn unknown(&mut self, word: &OsStr) -> Result<(), Error> {
+        if self.enter_implied(true)? {
+            return self.word(word);
+        }
+        if self.program.routing(&self.line.route.path).allow_unknown {
+            self.swallow();
+            self.line.unknown.push(word.to_owned());
+            if !word.contains("=") {
+                self.line.at.pending = Pending::Unknown;
+            }
+        } else {
+            self.reject(word);
+        }
+        Ok(())
+    }
+}
+
+fn dashed(rest: &OsStr) -> OsString {
+    let mut word = OsString::from("-");
+    word.push(rest);
+    word
+}
+
+pub(super) fn only<T>(mut items: impl Iterator<Item = T>) -> Option<T> {
+    items.next().filter(|_| items.next().is_none())
+}

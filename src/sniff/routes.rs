@@ -1,0 +1,255 @@
+//! Words that choose a command: by name, abbreviation, default, fallback, chain or plug-in.
+
+use std::ffi::OsStr;
+
+use clap::Command;
+
+use super::options::only;
+use super::walk::Walker;
+use super::{Ask, Level, Line, Pending, Position, Token};
+use crate::program::{Program, is_help_command, joined};
+use crate::{Error, ErrorKind, text};
+
+impl Line {
+    /// The level of the chain that a new command could join at this point.
+    pub(crate) fn open_chain(&self, program: &Program) -> Option<usize> {
+        let (path, level) = (&self.route.path, self.route.levels.last()?);
+        let group = (0..path.len()).rfind(|depth| {
+            program.notes(&path[..*depth]).is_some_and(|notes| notes.routing.chain)
+        })?;
+        let is_typed = |id: &clap::Id| level.typed.iter().any(|typed| typed.id == *id);
+        let hungry = program
+            .command(path)
+            .get_positionals()
+            .any(|arg| arg.is_required_set() && !is_typed(arg.get_id()));
+        let mid_option = matches!(self.at.pending, Pending::Option(_))
+            && level.typed.last().is_some_and(|typed| typed.values.is_empty());
+        (!hungry && !mid_option && !self.at.helping && !program.is_added(path)).then_some(group)
+    }
+
+    /// Whether a word here could name a subcommand of `command`, which is the current one.
+    pub(crate) fn expects_command(&self, command: &Command) -> bool {
+        let free = matches!(self.at.pending, Pending::Nothing | Pending::Unknown)
+            || command.is_subcommand_precedence_over_arg_set();
+        free && !self.at.trailing
+            && !(self.at.used && command.is_args_conflicts_with_subcommands_set())
+    }
+}
+
+impl Walker<'_> {
+    /// The subcommand that clap would take `word` for.
+    pub(super) fn subcommand(&mut self, word: &str) -> Option<String> {
+        if self.line.at.used && self.command().is_args_conflicts_with_subcommands_set() {
+            return None;
+        }
+        self.program.child(&self.line.route.path, word).or_else(|| {
+            let starts = |child: &&Command| names(child).any(|name| name.starts_with(word));
+            let name = only(self.command().get_subcommands().filter(starts))?.get_name().to_owned();
+            self.infers(Command::infer_subcommands).then_some(name)
+        })
+    }
+
+    /// Follows `word` if it chooses a command.
+    pub(super) fn command_word(&mut self, word: &OsStr) -> Result<bool, Error> {
+        let Some(word) = word.to_str() else { return Ok(false) };
+        let expected = self.line.expects_command(self.command());
+        if expected && let Some(name) = self.subcommand(word) {
+            return self.enter(name).map(|()| true);
+        }
+        if word.starts_with('-') {
+            return Ok(false);
+        }
+        if let Some(group) = self.line.open_chain(self.program)
+            && self.link(group, word)?
+        {
+            return Ok(true);
+        }
+        if !expected {
+            return Ok(false);
+        }
+        let path = self.line.route.path.clone();
+        if path.is_empty() && !self.line.broken && self.program.added_commands().contains(&word) {
+            return self.enter_added(word).map(|()| true);
+        }
+        if self.plugin(word) {
+            return Ok(true);
+        }
+        if path.is_empty() && self.program.has_commands() && self.line.at.filled == 0 {
+            self.line.stray.get_or_insert(self.next - 1);
+        }
+        // An argument that could be meant comes before an abbreviation that could.
+        if self.positional(0).is_some_and(clap::Arg::is_required_set) {
+            return Ok(false);
+        }
+        let Some(name) = self.abbreviated(&path, word) else { return Ok(false) };
+        self.line.edited = true;
+        self.command_word(OsStr::new(&name))
+    }
+
+    /// The one command at `path` whose name starts with `word`. Ours count only if none of the program's does.
+    fn abbreviated(&mut self, path: &[String], word: &str) -> Option<String> {
+        if word.is_empty() || !self.program.routing(path).abbreviations {
+            return None;
+        }
+        let mut plugins = self.program.plugins(path, self.snapshot);
+        plugins.retain(|name| name.starts_with(word));
+        let own = self.program.children(path);
+        let fits = |child: &&Command| {
+            !child.is_hide_set() && names(child).any(|name| name.starts_with(word))
+        };
+        let (mut found, mut ours): (Vec<String>, Vec<String>) = self
+            .program
+            .command(path)
+            .get_subcommands()
+            .filter(fits)
+            .map(|child| child.get_name().to_owned())
+            .partition(|name| own.contains(name));
+        found.append(&mut plugins);
+        if found.is_empty() {
+            let added = if path.is_empty() { self.program.added_commands() } else { Vec::new() };
+            ours.retain(|name| !added.contains(&name.as_str()));
+            found = ours
+                .into_iter()
+                .chain(added.into_iter().filter(|name| name.starts_with(word)).map(str::to_owned))
+                .collect();
+        }
+        if found.len() > 1 {
+            self.refuse(format!(
+                "the command '{}' is ambiguous\n\n  it could be: {}",
+                text::brief(word),
+                found.join(", ")
+            ));
+        }
+        only(found.into_iter())
+    }
+
+    fn enter_added(&mut self, name: &str) -> Result<(), Error> {
+        self.program.add_command(name);
+        self.enter(name.to_owned())
+    }
+
+    fn plugin(&mut self, name: &str) -> bool {
+        let asks_help = self.line.at.helping;
+        let may_run = asks_help || matches!(self.line.ask, Ask::Run);
+        let file = self
+            .program
+            .plugin(&self.line.route.path, name, self.snapshot)
+            .filter(|_| may_run && !self.line.broken);
+        let Some(file) = file else { return false };
+        self.line.ask = Ask::Plugin {
+            name: name.to_owned(),
+            file,
+            args: asks_help.then(|| "--help".into()).into_iter().collect(),
+        };
+        true
+    }
+
+    /// Starts the next command of the chain at level `group`, if `word` names one.
+    fn link(&mut self, group: usize, word: &str) -> Result<bool, Error> {
+        let path = self.line.route.path[..group].to_vec();
+        let wants_value =
+            self.positional(0).is_some() || matches!(self.line.at.pending, Pending::Option(_));
+        let name = self
+            .program
+            .child(&path, word)
+            .or_else(|| if wants_value { None } else { self.abbreviated(&path, word) });
+        let Some(name) = name.filter(|name| !is_help_command(self.program.command(&path), name))
+        else {
+            return Ok(false);
+        };
+        if matches!(self.line.ask, Ask::Help { .. } | Ask::Version) {
+            self.helped.get_or_insert_with(|| self.line.route.clone());
+        }
+        self.line.links.push(self.line.route.clone());
+        self.line.route.path = path;
+        self.line.route.levels.truncate(group + 1);
+        self.level().tokens.pop();
+        self.line.edited = true;
+        self.line.at = Position::default();
+        self.enter(name).map(|()| true)
+    }
+
+    /// Enters the subcommand `name`, which clap will be given by that name.
+    pub(super) fn enter(&mut self, name: String) -> Result<(), Error> {
+        let helping = self.line.at.helping;
+        let is_help = is_help_command(self.command(), &name);
+        self.close();
+        self.push(&name, None, true);
+        if !is_help {
+            self.line.route.path.push(name);
+            self.program.open(&self.line.route.path)?;
+            self.line.route.levels.push(Level::default());
+        }
+        let starts_helping = is_help && matches!(self.line.ask, Ask::Run);
+        self.line.at = Position { helping: helping || starts_helping, ..Position::default() };
+        if self.line.at.helping {
+            self.line.ask = Ask::Help { depth: self.line.route.path.len(), long: true };
+        }
+        Ok(())
+    }
+
+    /// Like [`enter`](Self::enter), where the command's name could be mistaken for a value.
+    pub(super) fn enter_by_flag(&mut self, name: String) -> Result<(), Error> {
+        if self.close() {
+            self.push(Token::separator(), None, true);
+        }
+        self.enter(name)
+    }
+
+    /// Enters the default command, or with `or_fallback` the fallback if there is no default.
+    pub(super) fn enter_implied(&mut self, or_fallback: bool) -> Result<bool, Error> {
+        let routing = self.program.routing(&self.line.route.path);
+        self.imply(routing.default.or(routing.fallback.filter(|_| or_fallback)))
+    }
+
+    fn imply(&mut self, name: Option<String>) -> Result<bool, Error> {
+        let Some(name) = name.filter(|_| !self.line.at.helping && !self.line.at.trailing) else {
+            return Ok(false);
+        };
+        let name = self.implied(&name)?;
+        self.line.edited = true;
+        self.enter_by_flag(name).map(|()| true)
+    }
+
+    fn implied(&mut self, name: &str) -> Result<String, Error> {
+        self.program.child(&self.line.route.path, name).ok_or_else(|| {
+            let message = format!(
+                "'{}' has no subcommand '{name}' to be its default or fallback",
+                self.command().get_name()
+            );
+            Error::new(ErrorKind::Definition, message)
+        })
+    }
+
+    /// Places a word for which the current command has no positional.
+    pub(super) fn homeless(&mut self, word: &OsStr) -> Result<(), Error> {
+        let routing = self.program.routing(&self.line.route.path);
+        let mut target = routing.fallback;
+        // A default command that takes no words must not turn a misspelt command into its own error.
+        if let (None, Some(default)) = (&target, routing.default) {
+            let name = self.implied(&default)?;
+            let path = joined(&self.line.route.path, name);
+            self.program.open(&path)?;
+            let command = self.program.command(&path);
+            target = (command.get_positionals().next().is_some() || command.has_subcommands())
+                .then_some(default);
+        }
+        if self.imply(target)? {
+            return self.word(word);
+        }
+        if self.line.at.pending == Pending::Unknown {
+            self.swallow();
+            self.line.unknown.push(word.to_owned());
+        } else if self.command().is_allow_external_subcommands_set() && !self.line.at.helping {
+            self.line.at.external = true;
+            self.push(word, None, true);
+        } else {
+            self.reject(word);
+        }
+        Ok(())
+    }
+}
+
+fn names(command: &Command) -> impl Iterator<Item = &str> {
+    std::iter::once(command.get_name()).chain(command.get_all_aliases())
+}

@@ -1,0 +1,142 @@
+//! Settings that are not options: a table of the config files, read into the program's own type.
+
+mod de;
+
+use std::collections::BTreeMap;
+
+use serde_core::de::DeserializeOwned;
+
+use crate::formats::{Dialect, Value};
+use crate::layers::{FileLayer, Layers, strip};
+use crate::{Error, Origin, Setting, text};
+
+#[derive(Clone)]
+pub(crate) struct Table {
+    pub(crate) name: String,
+    secret: bool,
+    /// Highest first.
+    layers: Vec<FileLayer>,
+}
+
+/// A key of the merged table.
+#[derive(Clone)]
+struct Node {
+    origin: Option<Origin>,
+    /// The layer that had the last word on it; larger is higher.
+    layer: usize,
+    content: Content,
+}
+
+#[derive(Clone)]
+enum Content {
+    /// More than one if an INI file repeats the key.
+    Values(Vec<Value>),
+    Table(BTreeMap<String, Node>),
+}
+
+impl Table {
+    pub(crate) fn new(name: &str, marks: Setting, layers: &Layers) -> Self {
+        let layers = layers
+            .files
+            .iter()
+            .filter(|layer| !(layer.foreign || marks.trusted && layer.project))
+            .cloned()
+            .collect();
+        Self { name: name.to_owned(), secret: marks.secret, layers }
+    }
+
+    pub(crate) fn read<T: DeserializeOwned>(&self) -> Result<T, Error> {
+        de::read(&self.merged(), &self.name, self.secret)
+    }
+
+    fn merged(&self) -> Node {
+        let name: Vec<&str> = self.name.split('.').collect();
+        let mut root = Node::table();
+        for (index, layer) in self.layers.iter().rev().enumerate() {
+            let (file, rank) = (&layer.file, index + 1);
+            let repeats = file.document.dialect == Dialect::Ini;
+            for (path, section) in layer.sections() {
+                if let Some(inside) = strip(path, &name) {
+                    let origin = Origin::File { path: file.label.clone(), line: section.line };
+                    let table = inside
+                        .iter()
+                        .fold(&mut root, |node, part| node.open(rank, &origin).child(part))
+                        .open(rank, &origin);
+                    for entry in &section.entries {
+                        table.child(&entry.key).set(
+                            rank,
+                            file.origin(entry),
+                            &entry.value,
+                            repeats,
+                        );
+                    }
+                } else if let Some((last, parents)) = name.split_last()
+                    && strip(path, parents).is_some_and(<[_]>::is_empty)
+                {
+                    // `[[servers]]` is a key that holds a list.
+                    for entry in section.entries.iter().filter(|entry| text::same(&entry.key, last))
+                    {
+                        root.set(rank, file.origin(entry), &entry.value, repeats);
+                    }
+                }
+            }
+        }
+        root
+    }
+}
+
+impl Node {
+    fn table() -> Self {
+        Self { origin: None, layer: 0, content: Content::Table(BTreeMap::new()) }
+    }
+
+    fn open(&mut self, layer: usize, origin: &Origin) -> &mut Self {
+        if self.layer != layer {
+            (self.layer, self.origin) = (layer, Some(origin.clone()));
+        }
+        self
+    }
+
+    /// A table in a higher layer replaces a plain value.
+    fn child(&mut self, key: &str) -> &mut Self {
+        if let Content::Values(_) = self.content {
+            self.content = Content::Table(BTreeMap::new());
+        }
+        match &mut self.content {
+            Content::Table(members) => members.entry(key.to_owned()).or_insert_with(Self::table),
+            Content::Values(_) => unreachable!("it was made a table above"),
+        }
+    }
+
+    fn set(&mut self, layer: usize, origin: Origin, value: &Value, repeats: bool) {
+        match &mut self.content {
+            Content::Values(values) if repeats && self.layer == layer => values.push(value.clone()),
+            content => *content = Content::Values(vec![value.clone()]),
+        }
+        (self.layer, self.origin) = (layer, Some(origin));
+    }
+
+    /// An item of this node's list.
+    fn item(&self, value: Value) -> Self {
+        let at = |line: usize| match &self.origin {
+            Some(Origin::File { path, .. }) => Some(Origin::File { path: path.clone(), line }),
+            other => other.clone(),
+        };
+        let Value::Table(members) = value else {
+            return Self {
+                origin: self.origin.clone(),
+                layer: self.layer,
+                content: Content::Values(vec![value]),
+            };
+        };
+        let origin =
+            members.iter().map(|(_, line, _)| *line).min().map_or_else(|| self.origin.clone(), at);
+        let member =
+            |(key, line, value)| (key, Self { origin: at(line), ..Self::table() }.item(value));
+        Self {
+            origin,
+            layer: self.layer,
+            content: Content::Table(members.into_iter().map(member).collect()),
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! Comparing names, and making users' text safe to print.
+
+use std::borrow::Cow;
+use std::fmt::Write as _;
+use std::path::Path;
+
+fn folded(name: &str) -> impl Iterator<Item = char> {
+    name.chars()
+        .flat_map(char::to_lowercase)
+        .map(|c| if matches!(c, '_' | '.' | ' ') { '-' } else { c })
+}
+
+/// The form in which names are compared: letter case and the choice of separator do not matter.
+pub(crate) fn fold(name: &str) -> Cow<'_, str> {
+    if name.bytes().all(|b| matches!(b, b'a'..=b'z' | b'0'..=b'9' | b'-')) {
+        Cow::Borrowed(name)
+    } else {
+        Cow::Owned(folded(name).collect())
+    }
+}
+
+/// Whether two names [`fold`] to the same.
+pub(crate) fn same(a: &str, b: &str) -> bool {
+    a == b || folded(a).eq(folded(b))
+}
+
+/// A name as it stands in an environment variable.
+pub(crate) fn shout(name: &str) -> String {
+    name.chars()
+        .flat_map(char::to_uppercase)
+        .map(|c| if c.is_alphanumeric() { c } else { '_' })
+        .collect()
+}
+
+/// The name of the flag that undoes `name`.
+pub(crate) fn opposite(name: &str) -> String {
+    name.strip_prefix("no-").map_or_else(|| format!("no-{name}"), str::to_owned)
+}
+
+/// Reads true/false, yes/no, on/off and 1/0, in any letter case.
+pub(crate) fn boolean(text: &str) -> Option<bool> {
+    let among = |words: [&str; 4]| words.iter().any(|word| word.eq_ignore_ascii_case(text.trim()));
+    among(["true", "yes", "on", "1"])
+        .then_some(true)
+        .or(among(["false", "no", "off", "0"]).then_some(false))
+}
+
+/// Whether a terminal would act on `c`, or reorder the text around it.
+pub(crate) fn is_unprintable(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// Escapes whatever a terminal would act on.
+pub(crate) fn printable(text: &str) -> String {
+    let mut out = String::with_capacity(text.len());
+    for c in text.chars() {
+        if is_unprintable(c) {
+            let _ = write!(out, "{}", c.escape_default());
+        } else {
+            out.push(c);
+        }
+    }
+    out
+}
+
+/// Cuts `text` to `width` characters, marking the cut.
+pub(crate) fn clip(text: &str, width: usize) -> String {
+    match text.chars().nth(width) {
+        Some(_) => text.chars().take(width.saturating_sub(3)).chain("...".chars()).collect(),
+        None => text.to_owned(),
+    }
+}
+
+/// Users' text as a message quotes it: printable, and of bounded length.
+pub(crate) fn brief(text: &str) -> String {
+    printable(&clip(text, 200))
+}
+
+/// A path as a message shows it.
+pub(crate) fn path(path: &Path) -> String {
+    printable(&path.to_string_lossy())
+}
+
+/// The known name that `word` is most likely a misspelling of.
+pub(crate) fn nearest<S: AsRef<str>>(word: &str, known: impl IntoIterator<Item = S>) -> Option<S> {
+    if word.len() > 200 {
+        return None;
+    }
+    let word = fold(word);
+    let score = |name: &str| {
+        let name = fold(name);
+        let one_slip = word.len() > 1 && strsim::osa_distance(&word, &name) == 1;
+        strsim::jaro(&word, &name) + if one_slip { 0.5 } else { 0.0 }
+    };
+    let scored = known
+        .into_iter()
+        .map(|name| (score(name.as_ref()), name))
+        .filter(|(score, _)| *score > 0.75);
+    scored.reduce(|best, next| if next.0 > best.0 { next } else { best }).map(|(_, name)| name)
+}
+
+/// The end of a message about an unknown name: a suggestion, if there is a good one.
+pub(crate) fn suggestion<S: AsRef<str>>(word: &str, known: impl IntoIterator<Item = S>) -> String {
+    nearest(word, known)
+        .map(|name| format!("; did you mean '{}'?", brief(name.as_ref())))
+        .unwrap_or_default()
+}
+
+/// The cause of an I/O error, without its number.
+pub(crate) fn cause(error: &std::io::Error) -> String {
+    let text = error.to_string();
+    printable(text.split(" (os error").next().unwrap_or_default())
+}
+
+/// Rows as aligned columns. An overlong cell pushes out its own row only.
+pub(crate) fn columns(rows: &[Vec<String>]) -> String {
+    let count = rows.iter().map(Vec::len).max().unwrap_or(0);
+    let cells = |column: usize| rows.iter().filter_map(move |row| row.get(column));
+    let widths: Vec<usize> = (0..count)
+        .map(|i| cells(i).map(|cell| cell.chars().count()).filter(|n| *n <= 60).max().unwrap_or(0))
+        .collect();
+    let mut out = String::new();
+    for row in rows {
+        for (cell, width) in row.iter().zip(&widths) {
+            let _ = write!(out, "{cell:width$}  ");
+        }
+        out.truncate(out.trim_end_matches(' ').len());
+        out.push('\n');
+    }
+    out
+}
