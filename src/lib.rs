@@ -58,6 +58,16 @@ mod program;
 mod resolve;
 mod sniff;
 
+// Other ways to define a program, and other things to make from one.
+#[cfg(feature = "man")]
+mod man;
+#[cfg(feature = "ns-xml")]
+pub mod ns_xml;
+#[cfg(feature = "phil")]
+pub mod phil;
+#[cfg(feature = "spec")]
+mod spec;
+
 // Shared by all of the above.
 mod json;
 mod process;
@@ -75,3 +85,5 @@ pub use resolved::Resolved;
 pub use setting::Setting;
 pub use snapshot::Snapshot;
 pub use source::{BoxError, Precedence, Rank, Source};
+#[cfg(feature = "spec")]
+pub use spec::{Format, Spec};

@@ -17,11 +17,15 @@ pub(crate) fn exec(mut command: Command) -> ! {
         Ok(status) => std::process::exit(status.code().unwrap_or(1)),
         Err(error) => error,
     };
+    not_started(&command, &error)
+}
+
+fn not_started(command: &Command, error: &std::io::Error) -> ! {
     let _ = writeln!(
         std::io::stderr(),
         "error: cannot run {}: {}",
         text::path(command.get_program().as_ref()),
-        text::cause(&error)
+        text::cause(error)
     );
     std::process::exit(if error.kind() == ErrorKind::NotFound { 127 } else { 126 })
 }
@@ -62,4 +66,17 @@ pub(crate) fn mentions(file: &Path, marks: &[&str]) -> bool {
         std::fs::File::open(file).and_then(|file| file.take(256 << 20).read_to_end(&mut bytes));
     read.is_ok()
         && bytes.utf8_chunks().any(|chunk| marks.iter().any(|mark| chunk.valid().contains(mark)))
+}
+
+/// Runs `command` to its end, and exits with its status if that is a failure.
+#[cfg(feature = "spec")]
+pub(crate) fn run_or_exit(mut command: Command) {
+    let status = command.status().unwrap_or_else(|error| not_started(&command, &error));
+    #[cfg(unix)]
+    let signal = std::os::unix::process::ExitStatusExt::signal(&status);
+    #[cfg(not(unix))]
+    let signal = None::<i32>;
+    if !status.success() {
+        std::process::exit(status.code().or(signal.map(|signal| 128 + signal)).unwrap_or(1));
+    }
 }

@@ -39,8 +39,12 @@ impl Config<'_> {
                 locked.write(template.as_bytes())?;
             }
         }
-        let status = snapshot
-            .command(editor)
+        let mut command = snapshot.command(editor);
+        if snapshot.stderr_is_terminal() {
+            // Under `underlay parse`, standard output is being captured.
+            command.stdout(std::io::stderr());
+        }
+        let status = command
             .args(arguments)
             .arg(&file)
             .status()

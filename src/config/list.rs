@@ -79,9 +79,9 @@ fn table(mut rows: Vec<(String, &State)>, json: bool, all: bool) -> String {
         state.slot.access == Access::Layered || state.origin() != Origin::Default
     });
     if json {
-        let values = rows
-            .iter()
-            .map(|(key, state)| (key, value::json(&state.slot, state.effective().as_ref())));
+        let values = rows.iter().map(|(key, state)| {
+            (key, value::json(&state.slot, state.effective().as_ref(), value::Secrets::Masked))
+        });
         let origins = rows.iter().map(|(key, state)| (key, state.origin().to_json()));
         return format!(
             "{}\n",

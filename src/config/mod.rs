@@ -11,7 +11,7 @@ mod list;
 mod path;
 mod schema;
 mod set;
-mod value;
+pub(crate) mod value;
 
 use std::path::PathBuf;
 

@@ -178,7 +178,7 @@ fn setting(state: &State) -> Json {
             .built_in
             .as_ref()
             .filter(|given| !value::is_secret(slot, given))
-            .map(|given| ("default", value::json(slot, Some(given)))),
+            .map(|given| ("default", value::json(slot, Some(given), value::Secrets::Masked))),
     );
     schema.extend(slot.marks.deprecated.as_ref().map(|_| ("deprecated", Json::Bool(true))));
     Json::object(schema)

@@ -10,13 +10,6 @@ use crate::resolve::Given;
 use crate::resolve::slot::{Kind, Shape, Slot};
 use crate::{secret, text};
 
-/// The values of a list by occurrence, if they come several at a time.
-fn grouped<'a>(slot: &Slot, occurrences: &'a [Vec<OsString>]) -> Option<&'a [Vec<OsString>]> {
-    let several = slot.arg.get_num_args().is_some_and(|range| range.min_values() > 1)
-        && matches!(slot.arg.get_action(), ArgAction::Append);
-    several.then_some(occurrences)
-}
-
 /// `None` if no file can hold it.
 pub(super) fn written(slot: &Slot, given: &Given) -> Option<Value> {
     let one = |word: &OsString| {
@@ -42,31 +35,45 @@ pub(super) fn written(slot: &Slot, given: &Given) -> Option<Value> {
     }
 }
 
-/// Typed, and masked.
-pub(super) fn json(slot: &Slot, given: Option<&Given>) -> Json {
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Secrets {
+    Masked,
+    /// For the program itself.
+    #[cfg(feature = "spec")]
+    Plain,
+}
+
+/// Typed. A list whose values come a fixed several at a time is a list of lists.
+pub(crate) fn json(slot: &Slot, given: Option<&Given>, secrets: Secrets) -> Json {
+    let masked = secrets == Secrets::Masked;
     let one = |word: &OsString| {
         let text = word.to_string_lossy();
         let typed = match slot.kind {
-            _ if slot.marks.secret => Some(Json::text(secret::MASK)),
+            _ if masked && slot.marks.secret => Some(Json::text(secret::MASK)),
             Kind::Int => text.parse::<i128>().ok().map(|number| Json::Number(number.to_string())),
             Kind::Float => text.parse().ok().map(Json::float),
             Kind::Bool => text::boolean(&text).map(Json::Bool),
             _ => None,
         };
-        typed.unwrap_or_else(|| Json::Text(secret::mask_urls(&text)))
+        typed.unwrap_or_else(|| {
+            Json::Text(if masked { secret::mask_urls(&text) } else { text.into_owned() })
+        })
     };
-    let list = |words: &Vec<OsString>| Json::List(words.iter().map(one).collect());
-    match (given, slot.shape) {
-        (Some(Given::Flag(on)), _) => Json::Bool(*on),
-        (Some(Given::Count(count)), _) => Json::Number(count.to_string()),
-        (Some(given @ Given::Values(occurrences)), Shape::List) => grouped(slot, occurrences)
-            .map_or_else(
-                || list(&given.words()),
-                |groups| Json::List(groups.iter().map(list).collect()),
-            ),
-        (Some(given), _) => given.words().first().map_or(Json::Null, one),
-        (None, Shape::List) => Json::List(Vec::new()),
-        (None, _) => Json::Null,
+    let list = |words: &[OsString]| Json::List(words.iter().map(one).collect());
+    let range = slot.arg.get_num_args().unwrap_or_default();
+    let repeats = matches!(slot.arg.get_action(), ArgAction::Append);
+    let group =
+        Some(range.min_values()).filter(|size| repeats && *size > 1 && *size == range.max_values());
+    match (given, slot.shape, group) {
+        (Some(Given::Flag(on)), ..) => Json::Bool(*on),
+        (Some(Given::Count(count)), ..) => Json::Number(count.to_string()),
+        (Some(given), Shape::List, Some(size)) => {
+            Json::List(given.words().chunks(size).map(list).collect())
+        }
+        (Some(given), Shape::List, None) => list(&given.words()),
+        (Some(given), ..) => given.words().first().map_or(Json::Null, one),
+        (None, Shape::List, _) => Json::List(Vec::new()),
+        (None, ..) => Json::Null,
     }
 }
 

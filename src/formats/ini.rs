@@ -148,6 +148,7 @@ impl<'a> Reader<'a> {
             key_at,
             span,
             spliced_from: None,
+            is_variable: false,
         };
 
         let header = self.header.as_deref().unwrap_or_default();

@@ -67,6 +67,8 @@ pub(crate) struct Entry {
     pub(crate) span: Range<usize>,
     /// The file that the entry was spliced in from, if it is not the document's own.
     pub(crate) spliced_from: Option<Arc<Path>>,
+    /// Another entry reads it as a `$variable`, so it has a use even if no option has its name.
+    pub(crate) is_variable: bool,
 }
 
 /// A value as written. What it means depends on the option that receives it.

@@ -105,6 +105,7 @@ impl Reader<'_> {
                     key_at,
                     span,
                     spliced_from: None,
+                    is_variable: false,
                 };
                 self.sections[index].entries.push(entry);
             }

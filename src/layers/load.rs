@@ -133,9 +133,7 @@ pub(crate) fn parse(
     let dialect = Dialect::of(location);
     let mut document = match dialect {
         #[cfg(feature = "phil")]
-        Some(Dialect::Phil) => {
-            crate::phil::config::document(&decoded.text, location, label, snapshot)?
-        }
+        Some(Dialect::Phil) => crate::phil::config::document(&decoded.text, label, snapshot)?,
         _ => formats::parse(&decoded.text, dialect)
             .map_err(|flaw| Error::file(flaw.located(label)))?,
     };

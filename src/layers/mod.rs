@@ -11,7 +11,7 @@ use std::sync::Arc;
 pub(crate) use self::load::{Loader, Pipes};
 use crate::formats::{Document, Entry, Section};
 use crate::program::Program;
-use crate::{Origin, Precedence, text};
+use crate::{Origin, Precedence, Snapshot, text};
 
 pub(crate) struct File {
     /// As the user named it, or as it was found.
@@ -31,8 +31,12 @@ impl File {
     }
 
     /// The folder that a relative path in `entry` starts from.
-    pub(crate) fn folder<'a>(&'a self, entry: &'a Entry) -> Option<&'a Path> {
-        entry.spliced_from.as_deref().unwrap_or(&self.location).parent().filter(|_| self.regular)
+    pub(crate) fn folder(&self, entry: &Entry, snapshot: &Snapshot) -> Option<PathBuf> {
+        let file = entry
+            .spliced_from
+            .as_deref()
+            .map_or_else(|| self.location.clone(), |file| snapshot.locate(file));
+        file.parent().filter(|_| self.regular).map(Path::to_owned)
     }
 }
 

@@ -90,7 +90,7 @@ pub(crate) fn find(
             .flat_map(|host| host.places.iter().cloned())
             .filter(|place| !choice.no_config || place.role == Role::Named),
     );
-    if choice.no_config {
+    if choice.no_config || !program.reads_files {
         return places;
     }
     let mut search = Search { snapshot, findings, places };

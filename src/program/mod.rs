@@ -36,6 +36,8 @@ pub(crate) struct Program {
     pub(crate) tables: Vec<String>,
     /// What a completion script calls, if not the program itself.
     pub(crate) completer: Vec<OsString>,
+    /// False for the clap view of a PHIL master, whose files are arguments.
+    pub(crate) reads_files: bool,
 }
 
 impl Program {
@@ -53,6 +55,7 @@ impl Program {
             sources: Vec::new(),
             tables: Vec::new(),
             completer: Vec::new(),
+            reads_files: true,
         }
     }
 

@@ -148,7 +148,8 @@ impl Audit<'_> {
                     .iter()
                     .any(|table| text::same(table, &prefixed(parts, &entry.key)))
             };
-            if is_table()
+            if entry.is_variable
+                || is_table()
                 || self.search(&path, |keys| keys.contains(&name))
                 || self.known(&path).unsure
             {

@@ -210,7 +210,7 @@ impl Gatherer<'_> {
                     };
                     let raw = Raw::File {
                         value: entry.value.clone(),
-                        folder: layer.file.folder(entry).map(Into::into),
+                        folder: layer.file.folder(entry, self.snapshot),
                         dialect: layer.file.document.dialect,
                     };
                     offers[index].push(Offer {

@@ -10,10 +10,12 @@ use super::{Content, Node};
 use crate::formats::{Value, list};
 use crate::{Error, secret, text};
 
-pub(super) fn read<T: DeserializeOwned>(node: &Node, name: &str, secret: bool) -> Result<T, Error> {
-    let reader = Reader { node: node.clone(), key: name.to_owned(), secret };
-    let place = reader.place();
-    T::deserialize(reader).map_err(|fault| Error::value(place.on(fault).message))
+impl Node {
+    /// `name` is what messages call it.
+    pub(crate) fn read<T: DeserializeOwned>(self, name: &str, secret: bool) -> Result<T, Error> {
+        let reader = Reader { node: self, key: name.to_owned(), secret };
+        reader.placed(T::deserialize).map_err(|fault| Error::value(fault.message))
+    }
 }
 
 #[derive(Debug)]
@@ -71,8 +73,13 @@ struct Reader {
 
 impl Reader {
     fn place(&self) -> Place {
-        let origin =
-            self.node.origin.as_ref().map(|origin| format!("{origin}: ")).unwrap_or_default();
+        let origin = self
+            .node
+            .origin
+            .as_ref()
+            .filter(|origin| **origin != crate::Origin::Default)
+            .map(|origin| format!("{origin}: "))
+            .unwrap_or_default();
         let is_leaf = matches!(self.node.content, Content::Values(_));
         let name = self.key.rsplit('.').next().unwrap_or_default();
         Place {
@@ -90,7 +97,7 @@ impl Reader {
         match &self.node.content {
             Content::Values(values) if values.len() == 1 => Ok(&values[0]),
             Content::Values(_) => Err(fault("the key is repeated, but takes one value")),
-            Content::Table(_) => Err(fault("expected a value, not a table")),
+            _ => Err(fault("expected one value, not a table or list")),
         }
     }
 
@@ -118,7 +125,11 @@ impl Reader {
                 .iter()
                 .find(|field| **field == key)
                 .or_else(|| fields.iter().find(|field| text::same(field, &key)));
-            let reader = Self { node, key: format!("{}.{key}", self.key), secret: self.secret };
+            let reader = Self {
+                node,
+                key: if self.key.is_empty() { key.clone() } else { format!("{}.{key}", self.key) },
+                secret: self.secret,
+            };
             match field.and_then(|field| found.iter_mut().find(|(known, _)| known == field)) {
                 Some((_, known)) if known.node.layer == reader.node.layer => {
                     return Err(reader.place().on(fault("it is set twice, in two spellings")));
@@ -254,6 +265,10 @@ impl<'de> de::Deserializer<'de> for Reader {
             let values = match &reader.node.content {
                 Content::Values(values) => &values[..],
                 Content::Table(_) if reader.is_absent() => &[],
+ Content::List(items) => {
+   let item = |node: &Node| Self { node: node.clone(), key: reader.key.clone(), secret: reader.secret };
+   return SeqDeserializer::new(items.iter().map(item)).deserialize_any(visitor);
+ }
                 Content::Table(_) => return Err(fault("expected a list, not a table")),
             };
             let mut items = Vec::new();
@@ -292,7 +307,7 @@ impl<'de> de::Deserializer<'de> for Reader {
             Content::Table(_) => {
                 visitor.visit_enum(MapAccessDeserializer::new(reader.map(variants)?))
             }
-            Content::Values(_) => visitor.visit_enum(reader.text()?.into_deserializer()),
+            _ => visitor.visit_enum(reader.text()?.into_deserializer()),
         })
     }
 

@@ -20,7 +20,7 @@ pub(crate) struct Table {
 
 /// A key of the merged table.
 #[derive(Clone)]
-struct Node {
+pub(crate) struct Node {
     origin: Option<Origin>,
     /// The layer that had the last word on it; larger is higher.
     layer: usize,
@@ -28,10 +28,12 @@ struct Node {
 }
 
 #[derive(Clone)]
-enum Content {
+pub(crate) enum Content {
     /// More than one if an INI file repeats the key.
     Values(Vec<Value>),
     Table(BTreeMap<String, Node>),
+    #[cfg_attr(not(feature = "phil"), expect(dead_code))]
+    List(Vec<Node>),
 }
 
 impl Table {
@@ -46,7 +48,7 @@ impl Table {
     }
 
     pub(crate) fn read<T: DeserializeOwned>(&self) -> Result<T, Error> {
-        de::read(&self.merged(), &self.name, self.secret)
+        self.merged().read(&self.name, self.secret)
     }
 
     fn merged(&self) -> Node {
@@ -86,6 +88,10 @@ impl Table {
 }
 
 impl Node {
+    #[cfg(feature = "phil")]
+    pub(crate) fn new(origin: Origin, content: Content) -> Self {
+        Self { origin: Some(origin), layer: 0, content }
+    }
     fn table() -> Self {
         Self { origin: None, layer: 0, content: Content::Table(BTreeMap::new()) }
     }
@@ -99,12 +105,12 @@ impl Node {
 
     /// A table in a higher layer replaces a plain value.
     fn child(&mut self, key: &str) -> &mut Self {
-        if let Content::Values(_) = self.content {
+        if !matches!(self.content, Content::Table(_)) {
             self.content = Content::Table(BTreeMap::new());
         }
         match &mut self.content {
             Content::Table(members) => members.entry(key.to_owned()).or_insert_with(Self::table),
-            Content::Values(_) => unreachable!("it was made a table above"),
+            _ => unreachable!("it was made a table above"),
         }
     }
 

@@ -1,0 +1,59 @@
+//! `underlay init`: a starter program. It never overwrites a file.
+
+use std::fs::{self, File};
+use std::io::Write as _;
+use std::path::{Path, PathBuf};
+
+const CONFIG: &str = include_str!("starters/sample.conf");
+
+/// Writes the starter, and returns what to tell the user.
+pub(crate) fn write(name: &str, language: &str) -> Result<String, String> {
+    if !name.starts_with(|c: char| c.is_ascii_alphabetic())
+        || !name.chars().all(|c| c.is_ascii_alphanumeric() || c == '-' || c == '_')
+    {
+        return Err(format!(
+            "'{}' cannot be the name: start with a letter, and use only letters, digits, '-' and '_'",
+            name.escape_debug()
+        ));
+    }
+    let (here, config) = (Path::new(name), format!("{name}.conf"));
+    let script = |text| {
+        (vec![(here.to_owned(), text), (PathBuf::from(&config), CONFIG)], format!("./{name}"))
+    };
+    let (files, start) = match language {
+        "rust" => {
+            let sources = [
+                ("Cargo.toml", include_str!("starters/manifest.toml")),
+                ("src/main.rs", include_str!("starters/main.rs.in")),
+                (&config, CONFIG),
+            ];
+            (
+                sources.map(|(file, text)| (here.join(file), text)).into(),
+                format!("cd {name} && cargo run --"),
+            )
+        }
+        "python" => script(include_str!("starters/script.py")),
+        _ => script(include_str!("starters/script.bash")),
+    };
+    if let Some((file, _)) = files.iter().find(|(file, _)| file.symlink_metadata().is_ok()) {
+        return Err(format!("{} exists already, so nothing was written", file.display()));
+    }
+    let mut message = String::new();
+    for (file, text) in &files {
+        let text = text.replace("@NAME@", name).replace("@VERSION@", env!("CARGO_PKG_VERSION"));
+        create(file, &text).map_err(|error| format!("cannot write {}: {error}", file.display()))?;
+        message += &format!("Wrote {}\n", file.display());
+    }
+    Ok(format!("{message}Try: {start} greet --help\n"))
+}
+
+fn create(file: &Path, text: &str) -> std::io::Result<()> {
+    fs::create_dir_all(file.parent().unwrap_or(Path::new("")))?;
+    let mut options = File::options();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(
+        &mut options,
+        if text.starts_with("#!") { 0o777 } else { 0o666 },
+    );
+    options.write(true).create_new(true).open(file)?.write_all(text.as_bytes())
+}

@@ -1,0 +1,147 @@
+//! The `underlay` command: the library's resolver, for scripts in any language.
+
+mod init;
+
+use std::ffi::OsString;
+use std::io::{self, Write as _};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Arg, ArgMatches, Command, ValueHint, value_parser};
+use underlay::{Error, Format, Snapshot, Spec, Underlay};
+
+fn command() -> Command {
+    let file = |id: &'static str, help: &'static str| {
+        Arg::new("file")
+            .value_name(id)
+            .required(true)
+            .value_parser(value_parser!(PathBuf))
+            .value_hint(ValueHint::FilePath)
+            .help(help)
+    };
+    let spec =
+        || file("SPEC", "A TOML spec, a script with one in a comment block, or a PHIL master");
+    let words = |id: &'static str| {
+        Arg::new(id)
+            .num_args(1..)
+            .value_parser(value_parser!(OsString))
+            .value_hint(ValueHint::FilePath)
+    };
+    let run = |run: Command| {
+        // One argument holds both, so that everything after SPEC is the program's, `--help` and `--` too.
+        let line =
+            words("line").value_names(["SPEC", "ARGS"]).required(true).trailing_var_arg(true);
+        run.arg(line.help("The spec, then the program's own arguments"))
+    };
+    Command::new("underlay")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about("Config files, variables, truthful help and TAB completion for scripts")
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .subcommands([
+            run(Command::new("run").about(
+                "Resolve a command line and start the command's `run`, or print the settings",
+            )),
+            Command::new("parse")
+                .about("Resolve a command line and print the result for a script to read")
+                .args([
+                    Arg::new("as")
+                        .long("as")
+                        .value_name("FORMAT")
+                        .value_parser(["json", "bash", "zsh", "fish"])
+                        .default_value("json")
+                        .help("The language of the result"),
+                    spec(),
+                    words("args").value_name("ARGS").last(true).help("The program's own arguments"),
+                ]),
+            Command::new("check").about("Find every mistake in a spec").arg(spec()),
+            Command::new("init")
+                .about("Write a working starter program and a sample config file")
+                .args([
+                    Arg::new("name").value_name("NAME").required(true).help("The program's name"),
+                    Arg::new("lang")
+                        .long("lang")
+                        .value_name("LANGUAGE")
+                        .value_parser(["bash", "python", "rust"])
+                        .default_value("bash")
+                        .help("The starter's language"),
+                ]),
+            Command::new("man").about("Print a spec's manual page").arg(spec()),
+            Command::new("import")
+                .about("Print an ns-xml program description as a spec")
+                .arg(file("FILE", "The XML file")),
+        ])
+}
+
+fn main() -> ExitCode {
+    let snapshot = Snapshot::capture();
+    let resolved =
+        Underlay::new(command()).try_resolve(&snapshot).unwrap_or_else(|error| error.exit());
+    warn(resolved.warnings());
+    let Some((name, matches)) = resolved.matches().subcommand() else { return ExitCode::from(2) };
+    let text = |id: &str| matches.get_one::<String>(id).map_or("", String::as_str);
+    let result = match name {
+        "run" => {
+            let line = words(matches, "line");
+            Spec::new(&line[0]).run(&snapshot.args(&line))
+        }
+        "parse" => parse(matches, text("as"), snapshot),
+        "check" => Spec::new(file(matches))
+            .check(&snapshot)
+            .map(|()| ("No mistakes found.\n".to_owned(), Vec::new())),
+        "man" => Spec::new(file(matches)).man_page(&snapshot).map(|page| (page, Vec::new())),
+        "import" => underlay::ns_xml::import(file(matches)),
+        _ => {
+            return init::write(text("name"), text("lang"))
+                .map_or_else(|cause| fail(&cause), |message| print(&message));
+        }
+    };
+    let (output, warnings) = result.unwrap_or_else(|error| error.exit());
+    warn(&warnings);
+    print(&output)
+}
+
+fn parse(
+    matches: &ArgMatches,
+    format: &str,
+    snapshot: Snapshot,
+) -> Result<(String, Vec<String>), Error> {
+    let format = match format {
+        "bash" => Format::Bash,
+        "zsh" => Format::Zsh,
+        "fish" => Format::Fish,
+        _ => Format::Json,
+    };
+    let line = std::iter::once(file(matches).into()).chain(words(matches, "args"));
+    Spec::new(file(matches))
+        .parse(&snapshot.args(line), format)
+        .inspect_err(|error| _ = print(&format.stop(error)))
+}
+
+fn file(matches: &ArgMatches) -> PathBuf {
+    matches.get_one::<PathBuf>("file").cloned().unwrap_or_default()
+}
+
+fn words(matches: &ArgMatches, id: &str) -> Vec<OsString> {
+    matches.get_many(id).into_iter().flatten().cloned().collect()
+}
+
+fn warn(warnings: &[String]) {
+    for warning in warnings {
+        let _ = writeln!(io::stderr(), "warning: {warning}");
+    }
+}
+
+fn fail(cause: &str) -> ExitCode {
+    let _ = writeln!(io::stderr(), "error: {cause}");
+    ExitCode::from(2)
+}
+
+fn print(output: &str) -> ExitCode {
+    match io::stdout().write_all(output.as_bytes()).and_then(|()| io::stdout().flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            fail(&format!("cannot write the output: {error}"))
+        }
+        _ => ExitCode::SUCCESS,
+    }
+}
