@@ -161,6 +161,9 @@ fn values(
             refuse_as_typed(program, &resolution, route, typed, ground)?;
         }
         audit::on_path(program, ground.layers, &route.path, snapshot, findings);
+        if cfg!(debug_assertions) {
+            findings.errors.extend(audit::stray_marks(program, &route.path, snapshot));
+        }
         findings.stop_on_errors()?;
         let matches = parse::matches(program, &resolution, route, typed, snapshot)?;
         for pick in resolution

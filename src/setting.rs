@@ -14,6 +14,8 @@ pub struct Setting {
     pub(crate) deprecated: Option<String>,
     /// A spec's `min` and `max`, for the schema. A clap parser does not tell its range.
     pub(crate) bounds: [Option<String>; 2],
+    /// A spec's `min-values` and `max-values`: more values may follow an attached one, which clap does not allow.
+    pub(crate) open_ended: bool,
 }
 
 impl Setting {
@@ -70,6 +72,7 @@ impl Setting {
         self.expert |= other.expert;
         self.once |= other.once;
         self.layered |= other.layered;
+        self.open_ended |= other.open_ended;
         if other.bounds != [None, None] {
             self.bounds = other.bounds.clone();
         }

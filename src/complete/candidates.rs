@@ -174,7 +174,9 @@ fn subcommands(
     for depth in own.into_iter().chain(line.open_chain(program).filter(|_| !line.at.trailing)) {
         help::list_commands(program, &path[..depth], ground);
         let command = program.command(&path[..depth]);
-        for child in command.get_subcommands().filter(|child| {
+        let mut children: Vec<&Command> = command.get_subcommands().collect();
+        children.sort_by_key(|child| child.get_display_order());
+        for child in children.into_iter().filter(|child| {
             !child.is_hide_set()
                 && (child.get_name() != "help" || depth == path.len() && !line.at.helping)
         }) {

@@ -50,9 +50,6 @@ fn copy(
     let original = program.command(path);
     let mut command = Command::new(original.get_name().to_owned())
         .about(reset(original.get_about().map(|about| inert(&about.to_string()))))
-        .visible_aliases(
-            original.get_visible_aliases().filter(|alias| is_plain_name(alias)).map(str::to_owned),
-        )
         .disable_help_flag(true);
     let ours: Vec<Arg> =
         program.added_options(path).into_iter().map(crate::Addition::arg).collect();
@@ -92,8 +89,22 @@ fn copy(
     command = command.disable_help_subcommand(
         original.is_disable_help_subcommand_set() || children.iter().any(|name| name == "help"),
     );
-    for name in children {
-        command = command.subcommand(copy(program, &joined(path, name), ground, findings)?);
+    for name in &children {
+        let path = joined(path, name);
+        let child = copy(program, &path, ground, findings)?;
+        let is_free = |alias: &&str| {
+            is_plain_name(alias)
+                && *alias != "help"
+                && command.find_subcommand(alias).is_none()
+                && children.iter().all(|name| name != alias)
+        };
+        let aliases: Vec<String> = program
+            .command(&path)
+            .get_visible_aliases()
+            .filter(is_free)
+            .map(str::to_owned)
+            .collect();
+        command = command.subcommand(child.visible_aliases(aliases));
     }
     Ok(command)
 }

@@ -12,29 +12,28 @@ use super::{Dialect, Document, Entry, Flaw, MOST_LEVELS, Section, Value};
 pub(crate) fn parse(text: &str) -> Result<Document, Flaw> {
     let table = table(text)?;
     let mut reader = Reader { text, lines: LineIndex::new(text), sections: Vec::new() };
-    reader.section(Section { line: 1, ..Section::default() }, &table)?;
+    reader.section(Section { line: 1, ..Section::default() }, &table);
     reader.sections[1..].sort_by_key(|section| section.line);
     Ok(Document { dialect: Dialect::Toml, sections: reader.sections, warnings: Vec::new() })
 }
 
 /// The crate's own tree, with errors as we word them.
 pub(crate) fn table(text: &str) -> Result<DeTable<'_>, Flaw> {
-    if let Some(at) = scan::too_deep(text) {
-        return Err(Flaw::too_deep(line_at(text.as_bytes(), at)));
-    }
-    DeTable::parse(text).map(Spanned::into_inner).map_err(|error| {
-        let at = error.span().map_or(0, |span| span.start).min(text.len());
-        let line = line_at(text.as_bytes(), at);
-        let written = text.lines().nth(line - 1).unwrap_or_default();
-        let cause = crate::text::printable(error.message());
-        Flaw::new(
-            line,
-            format!(
-                "invalid TOML: {cause}{}",
-                hint(written, &cause).map(|hint| format!("\n\n  tip: {hint}")).unwrap_or_default()
-            ),
-        )
-    })
+    let refuse = |at: Option<usize>| {
+        at.map_or(Ok(()), |at| Err(Flaw::too_deep(line_at(text.as_bytes(), at))))
+    };
+    refuse(scan::too_deep(text))?;
+    let table = DeTable::parse(text).map_err(|error| flaw(text, &error))?.into_inner();
+    refuse(table.values().find_map(|value| too_deep(value, 1)))?;
+    Ok(table)
+}
+
+fn flaw(text: &str, error: &toml::de::Error) -> Flaw {
+    let line = line_at(text.as_bytes(), error.span().map_or(0, |span| span.start));
+    let cause = crate::text::printable(error.message());
+    let hint = hint(text.lines().nth(line - 1).unwrap_or_default(), &cause)
+        .map(|hint| format!("\n\n  tip: {hint}"));
+    Flaw::new(line, format!("invalid TOML: {cause}{}", hint.unwrap_or_default()))
 }
 
 /// Names the everyday causes of a syntax error in `line`.
@@ -67,6 +66,16 @@ fn hint(line: &str, cause: &str) -> Option<&'static str> {
     })
 }
 
+/// Where tables and lists pass the limit together, which the scan of the text cannot see.
+fn too_deep(value: &Spanned<DeValue<'_>>, depth: usize) -> Option<usize> {
+    match value.get_ref() {
+        DeValue::Table(_) | DeValue::Array(_) if depth > MOST_LEVELS => Some(value.span().start),
+        DeValue::Table(table) => table.values().find_map(|value| too_deep(value, depth + 1)),
+        DeValue::Array(items) => items.iter().find_map(|item| too_deep(item, depth + 1)),
+        _ => None,
+    }
+}
+
 struct Reader<'a> {
     text: &'a str,
     lines: LineIndex,
@@ -74,15 +83,11 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn section(&mut self, section: Section, table: &DeTable<'_>) -> Result<(), Flaw> {
+    fn section(&mut self, section: Section, table: &DeTable<'_>) {
         let (index, path) = (self.sections.len(), section.path.clone());
-        if path.len() > MOST_LEVELS {
-            return Err(Flaw::too_deep(section.line));
-        }
         self.sections.push(section);
         for (key, value) in table {
             let (key_at, span) = (key.span().start, value.span());
-            let line = self.lines.line(key_at);
             if let DeValue::Table(inner) = value.get_ref() {
                 let path = path.iter().cloned().chain([Arc::from(&**key.get_ref())]).collect();
                 let opens_at =
@@ -95,11 +100,12 @@ impl Reader<'_> {
                         entries: Vec::new(),
                     },
                     inner,
-                )?;
+                );
             } else {
-                let value = self.value(value, path.len())?;
+                let (key, line, value) =
+                    (key.get_ref().to_string(), self.lines.line(key_at), self.value(value));
                 let entry = Entry {
-                    key: key.get_ref().to_string(),
+                    key,
                     line,
                     value,
                     key_at,
@@ -111,32 +117,30 @@ impl Reader<'_> {
             }
         }
         self.sections[index].entries.sort_by_key(|entry| entry.key_at);
-        Ok(())
     }
 
-    fn value(&self, value: &Spanned<DeValue<'_>>, depth: usize) -> Result<Value, Flaw> {
-        if depth > MOST_LEVELS {
-            return Err(Flaw::too_deep(self.lines.line(value.span().start)));
-        }
+    fn value(&self, value: &Spanned<DeValue<'_>>) -> Value {
         let written = || self.text[value.span()].to_owned();
-        Ok(match value.get_ref() {
+        match value.get_ref() {
             DeValue::String(text) => Value::Text(text.to_string()),
             DeValue::Integer(_) | DeValue::Float(_) => Value::Number(written()),
             DeValue::Boolean(_) => Value::Plain(written()),
             DeValue::Datetime(_) => Value::Text(written()),
-            DeValue::Array(items) => Value::List(
-                items.iter().map(|item| self.value(item, depth + 1)).collect::<Result<_, _>>()?,
-            ),
-            DeValue::Table(table) => {
-                let members = table.iter().map(|(key, value)| {
-                    Ok((
-                        key.get_ref().to_string(),
-                        self.lines.line(key.span().start),
-                        self.value(value, depth + 1)?,
-                    ))
-                });
-                Value::Table(members.collect::<Result<_, _>>()?)
+            DeValue::Array(items) => {
+                Value::List(items.iter().map(|item| self.value(item)).collect())
             }
-        })
+            DeValue::Table(table) => Value::Table(
+                table
+                    .iter()
+                    .map(|(key, value)| {
+                        (
+                            key.get_ref().to_string(),
+                            self.lines.line(key.span().start),
+                            self.value(value),
+                        )
+                    })
+                    .collect(),
+            ),
+        }
     }
 }

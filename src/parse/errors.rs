@@ -120,17 +120,17 @@ fn other_ways_in(error: &mut clap::Error, program: &Program, resolution: &Resolu
     error.insert(ContextKind::InvalidArg, ContextValue::Strings(missing));
 }
 
+/// Suggests one of our options where it is nearer than clap's own suggestion.
 fn suggest_ours(error: &mut clap::Error, program: &Program, path: &[String]) {
-    let Some(ContextValue::String(typed)) = error
-        .get(ContextKind::InvalidArg)
-        .filter(|_| error.get(ContextKind::SuggestedArg).is_none())
-    else {
-        return;
-    };
-    let ours = program.added_options(path).into_iter().map(|addition| addition.long());
-    if let Some(near) = typed.strip_prefix("--").and_then(|typed| {
-        text::nearest(typed, ours).filter(|near| strsim::osa_distance(typed, near) <= 2)
-    }) {
-        error.insert(ContextKind::SuggestedArg, ContextValue::String(format!("--{near}")));
+    let Some(ContextValue::String(typed)) = error.get(ContextKind::InvalidArg) else { return };
+    let to_beat = error
+        .get(ContextKind::SuggestedArg)
+        .map_or(3, |own| strsim::osa_distance(typed, &own.to_string()).min(3));
+    let mut ours =
+        program.added_options(path).into_iter().map(|addition| format!("--{}", addition.long()));
+    if let Some(near) = ours.find(|name| strsim::osa_distance(typed, name) < to_beat) {
+        // clap's usage line is made for its own suggestion.
+        error.remove(ContextKind::Usage);
+        error.insert(ContextKind::SuggestedArg, ContextValue::String(near));
     }
 }

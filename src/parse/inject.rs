@@ -87,16 +87,17 @@ impl Injection {
         let levels = slot.home..=slot.reach;
         let appends =
             state.configured().filter(|pick| slot.marks.append && pick.given.is_present());
+        let accumulates = appends.is_some()
+            && matches!(slot.arg.get_action(), ArgAction::Append)
+            && !overrides_itself(&slot.arg);
         match (state.typed_at, appends) {
             _ if !given.is_present() => {
                 levels.for_each(|level| self.switch_off(program, level, state, &given))
             }
             (None, _) => levels.for_each(|level| self.write(program, level, state, &given)),
             (Some(level), Some(pick))
-                if slot.arg.is_positional()
-                    && matches!(slot.arg.get_action(), ArgAction::Append)
-                    || is_simple(&slot.arg, &pick.given)
-                        && matches!(slot.arg.get_action(), ArgAction::Append) =>
+                if accumulates
+                    && (slot.arg.is_positional() || is_simple(&slot.arg, &pick.given)) =>
             {
                 self.write(program, level, state, &pick.given);
             }
@@ -160,6 +161,15 @@ impl Injection {
             }
             return;
         }
+        let joined;
+        let given = match given {
+            // Each occurrence would replace the one before.
+            Given::Values(occurrences) if occurrences.len() > 1 && overrides_itself(arg) => {
+                joined = Given::Values(vec![occurrences.concat()]);
+                &joined
+            }
+            _ => given,
+        };
         let mut changed = (!is_simple(arg, given)).then(|| {
             let range = arg.get_num_args().unwrap_or_default();
             arg.clone()
@@ -241,4 +251,8 @@ fn is_simple(arg: &Arg, given: &Given) -> bool {
 fn fits(arg: &Arg, count: usize) -> bool {
     arg.get_num_args()
         .is_none_or(|range| (range.min_values()..=range.max_values()).contains(&count))
+}
+
+fn overrides_itself(arg: &Arg) -> bool {
+    crate::program::reflect::overrides(arg).iter().any(|id| arg.get_id() == id)
 }

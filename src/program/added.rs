@@ -132,8 +132,7 @@ impl Program {
         let name = text::opposite(long);
         let is_taken = arguments(self.command(path)).any(|other| has_long(other, &name))
             || ALL.iter().any(|addition| addition.long() == name);
-        let marks = self.marks(path, self.home(path, arg.get_id()), long, arg.get_id().as_str());
-        (!is_taken && !marks.argv_only).then_some(name)
+        (!is_taken && !self.marks_of(path, arg).argv_only).then_some(name)
     }
 
     /// Our commands whose names the program has left free.

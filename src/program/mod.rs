@@ -184,7 +184,7 @@ impl Program {
     /// The stub has received the parent's global options and settings. Standing in for the parent,
     /// it has clap hand them on.
     fn load_lazy(&mut self, path: &[String], loaded: Tree) {
-        let stub = mem::take(self.command_mut(path));
+        let stub = self.command(path).clone();
         let name = path.last().unwrap_or(&self.name).clone();
         let old = Tree { command: stub.clone(), notes: mem::take(self.notes_mut(path)) };
         let Tree { command, notes } = old.replaced_by(loaded);
@@ -303,6 +303,11 @@ impl Program {
             own.chain(keyed).for_each(|(_, setting)| marks.absorb(setting));
         }
         marks
+    }
+
+    /// The marks on `arg` of the command at `path`.
+    pub(crate) fn marks_of(&self, path: &[String], arg: &Arg) -> Setting {
+        self.marks(path, self.home(path, arg.get_id()), name_of(arg), arg.get_id().as_str())
     }
 
     /// The marks given at the root under exactly `key`, which is how a table gets them.

@@ -27,8 +27,16 @@ pub(crate) fn keys(
     findings: &mut Findings,
 ) {
     let strict = program.strict || scope == Scope::All;
-    let mut audit =
-        Audit { program, scope, strict, snapshot, findings, known: BTreeMap::new(), reported: 0 };
+    let mut audit = Audit {
+        program,
+        scope,
+        strict,
+        ids: false,
+        snapshot,
+        findings,
+        known: BTreeMap::new(),
+        reported: 0,
+    };
     for layer in layers.iter().filter(|layer| !layer.foreign) {
         let mut unknown = BTreeSet::new();
         for (parts, section) in layer.sections() {
@@ -72,6 +80,8 @@ struct Audit<'a> {
     program: &'a mut Program,
     scope: Scope<'a>,
     strict: bool,
+    /// Whether names are those of marks, which may be any argument's id, and not keys.
+    ids: bool,
     snapshot: &'a Snapshot,
     findings: &'a mut Findings,
     known: BTreeMap<Vec<String>, Known>,
@@ -251,12 +261,12 @@ impl Audit<'_> {
     fn keys_of(&self, path: &[String]) -> BTreeSet<String> {
         let mut keys = BTreeSet::new();
         for arg in arguments(self.program.command(path)).filter(|arg| is_setting(arg)) {
-            if arg.is_positional()
-                && !self
-                    .program
-                    .marks(path, path.len(), name_of(arg), arg.get_id().as_str())
-                    .layered
-            {
+            if self.ids {
+                keys.extend(
+                    [name_of(arg), arg.get_id().as_str()].map(|name| text::fold(name).into_owned()),
+                );
+                continue;
+            } else if arg.is_positional() && !self.program.marks_of(path, arg).layered {
                 continue;
             }
             for name in std::iter::once(name_of(arg))
@@ -273,4 +283,51 @@ impl Audit<'_> {
         }
         keys
     }
+}
+
+/// The author's marks along `path` whose keys reach no option. A misspelt `secret` or `argv_only`
+/// would otherwise fail in silence.
+pub(crate) fn stray_marks(
+    program: &mut Program,
+    path: &[String],
+    snapshot: &Snapshot,
+) -> Vec<Error> {
+    let notes = (0..=path.len()).filter_map(|depth| Some((depth, program.notes(&path[..depth])?)));
+    let keys: Vec<(usize, String)> = notes
+        .flat_map(|(depth, notes)| notes.marks.iter().map(move |(key, _)| (depth, key.clone())))
+        .collect();
+    let findings = &mut Findings::default();
+    let mut audit = Audit {
+        program,
+        scope: Scope::Path(path),
+        strict: false,
+        ids: true,
+        snapshot,
+        findings,
+        known: BTreeMap::new(),
+        reported: 0,
+    };
+    let mut reaches = |depth: usize, key: &str| {
+        let (mut at, mut rest) = (path[..depth].to_vec(), key);
+        while let Some((name, after)) =
+            rest.split_once('.').and_then(|(part, after)| Some((audit.command(&at, part)?, after)))
+        {
+            (at, rest) = (joined(&at, name), after);
+            if !path.starts_with(&at) {
+                return true;
+            }
+        }
+        audit.program.tables.iter().any(|table| table == key)
+            || audit.search(&at, |keys| keys.contains(&*text::fold(rest)))
+            || audit.known(&at).unsure
+    };
+    let stray = keys.into_iter().filter(|(depth, key)| !reaches(*depth, key));
+    stray
+        .map(|(_, key)| {
+            Error::new(
+                crate::ErrorKind::Definition,
+                format!("the program marks the setting '{key}', but has no such option"),
+            )
+        })
+        .collect()
 }

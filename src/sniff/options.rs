@@ -84,13 +84,19 @@ impl Walker<'_> {
         {
             return Ok(false);
         }
-        let mut rest = word.strip_prefix("-").unwrap_or(word);
-        let all_known = || {
-            rest.to_str().is_some_and(|flags| flags.chars().all(|c| self.find_short(c).is_some()))
+        let cluster = word.strip_prefix("-").unwrap_or(word);
+        let is_value = |walker: &Self| {
+            let all_known = || {
+                cluster
+                    .to_str()
+                    .is_some_and(|flags| flags.chars().all(|c| walker.find_short(c).is_some()))
+            };
+            walker.takes_hyphen_positional() && !all_known()
         };
-        if self.takes_hyphen_positional() && !all_known() {
+        if is_value(self) {
             return Ok(false);
         }
+        let mut rest = cluster;
         while !rest.is_empty() {
             let token = dashed(rest);
             let first = rest
@@ -114,6 +120,10 @@ impl Walker<'_> {
                 self.option(id, format!("-{c}").into(), None, false);
             } else if let Some(command) = self.short_flag_command(c) {
                 self.enter_by_flag(command)?;
+                // clap shows the new command the whole word again.
+                if !after.is_empty() && is_value(self) {
+                    return Ok(false);
+                }
             } else {
                 if !self.outer_config(|arg| has_short(arg, c), attached) {
                     // The rest of `-d-x` must not turn into the option `--x`.
@@ -140,6 +150,13 @@ impl Walker<'_> {
 
     fn option(&mut self, id: Id, word: OsString, attached: Option<&OsStr>, long: bool) {
         let Some(arg) = find(self.command(), id.as_str()) else { return };
+        if let Some(value) = attached.filter(|value| {
+            !is_dashed(value) && self.program.marks_of(&self.line.route.path, arg).open_ended
+        }) {
+            self.option(id.clone(), spelling(arg).into(), None, long);
+            self.line.edited = true;
+            return self.option_value(id, value);
+        }
         let (waits, action) =
             (takes_values(arg) && !arg.is_require_equals_set(), arg.get_action().clone());
         self.line.choice.no_config |=

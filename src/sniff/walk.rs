@@ -206,7 +206,7 @@ impl Walker<'_> {
         })
     }
 
-    fn option_value(&mut self, id: Id, word: &OsStr) {
+    pub(super) fn option_value(&mut self, id: Id, word: &OsStr) {
         let (ends, most) = self.pending_arg().map_or((true, 0), |arg| {
             (is_terminator(arg, word), arg.get_num_args().unwrap_or_default().max_values())
         });

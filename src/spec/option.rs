@@ -155,6 +155,7 @@ impl OptionDef {
             layered: self.positional && fields.flag("layered"),
             deprecated,
             bounds: self.rule.bounds.clone(),
+            open_ended: false,
         };
     }
 
@@ -172,7 +173,7 @@ impl OptionDef {
         if count.0 == 0 || count.0 > count.1 || self.values.len() > 1 {
             fields.fault(at, "'min-values' must be at least 1 and at most 'max-values', and 'values' may then hold only one name".into());
         } else {
-            self.count = count;
+            (self.count, self.marks.open_ended) = (count, count.1 > 1);
         }
     }
 

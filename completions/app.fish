@@ -1,0 +1,27 @@
+# TAB completion for app, made by Underlay. It asks the program at each TAB.
+
+function _underlay_app
+    set -l program 
+    if not set -q program[1]
+        set -l words (commandline -opc)
+        set program (string match -v -r -- '^\w+=' $words)[1]
+        if string match -q -r -- '^(~|\$HOME)/' "$program"
+            set program $HOME/(string split -m 1 / -- $program)[2]
+        end
+        type -q -- "$program"; or set program app
+    end
+    type -q -- $program[1]; or return
+
+    set -l before (commandline -pc | string collect)
+    set -l whole (commandline -p | string collect)
+    set -l reply ($program --underlay-complete 1 shell=fish "before=$before" "whole=$whole" \
+        "columns=$COLUMNS" 2>/dev/null </dev/null)
+    if test "$reply[1]" = 'underlay 1'; and set -q reply[2]
+        printf '%s\n' $reply[2..-1]
+    end
+end
+
+for name in app
+    complete --command $name --erase
+    complete --command $name --no-files --keep-order --arguments '(_underlay_app)'
+end

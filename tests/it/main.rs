@@ -1,0 +1,23 @@
+//! The product, used as its users use it: through the public API, the binary and real shells.
+#![cfg(unix)]
+
+mod agreement;
+mod binary;
+mod config;
+mod editing;
+mod files;
+mod generate;
+mod layers;
+mod limits;
+mod ns_xml;
+mod phil;
+mod relations;
+mod routing;
+mod scripts;
+mod secrets;
+mod shells;
+mod snapshots;
+mod support;
+mod tab;
+mod tables;
+mod terminal;

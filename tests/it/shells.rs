@@ -1,0 +1,243 @@
+//! TAB in real bash, zsh and fish.
+
+use crate::support::{Sandbox, assert_has, have};
+use crate::terminal::Terminal;
+
+const COMPINIT: &str = "autoload -Uz compinit; compinit -u -D";
+
+fn sandbox() -> Sandbox {
+    let sandbox = Sandbox::with("sign = Come in\nlights = true\ndoor-code = hunter2\nstock = list\n[order]\nfrom = $(touch RAN)\n[alias]\nbegin = open")
+        .with_examples()
+        .program("bin/shop", "#!/bin/sh\ntouch RAN")
+        .file("example.conf", "[qux]\nfoo = baz")
+        .file("my other.conf", "sign = other")
+        .file("home/mine.conf", "sign = mine")
+        .file("big room/one.txt", "")
+        .file("a$(touch RAN).txt", "");
+    sandbox.sh("mkfifo pipe").ok();
+    sandbox
+}
+
+fn load(shell: &str, command: &str) -> String {
+    match shell {
+        "fish" => format!("{command} | source"),
+        "zsh" => format!("{COMPINIT}; eval \"$({command})\""),
+        _ => format!("eval \"$({command})\""),
+    }
+}
+
+/// Each line is typed, with TAB at its end or at `‸`. The second column is the line afterwards, as
+/// words: the shells quote differently. A final `…` says that no space was added.
+const INSERTIONS: &[(&str, &str)] = &[
+    ("shop op", "shop open"),
+    ("shop unl", "shop unlock"),
+    ("shop beg", "shop begin"),
+    ("shop begin --mus", "shop begin --music"),
+    ("shop books c", "shop books close"),
+    ("shop open --til", "shop open --tills"),
+    ("shop open --no-li", "shop open --no-lights"),
+    ("shop open --music j", "shop open --music jazz"),
+    ("shop open --music=p", "shop open --music=pop"),
+    ("shop open --muzak=p", "shop open --muzak=pop"),
+    ("shop open -vsCo", "shop open '-vsCome in'"),
+    ("shop open --days mon,t", "shop open --days mon,tue"),
+    ("shop open --supplier a", "shop open --supplier acme"),
+    ("shop open --slow ", "shop open --slow anyway"),
+    ("shop open --sign ", "shop open --sign 'Come in'"),
+    ("shop open --door-code ", "shop open --door-code"),
+    ("shop order --from ", "shop order --from '$(touch RAN)'"),
+    ("shop open --slogan host:8", "shop open --slogan host:80"),
+    ("shop open --slogan tw", "shop open --slogan 'two words'"),
+    ("shop open --slogan two\\ w", "shop open --slogan 'two words'"),
+    ("shop open --slogan \"two w", "shop open --slogan 'two words'"),
+    ("shop open --slogan 'two w", "shop open --slogan 'two words'"),
+    ("shop open --slogan=\"two w", "shop open '--slogan=two words'"),
+    ("shop open --slogan it", "shop open --slogan \"it's\""),
+    ("shop open --slogan \"it", "shop open --slogan \"it's\""),
+    ("shop open --slogan x", "shop open --slogan 'x$(touch RAN)y'"),
+    ("shop open --slogan \"x", "shop open --slogan 'x$(touch RAN)y'"),
+    ("shop open --slogan q", "shop open --slogan 'q\"`touch RAN`'"),
+    ("shop open --slogan gl", "shop open --slogan 'glob*[a]'"),
+    ("shop open --slogan ba", "shop open --slogan 'bang!'"),
+    ("shop open --slogan caf", "shop open --slogan café"),
+    ("shop open --sign é --mus", "shop open --sign é --music"),
+    ("shop open --shelf big", "shop open --shelf 'big room/'…"),
+    ("shop open --stock big\\ room/o", "shop open --stock 'big room/one.txt'"),
+    ("shop open --stock a", "shop open --stock 'a$(touch RAN).txt'"),
+    ("shop open --stock ~/mi", "shop open --stock ~/mine.conf"),
+    ("shop open --stock=~/mi", "shop open --stock=~/mine.conf"),
+    ("shop open --stock $HOME/mi", "shop open --stock $HOME/mine.conf"),
+    ("shop -c my", "shop -c 'my other.conf'"),
+    ("shop -c 'my other.conf' open --sign ", "shop -c 'my other.conf' open --sign other"),
+    ("shop -c ~/mine.conf open --sign ", "shop -c ~/mine.conf open --sign mine"),
+    ("shop --no-config open --sign ", "shop --no-config open --sign Welcome"),
+    ("shop -c pipe open --sign ", "shop -c pipe open --sign Welcome"),
+    ("shop -c missing open --til", "shop -c missing open --tills"),
+    ("shop open --til‸ 3", "shop open --tills 3…"),
+    ("shop open --lights --cand", "shop open --lights --cand…"),
+    ("shop -- op", "shop -- op…"),
+    ("shop say -- hel", "shop say -- hello"),
+    ("shop open > out --til", "shop open > out --tills"),
+    ("shop open > exam", "shop open > example.conf"),
+    ("echo x | shop op", "echo x | shop open"),
+    ("shop open --sign \"$(touch RAN)\" --til", "shop open --sign '$(touch RAN)' --tills"),
+    ("shop config get open.til", "shop config get open.tills"),
+    ("app qux --foo ", "app qux --foo baz"),
+    ("./bin/app q", "./bin/app qux"),
+];
+
+fn completes(shell: &str) {
+    if !have(shell) {
+        return;
+    }
+    let sandbox = sandbox();
+    let setup = [
+        load(shell, &format!("underlay run $SPEC completions {shell}")),
+        load(shell, &format!("app completions {shell}")).replace(COMPINIT, ":"),
+    ];
+    let terminal = Terminal::start(&sandbox, shell, &setup.join("\n"));
+    // bash does not show a completion function the variables in front of the command.
+    let prefixes = [
+        ("SHOP_TILLS=7 shop open -t ", "SHOP_TILLS=7 shop open -t 7"),
+        ("SHOP_CONFIG=~/mine.conf shop open -s ", "SHOP_CONFIG=~/mine.conf shop open -s mine"),
+    ];
+    // fish does not show it the words after the cursor.
+    let later = [("shop open --sign ‸ -c ~/mine.conf", "shop open --sign mine -c ~/mine.conf…")];
+    let mut faults = Vec::new();
+    for (typed, expected) in INSERTIONS
+        .iter()
+        .chain(prefixes.iter().filter(|_| shell != "bash"))
+        .chain(later.iter().filter(|_| shell != "fish"))
+    {
+        let (before, after) = typed.split_once('‸').unwrap_or((typed, ""));
+        let (line, screen) =
+            terminal.press(&format!("{before}{after}{}\t", "\x02".repeat(after.len())));
+        let words = |line: &str| shell_words::split(line.trim_end_matches('…')).ok();
+        // Equal words would not show a `~` or `$` that gained a backslash, or a `$(` that lacks one.
+        let is_faithful = ["~/", "$HOME"].iter().all(|part| !line.contains(&format!("\\{part}")))
+            && (typed.contains("$(") || !line.replace("\\$", "").contains("$("));
+        if words(&line) != words(expected)
+            || line.ends_with(' ') == expected.ends_with('…')
+            || !is_faithful
+            || screen.contains("error")
+        {
+            faults.push(format!("{typed:?} became {line:?}"));
+        }
+    }
+    assert!(faults.is_empty(), "in {shell}:\n{}", faults.join("\n"));
+
+    let listed = |line: &str| {
+        terminal.press(&format!("{line}\t{}", if shell == "bash" { "\t" } else { "" })).1
+    };
+    let options = listed("shop open --");
+    assert_has(
+        &options,
+        &[
+            "--sign",
+            "\"Come in\" (from shop.conf:1) | What the sign",
+            "2 | How many tills",
+            "*** (from shop.conf:3)",
+            "--no-lights",
+        ],
+    );
+    assert!(!options.contains("hunter2"));
+    assert_has(&listed("shop o"), &["Open the doors", "Order goods $(touch RAN)"]);
+    assert_has(&listed("app qux --"), &["--foo", "baz (from example.conf:2)"]);
+    sandbox.write("example.conf", "foo = edited");
+    assert_has(&listed("app qux --"), &["edited (from example.conf:1)"]);
+    assert!(!sandbox.root.join("RAN").exists(), "{shell} ran something");
+}
+
+#[test]
+fn bash() {
+    completes("bash");
+}
+
+#[test]
+fn zsh() {
+    completes("zsh");
+}
+
+#[test]
+fn fish() {
+    completes("fish");
+}
+
+#[test]
+fn bash_inserts_only_the_value_in_every_mode() {
+    let sandbox = sandbox();
+    for (setup, keys, expected) in [
+        ("bind 'TAB: menu-complete'", "app qux --f\t", "app qux --foo "),
+        ("bind 'TAB: menu-complete'", "app co\t\t", "app config "),
+        ("bind 'set show-all-if-ambiguous on'", "app qux --co\t", "app qux --config"),
+        ("bind 'set show-all-if-ambiguous on'", "app qux --f\t", "app qux --foo "),
+        // bash 3.2 has no compopt.
+        ("enable -n compopt", "app q\t", "app qux "),
+        ("enable -n compopt", "app serve --root big\t", "app serve --root big\\ room/"),
+    ] {
+        let terminal = Terminal::start(
+            &sandbox,
+            "bash",
+            &format!("{setup}; {}", load("bash", "app completions bash")),
+        );
+        assert_eq!(terminal.press(keys).0, expected, "{setup}");
+    }
+}
+
+#[test]
+fn installed_scripts_work_on_the_first_tab() {
+    let sandbox = sandbox();
+    for (shell, setup) in [
+        ("zsh", format!("fpath=(~/.local/share/zsh/site-functions $fpath); {COMPINIT}")),
+        ("zsh", "eval \"$(app completions zsh)\"".to_owned()),
+        ("fish", "set fish_complete_path ~/.config/fish/completions".to_owned()),
+    ] {
+        if have(shell) {
+            sandbox.sh(&format!("app completions {shell} --install")).ok();
+            assert_eq!(
+                Terminal::start(&sandbox, shell, &setup).press("app q\t").0,
+                "app qux ",
+                "{setup}"
+            );
+        }
+    }
+}
+
+#[test]
+fn static_scripts_show_values_and_run_nothing() {
+    let nasty = r#"$(touch RAN) `touch RAN` (touch RAN) ' \" \\' ] : $(touch RAN)\\"#;
+    let spec = format!(
+        "name = 'shop'\n[commands.go]\nabout = \"{nasty}\"\nargs = [{{ name = 'w', help = \"{nasty}:{{touch RAN}}\" }}]\n[commands.get.options]\nsign = {{}}\n\
+                        pick = {{ choices = [\"{nasty}\", '$(touch${{IFS}}RAN)', 'plain'], help = \"{nasty}\" }}\ntext = {{ default = \"{nasty}\", values = [\"{nasty}\"] }}"
+    );
+    let sandbox = sandbox().own_spec(&spec);
+    for shell in ["bash", "zsh", "fish"].into_iter().filter(|shell| have(shell)) {
+        let terminal = Terminal::start(
+            &sandbox,
+            shell,
+            &load(
+                shell,
+                &format!("env SHOP_SIGN=today underlay run $SPEC completions {shell} --static"),
+            ),
+        );
+        assert_eq!(terminal.press("shop get --pick \t").0, "shop get --pick plain ", "{shell}");
+        let screens = ["shop g\t", "shop go \t", "shop get --text \t", "shop get --\t"]
+            .map(|keys| terminal.press(keys).1);
+        assert!(shell == "bash" || screens[3].contains("today (from SHOP_SIGN)"), "{}", screens[3]);
+        assert!(!sandbox.root.join("RAN").exists(), "{shell} ran something");
+    }
+}
+
+#[test]
+fn a_hidden_variable_is_mentioned_on_a_terminal_only() {
+    let sandbox = sandbox();
+    assert_eq!(sandbox.sh("APP_FOO=other app qux").err, "");
+    let screen = Terminal::start(
+        &sandbox,
+        "bash",
+        "APP_FOO=other app qux >/dev/null; app() { APP_FOO=other command app qux; }",
+    )
+    .press("app\n")
+    .1;
+    assert_has(&screen, &["example.conf:2 hides APP_FOO"]);
+}
