@@ -68,6 +68,10 @@ pub mod phil;
 #[cfg(feature = "spec")]
 mod spec;
 
+#[cfg(all(any(fuzzing, test), feature = "phil"))]
+#[doc(hidden)]
+pub mod fuzzing;
+
 // Shared by all of the above.
 mod json;
 mod process;

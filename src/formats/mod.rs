@@ -7,6 +7,7 @@ pub(crate) mod decode;
 pub(crate) mod edit;
 pub(crate) mod ini;
 pub(crate) mod list;
+pub(crate) mod plain;
 pub(crate) mod read;
 pub(crate) mod scan;
 pub(crate) mod spell;

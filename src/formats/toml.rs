@@ -10,9 +10,17 @@ use super::scan::{self, LineIndex};
 use super::{Dialect, Document, Entry, Flaw, MOST_LEVELS, Section, Value};
 
 pub(crate) fn parse(text: &str) -> Result<Document, Flaw> {
+    super::plain::parse(text).map_or_else(|| parse_fully(text), Ok)
+}
+
+pub(super) fn parse_fully(text: &str) -> Result<Document, Flaw> {
     let table = table(text)?;
     let mut reader = Reader { text, lines: LineIndex::new(text), sections: Vec::new() };
     reader.section(Section { line: 1, ..Section::default() }, &table);
+    // A table that only leads to others says nothing of its own.
+    reader.sections.retain(|section| {
+        section.path.is_empty() || section.opens_at.is_some() || !section.entries.is_empty()
+    });
     reader.sections[1..].sort_by_key(|section| section.line);
     Ok(Document { dialect: Dialect::Toml, sections: reader.sections, warnings: Vec::new() })
 }

@@ -190,6 +190,15 @@ impl Walker<'_> {
 
     /// Like [`enter`](Self::enter), where the command's name could be mistaken for a value.
     pub(super) fn enter_by_flag(&mut self, name: String) -> Result<(), Error> {
+        // Given the name, clap could take it for a positional and miss the conflict.
+        if self.line.at.used
+            && self.command().is_args_conflicts_with_subcommands_set()
+            && !self.program.is_added(std::slice::from_ref(&name))
+        {
+            self.refuse(format!(
+                "the subcommand '{name}' cannot be used with the arguments before it"
+            ));
+        }
         if self.close() {
             self.push(Token::separator(), None, true);
         }

@@ -1,0 +1,161 @@
+#!/usr/bin/env python3
+"""Measure Underlay beside its peers, and print the figures as Markdown.
+
+Needs cargo, hyperfine, valgrind and GNU time. It builds the peers under target/bench.
+"""
+import argparse
+import json
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from measure import Run, call, measure, table
+from workload import LINE, TYPED, Shape, growing, master, write
+
+ROOT = Path(__file__).resolve().parent.parent
+WORK = ROOT / "target" / "bench"
+UNDERLAY = str(ROOT / "target" / "release" / "underlay")
+SHAPES = {"small": Shape(4, 5), "large": Shape(200, 25)}
+PEERS = ["with-figment", "with-config", "with-conf"]
+
+
+def cargo(*words: str, folder: Path = ROOT) -> str:
+    return subprocess.run(["cargo", "--quiet", *words], cwd=folder, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def contenders(size: str) -> Path:
+    features = ["--features", "large"] if size == "large" else []
+    cargo("build", "--release", "--locked", "--target-dir", str(WORK / size), *features, folder=ROOT / "benches" / "contenders")
+    return WORK / size / "release"
+
+
+def agree(name: str, got: object, expected: object) -> None:
+    if got != expected:
+        sys.exit(f"{name} resolved {got}, not {expected}")
+
+
+def goal(what: str, ratio: float, limit: float) -> list[str]:
+    return [what, f"{ratio:.2f}×", f"≤ {limit:.2f}×", "met" if ratio <= limit else "**missed**"]
+
+
+def startup_runs(size: str, folder: Path) -> list[Run]:
+    """Every contender for one size, each checked to resolve the same values."""
+    shape, built, argc = SHAPES[size], contenders(size), str(WORK / "bin" / "argc")
+    shape.write(folder)
+    runs = [Run("empty", [str(built / "empty")])]
+    for name in ["plain", "layered", "lazy", *PEERS]:
+        runs.append(Run(name, [str(built / name), *LINE]))
+        agree(name, call(runs[-1].line, folder).stdout.split(), shape.unlayered() if name == "plain" else shape.resolved())
+    for spec in ["spec", "split"]:
+        runs.append(Run(f"{spec} parse", [UNDERLAY, "parse", f"{spec}.toml", "--", *LINE]))
+        agree(spec, list(json.loads(call(runs[-1].line, folder).stdout)["values"].values()), shape.resolved())
+        runs.append(Run(f"{spec} TAB", [UNDERLAY, "run", f"{spec}.toml", "--underlay-complete", "1", "shell=fish", "before=bench --config named.toml cmd2 --"]))
+        agree(f"{spec} TAB", re.findall(r"--opt\d+\t(\S+)", call(runs[-1].line, folder).stdout), ["named", *shape.resolved()[1:]])
+    runs.append(Run("argc parse", [argc, "--argc-eval", "bench.sh", *TYPED]))
+    agree("argc", re.findall(r"argc_opt\d+=(\S+)", call(runs[-1].line, folder).stdout), shape.unlayered())
+    runs.append(Run("argc TAB", [argc, "--argc-compgen", "fish", "bench.sh", "bench", "cmd2", "--"]))
+    agree("argc TAB", len(re.findall(r"--opt\d+", call(runs[-1].line, folder).stdout)), shape.options)
+    return runs
+
+
+def startup(folder: Path) -> None:
+    if not (WORK / "bin" / "argc").exists():
+        cargo("install", "argc", "--version", "1.24.0", "--locked", "--root", str(WORK))
+    sizes = {size: measure(startup_runs(size, folder / size), folder / size, 100 if size == "small" else 20, count=True) for size in SHAPES}
+    cells = {name: [cell for runs in sizes.values() for cell in (f"{runs[name].ms:.2f}", f"{runs[name].instructions / 1e6:.2f}", f"{runs[name].kib / 1024:.1f}")] for name in sizes["small"]}
+    table("Start-up and TAB", ["program"] + [f"{size}: {unit}" for size in sizes for unit in ("ms", "M instr.", "MiB")], [[name, *row] for name, row in cells.items()])
+    goals = []
+    for size, runs in sizes.items():
+        goals.append(goal(f"library, {size}: time against plain clap", runs["layered"].ms / runs["plain"].ms, 1.10))
+        goals.append(goal(f"library, {size}: peak memory against plain clap", runs["layered"].kib / runs["plain"].kib, 1.25))
+        goals += [goal(f"library, {size}: time against {peer.removeprefix('with-')}", runs["layered"].ms / runs[peer].ms, 1) for peer in PEERS]
+        goals += [goal(f"spec, {size}: {job} against argc", runs[f"spec {job}"].ms / runs[f"argc {job}"].ms, 1 if size == "small" else 0.1) for job in ("parse", "TAB")]
+    large = sizes["large"]
+    goals.append(goal("library, large, lazy: against eager plain clap", large["lazy"].ms / large["plain"].ms, 0.33))
+    goals += [goal(f"spec, large, split: {job} against an empty program", large[f"split {job}"].ms / large["empty"].ms, 1.5) for job in ("parse", "TAB")]
+    table("Goals", ["what", "ratio", "goal", ""], goals)
+
+
+def growth(folder: Path) -> None:
+    """Each step is ten times the one before. Ratios are of the time above an empty program."""
+    counts, runs = [1000, 10_000, 100_000], [Run("empty", [str(contenders("small") / "empty")])]
+    write(folder, {"spec.toml": "name = 'grow'\n[commands.go]\noptions.item.list = true"})
+    for count in counts:
+        write(folder / str(count), growing(count))
+        Shape(count // 50, 25).write(folder / str(count))
+        runs += [Run(f"{name} {count}", [UNDERLAY, "parse", "spec.toml", "--", "go", "--config", f"{count}/{name}"]) for name in growing(1)]
+        runs.append(Run(f"commands {count}", [UNDERLAY, "parse", f"{count}/spec.toml", "--", "--config", f"{count}/.config/bench/config.toml", *TYPED]))
+    results, rows = measure(runs, folder, 2), []
+    for name in [*growing(1), "commands"]:
+        steps = [results[f"{name} {count}"] for count in counts]
+        above = [step.ms - results["empty"].ms for step in steps]
+        ratios = [f"{after / before:.1f}×" for before, after in zip(above, above[1:])]
+        rows.append([name, *(f"{step.ms:.1f} ms, {step.kib / 1024:.0f} MiB" for step in steps), ", ".join(ratios)])
+    table("Growth", ["input", "1,000 keys (20 commands)", "10,000 (200)", "100,000 (2,000)", "each step"], rows)
+
+
+def phil(folder: Path, text: str) -> None:
+    python = WORK / "venv" / "bin" / "python"
+    if not python.exists():
+        subprocess.run([sys.executable, "-m", "venv", str(WORK / "venv")], check=True)
+    subprocess.run([str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "freephil==0.2.1"], check=True)
+    write(folder, {"master.phil": text})
+    ours = Run("underlay", [UNDERLAY, "parse", "master.phil"])
+    theirs = Run("FreePHIL", [str(python), str(ROOT / "benches" / "freephil_values.py"), "master.phil"])
+    agree("underlay", json.loads(call(ours.line, folder).stdout)["values"], json.loads(call(theirs.line, folder).stdout))
+    measure([ours, theirs], folder, 5)
+    table("PHIL", ["master", "underlay", "FreePHIL", "ratio"], [[f"{len(text) // 1000} KB", f"{ours.ms:.2f} ms", f"{theirs.ms:.0f} ms", f"{theirs.ms / ours.ms:.0f}× faster"]])
+
+
+def weight(folder: Path) -> None:
+    """A clean release build of the small program, with only the dependencies that each way needs."""
+    clap, serde = 'clap = { version = "4.6", features = ["derive"] }\n', 'serde = { version = "1", features = ["derive"] }\n'
+    figment = clap + serde + 'figment = { version = "0.10", features = ["toml", "env"] }\n'
+    script = 'if let Ok(shell) = std::env::var("COMPLETE") { clap_complete::generate(shell.parse::<clap_complete::Shell>().unwrap(), &mut <Cli as clap::CommandFactory>::command(), "bench", &mut std::io::stdout()) }'
+    ways = [
+        ("clap", "plain", clap, ""),
+        ("clap + underlay", "layered", clap + f'underlay = {{ path = {json.dumps(str(ROOT))}, default-features = false }}\n', ""),
+        ("clap + clap_complete + figment", "with-figment", figment + 'clap_complete = "4.6"\n', script),
+        ("conf + toml", "with-conf", 'conf = "0.4.5"\ntoml = "1"\n', ""),
+    ]
+    source, rows = ROOT / "benches" / "contenders", []
+    for title, name, dependencies, more in ways:
+        crate = shutil.copytree(source, folder / name, ignore=shutil.ignore_patterns("target"))
+        manifest = re.sub(r"(?s)(\[dependencies\]\n).*?\n\n", lambda found: f"{found[1]}{dependencies}\n", (source / "Cargo.toml").read_text())
+        main_file = f"src/bin/{name}.rs"
+        write(crate, {"Cargo.toml": manifest, main_file: (source / main_file).read_text().replace("fn main() {", f"fn main() {{{more}")})
+        cargo("fetch", folder=crate)
+        crates = {line.removesuffix(" (*)") for line in cargo("tree", "--prefix", "none", "--edges", "no-dev", folder=crate).splitlines()}
+        start = time.monotonic()
+        cargo("build", "--release", "--bin", name, folder=crate)
+        rows.append([title, str(len(crates) - 1), f"{time.monotonic() - start:.0f} s", f"{(crate / 'target/release' / name).stat().st_size // 1024} KiB"])
+    table("Weight", ["program", "crates", "clean build", "stripped size"], rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=["startup", "growth", "phil", "weight"])
+    parser.add_argument("--master", type=Path, help="a PHIL master to use in place of the generated one")
+    options = parser.parse_args()
+    if missing := [tool for tool in ("cargo", "hyperfine", "valgrind", "time") if not shutil.which(tool)]:
+        sys.exit(f"install these first: {', '.join(missing)}")
+    cargo("build", "--release")
+    parts: dict[str, Callable[[Path], None]] = {
+        "startup": startup,
+        "growth": growth,
+        "phil": lambda folder: phil(folder, options.master.read_text() if options.master else master()),
+        "weight": weight,
+    }
+    for name, part in parts.items():
+        if options.only in (None, name):
+            with tempfile.TemporaryDirectory() as folder:
+                part(Path(folder))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,194 @@
+//! What the targets in `fuzz/` run: each of our own parsers on any bytes, with what must hold of the
+//! result. The tests run the same checks on the inputs that once broke them.
+
+use std::ffi::OsString;
+use std::sync::Arc;
+
+use clap::{Arg, ArgAction, Command, arg};
+
+use crate::formats::decode::decode;
+use crate::formats::edit::Editor;
+use crate::formats::{self, Dialect, Value, list, spell};
+use crate::phil::{Input, Master};
+use crate::{ErrorKind, Snapshot, Underlay, complete};
+
+/// Every entry's value lies inside the text, on character boundaries.
+pub fn ini(bytes: &[u8]) {
+    let Ok(file) = decode(bytes.to_vec()) else { return };
+    for document in [Some(Dialect::Ini), None]
+        .into_iter()
+        .flat_map(|dialect| formats::parse(&file.text, dialect))
+    {
+        for entry in document.sections.iter().flat_map(|section| &section.entries) {
+            assert!(
+                file.text.get(entry.span.clone()).is_some()
+                    && file.text.get(entry.key_at..entry.span.end).is_some()
+            );
+        }
+    }
+    formats::plain::assert_agrees(&file.text);
+}
+
+/// Whatever a text splits into can be written as a list that splits the same.
+pub fn lists(bytes: &[u8]) {
+    let text = String::from_utf8_lossy(bytes);
+    for items in [',', ' ', 'é'].into_iter().flat_map(|delimiter| list::split(&text, delimiter)) {
+        let written =
+            spell::portable(&Value::List(items.iter().cloned().map(Value::Text).collect()));
+        assert_eq!(list::split(&written, ','), Ok(items));
+    }
+}
+
+/// Setting a key of a readable INI file always works, and the new value reads back.
+pub fn editor(bytes: &[u8]) {
+    let (value, content) = bytes.split_at(bytes.iter().position(|byte| *byte == 0).unwrap_or(0));
+    let Ok(file) = decode(content.strip_prefix(&[0]).unwrap_or(content).to_vec()) else { return };
+    let value = Value::Text(String::from_utf8_lossy(value).into_owned());
+    let is_it =
+        |path: &[Arc<str>], key: &str| matches!(path, [only] if **only == *"a") && key == "b";
+    for named in [Some(Dialect::Ini), None] {
+        let Ok(document) = formats::parse(&file.text, named) else { continue };
+        let editor = Editor { file: &file, document: &document, named };
+        let _ = editor.unset(&is_it);
+        let Some(bytes) = editor.set(&["a".into()], "b", &value, &is_it) else {
+            assert!(named.is_none() || !editor.find(&is_it).is_empty(), "a new key was refused");
+            continue;
+        };
+        let file = decode(bytes).expect("it decodes");
+        let document = formats::parse(&file.text, named).expect("it parses");
+        let found = Editor { file: &file, document: &document, named }
+            .find(&is_it)
+            .iter()
+            .map(|entry| entry.value.text())
+            .collect::<Vec<_>>();
+        assert_eq!(found, [value.text()]);
+    }
+}
+
+fn command() -> Command {
+    let many = |name: &'static str, short| {
+        Arg::new(name).long(name).short(short).action(ArgAction::Append)
+    };
+    let run = Command::new("run").long_flag("go").args([
+        many("x", 'x').num_args(1..).value_terminator(";"),
+        arg!(<from> ...),
+        arg!(<to>),
+    ]);
+    let wrap = Command::new("wrap").args([
+        many("y", 'y').allow_hyphen_values(true),
+        arg!([rest] ...).trailing_var_arg(true).allow_negative_numbers(true),
+    ]);
+    let shared = [
+        arg!(v: -v ...).global(true),
+        many("é", 'é').num_args(0..=1).require_equals(true),
+        many("z", 'z').value_delimiter(','),
+    ];
+    Command::new("a")
+        .args(shared)
+        .subcommands([run, wrap])
+        .allow_external_subcommands(true)
+        .infer_subcommands(true)
+}
+
+/// The words, one a line, are accepted if and only if clap accepts them, also when the walk rewrites them.
+pub fn walk(bytes: &[u8]) {
+    let text = String::from_utf8_lossy(bytes);
+    // Our own names all hold "co", and some of them lead to files.
+    if text.contains("co") || text.contains('\0') {
+        return;
+    }
+    let line = |start: &[&str]| {
+        start.iter().copied().chain(text.lines()).map(OsString::from).collect::<Vec<_>>()
+    };
+    let plain = command().try_get_matches_from(line(&["a"])).map_err(|error| error.use_stderr());
+    let ours = Underlay::new(command()).try_resolve(&Snapshot::new(line(&["a", "--no-config"])));
+    assert_eq!(
+        plain,
+        ours.map(|resolved| resolved.matches).map_err(|error| error.kind() != ErrorKind::Answered)
+    );
+}
+
+/// A quoted word splits back into itself, and a reply has nothing that a terminal would act on.
+pub fn line(bytes: &[u8]) {
+    let text = String::from_utf8_lossy(bytes);
+    for (name, shell) in [("bash", complete::Shell::Bash), ("fish", complete::Shell::Fish)] {
+        let quoted = complete::script::quoted(&text, shell);
+        assert_eq!(
+            complete::split::split(&quoted, quoted.len(), shell == complete::Shell::Fish, &|_| {
+                None
+            })
+            .last
+            .text,
+            text
+        );
+        let (before, after) = text.split_once('\0').unwrap_or((&text, ""));
+        if !text.contains("co") {
+            let request = [
+                "a",
+                complete::FLAG,
+                "1",
+                &format!("shell={name}"),
+                &format!("before={before}"),
+                &format!("after={after}"),
+                "type=63",
+            ]
+            .map(OsString::from);
+            let reply = Underlay::new(command())
+                .try_resolve(&Snapshot::new(request).dir("/nonexistent"))
+                .expect_err("it is an answer");
+            assert!(!reply.to_string().contains('\x1b'));
+        }
+    }
+}
+
+/// The printed result of a master and a source reads back as itself.
+pub fn phil(bytes: &[u8]) {
+    let (text, snapshot) = (String::from_utf8_lossy(bytes), Snapshot::new([""]));
+    let (master, source) = text.split_once('\0').unwrap_or((&text, &text));
+    // Includes would read the machine's files.
+    let Some(master) =
+        (!text.contains("include")).then(|| Master::parse("m", master, &snapshot).ok()).flatten()
+    else {
+        return;
+    };
+    let _ = master.argument(source, &snapshot);
+    if let Ok(merged) =
+        Input::parse("s", source, &snapshot).and_then(|input| master.merge(&[input]))
+    {
+        for printed in [merged.to_phil(), merged.diff()] {
+            Input::parse("p", &printed, &snapshot).expect("what is printed parses");
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    /// Each line of the file is a target's name and an input, with \xNN for a byte.
+    #[test]
+    fn inputs_that_once_broke_a_target() {
+        for line in include_str!("../fixtures/fuzz-findings.txt")
+            .lines()
+            .filter(|line| !line.starts_with('#'))
+        {
+            let (target, escaped) = line.split_once(' ').unwrap();
+            let mut parts = escaped.split("\\x");
+            let mut bytes = parts.next().unwrap().as_bytes().to_vec();
+            parts.for_each(|part| {
+                bytes.extend(
+                    [u8::from_str_radix(&part[..2], 16).unwrap()]
+                        .into_iter()
+                        .chain(part[2..].bytes()),
+                )
+            });
+            let targets: [(&str, fn(&[u8])); 6] = [
+                ("ini", super::ini),
+                ("lists", super::lists),
+                ("editor", super::editor),
+                ("walk", super::walk),
+                ("line", super::line),
+                ("phil", super::phil),
+            ];
+            targets.iter().find(|(name, _)| *name == target).unwrap().1(&bytes);
+        }
+    }
+}
