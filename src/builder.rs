@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
 use crate::error::print_warnings;
 use crate::program::Program;
@@ -113,9 +114,12 @@ impl Underlay {
 
     /// Resolves the process's own command line and prints any warnings. Like clap, it prints and
     /// exits when the line is answered or wrong.
-    pub fn resolve(self) -> Resolved {
-        let mut resolved =
-            self.try_resolve(&Snapshot::capture()).unwrap_or_else(|error| error.exit());
+    pub fn resolve(mut self) -> Resolved {
+        let mut resolved = pipeline::run(&mut self.program, &Snapshot::capture())
+            .unwrap_or_else(|error| error.exit());
+        // Freeing a large definition takes longer than all the layering, so it stays until the process ends.
+        static DEFINITION: OnceLock<clap::Command> = OnceLock::new();
+        let _ = DEFINITION.set(self.program.tree.command);
         print_warnings(resolved.warnings());
         if let Some(plugin) = resolved.take_plugin() {
             process::exec(plugin);

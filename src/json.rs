@@ -42,7 +42,13 @@ pub(crate) struct Quoted<'a>(pub(crate) &'a str);
 impl Display for Quoted<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_char('"')?;
-        for c in self.0.chars() {
+        let plain = self
+            .0
+            .bytes()
+            .take_while(|byte| matches!(byte, b' '..=b'~') && !matches!(byte, b'"' | b'\\'))
+            .count();
+        f.write_str(&self.0[..plain])?;
+        for c in self.0[plain..].chars() {
             match c {
                 '"' | '\\' => write!(f, "\\{c}")?,
                 '\n' => f.write_str("\\n")?,
@@ -74,7 +80,10 @@ impl Display for Json {
             Self::Object(members) => {
                 f.write_char('{')?;
                 for (i, (key, value)) in members.iter().enumerate() {
-                    write!(f, "{}{}: {value}", comma(i), Quoted(key))?;
+                    f.write_str(comma(i))?;
+                    Quoted(key).fmt(f)?;
+                    f.write_str(": ")?;
+                    value.fmt(f)?;
                 }
                 f.write_char('}')
             }

@@ -37,26 +37,38 @@
 // What a user of the library sees.
 mod builder;
 mod error;
-mod handlers;
 mod origin;
 mod resolved;
 mod setting;
 mod snapshot;
 mod source;
-mod table;
 
-// The pipeline: `program` is walked by `sniff`; `layers` reads `formats`; `resolve` picks the
-// winners; then `parse` gives values, or `help`, `complete` or `config` gives an answer.
-mod complete;
-mod config;
+// The pipeline: `sniff` walks the line through `program`; `layers` reads `formats`; `resolve` picks
+// the winners; `parse` hands them to clap.
 mod formats;
-mod help;
 mod layers;
 mod parse;
 mod pipeline;
 mod program;
 mod resolve;
 mod sniff;
+
+// Shared by all.
+mod json;
+mod order;
+mod process;
+mod save;
+mod secret;
+mod text;
+
+// The answers that a line can get in place of values.
+mod complete;
+mod config;
+mod help;
+
+// For the programs that ask for them.
+mod handlers;
+mod table;
 
 // Other ways to define a program, and other things to make from one.
 #[cfg(feature = "man")]
@@ -71,13 +83,6 @@ mod spec;
 #[cfg(all(any(fuzzing, test), feature = "phil"))]
 #[doc(hidden)]
 pub mod fuzzing;
-
-// Shared by all of the above.
-mod json;
-mod process;
-mod save;
-mod secret;
-mod text;
 
 pub use builder::{Layered, Underlay};
 pub use error::{Error, ErrorKind};

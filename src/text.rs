@@ -4,32 +4,31 @@ use std::borrow::Cow;
 use std::fmt::Write as _;
 use std::path::Path;
 
-fn folded(name: &str) -> impl Iterator<Item = char> {
-    name.chars()
-        .flat_map(char::to_lowercase)
-        .map(|c| if matches!(c, '_' | '.' | ' ') { '-' } else { c })
+fn fold_byte(byte: u8) -> u8 {
+    if matches!(byte, b'_' | b'.' | b' ') { b'-' } else { byte.to_ascii_lowercase() }
 }
 
 /// The form in which names are compared: letter case and the choice of separator do not matter.
 pub(crate) fn fold(name: &str) -> Cow<'_, str> {
-    if name.bytes().all(|b| matches!(b, b'a'..=b'z' | b'0'..=b'9' | b'-')) {
+    if name.bytes().all(|byte| byte.is_ascii() && fold_byte(byte) == byte) {
         Cow::Borrowed(name)
     } else {
-        Cow::Owned(folded(name).collect())
+        Cow::Owned(name.to_lowercase().replace(['_', '.', ' '], "-"))
     }
 }
 
 /// Whether two names [`fold`] to the same.
+#[inline(never)]
 pub(crate) fn same(a: &str, b: &str) -> bool {
-    a == b || folded(a).eq(folded(b))
+    match a.bytes().zip(b.bytes()).find(|(a, b)| fold_byte(*a) != fold_byte(*b)) {
+        None => a.len() == b.len(),
+        Some((one, other)) => !(one.is_ascii() && other.is_ascii()) && fold(a) == fold(b),
+    }
 }
 
 /// A name as it stands in an environment variable.
 pub(crate) fn shout(name: &str) -> String {
-    name.chars()
-        .flat_map(char::to_uppercase)
-        .map(|c| if c.is_alphanumeric() { c } else { '_' })
-        .collect()
+    name.to_uppercase().replace(|c: char| !c.is_alphanumeric(), "_")
 }
 
 /// The name of the flag that undoes `name`.
@@ -83,20 +82,24 @@ pub(crate) fn path(path: &Path) -> String {
 
 /// The known name that `word` is most likely a misspelling of.
 pub(crate) fn nearest<S: AsRef<str>>(word: &str, known: impl IntoIterator<Item = S>) -> Option<S> {
-    if word.len() > 200 {
-        return None;
+    let mut best = (0.75, None);
+    for name in known {
+        let score = likeness(word, name.as_ref());
+        if score > best.0 {
+            best = (score, Some(name));
+        }
     }
-    let word = fold(word);
-    let score = |name: &str| {
-        let name = fold(name);
-        let one_slip = word.len() > 1 && strsim::osa_distance(&word, &name) == 1;
-        strsim::jaro(&word, &name) + if one_slip { 0.5 } else { 0.0 }
-    };
-    let scored = known
-        .into_iter()
-        .map(|name| (score(name.as_ref()), name))
-        .filter(|(score, _)| *score > 0.75);
-    scored.reduce(|best, next| if next.0 > best.0 { next } else { best }).map(|(_, name)| name)
+    best.1
+}
+
+#[inline(never)]
+fn likeness(word: &str, name: &str) -> f64 {
+    if word.len() > 200 {
+        return 0.0;
+    }
+    let (word, name) = (fold(word), fold(name));
+    let one_slip = word.len() > 1 && strsim::osa_distance(&word, &name) == 1;
+    strsim::jaro(&word, &name) + if one_slip { 0.5 } else { 0.0 }
 }
 
 /// The end of a message about an unknown name: a suggestion, if there is a good one.

@@ -175,7 +175,7 @@ fn subcommands(
         help::list_commands(program, &path[..depth], ground);
         let command = program.command(&path[..depth]);
         let mut children: Vec<&Command> = command.get_subcommands().collect();
-        children.sort_by_key(|child| child.get_display_order());
+        crate::order::by_key(&mut children, |child| child.get_display_order());
         for child in children.into_iter().filter(|child| {
             !child.is_hide_set()
                 && (child.get_name() != "help" || depth == path.len() && !line.at.helping)

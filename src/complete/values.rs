@@ -160,6 +160,6 @@ pub(crate) fn files(typed: &str, hint: ValueHint, snapshot: &Snapshot) -> Vec<Ca
             (open || wanted(&entry.path())).then(|| candidate.behind(folder))
         })
         .collect();
-    found.sort_by(|a, b| a.word.cmp(&b.word));
+    crate::order::by(&mut found, |a, b| a.word.cmp(&b.word));
     found
 }

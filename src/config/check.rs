@@ -73,7 +73,8 @@ impl Config<'_> {
         let ours = ["config", "config-profile", "config-precedence"]
             .map(|name| self.program.variable(name));
         let mut others = vec!["UNDERLAY_RESULT".to_owned(), "UNDERLAY_PLUGIN".to_owned()];
-        let mut known: BTreeSet<String> = ours.iter().cloned().collect();
+        let mut known = BTreeSet::new();
+        known.extend(ours);
         for path in paths {
             others.extend(
                 self.program.plugins(path, snapshot).iter().map(|name| {
@@ -115,7 +116,7 @@ impl Config<'_> {
 }
 
 fn with_profiles(layer: &FileLayer) -> Vec<FileLayer> {
-    let names: BTreeSet<_> = layer.profiles().map(text::fold).collect();
+    let names = crate::order::distinct(layer.profiles().map(|name| text::fold(name).into_owned()));
     std::iter::once(layer.clone()).chain(names.iter().map(|name| layer.in_profile(name))).collect()
 }
 

@@ -112,7 +112,7 @@ impl Config<'_> {
         );
         let mut candidates: Vec<Place> =
             all.into_iter().filter(|place| place.role == role).collect();
-        candidates.sort_by_key(|place| !place.found);
+        crate::order::by_key(&mut candidates, |place| !place.found);
         match (&candidates[..], role) {
             ([a, b], _) if b.found => Err(Error::file(format!(
                 "both {} and {} exist; choose one with --file",

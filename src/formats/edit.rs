@@ -68,7 +68,7 @@ impl Editor<'_> {
         is_it: Matcher<'_>,
         wanted: Option<&Value>,
     ) -> Option<Vec<u8>> {
-        splices.sort_by_key(|(range, _)| (range.start, range.end));
+        crate::order::by_key(&mut splices, |(range, _)| (range.start, range.end));
         let (mut text, mut from) = (String::new(), 0);
         for (range, new) in &splices {
             text.extend([&self.file.text[from..range.start.max(from)], new]);
@@ -257,7 +257,7 @@ fn entries(document: &Document) -> impl Iterator<Item = (&Section, &Entry)> {
 }
 
 fn sorted<'a>(mut entries: Vec<(&'a Section, &'a Entry)>) -> Vec<(&'a Section, &'a Entry)> {
-    entries.sort_by_key(|(_, entry)| entry.key_at);
+    crate::order::by_key(&mut entries, |(_, entry)| entry.key_at);
     entries
 }
 

@@ -7,14 +7,17 @@ pub(crate) fn string_end(bytes: &[u8], start: usize) -> usize {
     let quote = bytes[start];
     let triple = bytes[start..].starts_with(&[quote; 3]);
     let mut at = start + if triple { 3 } else { 1 };
-    while let Some(&byte) = bytes.get(at) {
+    while let Some(skipped) = bytes.get(at..).and_then(next_mark) {
+        at += skipped;
+        let byte = bytes[at];
         if byte == quote {
+            if !triple {
+                return at + 1;
+            }
             // Up to two quotes before the closing three belong to the text.
             let run = bytes[at..].iter().take(5).take_while(|next| **next == quote).count();
-            match (triple, run) {
-                (false, _) => return at + 1,
-                (true, 3..) => return at + run,
-                _ => {}
+            if run >= 3 {
+                return at + run;
             }
         } else if byte == b'\\' && quote == b'"' {
             at += 1;
@@ -24,6 +27,25 @@ pub(crate) fn string_end(bytes: &[u8], start: usize) -> usize {
         at += 1;
     }
     bytes.len()
+}
+
+/// The offset of the first quote, backslash or line end. Long runs of text go by eight bytes at a time.
+fn next_mark(bytes: &[u8]) -> Option<usize> {
+    const MARKS: [u8; 4] = [b'"', b'\'', b'\\', b'\n'];
+    const ONES: u64 = u64::MAX / 255;
+    let (words, rest) = bytes.as_chunks();
+    for (index, word) in words.iter().enumerate() {
+        // The lowest byte of `x` that is zero is the lowest whose top bit `(x - ONES) & !x` has.
+        let equal = |mark: u8| {
+            let x = u64::from_le_bytes(*word) ^ (ONES * u64::from(mark));
+            x.wrapping_sub(ONES) & !x & (ONES << 7)
+        };
+        let found = equal(MARKS[0]) | equal(MARKS[1]) | equal(MARKS[2]) | equal(MARKS[3]);
+        if found != 0 {
+            return Some(index * 8 + found.trailing_zeros() as usize / 8);
+        }
+    }
+    rest.iter().position(|byte| MARKS.contains(byte)).map(|at| words.len() * 8 + at)
 }
 
 /// The offset of the line end at or after `start`.

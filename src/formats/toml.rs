@@ -21,7 +21,7 @@ pub(super) fn parse_fully(text: &str) -> Result<Document, Flaw> {
     reader.sections.retain(|section| {
         section.path.is_empty() || section.opens_at.is_some() || !section.entries.is_empty()
     });
-    reader.sections[1..].sort_by_key(|section| section.line);
+    crate::order::by_key(&mut reader.sections[1..], |section| section.line);
     Ok(Document { dialect: Dialect::Toml, sections: reader.sections, warnings: Vec::new() })
 }
 
@@ -124,7 +124,7 @@ impl Reader<'_> {
                 self.sections[index].entries.push(entry);
             }
         }
-        self.sections[index].entries.sort_by_key(|entry| entry.key_at);
+        crate::order::by_key(&mut self.sections[index].entries, |entry| entry.key_at);
     }
 
     fn value(&self, value: &Spanned<DeValue<'_>>) -> Value {

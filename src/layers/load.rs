@@ -111,16 +111,17 @@ impl Loader {
 }
 
 fn unknown_profile(layers: &Layers, name: &str, by: &str) -> Option<Error> {
-    let known: std::collections::BTreeSet<&str> =
-        layers.each_file().flat_map(FileLayer::profiles).collect();
-    let list = known.iter().copied().collect::<Vec<_>>().join(", ");
+    let known = || layers.each_file().flat_map(FileLayer::profiles);
+    if known().any(|known| text::same(known, name)) {
+        return None;
+    }
+    let list = crate::order::distinct(known().map(str::to_owned)).join(", ");
     let list = if list.is_empty() {
         "no config file has a [profile.NAME] section".into()
     } else {
         format!("the profiles are: {}", text::brief(&list))
     };
-    (!known.iter().any(|known| text::same(known, name)))
-        .then(|| Error::value(format!("{by}: unknown profile '{}'; {list}", text::brief(name))))
+    Some(Error::value(format!("{by}: unknown profile '{}'; {list}", text::brief(name))))
 }
 
 /// Parses a file's text, in the dialect that its name or its content says.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::syntax::{Body, Object, Place};
 use super::types::{Type, Value};
-use super::words::{Word, is_just, joined};
+use super::words::{Word, is_just};
 use crate::{Error, secret, text};
 
 #[derive(Debug)]
@@ -99,10 +99,8 @@ impl Parameter {
             instances: Vec::new(),
             shape,
         };
-        for attribute in
-            object.attributes.iter().filter(|attribute| !is_just(&attribute.words, "none"))
-        {
-            if let Err(cause) = made.set(attribute.name, joined(&attribute.words)) {
+        for attribute in object.attributes {
+            if let Err(cause) = made.set(attribute.name, attribute.text) {
                 errors.push(
                     made.place
                         .at(attribute.line)

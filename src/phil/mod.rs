@@ -139,9 +139,13 @@ impl Master {
     /// Applies `inputs` from first to last.
     pub fn merge(&self, inputs: &[Input]) -> Result<Merged<'_>, Error> {
         let merged = self.fetch(inputs)?;
-        let checked = fetch::flattened(&self.parameters, &merged.fetched)
-            .into_iter()
-            .map(|(parameter, fetched)| fetch::identity(parameter, fetched, self.home.as_deref()));
+        let check = |(parameter, fetched): (&Parameter, &Fetched)| match fetched {
+            Fetched::Words(words, place) => {
+                parameter.value(words, place.as_ref(), self.home.as_deref()).map(drop)
+            }
+            _ => fetch::identity(parameter, fetched, self.home.as_deref()).map(drop),
+        };
+        let checked = fetch::flattened(&self.parameters, &merged.fetched).into_iter().map(check);
         let errors = checked.filter_map(Result::err).take(200).collect();
         Error::all(errors).map_or(Ok(merged), Err)
     }

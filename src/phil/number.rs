@@ -1,4 +1,6 @@
 //! Arithmetic in Python's notation. It is evaluated here and can do nothing else.
+//!
+//! The functions come from the `libm` crate, since loading the system's would slow every start.
 
 use crate::formats::MOST_LEVELS;
 
@@ -20,7 +22,7 @@ impl Number {
         match self {
             Self::Int(number) => Some(number),
             Self::Float(number) => {
-                (number.fract() == 0.0 && number.abs() < 1e38).then_some(number as i128)
+                (libm::trunc(number) == number && number.abs() < 1e38).then_some(number as i128)
             }
         }
     }
@@ -28,6 +30,9 @@ impl Number {
 
 /// `None` for anything but arithmetic, and for a division by zero or a result out of range.
 pub(super) fn evaluate(text: &str) -> Option<Number> {
+    if let Ok(number) = text.parse::<i64>() {
+        return Some(Number::Int(number.into()));
+    }
     let mut parser = Parser { rest: text, depth: 0 };
     parser.sum().filter(|_| parser.rest.trim().is_empty())
 }
@@ -110,6 +115,9 @@ impl Parser<'_> {
 }
 
 fn literal(token: &str) -> Option<Number> {
+    if token.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') {
+        return token.parse().map(Number::Int).or_else(|_| token.parse().map(Number::Float)).ok();
+    }
     let digits = token.replace('_', "");
     let radix = [("0x", 16), ("0o", 8), ("0b", 2)]
         .into_iter()
@@ -146,11 +154,14 @@ fn apply(left: Number, mark: &str, right: Number) -> Option<Number> {
         "+" => a + b,
         "-" => a - b,
         "*" => a * b,
-        "**" => a.powf(b),
+        "**" => libm::pow(a, b),
         _ if b == 0.0 => return None,
         "/" => a / b,
-        "//" => (a / b).floor(),
-        _ => a % b + if a % b != 0.0 && (a < 0.0) != (b < 0.0) { b } else { 0.0 },
+        "//" => libm::floor(a / b),
+        _ => {
+            libm::fmod(a, b)
+                + if libm::fmod(a, b) != 0.0 && (a < 0.0) != (b < 0.0) { b } else { 0.0 }
+        }
     };
     sound(result, &[left, right])
 }
@@ -174,27 +185,27 @@ fn call(name: &str, arguments: &[Number]) -> Option<Number> {
         ("abs", [x]) => {
             return apply(Number::Int(if *x < 0.0 { -1 } else { 1 }), "*", arguments[0]);
         }
-        ("int" | "trunc", [x]) => return whole(x.trunc()),
-        ("floor", [x]) => return whole(x.floor()),
-        ("ceil", [x]) => return whole(x.ceil()),
-        ("round", [x]) => return whole(x.round_ties_even()),
+        ("int" | "trunc", [x]) => return whole(libm::trunc(*x)),
+        ("floor", [x]) => return whole(libm::floor(*x)),
+        ("ceil", [x]) => return whole(libm::ceil(*x)),
+        ("round", [x]) => return whole(libm::rint(*x)),
         ("float", [x]) => *x,
         ("fabs", [x]) => x.abs(),
         ("sqrt", [x]) => x.sqrt(),
-        ("exp", [x]) => x.exp(),
-        ("log", [x]) => x.ln(),
-        ("log", [x, base]) => x.ln() / base.ln(),
-        ("log2", [x]) => x.log2(),
-        ("log10", [x]) => x.log10(),
-        ("pow", [x, y]) => x.powf(*y),
-        ("hypot", [x, y]) => x.hypot(*y),
-        ("sin", [x]) => x.sin(),
-        ("cos", [x]) => x.cos(),
-        ("tan", [x]) => x.tan(),
-        ("asin", [x]) => x.asin(),
-        ("acos", [x]) => x.acos(),
-        ("atan", [x]) => x.atan(),
-        ("atan2", [y, x]) => y.atan2(*x),
+        ("exp", [x]) => libm::exp(*x),
+        ("log", [x]) => libm::log(*x),
+        ("log", [x, base]) => libm::log(*x) / libm::log(*base),
+        ("log2", [x]) => libm::log2(*x),
+        ("log10", [x]) => libm::log10(*x),
+        ("pow", [x, y]) => libm::pow(*x, *y),
+        ("hypot", [x, y]) => libm::hypot(*x, *y),
+        ("sin", [x]) => libm::sin(*x),
+        ("cos", [x]) => libm::cos(*x),
+        ("tan", [x]) => libm::tan(*x),
+        ("asin", [x]) => libm::asin(*x),
+        ("acos", [x]) => libm::acos(*x),
+        ("atan", [x]) => libm::atan(*x),
+        ("atan2", [y, x]) => libm::atan2(*y, *x),
         ("radians", [x]) => x.to_radians(),
         ("degrees", [x]) => x.to_degrees(),
         _ => return None,

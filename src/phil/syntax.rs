@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::words::{Cursor, Word};
+use super::words::{Cursor, Word, is_just, joined};
 use crate::formats::{Flaw, MOST_LEVELS};
 use crate::{Error, Origin, text};
 
@@ -54,7 +54,7 @@ pub(super) struct Object {
 pub(super) struct Attribute {
     pub(super) name: &'static str,
     pub(super) line: usize,
-    pub(super) words: Vec<Word>,
+    pub(super) text: String,
 }
 
 #[derive(Clone, Debug)]
@@ -132,7 +132,9 @@ impl<'a> Parser<'a> {
     }
 
     fn name(&mut self) -> &'a str {
-        self.cursor.take_while(|c| !c.is_whitespace() && !"={};#\"'".contains(c))
+        self.cursor.take_while(|c| {
+            !c.is_whitespace() && !matches!(c, '=' | '{' | '}' | ';' | '#' | '"' | '\'')
+        })
     }
 
     fn object(&mut self, depth: usize) -> Result<Object, Flaw> {
@@ -187,11 +189,12 @@ impl<'a> Parser<'a> {
 
     fn assigned(&mut self) -> Result<Vec<Word>, Flaw> {
         self.cursor.take_while(char::is_whitespace);
-        let missing = self
-            .cursor
-            .flaw("expected = and a value; write None for no value, or \"\" for empty text");
+        let (line, missing) = (
+            self.cursor.line,
+            "expected = and a value; write None for no value, or \"\" for empty text",
+        );
         let words = if self.cursor.eat("=") { self.cursor.value()? } else { Vec::new() };
-        if words.is_empty() { Err(missing) } else { Ok(words) }
+        if words.is_empty() { Err(Flaw::new(line, missing)) } else { Ok(words) }
     }
 
     fn attributes(&mut self, special: &[&'static str]) -> Result<Vec<Attribute>, Flaw> {
@@ -215,7 +218,9 @@ impl<'a> Parser<'a> {
                 )
             })?;
             let words = self.assigned()?;
-            attributes.extend((!disabled).then_some(Attribute { name, line, words }));
+            // Only the text is kept: masters are mostly attributes.
+            let text = (!disabled && !is_just(&words, "none")).then(|| joined(&words));
+            attributes.extend(text.map(|text| Attribute { name, line, text }));
         }
     }
 }

@@ -61,8 +61,8 @@ pub(super) struct Type {
     pub(super) kind: Kind,
     /// As written, without its arguments.
     pub(super) name: String,
-    bounds: [Option<Number>; 2],
-    sizes: [Option<Number>; 2],
+    bounds: [Option<f64>; 2],
+    sizes: [Option<f64>; 2],
     refuses_none: bool,
     none_elements: bool,
     auto_elements: bool,
@@ -135,8 +135,13 @@ impl Type {
     }
 
     fn set(&mut self, key: &str, value: &str) -> Option<()> {
-        let number =
-            || if value == "None" { Some(None) } else { number::evaluate(value).map(Some) };
+        let number = || {
+            if value == "None" {
+                Some(None)
+            } else {
+                number::evaluate(value).map(|number| Some(number.float()))
+            }
+        };
         match key {
             "value_min" => self.bounds[0] = number()?,
             "value_max" => self.bounds[1] = number()?,
@@ -161,7 +166,7 @@ impl Type {
         let is_special = |name: &str| {
             is_just(words, name)
                 || matches!(self.kind, Kind::Int | Kind::Float | Kind::Ints | Kind::Floats)
-                    && text().trim().eq_ignore_ascii_case(name)
+                    && matches!(words, [one] if one.text.trim().eq_ignore_ascii_case(name))
         };
         Ok(match self.kind {
             _ if is_special("auto") => Value::Auto,
@@ -207,7 +212,7 @@ impl Type {
         } else {
             Number::Float(number.float())
         };
-        outside(number, self.bounds)
+        outside(number.float(), self.bounds)
             .map_or(Ok(Value::Number(number)), |range| Err(format!("expected {range}")))
     }
 
@@ -230,15 +235,14 @@ impl Type {
             .map(element)
             .collect::<Result<_, _>>()?;
         let count = items.len();
-        outside(Number::Int(count as i128), self.sizes).map_or(Ok(Value::List(items)), |range| {
+        outside(count as f64, self.sizes).map_or(Ok(Value::List(items)), |range| {
             Err(format!("expected {range} numbers, found {count}"))
         })
     }
 }
 
 /// The range in words, if `number` is not in it.
-fn outside(number: Number, [least, most]: [Option<Number>; 2]) -> Option<String> {
-    let (number, least, most) = (number.float(), least.map(Number::float), most.map(Number::float));
+fn outside(number: f64, [least, most]: [Option<f64>; 2]) -> Option<String> {
     (least.is_some_and(|least| number < least) || most.is_some_and(|most| number > most)).then(
         || match (least, most) {
             (Some(least), Some(most)) if least == most => least.to_string(),

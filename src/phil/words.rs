@@ -49,7 +49,10 @@ impl fmt::Display for Word {
 }
 
 pub(super) fn joined(words: &[Word]) -> String {
-    words.iter().map(|word| word.text.as_str()).collect::<Vec<_>>().join(" ")
+    match words {
+        [one] => one.text.clone(),
+        _ => words.iter().map(|word| word.text.as_str()).collect::<Vec<_>>().join(" "),
+    }
 }
 
 /// Whether `words` is the one bare word `name`, such as `None`, in any letter case.
@@ -68,11 +71,23 @@ impl<'a> Cursor<'a> {
         Flaw::new(self.line, message)
     }
 
+    #[inline]
     pub(super) fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
-        let (taken, rest) =
-            self.rest.split_at(self.rest.find(|c| !wanted(c)).unwrap_or(self.rest.len()));
-        self.line += taken.bytes().filter(|byte| *byte == b'\n').count();
-        self.rest = rest;
+        let mut end = 0;
+        while let Some(&byte) = self.rest.as_bytes().get(end) {
+            let c = if byte.is_ascii() {
+                byte.into()
+            } else {
+                self.rest[end..].chars().next().unwrap_or_default()
+            };
+            if !wanted(c) {
+                break;
+            }
+            self.line += usize::from(byte == b'\n');
+            end += c.len_utf8();
+        }
+        let taken;
+        (taken, self.rest) = self.rest.split_at(end);
         taken
     }
 
@@ -99,7 +114,7 @@ impl<'a> Cursor<'a> {
 
     /// The words of a value, up to the line's end, `;`, `{` or `}`. It may be empty.
     pub(super) fn value(&mut self) -> Result<Vec<Word>, Flaw> {
-        let mut words = Vec::new();
+        let mut words = Vec::with_capacity(1);
         // A bare word belongs to the value only on the line where the word before it began.
         let mut line = Some(self.line);
         loop {
@@ -113,7 +128,7 @@ impl<'a> Cursor<'a> {
                 *self = ahead;
                 return Ok(words);
             } else {
-                match ahead.take_while(|c| !c.is_whitespace() && !"{};".contains(c)) {
+                match ahead.take_while(|c| !c.is_whitespace() && !matches!(c, '{' | '}' | ';')) {
                     "" => return Ok(words),
                     _ if line.is_some_and(|line| line != begins) => return Ok(words),
                     "#" => _ = ahead.take_while(|c| c != '\n'),
@@ -131,15 +146,19 @@ impl<'a> Cursor<'a> {
     }
 
     fn quoted(&mut self) -> Result<Word, Flaw> {
-        let unclosed = self.flaw("a quote is not closed");
+        let opened = self.line;
         let quote =
             ["\"\"\"", "'''", "\"", "'"].into_iter().find(|quote| self.eat(quote)).unwrap_or("\"");
         let (mark, mut text) = (&quote[..1], String::new());
         loop {
             text.push_str(
-                &self.take_while(|c| c != '\\' && !mark.contains(c)).replace("\r\n", "\n"),
+                self.take_while(|c| {
+                    !matches!(c, '\\' | '\r') && c != char::from(quote.as_bytes()[0])
+                }),
             );
-            if self.eat(quote) {
+            if self.eat("\r") {
+                text.extend((!self.rest.starts_with('\n')).then_some('\r'));
+            } else if self.eat(quote) {
                 return Ok(Word { text, quote });
             } else if self.eat("\\\n") || self.eat("\\\r\n") {
                 self.line += 1;
@@ -150,7 +169,7 @@ impl<'a> Cursor<'a> {
             } else if self.eat(mark) {
                 text.push_str(mark);
             } else {
-                return Err(unclosed);
+                return Err(Flaw::new(opened, "a quote is not closed"));
             }
         }
     }

@@ -3,6 +3,7 @@
 //! None of them is declared to clap for a run. Pass 1 takes them off the line, and only after it
 //! has failed to find the name among the program's own, so the program's names always win.
 
+use clap::builder::ValueParser;
 use clap::{Arg, ArgAction, Command, ValueHint};
 
 use super::tree::Notes;
@@ -153,7 +154,7 @@ impl Program {
         if self.is_added(&[name.to_owned()]) {
             return;
         }
-        let command = if name == "config" { config_command() } else { completions_command() };
+        let command = if name == "config" { config_command() } else { command_of(&COMPLETIONS) };
         self.change(&[], |root| {
             let command = command.styles(root.get_styles().clone()).display_order(998);
             root.subcommand(command)
@@ -162,79 +163,94 @@ impl Program {
     }
 }
 
-fn flag(name: &'static str, help: &'static str) -> Arg {
-    Arg::new(name).long(name).action(ArgAction::SetTrue).help(help)
+/// An argument of one of our commands.
+enum Piece {
+    Flag(&'static str, &'static str),
+    Key,
+    Value,
+    Commands,
+    File,
+    Shell,
+}
+
+impl Piece {
+    fn arg(&self) -> Arg {
+        let (id, help) = match self {
+            Self::Flag(id, help) => (*id, *help),
+            Self::Key => ("key", "A setting's dotted name, as `config list` shows it"),
+            Self::Value => ("value", "The value, or a list's items"),
+            Self::Commands => ("command", "Only this command's settings"),
+            Self::File => ("file", "Use this file, not the user's"),
+            Self::Shell => {
+                ("shell", "The shell, if not $SHELL; elvish and powershell need --static")
+            }
+        };
+        let arg = Arg::new(id).value_name(text::shout(id)).help(help);
+        match self {
+            Self::Flag(..) => arg.long(id).value_name(None).action(ArgAction::SetTrue),
+            Self::Key => arg.required(true),
+            Self::Value => arg
+                .required(true)
+                .num_args(1..)
+                .allow_negative_numbers(true)
+                .value_parser(ValueParser::os_string()),
+            Self::Commands => arg.num_args(1..),
+            Self::File => {
+                arg.long(id).conflicts_with("project").value_parser(ValueParser::path_buf())
+            }
+            Self::Shell => arg.value_parser(["bash", "zsh", "fish", "elvish", "powershell"]),
+        }
+    }
+}
+
+type Grammar = (&'static str, &'static str, &'static [Piece]);
+
+const PROJECT: Piece = Piece::Flag("project", "Use the project's file, not the user's");
+
+const CONFIG: &[Grammar] = &[
+    (
+        "list",
+        "List the settings, their values and where those came from",
+        &[
+            Piece::Commands,
+            Piece::Flag("json", "Print JSON"),
+            Piece::Flag("all", "Include expert and hidden settings"),
+        ],
+    ),
+    ("get", "Print one setting's value, unmasked", &[Piece::Key]),
+    ("explain", "Show what every layer says about one setting", &[Piece::Key]),
+    ("diff", "Print what differs from the built-in defaults, as a config file", &[]),
+    ("set", "Save a setting", &[Piece::Key, Piece::Value, PROJECT, Piece::File]),
+    ("unset", "Remove a saved setting", &[Piece::Key, PROJECT, Piece::File]),
+    ("check", "Check every config file and variable", &[]),
+    ("path", "Show where config files are looked for", &[]),
+    ("edit", "Open a config file in $VISUAL or $EDITOR, then check it", &[PROJECT, Piece::File]),
+    ("init", "Print a commented config file to start from", &[]),
+    ("schema", "Print a JSON Schema of the config file, for editors", &[]),
+];
+
+const COMPLETIONS: Grammar = (
+    "completions",
+    "Print or install the TAB completion script",
+    &[
+        Piece::Shell,
+        Piece::Flag("install", "Save the script where the shell looks for it"),
+        Piece::Flag(
+            "static",
+            "Make a script that never calls the program, with today's values in it",
+        ),
+    ],
+);
+
+#[inline(never)]
+fn command_of((name, about, pieces): &Grammar) -> Command {
+    Command::new(name).about(about).args(pieces.iter().map(Piece::arg))
 }
 
 fn config_command() -> Command {
-    let key = || {
-        Arg::new("key")
-            .value_name("KEY")
-            .required(true)
-            .help("A setting's dotted name, as `config list` shows it")
-    };
-    let file = || {
-        let named = Arg::new("file")
-            .long("file")
-            .value_name("FILE")
-            .value_parser(clap::value_parser!(std::path::PathBuf));
-        [
-            flag("project", "Use the project's file, not the user's"),
-            named.conflicts_with("project").help("Use this file, not the user's"),
-        ]
-    };
-    let command = |name: &'static str, about: &'static str| Command::new(name).about(about);
-    let value = Arg::new("value")
-        .value_name("VALUE")
-        .required(true)
-        .num_args(1..)
-        .allow_negative_numbers(true);
-    command("config", "Show, explain and change settings")
+    let group = command_of(&("config", "Show, explain and change settings", &[]));
+    group
         .subcommand_required(true)
         .arg_required_else_help(true)
-        .subcommands([
-            command("list", "List the settings, their values and where those came from")
-                .arg(
-                    Arg::new("command")
-                        .value_name("COMMAND")
-                        .num_args(1..)
-                        .help("Only this command's settings"),
-                )
-                .args([
-                    flag("json", "Print JSON"),
-                    flag("all", "Include expert and hidden settings"),
-                ]),
-            command("get", "Print one setting's value, unmasked").arg(key()),
-            command("explain", "Show what every layer says about one setting").arg(key()),
-            command("diff", "Print what differs from the built-in defaults, as a config file"),
-            command("set", "Save a setting")
-                .args([
-                    key(),
-                    value
-                        .value_parser(clap::value_parser!(std::ffi::OsString))
-                        .help("The value, or a list's items"),
-                ])
-                .args(file()),
-            command("unset", "Remove a saved setting").arg(key()).args(file()),
-            command("check", "Check every config file and variable"),
-            command("path", "Show where config files are looked for"),
-            command("edit", "Open a config file in $VISUAL or $EDITOR, then check it").args(file()),
-            command("init", "Print a commented config file to start from"),
-            command("schema", "Print a JSON Schema of the config file, for editors"),
-        ])
-}
-
-fn completions_command() -> Command {
-    let shell = Arg::new("shell").value_name("SHELL").value_parser([
-        "bash",
-        "zsh",
-        "fish",
-        "elvish",
-        "powershell",
-    ]);
-    Command::new("completions").about("Print or install the TAB completion script").args([
-        shell.help("The shell, if not $SHELL; elvish and powershell need --static"),
-        flag("install", "Save the script where the shell looks for it"),
-        flag("static", "Make a script that never calls the program, with today's values in it"),
-    ])
+        .subcommands(CONFIG.iter().map(command_of))
 }

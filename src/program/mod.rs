@@ -141,7 +141,7 @@ impl Program {
             .notes_mut(path)
             .catalog
             .as_ref()
-            .and_then(|catalog| Some(catalog.stub(catalog.names().next()?)));
+            .and_then(|catalog| Some(Command::new(catalog.names().next()?.to_owned())));
         let marks =
             self.all_notes(path).flat_map(|notes| notes.marks.iter().chain(&notes.own_marks));
         let opted_in = marks.filter(|(_, setting)| setting.layered).count();
@@ -162,14 +162,7 @@ impl Program {
                 command = command.arg(global.clone());
             }
         }
-        self.change(parent, |mut parent| {
-            let stub = parent.get_subcommands_mut().find(|child| child.get_name() == name);
-            if let Some(stub) = stub {
-                *stub = command;
-                return parent;
-            }
-            parent.subcommand(command)
-        });
+        self.put(parent, command);
         self.notes_mut(parent).children.insert(name.to_owned(), notes);
         Ok(())
     }
@@ -209,12 +202,23 @@ impl Program {
         else {
             return;
         };
-        self.change(path, |command| {
-            let present: Vec<String> =
-                command.get_subcommands().map(|child| child.get_name().to_owned()).collect();
-            let missing = catalog.names().filter(|name| !present.iter().any(|known| known == name));
-            command.subcommands(missing.map(|name| catalog.stub(name)))
-        });
+        for name in catalog.names() {
+            if !self.notes_mut(path).children.contains_key(name) {
+                self.put(path, catalog.stub(name));
+            }
+        }
+    }
+
+    /// Adds a subcommand, in place of any that has its name.
+    fn put(&mut self, parent: &[String], command: Command) {
+        let known = self
+            .command_mut(parent)
+            .get_subcommands_mut()
+            .find(|child| child.get_name() == command.get_name());
+        match known {
+            Some(known) => *known = command,
+            None => self.change(parent, |parent| parent.subcommand(command)),
+        }
     }
 
     /// The name of the subcommand that `word` is the exact name or alias of.

@@ -1,6 +1,5 @@
 //! Subcommands that are programs on `PATH`.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::Program;
@@ -38,7 +37,7 @@ impl Program {
             let name = name.strip_prefix(&stem)?.strip_suffix(std::env::consts::EXE_SUFFIX)?;
             (is_name(name) && is_executable(&file.path())).then(|| name.to_owned())
         });
-        let names: BTreeSet<String> = names.collect();
+        let names = crate::order::distinct(names);
         let added = if path.is_empty() { self.added_commands() } else { Vec::new() };
         names
             .into_iter()

@@ -81,6 +81,12 @@ struct Catcher<'a> {
 
 impl fmt::Write for Catcher<'_> {
     fn write_str(&mut self, text: &str) -> fmt::Result {
+        // Most pieces are words, which matter only where a field's name is due.
+        let is_word = !self.escaped
+            && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b' '));
+        if is_word && self.caught.is_none() && (self.depth != 1 || self.quote.is_some()) {
+            return Ok(());
+        }
         for c in text.chars() {
             let structural = self.quote.is_none();
             match c {

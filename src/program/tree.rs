@@ -86,11 +86,15 @@ impl Tree {
         if name.is_empty() {
             return change(self);
         }
-        if self.command.find_subcommand(name).is_none() {
+        let known = self.command.get_subcommands().position(|child| {
+            child.get_name() == name || child.get_all_aliases().any(|alias| alias == name)
+        });
+        let index = known.unwrap_or(self.command.get_subcommands().count());
+        if known.is_none() {
             let group = Command::new(name.to_owned()).subcommand_required(!rest.trim().is_empty());
             self.command = self.command.subcommand(group);
         }
-        if let Some(place) = self.command.find_subcommand_mut(name) {
+        if let Some(place) = self.command.get_subcommands_mut().nth(index) {
             let (name, order) = (place.get_name().to_owned(), place.get_display_order());
             let notes = self.notes.children.remove(&name).unwrap_or_default();
             let child = Self { command: mem::take(place), notes }.at(rest, change);

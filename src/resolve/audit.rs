@@ -69,8 +69,8 @@ const MOST_ERRORS: usize = 1000;
 #[derive(Default)]
 struct Known {
     keys: BTreeSet<String>,
-    /// Folded names of the subcommands.
-    commands: BTreeMap<String, String>,
+    /// The subcommands, sorted.
+    commands: Vec<String>,
     unvisited: Vec<Vec<String>>,
     /// A command below could not be looked at, so an unknown key may be one of its own.
     unsure: bool,
@@ -84,7 +84,8 @@ struct Audit<'a> {
     ids: bool,
     snapshot: &'a Snapshot,
     findings: &'a mut Findings,
-    known: BTreeMap<Vec<String>, Known>,
+    /// By dotted path.
+    known: BTreeMap<String, Known>,
     reported: usize,
 }
 
@@ -94,7 +95,7 @@ impl Audit<'_> {
         layer: &FileLayer,
         parts: &[Arc<str>],
         section: &Section,
-        unknown: &mut BTreeSet<Vec<Arc<str>>>,
+        unknown: &mut BTreeSet<String>,
     ) {
         if self
             .program
@@ -127,17 +128,17 @@ impl Audit<'_> {
                 let is_slip = |known: &Known| {
                     known
                         .commands
-                        .keys()
+                        .iter()
                         .any(|command| strsim::osa_distance(command, &text::fold(first)) == 1)
                 };
                 if (!self.known(&path).unsure || first.len() < 64 && is_slip(self.known(&path)))
-                    && unknown.insert(name.to_vec())
+                    && unknown.insert(name.join("."))
                 {
                     self.report(&path, |known| {
                         let advice = if known.keys.contains(&*text::fold(first)) {
                             "; that is a key, not a section".into()
                         } else {
-                            text::suggestion(first, known.commands.values())
+                            text::suggestion(first, &known.commands)
                         };
                         format!(
                             "{}:{}: unknown section [{}]{advice}",
@@ -195,7 +196,7 @@ impl Audit<'_> {
     }
 
     fn report(&mut self, path: &[String], message: impl FnOnce(&Known) -> String) {
-        let Some(known) = self.known.get(path) else { return };
+        let Some(known) = self.known.get(&path.join(".")) else { return };
         if !self.strict {
             return self.findings.warn(|| message(known));
         }
@@ -211,21 +212,15 @@ impl Audit<'_> {
         {
             return Some(part.to_owned());
         }
-        self.known(path)
-            .commands
-            .get(&*text::fold(part))
-            .cloned()
-            .or_else(|| self.program.child_for_key(path, part))
+        let is_exact =
+            self.known(path).commands.binary_search_by(|name| name.as_str().cmp(part)).is_ok();
+        if is_exact { Some(part.to_owned()) } else { self.program.child_for_key(path, part) }
     }
 
     fn known(&mut self, path: &[String]) -> &mut Known {
         let program = &*self.program;
-        self.known.entry(path.to_vec()).or_insert_with(|| {
-            let commands = program
-                .children(path)
-                .into_iter()
-                .map(|name| (text::fold(&name).into_owned(), name))
-                .collect();
+        self.known.entry(path.join(".")).or_insert_with(|| {
+            let commands = crate::order::distinct(program.children(path));
             Known { commands, unvisited: vec![path.to_vec()], ..Known::default() }
         })
     }
@@ -249,7 +244,8 @@ impl Audit<'_> {
                 .rev()
                 .map(|name| joined(&next, name))
                 .collect();
-            below.sort_by_key(
+            crate::order::by_key(
+                &mut below,
                 |path| matches!(self.scope, Scope::Path(invoked) if invoked.starts_with(path)),
             );
             known.unvisited.append(&mut below);

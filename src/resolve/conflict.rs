@@ -58,7 +58,7 @@ impl<'a> Conflicts<'a> {
             .filter(|index| !is_typed(*index) && self.states[*index].is_picked_on())
             .filter_map(|index| Some((index, self.states[index].pick.as_ref()?)))
             .collect();
-        picks.sort_by_key(|(_, pick)| pick.standing);
+        crate::order::by_key(&mut picks, |(_, pick)| pick.standing);
         let (mut dropped, mut errors) = (Vec::new(), Vec::new());
         for (index, pick) in picks {
             let Some((rival, rivals_pick)) =

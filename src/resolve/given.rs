@@ -104,10 +104,11 @@ impl Given {
     pub(crate) fn followed_by(self, higher: &Self, slot: &Slot) -> Self {
         match (self, higher) {
             (Self::Values(mut all), Self::Values(more)) => {
-                all.extend(more.iter().cloned());
-                let one_occurrence =
-                    matches!(slot.arg.get_action(), ArgAction::Set) && !all.is_empty();
-                Self::Values(if one_occurrence { vec![all.concat()] } else { all })
+                match all.last_mut().filter(|_| matches!(slot.arg.get_action(), ArgAction::Set)) {
+                    Some(only) => only.extend(more.concat()),
+                    None => all.extend(more.iter().cloned()),
+                }
+                Self::Values(all)
             }
             _ => higher.clone(),
         }

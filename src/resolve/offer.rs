@@ -85,6 +85,8 @@ pub(crate) enum Raw {
 pub(crate) struct Names<'a> {
     slots: &'a [Slot],
     by_name: BTreeMap<String, Vec<usize>>,
+    /// Some name has several words, so a table could be its prefix.
+    has_prefixes: bool,
 }
 
 impl<'a> Names<'a> {
@@ -97,7 +99,7 @@ impl<'a> Names<'a> {
                 by_name.entry(text::fold(name).into_owned()).or_default().push(index);
             }
         }
-        Self { slots, by_name }
+        Self { slots, has_prefixes: by_name.keys().any(|name| name.contains('-')), by_name }
     }
 
     /// Each setting that `name` sets in the section `depth` levels down, and whether as its opposite.
@@ -142,7 +144,8 @@ pub(crate) fn prefixed(prefix: &[Arc<str>], key: &str) -> String {
 
 /// Whether `name` is `prefix`, a separator and more, so that a table of that name could hold it.
 pub(crate) fn is_under(name: &str, prefix: &str) -> bool {
-    text::fold(name).strip_prefix(&*text::fold(prefix)).is_some_and(|rest| rest.starts_with('-'))
+    name.split_at_checked(prefix.len())
+        .is_some_and(|(start, rest)| rest.starts_with(['-', '_', '.']) && text::same(start, prefix))
 }
 
 pub(super) struct Gatherer<'a> {
@@ -166,7 +169,7 @@ impl Gatherer<'_> {
             self.file(layer, (files, index), &names, &mut offers);
         }
         self.variables(environment, &names, &mut offers);
-        offers.iter_mut().for_each(|offers| offers.sort_by_key(|offer| offer.standing));
+        offers.iter_mut().for_each(|offers| crate::order::by_key(offers, |offer| offer.standing));
         offers
     }
 
@@ -186,7 +189,8 @@ impl Gatherer<'_> {
             let depth = depth_on_path(parts, &commands);
             let prefix = &parts[depth..];
             if let Some(first) = prefix.first() {
-                let could_hold = names.by_name.keys().any(|name| is_under(name, first));
+                let could_hold =
+                    names.has_prefixes && names.by_name.keys().any(|name| is_under(name, first));
                 if !could_hold
                     || self
                         .program
@@ -318,7 +322,7 @@ impl Gatherer<'_> {
             .filter(|_| slot.access == Access::Layered);
         let mut sources: Vec<_> =
             sources.map(|(index, (rank, source))| ((band(*rank), index), source)).collect();
-        sources.sort_by_key(|(layer, _)| *layer);
+        crate::order::by_key(&mut sources, |(layer, _)| *layer);
         for (layer, source) in sources {
             for depth in (0..=slot.reach).rev() {
                 let standing = self.standing(layer, depth);

@@ -19,7 +19,8 @@ impl<'a> Checker<'a> {
     pub(super) fn check(root: &Node, program: &'a Program) -> Vec<Error> {
         let ours = ["config-profile", "config-precedence"]
             .map(|name| (program.variable(name), name.to_owned()));
-        let mut checker = Self { program, variables: ours.into(), errors: Vec::new() };
+        let mut checker = Self { program, variables: BTreeMap::new(), errors: Vec::new() };
+        checker.variables.extend(ours);
         checker.visit(root);
         checker.errors
     }

@@ -61,6 +61,17 @@ fn skip_blanks(bytes: &[u8], at: usize) -> usize {
     at + bytes[at..].iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count()
 }
 
+/// The bytes that `statement_end` acts on. A table is the quickest way past all the others.
+const IS_MARK: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0);
+    while byte < 128 {
+        table[byte as usize] =
+            matches!(byte, b'\n' | b'"' | b'\'' | b'#' | b'[' | b'{' | b']' | b'}');
+        byte += 1;
+    }
+    table
+};
+
 /// The start of the line after the statement at `at`, which may run over several.
 fn statement_end(bytes: &[u8], mut at: usize) -> Option<usize> {
     let mut depth = 0usize;
@@ -77,7 +88,13 @@ fn statement_end(bytes: &[u8], mut at: usize) -> Option<usize> {
                 depth = depth.checked_sub(1)?;
                 at + 1
             }
-            _ => at + 1,
+            _ => {
+                at + 1
+                    + bytes[at + 1..]
+                        .iter()
+                        .take_while(|byte| !IS_MARK[usize::from(**byte)])
+                        .count()
+            }
         };
     }
     (depth == 0).then_some(bytes.len())

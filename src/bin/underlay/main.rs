@@ -10,67 +10,82 @@ use std::process::ExitCode;
 use clap::{Arg, ArgMatches, Command, ValueHint, value_parser};
 use underlay::{Error, Format, Snapshot, Spec, Underlay};
 
+fn file_arg(name: &'static str, help: &'static str) -> Arg {
+    Arg::new("file")
+        .value_name(name)
+        .required(true)
+        .value_parser(value_parser!(PathBuf))
+        .value_hint(ValueHint::FilePath)
+        .help(help)
+}
+
+fn spec_arg() -> Arg {
+    file_arg("SPEC", "A TOML spec, a script with one in a comment block, or a PHIL master")
+}
+
+fn words_arg(id: &'static str, help: &'static str) -> Arg {
+    Arg::new(id)
+        .num_args(1..)
+        .value_parser(value_parser!(OsString))
+        .value_hint(ValueHint::FilePath)
+        .help(help)
+}
+
+fn choice_arg<const N: usize>(
+    long: &'static str,
+    name: &'static str,
+    choices: [&'static str; N],
+) -> Arg {
+    Arg::new(long).long(long).value_name(name).value_parser(choices).default_value(choices[0])
+}
+
+/// Every script starts through here, so only the invoked command's arguments are made.
 fn command() -> Command {
-    let file = |id: &'static str, help: &'static str| {
-        Arg::new("file")
-            .value_name(id)
-            .required(true)
-            .value_parser(value_parser!(PathBuf))
-            .value_hint(ValueHint::FilePath)
-            .help(help)
+    let command = |name: &'static str, about: &'static str, args: fn(Command) -> Command| {
+        Command::new(name).about(about).defer(args)
     };
-    let spec =
-        || file("SPEC", "A TOML spec, a script with one in a comment block, or a PHIL master");
-    let words = |id: &'static str| {
-        Arg::new(id)
-            .num_args(1..)
-            .value_parser(value_parser!(OsString))
-            .value_hint(ValueHint::FilePath)
-    };
-    let run = |run: Command| {
-        // One argument holds both, so that everything after SPEC is the program's, `--help` and `--` too.
-        let line =
-            words("line").value_names(["SPEC", "ARGS"]).required(true).trailing_var_arg(true);
-        run.arg(line.help("The spec, then the program's own arguments"))
-    };
+    let commands = [
+        command(
+            "run",
+            "Resolve a command line and start the command's `run`, or print the settings",
+            |run| {
+                // One argument holds both, so that everything after SPEC is the program's, `--help` and `--` too.
+                let line = words_arg("line", "The spec, then the program's own arguments");
+                run.arg(line.value_name("SPEC").required(true).trailing_var_arg(true))
+                    .override_usage("underlay run <SPEC> [ARGS]...")
+            },
+        ),
+        command(
+            "parse",
+            "Resolve a command line and print the result for a script to read",
+            |parse| {
+                parse.args([
+                    choice_arg("as", "FORMAT", ["json", "bash", "zsh", "fish"])
+                        .help("The language of the result"),
+                    spec_arg(),
+                    words_arg("args", "The program's own arguments").value_name("ARGS").last(true),
+                ])
+            },
+        ),
+        command("check", "Find every mistake in a spec", |check| check.arg(spec_arg())),
+        command("init", "Write a working starter program and a sample config file", |init| {
+            init.args([
+                Arg::new("name").value_name("NAME").required(true).help("The program's name"),
+                choice_arg("lang", "LANGUAGE", ["bash", "python", "rust"])
+                    .help("The starter's language"),
+            ])
+        }),
+        command("man", "Print a spec's manual page", |man| man.arg(spec_arg())),
+        command("import", "Print an ns-xml program description as a spec", |import| {
+            import.arg(file_arg("FILE", "The XML file"))
+        }),
+    ];
     Command::new("underlay")
         .version(env!("CARGO_PKG_VERSION"))
         .about("Config files, variables, truthful help and TAB completion for scripts")
         .subcommand_required(true)
         .arg_required_else_help(true)
-        .subcommands([
-            run(Command::new("run").about(
-                "Resolve a command line and start the command's `run`, or print the settings",
-            )),
-            Command::new("parse")
-                .about("Resolve a command line and print the result for a script to read")
-                .args([
-                    Arg::new("as")
-                        .long("as")
-                        .value_name("FORMAT")
-                        .value_parser(["json", "bash", "zsh", "fish"])
-                        .default_value("json")
-                        .help("The language of the result"),
-                    spec(),
-                    words("args").value_name("ARGS").last(true).help("The program's own arguments"),
-                ]),
-            Command::new("check").about("Find every mistake in a spec").arg(spec()),
-            Command::new("init")
-                .about("Write a working starter program and a sample config file")
-                .args([
-                    Arg::new("name").value_name("NAME").required(true).help("The program's name"),
-                    Arg::new("lang")
-                        .long("lang")
-                        .value_name("LANGUAGE")
-                        .value_parser(["bash", "python", "rust"])
-                        .default_value("bash")
-                        .help("The starter's language"),
-                ]),
-            Command::new("man").about("Print a spec's manual page").arg(spec()),
-            Command::new("import")
-                .about("Print an ns-xml program description as a spec")
-                .arg(file("FILE", "The XML file")),
-        ])
+        .subcommands(commands)
 }
 
 fn main() -> ExitCode {
