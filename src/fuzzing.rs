@@ -90,6 +90,12 @@ fn command() -> Command {
         .infer_subcommands(true)
 }
 
+fn values(matches: &clap::ArgMatches) -> String {
+    let raw = |id| matches.try_get_raw(id).ok().flatten().map(Iterator::collect::<Vec<_>>);
+    let below = matches.subcommand().map(|(name, below)| (name, values(below)));
+    format!("{:?} {below:?}", ["v", "é", "z", "x", "from", "to", "y", "rest", ""].map(raw))
+}
+
 /// The words, one a line, are accepted if and only if clap accepts them, also when the walk rewrites them.
 pub fn walk(bytes: &[u8]) {
     let text = String::from_utf8_lossy(bytes);
@@ -100,11 +106,15 @@ pub fn walk(bytes: &[u8]) {
     let line = |start: &[&str]| {
         start.iter().copied().chain(text.lines()).map(OsString::from).collect::<Vec<_>>()
     };
-    let plain = command().try_get_matches_from(line(&["a"])).map_err(|error| error.use_stderr());
+    let plain = command()
+        .try_get_matches_from(line(&["a"]))
+        .map(|matches| values(&matches))
+        .map_err(|error| error.use_stderr());
     let ours = Underlay::new(command()).try_resolve(&Snapshot::new(line(&["a", "--no-config"])));
     assert_eq!(
         plain,
-        ours.map(|resolved| resolved.matches).map_err(|error| error.kind() != ErrorKind::Answered)
+        ours.map(|resolved| values(&resolved.matches))
+            .map_err(|error| error.kind() != ErrorKind::Answered)
     );
 }
 
@@ -180,15 +190,16 @@ mod tests {
                         .chain(part[2..].bytes()),
                 )
             });
-            let targets: [(&str, fn(&[u8])); 6] = [
-                ("ini", super::ini),
-                ("lists", super::lists),
-                ("editor", super::editor),
-                ("walk", super::walk),
-                ("line", super::line),
-                ("phil", super::phil),
-            ];
-            targets.iter().find(|(name, _)| *name == target).unwrap().1(&bytes);
+            let check = match target {
+                "ini" => super::ini,
+                "lists" => super::lists,
+                "editor" => super::editor,
+                "walk" => super::walk,
+                "line" => super::line,
+                "phil" => super::phil,
+                other => panic!("there is no target {other}"),
+            };
+            check(&bytes);
         }
     }
 }

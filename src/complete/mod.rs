@@ -3,7 +3,8 @@
 //! Installed scripts outlive releases, so what version 1 of the request and of the reply mean is
 //! fixed; docs/completion.md states both.
 
-mod candidates;
+mod candidate;
+mod expected;
 mod fixed;
 mod install;
 mod reply;
@@ -14,7 +15,7 @@ pub(crate) mod values;
 use std::ffi::OsString;
 use std::path::Path;
 
-pub(crate) use self::candidates::Candidate;
+pub(crate) use self::candidate::Candidate;
 use self::split::{Split, Word};
 use crate::error::Findings;
 use crate::layers::{Pipes, host};
@@ -102,14 +103,14 @@ fn reply_to(program: &mut Program, request: &Request) -> Option<String> {
         .ok()?;
         return request.forwarded(command, file, args);
     }
-    let mut found = candidates::at(program, &line, request, ground);
+    let mut found = expected::at(program, &line, request, ground);
     let implied = sniff::walk(program, &words, snapshot, Extent::IntoImplied)
         .ok()
         .filter(|implied| implied.route.path != line.route.path);
     if let Some(implied) = implied.filter(|_| {
         !matches!(line.at.pending, sniff::Pending::Option(_) | sniff::Pending::Added(_))
     }) {
-        let more = candidates::at(program, &implied, request, ground);
+        let more = expected::at(program, &implied, request, ground);
         found.extend(
             more.into_iter().filter(|candidate| {
                 !request.cursor().is_empty() || !candidate.word.starts_with('-')

@@ -27,12 +27,13 @@ pub(super) fn parse_fully(text: &str) -> Result<Document, Flaw> {
 
 /// The crate's own tree, with errors as we word them.
 pub(crate) fn table(text: &str) -> Result<DeTable<'_>, Flaw> {
-    let refuse = |at: Option<usize>| {
-        at.map_or(Ok(()), |at| Err(Flaw::too_deep(line_at(text.as_bytes(), at))))
-    };
-    refuse(scan::too_deep(text))?;
+    if let Some(at) = scan::too_deep(text) {
+        return Err(Flaw::too_deep(line_at(text.as_bytes(), at)));
+    } else if text.starts_with('\u{feff}') {
+        return Err(Flaw::new(1, "invalid TOML: the file starts with two byte-order marks"));
+    }
     let table = DeTable::parse(text).map_err(|error| flaw(text, &error))?.into_inner();
-    refuse(table.values().find_map(|value| too_deep(value, 1)))?;
+    table.values().try_for_each(|value| check(text, value, 1))?;
     Ok(table)
 }
 
@@ -74,13 +75,18 @@ fn hint(line: &str, cause: &str) -> Option<&'static str> {
     })
 }
 
-/// Where tables and lists pass the limit together, which the scan of the text cannot see.
-fn too_deep(value: &Spanned<DeValue<'_>>, depth: usize) -> Option<usize> {
+/// What neither the scan nor the parser sees: tables and lists that pass the limit together, and
+/// integers like `0x`, whose digits the parser leaves for later.
+fn check(text: &str, value: &Spanned<DeValue<'_>>, depth: usize) -> Result<(), Flaw> {
+    let line = || line_at(text.as_bytes(), value.span().start);
     match value.get_ref() {
-        DeValue::Table(_) | DeValue::Array(_) if depth > MOST_LEVELS => Some(value.span().start),
-        DeValue::Table(table) => table.values().find_map(|value| too_deep(value, depth + 1)),
-        DeValue::Array(items) => items.iter().find_map(|item| too_deep(item, depth + 1)),
-        _ => None,
+        DeValue::Table(_) | DeValue::Array(_) if depth > MOST_LEVELS => Err(Flaw::too_deep(line())),
+        DeValue::Table(table) => table.values().try_for_each(|value| check(text, value, depth + 1)),
+        DeValue::Array(items) => items.iter().try_for_each(|item| check(text, item, depth + 1)),
+        DeValue::Integer(number) if number.as_str().is_empty() || !number.as_str().is_ascii() => {
+            Err(Flaw::new(line(), "invalid TOML: the number needs digits, and only ASCII ones"))
+        }
+        _ => Ok(()),
     }
 }
 

@@ -125,7 +125,8 @@ fn unknown_profile(layers: &Layers, name: &str, by: &str) -> Option<Error> {
 }
 
 /// Parses a file's text, in the dialect that its name or its content says.
-pub(crate) fn parse(
+#[cfg_attr(not(feature = "phil"), expect(unused_variables))]
+fn parse(
     decoded: &Decoded,
     location: &Path,
     label: &Path,
@@ -138,7 +139,7 @@ pub(crate) fn parse(
         _ => formats::parse(&decoded.text, dialect)
             .map_err(|flaw| Error::file(flaw.located(label)))?,
     };
-    let _ = snapshot;
+
     document.warnings.extend(decoded.guess());
     Ok(document)
 }
@@ -179,12 +180,9 @@ impl Stack<'_> {
                 .for_each(|layer| layer.project &= project);
             return Ok(());
         }
-        if !metadata.is_file()
-            && !metadata.is_dir()
-            && !(place.role == Role::Named
-                && self.open.is_empty()
-                && self.loader.pipes == Pipes::Read)
-        {
+        let may_be_a_pipe =
+            place.role == Role::Named && self.open.is_empty() && self.loader.pipes == Pipes::Read;
+        if !(metadata.is_file() || metadata.is_dir() || may_be_a_pipe) {
             let is_null = location.canonicalize().is_ok_and(|real| real == Path::new("/dev/null"));
             return if is_null {
                 Ok(())
@@ -195,7 +193,7 @@ impl Stack<'_> {
                 )))
             };
         }
-        let file = self.file(&identity, &location, label, metadata.is_file())?;
+        let file = self.file(&identity, &location, label, metadata.is_file(), project)?;
         self.seen.push((identity.clone(), file.clone()));
         for warning in &file.document.warnings {
             self.findings.warn(|| warning.located(label));
@@ -231,11 +229,19 @@ impl Stack<'_> {
         location: &Path,
         label: &Path,
         regular: bool,
+        project: bool,
     ) -> Result<Arc<File>, Error> {
         if let Some((_, file)) = self.loader.read.iter().find(|(read, _)| read == identity) {
             return Ok(file.clone());
         }
-        let document = parse(&read::text(location, label)?, location, label, self.snapshot)?;
+        // Through PHIL's `$NAME`, a project could copy any variable into a setting.
+        let blind = project.then(|| Snapshot { vars: Vec::new(), ..self.snapshot.clone() });
+        let document = parse(
+            &read::text(location, label)?,
+            location,
+            label,
+            blind.as_ref().unwrap_or(self.snapshot),
+        )?;
         // `/dev/stdin` can be a regular file, but `/dev` is not its folder.
         let regular = regular
             && !["/dev/stdin", "/dev/fd", "/proc"]

@@ -160,18 +160,26 @@ impl Fetcher<'_> {
                 let fetched = self.one(parameter, &[object])?;
                 all.push((identity(parameter, &fetched, self.home)?, fetched));
             }
-            let in_master: BTreeSet<String> = all[..parameter.instances.len()]
-                .iter()
-                .map(|(identity, _)| identity.clone())
-                .collect();
-            let mut seen: BTreeSet<String> =
+            let mut dropped: Vec<String> =
                 identity(parameter, &template, self.home).into_iter().collect();
-            seen.extend((parameter.optional == Some(true)).then(|| Value::None.identity()));
-            let kept = all.into_iter().rev().filter(|(identity, fetched)| {
-                !matches!(fetched, Fetched::Absent) && seen.insert(identity.clone())
-            });
-            instances =
-                kept.map(|(identity, fetched)| (fetched, in_master.contains(&identity))).collect();
+            dropped.extend((parameter.optional == Some(true)).then(|| Value::None.identity()));
+            let survivors = |all: &[(String, Fetched)]| {
+                let mut seen = BTreeSet::new();
+                seen.extend(&dropped);
+                let last_first = (0..all.len()).rev().filter(|index| {
+                    !matches!(all[*index].1, Fetched::Absent) && seen.insert(&all[*index].0)
+                });
+                last_first.collect::<Vec<usize>>()
+            };
+            let (own, kept) = (survivors(&all[..parameter.instances.len()]), survivors(&all));
+            // An instance given again counts as the master's only if it has not moved.
+            let unmoved =
+                own.iter().rev().zip(kept.iter().rev()).all(|(a, b)| all[*a].0 == all[*b].0);
+            for (rank, index) in kept.iter().enumerate() {
+                let in_master =
+                    *index < parameter.instances.len() || unmoved && kept.len() - rank <= own.len();
+                instances.push((std::mem::replace(&mut all[*index].1, Fetched::Absent), in_master));
+            }
         }
         instances.extend((parameter.optional == Some(false)).then_some((template, true)));
         instances.reverse();

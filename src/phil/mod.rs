@@ -24,6 +24,10 @@
 //! assert_eq!((params.refine.cycles, params.refine.method.as_str()), (10, "fast"));
 //! # Ok::<(), underlay::Error>(())
 //! ```
+#![cfg_attr(
+    not(feature = "spec"),
+    allow(dead_code, reason = "help, TAB and variables are for masters used as specs")
+)]
 
 mod argument;
 pub(crate) mod config;

@@ -6,8 +6,9 @@
 use clap::builder::ValueParser;
 use clap::{Arg, ArgAction, Command, ValueHint};
 
+use super::open::handed_down;
 use super::tree::Notes;
-use super::{Program, arguments, has_long, is_flag};
+use super::{Program, arguments, has_long, is_flag, is_help_command};
 use crate::text;
 
 /// Something this crate adds to a program, which [`Underlay::without`](crate::Underlay::without)
@@ -155,10 +156,21 @@ impl Program {
             return;
         }
         let command = if name == "config" { config_command() } else { command_of(&COMPLETIONS) };
-        self.change(&[], |root| {
-            let command = command.styles(root.get_styles().clone()).display_order(998);
-            root.subcommand(command)
-        });
+        // clap's own `help` command has the program's colours and widths, and none of its options.
+        let command = match self
+            .root()
+            .find_subcommand("help")
+            .filter(|_| is_help_command(self.root(), "help"))
+        {
+            Some(help) => handed_down(help.clone(), command).name(name.to_owned()),
+            None => command,
+        };
+        let command = command
+            .no_binary_name(false)
+            .ignore_errors(false)
+            .disable_help_flag(false)
+            .display_order(998);
+        self.change(&[], |root| root.subcommand(command));
         self.tree.notes.children.insert(name.to_owned(), Notes { added: true, ..Notes::default() });
     }
 }

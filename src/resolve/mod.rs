@@ -4,16 +4,20 @@
 
 pub(crate) mod audit;
 mod conflict;
+mod gather;
 mod given;
 pub(crate) mod offer;
+mod reader;
 mod shown;
 pub(crate) mod slot;
 pub(crate) mod validate;
 
 use self::conflict::Conflicts;
 pub(crate) use self::conflict::excluded;
-pub(crate) use self::given::{Given, Reader, split_typed};
-use self::offer::{Gatherer, Offer, Raw, Standing};
+use self::gather::Gatherer;
+pub(crate) use self::given::{Given, split_typed};
+use self::offer::{Offer, Raw, Standing};
+pub(crate) use self::reader::Reader;
 use self::slot::Slot;
 use crate::error::Findings;
 use crate::layers::Layers;

@@ -15,13 +15,16 @@ use super::rules;
 use crate::formats::{self, Flaw, MOST_INCLUDES, MOST_LEVELS};
 use crate::{Error, Snapshot, text};
 
+/// The words of a `run`, and the file that has it.
+pub(super) type Run = (Vec<String>, Rc<SpecFile>);
+
 /// What all the commands of one spec share.
 pub(super) struct Shared {
     pub(super) snapshot: Arc<Snapshot>,
     /// Whether to parse only what is used. The result is the same; see `outline`.
     pub(super) shortcut: bool,
-    /// The `run` of each command that was loaded, and the file that has it.
-    pub(super) runs: RefCell<BTreeMap<Vec<String>, (Vec<String>, Rc<SpecFile>)>>,
+    /// For each command that was loaded.
+    pub(super) runs: RefCell<BTreeMap<Vec<String>, Run>>,
     pub(super) mounted: RefCell<BTreeSet<Vec<String>>>,
 }
 

@@ -95,7 +95,7 @@ fn what_could_be_misread_gets_a_warning() {
 
 #[test]
 fn what_is_ambiguous_is_refused_with_its_cause() {
-    let refused: [(&str, &[u8], &[&str]); 18] = [
+    let refused: [(&str, &[u8], &[&str]); 19] = [
         ("f.conf", b"\ndiscount = 0,75", &["f.conf:2", "'0,75'", "decimal point"]),
         ("f.conf", b"tills = 1 000", &["f.conf:1", "thousands separator"]),
         ("f.conf", b"size = 1,000", &["f.conf:1", "thousands separator"]),
@@ -113,6 +113,7 @@ fn what_is_ambiguous_is_refused_with_its_cause() {
         ("f.toml", b"discount = 0,75", &["f.toml:1", "decimal point"]),
         ("f.toml", "sign = “hi”".as_bytes(), &["f.toml:1", "curly quotes"]),
         ("f.toml", "tills =\u{a0}3".as_bytes(), &["f.toml:1", "no-break"]),
+        ("f.toml", b"sign = 0x", &["f.toml:1", "needs digits"]),
         ("f.toml", b"sign = [1]", &["f.toml:1", "one value"]),
     ];
     for (name, bytes, parts) in refused {

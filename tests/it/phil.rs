@@ -202,3 +202,19 @@ fn a_rust_caller_extracts_its_own_type() {
     }
     assert_has(&merged.extract::<Wrong>().unwrap_err().to_string(), &["mine.phil:2", "'title'"]);
 }
+
+#[test]
+fn the_difference_keeps_the_order_of_instances() {
+    let sandbox = Sandbox::new().file("m.phil", "n = 0\n.multiple = True\nn = 5");
+    let diff = |line: &str| sandbox.sh(&format!("underlay run m.phil {line} --print-diff")).ok();
+    assert_eq!([diff("n=5"), diff("n=5 n=1"), diff("n=1 n=5")], ["", "n = 1\n", "n = 1\nn = 5\n"]);
+}
+
+#[test]
+fn a_project_cannot_read_variables_through_phil() {
+    let sandbox = Sandbox::new()
+        .file(".shop.toml", "include.path = 'f.phil'")
+        .file("f.phil", "sign = $PRIVATE");
+    sandbox.refuses("PRIVATE=x open", &["f.phil:1", "not defined"]);
+    assert_eq!(sandbox.value("PRIVATE=x open --no-config -c f.phil", "sign"), "x");
+}

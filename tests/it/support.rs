@@ -39,7 +39,9 @@ pub(crate) fn have(program: &str) -> bool {
         assert!(std::env::var_os("UNDERLAY_TEST_ALL").is_none(), "{program} is not installed");
         // Past the test runner's capture, so that a passing run says it.
         let test = std::thread::current().name().unwrap_or_default().to_owned();
-        writeln!(std::io::stderr(), "skipped {program} in {test}: it is not installed").unwrap();
+        std::io::stderr()
+            .write_all(format!("skipped {program} in {test}: it is not installed\n").as_bytes())
+            .unwrap();
     }
     found
 }

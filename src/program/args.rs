@@ -1,0 +1,63 @@
+//! Small questions about a built command's arguments.
+
+use clap::{Arg, ArgAction, Command};
+
+use super::SEPARATOR;
+
+pub(crate) fn find<'a>(command: &'a Command, id: &str) -> Option<&'a Arg> {
+    command.get_arguments().find(|arg| arg.get_id() == id)
+}
+
+/// The arguments that a user can know of.
+pub(crate) fn arguments(command: &Command) -> impl Iterator<Item = &Arg> {
+    command.get_arguments().filter(|arg| !arg.get_id().as_str().starts_with(SEPARATOR))
+}
+
+/// The name that keys and variables are made from.
+pub(crate) fn name_of(arg: &Arg) -> &str {
+    arg.get_long().unwrap_or(arg.get_id().as_str())
+}
+
+pub(crate) fn has_long(arg: &Arg, name: &str) -> bool {
+    arg.get_long() == Some(name)
+        || arg.get_all_aliases().is_some_and(|aliases| aliases.contains(&name))
+}
+
+pub(crate) fn has_short(arg: &Arg, name: char) -> bool {
+    arg.get_short() == Some(name)
+        || arg.get_all_short_aliases().is_some_and(|aliases| aliases.contains(&name))
+}
+
+pub(crate) fn takes_values(arg: &Arg) -> bool {
+    arg.get_num_args().is_none_or(|range| range.takes_values())
+}
+
+/// Whether `arg` is switched on or counted, and so can have an opposite.
+pub(crate) fn is_flag(arg: &Arg) -> bool {
+    match arg.get_action() {
+        ArgAction::SetTrue | ArgAction::SetFalse | ArgAction::Count => true,
+        ArgAction::Set | ArgAction::Append => !takes_values(arg),
+        _ => false,
+    }
+}
+
+/// Whether `arg` holds a value at all, as `--help` and `--version` do not.
+pub(crate) fn is_setting(arg: &Arg) -> bool {
+    is_flag(arg) || arg.get_action().takes_values()
+}
+
+pub(crate) fn is_help_command(parent: &Command, name: &str) -> bool {
+    name == "help" && !parent.is_disable_help_subcommand_set()
+}
+
+/// How a message names `arg`: `--port`, `-p` or `<FILE>`.
+pub(crate) fn spelling(arg: &Arg) -> String {
+    match (arg.get_long(), arg.get_short()) {
+        (Some(long), _) => format!("--{long}"),
+        (None, Some(short)) => format!("-{short}"),
+        (None, None) => format!(
+            "<{}>",
+            arg.get_value_names().and_then(<[_]>::first).map_or(arg.get_id().as_str(), |name| name)
+        ),
+    }
+}

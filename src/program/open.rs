@@ -1,0 +1,160 @@
+//! Loading and building commands.
+//!
+//! A command must be *opened* before its arguments are read. Until then a lazy or deferred one
+//! has none, and clap has filled in neither actions nor groups nor global options. Opening is done
+//! in place, one command at a time, so the cost follows the invoked path and not the program.
+
+use std::mem;
+
+use clap::{Arg, ArgAction, Command};
+
+use super::tree::{Tree, reset};
+use super::{Program, SEPARATOR, find, joined, reflect, tree};
+use crate::Error;
+
+impl Program {
+    /// Loads and builds the command at `path`, whose parent must be open.
+    pub(crate) fn open(&mut self, path: &[String]) -> Result<(), Error> {
+        if self.notes(path).is_some_and(|notes| notes.opened) {
+            return Ok(());
+        }
+        if let Some((name, parent)) = path.split_last() {
+            self.load_from_catalog(parent, name)?;
+        }
+        while let Some(loader) = self.notes_mut(path).loader.take() {
+            self.load_lazy(path, loader());
+        }
+        // clap gives a command its `help` subcommand only if it has another.
+        let first = self
+            .notes_mut(path)
+            .catalog
+            .as_ref()
+            .and_then(|catalog| Some(Command::new(catalog.names().next()?.to_owned())));
+        let marks =
+            self.all_notes(path).flat_map(|notes| notes.marks.iter().chain(&notes.own_marks));
+        let opted_in = marks.filter(|(_, setting)| setting.layered).count();
+        self.change(path, |command| {
+            let mut command = with_spares(command, opted_in).subcommands(first);
+            build(&mut command);
+            command
+        });
+        self.notes_mut(path).opened = true;
+        Ok(())
+    }
+
+    fn load_from_catalog(&mut self, parent: &[String], name: &str) -> Result<(), Error> {
+        let Some(catalog) = self.catalog_with(parent, name) else { return Ok(()) };
+        let Tree { mut command, notes } = catalog.load(name)?;
+        for global in self.command(parent).get_arguments().filter(|arg| arg.is_global_set()) {
+            if find(&command, global.get_id().as_str()).is_none() {
+                command = command.arg(global.clone());
+            }
+        }
+        self.put(parent, command);
+        self.notes_mut(parent).children.insert(name.to_owned(), notes);
+        Ok(())
+    }
+
+    pub(super) fn catalog_with(
+        &self,
+        path: &[String],
+        name: &str,
+    ) -> Option<std::rc::Rc<dyn tree::Catalog>> {
+        self.notes(path)?
+            .catalog
+            .clone()
+            .filter(|catalog| catalog.names().any(|known| known == name))
+    }
+
+    /// The stub has received the parent's global options and settings. Standing in for the parent,
+    /// it has clap hand them on.
+    fn load_lazy(&mut self, path: &[String], loaded: Tree) {
+        let stub = self.command(path).clone();
+        let name = path.last().unwrap_or(&self.name).clone();
+        let old = Tree { command: stub.clone(), notes: mem::take(self.notes_mut(path)) };
+        let Tree { command, notes } = old.replaced_by(loaded);
+        let aliases: Vec<String> = stub.get_all_aliases().map(str::to_owned).collect();
+        let order = stub.get_display_order();
+        let command = handed_down(stub, command);
+        *self.command_mut(path) = command
+            .name(name)
+            .aliases(aliases)
+            .display_order(order)
+            .bin_name(reset(None::<String>));
+        *self.notes_mut(path) = notes;
+    }
+
+    /// Gives every subcommand of the open command at `path` at least a stub.
+    pub(crate) fn list(&mut self, path: &[String]) {
+        let notes = self.notes_mut(path);
+        let Some(catalog) =
+            notes.catalog.clone().filter(|_| !mem::replace(&mut notes.listed, true))
+        else {
+            return;
+        };
+        for name in catalog.names() {
+            if !self.notes_mut(path).children.contains_key(name) {
+                self.put(path, catalog.stub(name));
+            }
+        }
+    }
+
+    /// Adds a subcommand, in place of any that has its name.
+    fn put(&mut self, parent: &[String], command: Command) {
+        let known = self
+            .command_mut(parent)
+            .get_subcommands_mut()
+            .find(|child| child.get_name() == command.get_name());
+        match known {
+            Some(known) => *known = command,
+            None => self.change(parent, |parent| parent.subcommand(command)),
+        }
+    }
+
+    /// Whether the command at `path` can be opened without running the program's code or reading a file.
+    pub(crate) fn is_free(&self, path: &[String]) -> bool {
+        let Some((name, parent)) = path.split_last() else { return true };
+        match (self.notes(path), self.catalog_with(parent, name)) {
+            (Some(notes), _) if notes.opened => true,
+            (Some(notes), _) if notes.loader.is_some() => false,
+            (_, Some(catalog)) => catalog.is_free(name),
+            _ => !reflect::is_deferred(self.command(path)),
+        }
+    }
+
+    /// Opens the command at `path` and all below it, and returns their paths, parents first.
+    pub(crate) fn open_all(&mut self, path: &[String]) -> Result<Vec<Vec<String>>, Error> {
+        self.open(path)?;
+        let mut paths = vec![path.to_vec()];
+        for name in self.children(path) {
+            paths.extend(self.open_all(&joined(path, name))?);
+        }
+        Ok(paths)
+    }
+}
+
+/// Adds the separator, and a spare option for each positional that a layer may have to fill: once
+/// built, a command cannot learn new option names.
+fn with_spares(command: Command, opted_in: usize) -> Command {
+    if command.is_multicall_set() {
+        return command;
+    }
+    let spares = opted_in + command.get_positionals().filter(|arg| arg.get_env().is_some()).count();
+    let names = std::iter::once(SEPARATOR.into())
+        .chain((0..spares).map(|n| format!("{SEPARATOR}{n}").into()));
+    command.args(names.map(|name: clap::builder::Str| {
+        Arg::new(name.clone()).long(name).action(ArgAction::Append).num_args(0).hide(true).help("")
+    }))
+}
+
+/// `command`, without its name, and with the global options and settings of `parent`, which is not built yet.
+pub(super) fn handed_down(parent: Command, command: Command) -> Command {
+    let mut parent = parent.subcommand(command.name(SEPARATOR));
+    build(&mut parent);
+    parent.find_subcommand_mut(SEPARATOR).map(mem::take).unwrap_or_default()
+}
+
+/// Has clap build this command alone. `Command::build` would build all of its subcommands too.
+fn build(command: &mut Command) {
+    let _ = command.render_usage();
+}
