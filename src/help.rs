@@ -52,7 +52,10 @@ pub(crate) fn answer(
 }
 
 fn added(program: &mut Program, route: &Route, path: &[String], ground: Ground<'_>) -> Error {
-    let ours = our_options(program, path, ground);
+    let own = program
+        .own_config_option(path)
+        .map(|(_, arg)| arg.clone().required(false).env(None).display_order(900));
+    let ours: Vec<Arg> = own.into_iter().chain(our_options(program, path, ground)).collect();
     program.change(path, |command| command.args(ours));
     let mut route = route.clone();
     let asked_by_command =

@@ -168,12 +168,7 @@ impl Page<'_> {
             .filter(|_| arg.get_long().is_some())
             .map(|short| format!("-{short}, "))
             .unwrap_or_default();
-        let choices: Vec<String> = arg
-            .get_possible_values()
-            .iter()
-            .filter(|choice| !choice.is_hide_set())
-            .map(|choice| choice.get_name().to_owned())
-            .collect();
+        let choices = crate::program::choices(arg);
         let choices = if choices.is_empty() {
             String::new()
         } else {

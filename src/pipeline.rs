@@ -107,6 +107,11 @@ fn stages(
         Ask::PrintConfig { json, all } if !line.broken => {
             Err(config::print(program, route, *json, *all, ground, findings))
         }
+        Ask::Version => {
+            let nothing = Resolution { path: route.path.clone(), states: Vec::new() };
+            refuse_as_typed(program, &nothing, route, (!line.edited).then_some(&words), ground)?;
+            values(program, &words, &line, ground, findings)
+        }
         _ => values(program, &words, &line, ground, findings),
     }
 }
@@ -114,12 +119,16 @@ fn stages(
 fn added(program: &mut Program, line: &Line, ground: Ground<'_>, findings: &mut Findings) -> Error {
     let matches = match parse::added(program, &line.route, ground.snapshot) {
         Ok(matches) => matches,
-        // The word that `config set` did not expect may be a secret with a dash in front.
-        Err(error) => {
-            return parse::errors::cleaned(error, |_| {
-                line.route.path.last().is_some_and(|name| name == "set")
-            });
+        // The word may be a secret, so it is not repeated.
+        Err(error)
+            if error.kind() == clap::error::ErrorKind::UnknownArgument
+                && line.route.path.last().is_some_and(|name| name == "set") =>
+        {
+            return Error::usage(
+                "`config set` has no such option\n\n  tip: put `--` before a value that starts with a dash",
+            );
         }
+        Err(error) => return parse::errors::cleaned(error, |_| false),
     };
     let answer = match line.route.path[0].as_str() {
         "config" => config::run(program, &matches, &line.choice, ground, findings),
@@ -157,7 +166,7 @@ fn values(
         if is_bare(program, &resolution, route) {
             return Err(help::answer(program, route, route.path.len(), false, ground, findings));
         }
-        if line.broken || matches!(line.ask, Ask::Version) || lacks_command(program, route) {
+        if line.broken || lacks_command(program, route) {
             refuse_as_typed(program, &resolution, route, typed, ground)?;
         }
         audit::on_path(program, ground.layers, &route.path, snapshot, findings);

@@ -43,13 +43,7 @@ impl Config<'_> {
 
 fn setting(state: &State) -> String {
     let slot = &state.slot;
-    let choices: Vec<String> = slot
-        .arg
-        .get_possible_values()
-        .iter()
-        .filter(|choice| !choice.is_hide_set())
-        .map(|choice| choice.get_name().to_owned())
-        .collect();
+    let choices = crate::program::choices(&slot.arg);
     let choices = if choices.is_empty() {
         String::new()
     } else {

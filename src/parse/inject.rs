@@ -13,7 +13,7 @@ use std::ffi::{OsStr, OsString};
 use clap::{Arg, ArgAction, Id};
 use clap_lex::OsStrExt as _;
 
-use crate::program::{Program, SEPARATOR, find, spelling, takes_values};
+use crate::program::{Program, SEPARATOR, arguments, find, spelling, takes_values};
 use crate::resolve::{Given, Resolution, State};
 use crate::sniff::{Route, Token};
 
@@ -41,13 +41,26 @@ impl Injection {
         injection
     }
 
-    /// Only stops clap from reading variables, which it did when the program defined them.
+    /// Only stops clap from reading variables, which it did when the program defined them, and from
+    /// counting the separator against an `exclusive` option.
     pub(crate) fn nothing(program: &Program, route: &Route) -> Self {
         let mut changes = Vec::new();
         for (level, command) in program.commands(&route.path).enumerate() {
-            let reading =
-                command.get_arguments().enumerate().filter(|(_, arg)| arg.get_env().is_some());
-            changes.extend(reading.map(|(index, arg)| (level, index, arg.clone().env(None))));
+            let is_separated =
+                || route.levels[level].tokens.iter().any(|token| token.word == Token::separator());
+            for (index, arg) in command.get_arguments().enumerate() {
+                if arg.is_exclusive_set() && is_separated() {
+                    let others =
+                        arguments(command).map(Arg::get_id).filter(|id| *id != arg.get_id());
+                    changes.push((
+                        level,
+                        index,
+                        arg.clone().env(None).exclusive(false).conflicts_with_all(others),
+                    ));
+                } else if arg.get_env().is_some() {
+                    changes.push((level, index, arg.clone().env(None)));
+                }
+            }
         }
         Self { route: route.clone(), words: vec![Vec::new(); route.levels.len()], changes }
     }

@@ -77,7 +77,15 @@ impl Printer<'_> {
                     && matches!(&words[..], [only] if !only.text.starts_with('*'));
                 let mut line = format!("{margin}{name} =");
                 let none = [Word::bare("None")];
+                let mut spans_lines = false;
                 for word in if unchosen { &none[..] } else { words } {
+                    // After a word that spans lines, a bare one would start a new statement.
+                    let word = if spans_lines && word.is_bare() {
+                        &Word::quoted(&word.text)
+                    } else {
+                        word
+                    };
+                    spans_lines |= word.text.contains('\n');
                     let _ = write!(line, " {}", word.protected());
                 }
                 line + "\n"

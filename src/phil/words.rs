@@ -26,7 +26,10 @@ impl Word {
 
     /// Written so that it reads back as the same text. Only `'…'` keeps a `$` from being substituted.
     pub(super) fn protected(&self) -> String {
-        if self.text.contains('$') {
+        // A choice that has lost its star can be any text.
+        let needs_quotes = self.is_bare()
+            && (matches!(&*self.text, "" | "#" | "\\") || self.text.starts_with(['"', '\'']));
+        if self.text.contains('$') || needs_quotes {
             Self { text: self.text.clone(), quote: "'" }.to_string()
         } else {
             self.to_string()

@@ -61,3 +61,9 @@ pub(crate) fn spelling(arg: &Arg) -> String {
         ),
     }
 }
+
+/// The possible values that help would list.
+pub(crate) fn choices(arg: &Arg) -> Vec<String> {
+    let shown = arg.get_possible_values().into_iter().filter(|choice| !choice.is_hide_set());
+    shown.map(|choice| choice.get_name().to_owned()).collect()
+}

@@ -14,8 +14,8 @@ use clap::{Arg, Command};
 
 use self::added::Addition;
 pub(crate) use self::args::{
-    arguments, find, has_long, has_short, is_flag, is_help_command, is_setting, name_of, spelling,
-    takes_values,
+    arguments, choices, find, has_long, has_short, is_flag, is_help_command, is_setting, name_of,
+    spelling, takes_values,
 };
 use self::tree::{Notes, Routing, Tree};
 use crate::{Precedence, Rank, Setting, Source, text};

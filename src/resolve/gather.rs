@@ -49,16 +49,14 @@ impl Gatherer<'_> {
         for (parts, section) in layer.sections() {
             let depth = depth_on_path(parts, &commands);
             let prefix = &parts[depth..];
-            if let Some(first) = prefix.first() {
-                if !names.any_under(first)
-                    || self
-                        .program
-                        .children(&self.path[..depth])
-                        .iter()
-                        .any(|child| text::same(child, first))
-                {
-                    continue;
-                }
+            let is_command = |part: &str| {
+                self.program
+                    .children(&self.path[..depth])
+                    .iter()
+                    .any(|child| text::same(child, part))
+            };
+            if prefix.first().is_some_and(|first| !names.any_under(first) || is_command(first)) {
+                continue;
             }
             for entry in &section.entries {
                 for (index, inverted) in names.find(&prefixed(prefix, &entry.key), depth) {

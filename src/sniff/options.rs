@@ -126,8 +126,11 @@ impl Walker<'_> {
                 }
             } else {
                 if !self.outer_config(|arg| has_short(arg, c), attached) {
-                    // The rest of `-d-x` must not turn into the option `--x`.
-                    self.unknown(if c == '-' { word } else { &token })?;
+                    // The rest of `-d-x` must not turn into the option `--x`, nor that of `-d1` into a number.
+                    let changes_meaning = c == '-'
+                        || is_negative_number(&token)
+                            && !self.program.routing(&self.line.route.path).allow_unknown;
+                    self.unknown(if changes_meaning { word } else { &token })?;
                 }
                 break;
             }

@@ -45,7 +45,7 @@ impl Walker<'_> {
         self.program.child(&self.line.route.path, word).or_else(|| {
             let starts = |child: &&Command| names(child).any(|name| name.starts_with(word));
             let name = only(self.command().get_subcommands().filter(starts))?.get_name().to_owned();
-            self.infers(Command::infer_subcommands).then_some(name)
+            (!self.line.at.helping && self.infers(Command::infer_subcommands)).then_some(name)
         })
     }
 
@@ -190,19 +190,21 @@ impl Walker<'_> {
 
     /// Like [`enter`](Self::enter), where the command's name could be mistaken for a value.
     pub(super) fn enter_by_flag(&mut self, name: String) -> Result<(), Error> {
-        // Given the name, clap could take it for a positional and miss the conflict.
-        if self.line.at.used
-            && self.command().is_args_conflicts_with_subcommands_set()
-            && !self.program.is_added(std::slice::from_ref(&name))
-        {
-            self.refuse(format!(
-                "the subcommand '{name}' cannot be used with the arguments before it"
-            ));
-        }
-        if self.close() {
+        let flag = self.command().find_subcommand(&name).and_then(|child| {
+            child
+                .get_long_flag()
+                .map(|long| format!("--{long}"))
+                .or_else(|| Some(format!("-{}", child.get_short_flag()?)))
+        });
+        if self.close() && flag.is_none() {
             self.push(Token::separator(), None, true);
         }
-        self.enter(name)
+        let level = self.line.route.path.len();
+        self.enter(name)?;
+        if let (Some(flag), Some(token)) = (flag, self.line.route.levels[level].tokens.last_mut()) {
+            token.word = flag.into();
+        }
+        Ok(())
     }
 
     /// Enters the default command, or with `or_fallback` the fallback if there is no default.

@@ -142,13 +142,15 @@ pub(crate) fn line(dice: &mut Dice<'_>, mut command: &Command) -> Vec<String> {
                 }
             }
             0..=6 if !children.is_empty() => {
+                // clap's own assertion fails on a second flag subcommand in a cluster.
+                let is_first = command.get_name() == "app";
                 command = dice.pick(&children);
                 options.retain(|arg| arg.is_global_set());
                 options.extend(command.get_arguments().filter(|arg| !arg.is_positional()));
                 let clustered = options
                     .first()
                     .and_then(|arg| arg.get_short())
-                    .filter(|_| dice.one_in(2))
+                    .filter(|_| dice.one_in(2) && is_first)
                     .map(String::from)
                     .unwrap_or_default();
                 words.push(match (command.get_short_flag(), dice.below(4)) {

@@ -199,6 +199,12 @@ fn flags_get_opposites() {
     same(&command, "", "-vjv --no-json", "-vv");
     same(&command, "", "--no-json --json", "--json");
     same(&command, "", "--files a --no-json b", "b --files a");
+    let alone =
+        app([arg!(--files <F>).num_args(1..).exclusive(true)]).subcommand(Command::new("go"));
+    assert_eq!(
+        Sandbox::new().resolve(Underlay::new(alone), "--files a --no-config go").unwrap().command(),
+        ["go"]
+    );
     assert!(!error(&command, "", "-h").contains("--no-json"));
     assert_has(&error(&command, "json = true", "-h"), &["--no-json"]);
 
@@ -394,6 +400,9 @@ fn a_source_stands_at_its_rank() {
         &["cannot read vault/a: it is locked"],
     );
     assert!(run(Rank::Lowest, "locked", "a = f", "").is_ok(), "a hidden source is not asked");
+    let versioned =
+        Underlay::new(app([arg!(--a <A>)]).version("1")).source(Rank::Lowest, Vault("locked"));
+    assert_eq!(Sandbox::new().resolve(versioned, "-V").unwrap_err().warnings(), [""; 0]);
 }
 
 #[test]
