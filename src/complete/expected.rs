@@ -6,10 +6,8 @@ use clap_complete::engine::SubcommandCandidates;
 use super::{Candidate, Request, values};
 use crate::error::Findings;
 use crate::program::added::Addition;
-use crate::program::{
-    Program, arguments, find, has_long, has_short, is_flag, reflect, takes_values,
-};
-use crate::resolve::{Ground, Purpose, Resolution, State, excluded};
+use crate::program::{Program, arguments, find, has_long, has_short, is_flag, takes_values};
+use crate::resolve::{Ground, Purpose, Resolution, State, rivals_in};
 use crate::sniff::{Line, Pending};
 use crate::{config, help};
 
@@ -194,19 +192,18 @@ impl Cursor<'_> {
         found
     }
 
+    /// Whether the parser would refuse `arg` beside something that was typed.
     fn conflicts(&self, arg: &Arg) -> bool {
-        let excludes = |a: &Arg, b: &Arg| {
-            a.is_exclusive_set() || excluded(self.command, a).iter().any(|id| b.get_id() == id)
-        };
-        let overrides = |a: &Arg, b: &Arg| reflect::overrides(a).iter().any(|id| b.get_id() == id);
-        let others = self
-            .typed()
-            .filter(|typed| typed.id != *arg.get_id())
-            .filter_map(|typed| find(self.command, typed.id.as_str()));
-        others.into_iter().any(|other| {
-            (excludes(arg, other) || excludes(other, arg))
-                && !overrides(arg, other)
-                && !overrides(other, arg)
+        let typed = self.typed().filter(|typed| typed.id != *arg.get_id());
+        typed.filter_map(|typed| find(self.command, typed.id.as_str())).any(|other| {
+            let ways = [(arg, other), (other, arg)].map(|(a, b)| {
+                let (rivals, names) = (rivals_in(self.command, a), |ids: &[String]| {
+                    ids.iter().any(|id| b.get_id() == id)
+                });
+                (a.is_exclusive_set() || names(&rivals.conflicts), names(&rivals.overrides))
+            });
+            ways.iter().any(|(excludes, _)| *excludes)
+                && !ways.iter().any(|(_, overrides)| *overrides)
         })
     }
 

@@ -10,6 +10,14 @@ use super::{Dialect, Document, Entry, Section, Value};
 pub(crate) fn parse(text: &str) -> Option<Document> {
     let mut sections = vec![Section { line: 1, ..Section::default() }];
     let mut cursor = Cursor { text, at: 0 };
+    // Gathered here first, so that each section's own list is no larger than it must be.
+    let mut entries = Vec::new();
+    let close = |sections: &mut Vec<Section>, entries: &mut Vec<Entry>| {
+        if let Some(section) = sections.last_mut() {
+            section.entries.reserve_exact(entries.len());
+            section.entries.append(entries);
+        }
+    };
     for line in 1.. {
         cursor.skip_blanks();
         let key_at = cursor.at;
@@ -19,6 +27,7 @@ pub(crate) fn parse(text: &str) -> Option<Document> {
                 path.push(cursor.key()?.into());
             }
             (path.len() < 8 && cursor.eat(b']')).then_some(())?;
+            close(&mut sections, &mut entries);
             sections.push(Section { path, line, opens_at: Some(key_at), entries: Vec::new() });
         } else if let Some(key) = cursor.key() {
             cursor.skip_blanks();
@@ -34,7 +43,7 @@ pub(crate) fn parse(text: &str) -> Option<Document> {
                 spliced_from: None,
                 is_variable: false,
             };
-            sections.last_mut()?.entries.push(entry);
+            entries.push(entry);
         }
         cursor.skip_blanks();
         if cursor.eat(b'#') {
@@ -46,6 +55,7 @@ pub(crate) fn parse(text: &str) -> Option<Document> {
         cursor.eat(b'\r');
         cursor.eat(b'\n').then_some(())?;
     }
+    close(&mut sections, &mut entries);
     is_unambiguous(&sections).then_some(Document {
         dialect: Dialect::Toml,
         sections,

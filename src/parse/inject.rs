@@ -267,5 +267,5 @@ fn fits(arg: &Arg, count: usize) -> bool {
 }
 
 fn overrides_itself(arg: &Arg) -> bool {
-    crate::program::reflect::overrides(arg).iter().any(|id| arg.get_id() == id)
+    crate::program::reflect::rivals(arg).overrides.iter().any(|id| arg.get_id() == id)
 }

@@ -8,13 +8,15 @@ use std::fmt::{self, Debug, Write as _};
 
 use clap::{Arg, ArgGroup, Command};
 
-pub(crate) fn overrides(arg: &Arg) -> Vec<String> {
-    strings(&field(arg, "overrides"))
+pub(crate) struct Rivals {
+    /// `Command::get_arg_conflicts_with` panics on a global option that conflicts with a group.
+    pub(crate) conflicts: Vec<String>,
+    pub(crate) overrides: Vec<String>,
 }
 
-/// `Command::get_arg_conflicts_with` panics on a global option that conflicts with a group.
-pub(crate) fn conflicts(arg: &Arg) -> Vec<String> {
-    strings(&field(arg, "conflicts"))
+pub(crate) fn rivals(arg: &Arg) -> Rivals {
+    let [conflicts, overrides] = fields(arg, ["conflicts", "overrides"]).map(|text| strings(&text));
+    Rivals { conflicts, overrides }
 }
 
 /// Includes the values that `requires_if` compares with.
@@ -47,7 +49,7 @@ pub(crate) fn default_ifs(arg: &Arg) -> Vec<DefaultIf> {
 }
 
 pub(crate) fn is_deferred(command: &Command) -> bool {
-    field(command, "deferred").starts_with("Some")
+    field(command, "deferred").contains("Some")
 }
 
 /// Whether a built command has a setting on: it has if `set(true)` changes nothing.
@@ -61,22 +63,37 @@ pub(crate) fn is_set(command: &mut Command, set: fn(Command, bool) -> Command) -
     was_set && !before.is_empty()
 }
 
-/// The text of one field of a struct. Formatting stops as soon as it has gone by.
 fn field(value: &dyn Debug, name: &str) -> String {
-    let mut catcher =
-        Catcher { name, depth: 0, quote: None, escaped: false, word: String::new(), caught: None };
+    let [text] = fields(value, [name]);
+    text
+}
+
+/// The text of some fields of a struct. Formatting stops as soon as they have gone by.
+fn fields<const N: usize>(value: &dyn Debug, names: [&str; N]) -> [String; N] {
+    let mut texts = [const { String::new() }; N];
+    let mut catcher = Catcher {
+        names: &names,
+        texts: &mut texts,
+        depth: 0,
+        quote: None,
+        escaped: false,
+        word: String::new(),
+        catching: None,
+    };
     let _ = write!(catcher, "{value:?}");
-    catcher.caught.unwrap_or_default().trim().to_owned()
+    texts
 }
 
 struct Catcher<'a> {
-    name: &'a str,
+    names: &'a [&'a str],
+    texts: &'a mut [String],
     depth: usize,
     /// The quote that opened the string or character literal being passed over.
     quote: Option<char>,
     escaped: bool,
     word: String,
-    caught: Option<String>,
+    /// The index of the name whose field is going by.
+    catching: Option<usize>,
 }
 
 impl fmt::Write for Catcher<'_> {
@@ -84,7 +101,7 @@ impl fmt::Write for Catcher<'_> {
         // Most pieces are words, which matter only where a field's name is due.
         let is_word = !self.escaped
             && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b' '));
-        if is_word && self.caught.is_none() && (self.depth != 1 || self.quote.is_some()) {
+        if is_word && self.catching.is_none() && (self.depth != 1 || self.quote.is_some()) {
             return Ok(());
         }
         for c in text.chars() {
@@ -98,15 +115,21 @@ impl fmt::Write for Catcher<'_> {
                 ')' | ']' | '}' if structural => self.depth = self.depth.saturating_sub(1),
                 _ => {}
             }
-            match &mut self.caught {
+            match self.catching {
                 Some(_) if structural && (self.depth == 0 || self.depth == 1 && c == ',') => {
-                    return Err(fmt::Error);
+                    self.catching = None;
+                    if self.texts.iter().all(|text| !text.is_empty()) {
+                        return Err(fmt::Error);
+                    }
                 }
-                Some(caught) => caught.push(c),
+                Some(index) => self.texts[index].push(c),
                 None if !structural || self.depth != 1 => {}
-                None if c == ':' && self.word == self.name => self.caught = Some(String::new()),
                 None if c.is_ascii_alphabetic() || c == '_' => self.word.push(c),
-                None => self.word.clear(),
+                None => {
+                    self.catching =
+                        self.names.iter().position(|name| c == ':' && *name == self.word);
+                    self.word.clear();
+                }
             }
         }
         Ok(())
@@ -159,9 +182,9 @@ mod tests {
             .overrides_with("c\"\u{301}")
             .requires("d")
             .conflicts_with("e");
-        assert_eq!(overrides(&arg), ["b", "c\"\u{301}"]);
+        assert_eq!(rivals(&arg).overrides, ["b", "c\"\u{301}"]);
         assert_eq!(requires(&arg), ["d"]);
-        assert_eq!(conflicts(&arg), ["e"]);
+        assert_eq!(rivals(&arg).conflicts, ["e"]);
         assert_eq!(group_conflicts(&ArgGroup::new("g").arg("a").conflicts_with("z")), ["z"]);
     }
 

@@ -3,7 +3,8 @@
 use clap::Command;
 
 use super::State;
-use crate::program::{Program, find, reflect};
+use crate::program::reflect::{self, Rivals};
+use crate::program::{Program, find};
 use crate::{Error, Origin};
 
 /// The relations among the settings that have a value.
@@ -20,9 +21,8 @@ impl<'a> Conflicts<'a> {
             let levels = (state.slot.home..=state.slot.reach)
                 .filter(|_| state.is_typed_on() || state.is_picked_on());
             let ids = |level: usize| {
-                excluded(commands[level], &state.slot.arg)
-                    .into_iter()
-                    .chain(reflect::overrides(&state.slot.arg))
+                let Rivals { conflicts, overrides } = rivals_in(commands[level], &state.slot.arg);
+                conflicts.into_iter().chain(overrides)
             };
             levels.flat_map(|level| ids(level).map(move |id| (level, id))).collect()
         };
@@ -81,20 +81,20 @@ impl<'a> Conflicts<'a> {
     }
 }
 
-/// The arguments that `arg` may not stand beside in `command`. It may be among them itself.
-pub(crate) fn excluded(command: &Command, arg: &clap::Arg) -> Vec<String> {
-    let Some(arg) = find(command, arg.get_id().as_str()) else { return Vec::new() };
-    let mut ids = reflect::conflicts(arg);
+/// The rivals of `arg` in `command`, with those that it has through groups. It may be among them itself.
+pub(crate) fn rivals_in(command: &Command, arg: &clap::Arg) -> Rivals {
+    let Rivals { mut conflicts, overrides } =
+        reflect::rivals(find(command, arg.get_id().as_str()).unwrap_or(arg));
     for group in command.get_groups().filter(|group| group.get_args().any(|id| id == arg.get_id()))
     {
         if !group.clone().is_multiple() {
-            ids.extend(group.get_args().map(ToString::to_string));
+            conflicts.extend(group.get_args().map(ToString::to_string));
         }
-        ids.extend(reflect::group_conflicts(group));
+        conflicts.extend(reflect::group_conflicts(group));
     }
     let members = |id: String| match command.get_groups().find(|group| *group.get_id() == id) {
         Some(group) => group.get_args().map(ToString::to_string).collect(),
         None => vec![id],
     };
-    ids.into_iter().flat_map(members).collect()
+    Rivals { conflicts: conflicts.into_iter().flat_map(members).collect(), overrides }
 }

@@ -12,16 +12,15 @@ use crate::{Error, Origin, Precedence, Rank, Snapshot, text};
 pub(super) struct Gatherer<'a> {
     pub(super) program: &'a Program,
     pub(super) path: &'a [String],
-    pub(super) slots: &'a [Slot],
     pub(super) layers: &'a Layers,
     pub(super) snapshot: &'a Snapshot,
 }
 
 impl Gatherer<'_> {
     /// The offers of the files and the environment for each slot, highest first.
-    pub(super) fn gather(&self) -> Vec<Vec<Offer>> {
-        let mut offers = vec![Vec::new(); self.slots.len()];
-        let names = Names::new(self.slots);
+    pub(super) fn gather(&self, slots: &[Slot]) -> Vec<Vec<Offer>> {
+        let mut offers = vec![Vec::new(); slots.len()];
+        let names = Names::new(slots);
         let (files, environment) = match self.layers.precedence {
             Precedence::FileFirst => (Band::Upper, Band::Lower),
             Precedence::EnvFirst => (Band::Lower, Band::Upper),
@@ -60,7 +59,7 @@ impl Gatherer<'_> {
             }
             for entry in &section.entries {
                 for (index, inverted) in names.find(&prefixed(prefix, &entry.key), depth) {
-                    let slot = &self.slots[index];
+                    let slot = &names.slots[index];
                     let barred = match slot.access {
                         Access::ArgvOnly => Some(ARGV_ONLY),
                         Access::ConfigOption => {
@@ -88,7 +87,7 @@ impl Gatherer<'_> {
 
     fn variables(&self, band: Band, names: &Names<'_>, offers: &mut [Vec<Offer>]) {
         let mut offer = |index: usize, standing, name: &str, raw, inverted| {
-            let barred = (self.slots[index].access == Access::ArgvOnly).then_some(ARGV_ONLY);
+            let barred = (names.slots[index].access == Access::ArgvOnly).then_some(ARGV_ONLY);
             offers[index].push(Offer {
                 standing,
                 origin: Origin::Env { name: name.to_owned() },
@@ -98,7 +97,7 @@ impl Gatherer<'_> {
             });
         };
         let own = Standing { layer: (band, 0), generality: 0 };
-        for (index, slot) in self.slots.iter().enumerate() {
+        for (index, slot) in names.slots.iter().enumerate() {
             if slot.access == Access::ConfigOption {
                 if let Some((name, value)) =
                     places::config_variable(self.program, self.path, self.snapshot)
@@ -140,7 +139,7 @@ impl Gatherer<'_> {
                     continue;
                 };
                 for (index, inverted) in names.find(rest, *depth) {
-                    let slot = &self.slots[index];
+                    let slot = &names.slots[index];
                     if slot.access != Access::ConfigOption
                         && slot.arg.get_env().is_none_or(|own| own != name)
                         && !is_ours(self.program, name)

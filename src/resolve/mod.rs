@@ -13,7 +13,7 @@ pub(crate) mod slot;
 pub(crate) mod validate;
 
 use self::conflict::Conflicts;
-pub(crate) use self::conflict::excluded;
+pub(crate) use self::conflict::rivals_in;
 use self::gather::Gatherer;
 pub(crate) use self::given::{Given, split_typed};
 use self::offer::{Offer, Raw, Standing};
@@ -198,20 +198,14 @@ impl Ground<'_> {
     ) -> Resolution {
         let path = &route.path;
         let slots = slot::slots(program, path);
-        let gatherer =
-            Gatherer { program, path, slots: &slots, layers: self.layers, snapshot: self.snapshot };
+        let gatherer = Gatherer { program, path, layers: self.layers, snapshot: self.snapshot };
+        let offers = gatherer.gather(&slots);
         let mut states: Vec<State> = Vec::with_capacity(slots.len());
-        for (slot, offers) in slots.iter().zip(gatherer.gather()) {
-            let (typed, typed_at) = typed(program, route, links, slot, &states);
-            let mut state = State {
-                slot: slot.clone(),
-                offers,
-                typed,
-                typed_at,
-                pick: None,
-                dropped: None,
-                built_in: None,
-            };
+        for (slot, offers) in slots.into_iter().zip(offers) {
+            let (typed, typed_at) = typed(program, route, links, &slot, &states);
+            let mut state =
+                State { slot, offers, typed, typed_at, pick: None, dropped: None, built_in: None };
+            let slot = &state.slot;
             if state.typed.is_empty() || slot.marks.append || purpose == Purpose::Show {
                 findings.errors.extend(
                     gatherer

@@ -82,7 +82,7 @@ pub(crate) enum Raw {
 
 /// Finds the settings that a key or the end of a variable's name could mean.
 pub(crate) struct Names<'a> {
-    slots: &'a [Slot],
+    pub(super) slots: &'a [Slot],
     by_name: BTreeMap<String, Vec<usize>>,
     /// Some name has several words, so a table could be its prefix.
     has_prefixes: bool,
