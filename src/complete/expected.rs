@@ -21,6 +21,9 @@ pub(super) fn at(
     if line.at.external {
         return values::files(word, clap::ValueHint::AnyPath, ground.snapshot);
     }
+    if let Pending::Passed(_) = line.at.pending {
+        return Vec::new();
+    }
     if let Pending::Added(addition) = line.at.pending {
         return values::of_added(addition, word, ground);
     }

@@ -147,6 +147,8 @@ pub(crate) enum Pending {
     Option(Id),
     Positional(Id),
     Added(Addition),
+    /// A global option after one of our commands, with the number of values still due.
+    Passed(usize),
     /// An unknown option that was collected.
     Unknown,
 }

@@ -9,7 +9,7 @@ use super::walk::{Walker, is_dashed, is_negative_number};
 use super::{Ask, Pending, Token, Typed};
 use crate::program::added::Addition;
 use crate::program::{
-    arguments, find, has_long, has_short, is_flag, reflect, spelling, takes_values,
+    arguments, find, has_long, has_short, is_flag, is_setting, reflect, spelling, takes_values,
 };
 use crate::{Error, text};
 
@@ -35,7 +35,7 @@ impl Walker<'_> {
         if self.takes_hyphen_positional() {
             return Ok(false);
         }
-        if !self.outer_config(|arg| has_long(arg, name), value) {
+        if !self.outer_option(&|arg| has_long(arg, name), value) {
             self.unknown(word)?;
         }
         Ok(true)
@@ -124,8 +124,13 @@ impl Walker<'_> {
                 if !after.is_empty() && is_value(self) {
                     return Ok(false);
                 }
+            } else if self
+                .passed_global(&|arg| has_short(arg, c))
+                .is_some_and(|arg| !takes_values(arg))
+            {
+                self.swallow();
             } else {
-                if !self.outer_config(|arg| has_short(arg, c), attached) {
+                if !self.outer_option(&|arg| has_short(arg, c), attached) {
                     // The rest of `-d-x` must not turn into the option `--x`, nor that of `-d1` into a number.
                     let changes_meaning = c == '-'
                         || is_negative_number(&token)
@@ -229,16 +234,31 @@ impl Walker<'_> {
         self.level().typed.push(Typed { id, values: Vec::new(), negated: true });
     }
 
-    /// The program's own config option also works where it was not declared, as ours would.
-    fn outer_config(&mut self, is_named: impl Fn(&Arg) -> bool, value: Option<&OsStr>) -> bool {
-        let found = self
-            .program
-            .own_config_option(&self.line.route.path)
-            .is_some_and(|(_, arg)| is_named(arg));
-        if found {
+    /// Handles an option of an outer command. The program's own config option works where it was
+    /// not declared, as ours would.
+    fn outer_option(&mut self, is_named: &dyn Fn(&Arg) -> bool, value: Option<&OsStr>) -> bool {
+        let own = self.program.own_config_option(&self.line.route.path);
+        if own.is_some_and(|(_, arg)| is_named(arg)) {
             self.await_added(Addition::ConfigOption, value);
+            return true;
         }
-        found
+        let Some(arg) = self.passed_global(is_named) else { return false };
+        let needed = arg.get_num_args().unwrap_or_default().min_values();
+        self.swallow();
+        if value.is_none() && needed > 0 {
+            self.line.at.pending = Pending::Passed(needed);
+        }
+        true
+    }
+
+    /// A global option means nothing to our commands, but is as welcome after them as before. Not
+    /// so after `config set`, where the word may be a value that would be lost.
+    fn passed_global(&self, is_named: &dyn Fn(&Arg) -> bool) -> Option<&Arg> {
+        let path = &self.line.route.path;
+        let is_welcome =
+            self.program.is_added(path) && path.last().is_some_and(|name| name != "set");
+        arguments(self.program.root())
+            .find(|arg| is_welcome && arg.is_global_set() && is_setting(arg) && is_named(arg))
     }
 
     fn await_added(&mut self, addition: Addition, value: Option<&OsStr>) {
@@ -249,8 +269,14 @@ impl Walker<'_> {
         }
     }
 
-    /// Takes `word` if one of our options is waiting for a value.
+    /// Takes `word` if an option that clap will not see is waiting for a value.
     pub(super) fn added_value(&mut self, word: &OsStr) -> bool {
+        if let Pending::Passed(needed) = self.line.at.pending {
+            let is_value = !word.starts_with("--");
+            self.line.at.pending =
+                if is_value && needed > 1 { Pending::Passed(needed - 1) } else { Pending::Nothing };
+            return is_value;
+        }
         let Pending::Added(addition) = self.line.at.pending else { return false };
         self.line.at.pending = Pending::Nothing;
         self.take_added(addition, if is_dashed(word) { OsStr::new("") } else { word });

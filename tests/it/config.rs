@@ -177,3 +177,23 @@ fn the_demos_config_is_both_toml_and_ini() {
     );
     assert_eq!(sandbox.answer("-c a.ini config diff"), sandbox.answer("-c a.toml config diff"));
 }
+
+#[test]
+fn global_options_are_welcome_after_our_commands() {
+    let globals = [clap::arg!(-q - -quiet), clap::arg!(-l --level <N>)].map(|arg| arg.global(true));
+    let command = clap::Command::new("app")
+        .args(globals)
+        .arg(clap::arg!(--local))
+        .subcommand(clap::Command::new("go"));
+    let sandbox = Sandbox::new().file("a.conf", "level = 1");
+    let said = |line: &str| {
+        let line = format!("--config a.conf {line}");
+        sandbox.resolve(Underlay::new(command.clone()), &line).unwrap_err().to_string()
+    };
+    for words in ["-q", "--quiet", "--level 2", "--level=2", "-l -2", "-ql2", "-ql 2"] {
+        assert_eq!(said(&format!("config {words} get {words} level {words}")), "1\n", "{words}");
+        assert_eq!(said(&format!("completions {words} bash")), said("completions bash"));
+    }
+    assert_has(&said("config list --local"), &["unexpected argument '--local'"]);
+    assert_has(&said("config set level -q 3"), &["put `--` before"]);
+}
