@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 
 use crate::error::print_warnings;
 use crate::program::Program;
+use crate::table::Declared;
 use crate::{
     Addition, Error, Precedence, Rank, Resolved, Setting, Snapshot, Source, Tree, pipeline, process,
 };
@@ -100,9 +101,9 @@ impl Underlay {
     }
 
     /// Declares a table of settings that are not options, for [`Resolved::table`] to read. The
-    /// marks `secret` and `trusted` can be set on its name.
-    pub fn table(mut self, name: impl Into<String>) -> Self {
-        self.program.tables.push(name.into());
+    /// `config` commands hold its keys to the type `T`. The marks `secret` and `trusted` can be set on its name.
+    pub fn table<T: serde_core::de::DeserializeOwned>(mut self, name: &str) -> Self {
+        self.program.tables.push(Declared::new::<T>(name.to_owned()));
         self
     }
 

@@ -54,11 +54,7 @@ impl Resolved {
             path: resolution.path,
             settings: settings.collect(),
             unknown: unknown.to_vec(),
-            tables: program
-                .tables
-                .iter()
-                .map(|name| Table::new(name, program.table_marks(name), layers))
-                .collect(),
+            tables: Table::all(program, layers),
             ..Self::default()
         }
     }

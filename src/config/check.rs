@@ -7,6 +7,7 @@ use crate::error::Findings;
 use crate::layers::{FileLayer, Layers};
 use crate::resolve::audit::{self, Scope};
 use crate::resolve::{Ground, Reader, Resolution, validate};
+use crate::table::Table;
 use crate::{Error, Origin, Snapshot, text};
 
 impl Config<'_> {
@@ -27,6 +28,24 @@ impl Config<'_> {
                 )));
             }
         }
+
+        // A table is whole only when merged: as a run has it, and under each profile.
+        let profiles = layers
+            .each_file()
+            .flat_map(FileLayer::profiles)
+            .map(|name| text::fold(name).into_owned());
+        let profiles = if self.program.tables.is_empty() {
+            Vec::new()
+        } else {
+            crate::order::distinct(profiles)
+        };
+        let under = |name: &String| {
+            let files =
+                layers.each_file().flat_map(|layer| [layer.in_profile(name), layer.clone()]);
+            Table::all(self.program, &Layers { files: files.collect(), ..Layers::default() })
+        };
+        let tables = self.tables().into_iter().chain(profiles.iter().flat_map(under));
+        self.findings.errors.extend(tables.filter_map(|table| table.fault()));
 
         // Each layer is resolved alone, so that no fault hides behind a higher layer.
         let sources = std::mem::take(&mut self.program.sources);

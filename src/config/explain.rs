@@ -9,6 +9,9 @@ use crate::{Error, Origin, Precedence, text};
 
 impl Config<'_> {
     pub(super) fn explain(&mut self, name: &str) -> Result<String, Error> {
+        if let Some(key) = self.table_key(name) {
+            return key.explain();
+        }
         let mut parts = Vec::new();
         for (path, slot) in self.key(name)?.targets {
             let resolution = self.show(&path);

@@ -7,6 +7,9 @@ use crate::resolve::{Given, State};
 impl Config<'_> {
     /// One line for each value, and nothing for a setting that has none.
     pub(super) fn get(&mut self, name: &str) -> Result<Vec<u8>, Error> {
+        if let Some(key) = self.table_key(name) {
+            return key.get().map(String::into_bytes);
+        }
         let key = self.key(name)?;
         let mut values: Vec<_> = key
             .targets

@@ -128,7 +128,14 @@ pub(crate) fn complete(
                 });
                 keyed.collect::<Vec<_>>()
             };
-            Some(config.show_all(&section).ok()?.iter().flat_map(candidates).collect())
+            let leaves = config.tables().into_iter().flat_map(|table| table.leaves());
+            let leaves = leaves.filter(|leaf| !leaf.is_section()).map(|leaf| Candidate {
+                value: Some((leaf.show(), Some(leaf.origin.short()))),
+                ..Candidate::new(leaf.key(), None)
+            });
+            Some(
+                config.show_all(&section).ok()?.iter().flat_map(candidates).chain(leaves).collect(),
+            )
         }
         ("config", "set", [key]) => {
             let (path, slot) = config.key(key).ok()?.targets.swap_remove(0);

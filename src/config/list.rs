@@ -9,6 +9,7 @@ use crate::program::Program;
 use crate::resolve::slot::Access;
 use crate::resolve::{Ground, Purpose, Resolution, State, audit, validate};
 use crate::sniff::Route;
+use crate::table::{Leaf, Table};
 use crate::{Error, Origin, text};
 
 impl Config<'_> {
@@ -19,6 +20,10 @@ impl Config<'_> {
             .flatten()
             .flat_map(|name| name.split(['.', ' ']))
             .collect();
+        let (json, with_expert) = (matches.get_flag("json"), matches.get_flag("all"));
+        if let Some(key) = self.table_key(&parts.join(".")) {
+            return Ok(table(Vec::new(), &key.leaves(), json, with_expert));
+        }
         let path = self.commands_in(&parts)?;
         if let Some(unknown) = parts.get(path.len()) {
             return Err(Error::usage(format!(
@@ -50,7 +55,8 @@ impl Config<'_> {
                 }
             }
         }
-        Ok(table(rows, matches.get_flag("json"), matches.get_flag("all")))
+        let tables = if path.is_empty() { self.tables() } else { Vec::new() };
+        Ok(table(rows, &leaves(&tables, self.findings), json, with_expert))
     }
 }
 
@@ -68,21 +74,32 @@ pub(crate) fn print(
     findings.errors.extend(resolution.invalid_values(validate::is_harmless));
     Error::answer(table(
         resolution.states.iter().map(|state| (state.slot.key(&route.path), state)).collect(),
+        &leaves(&Table::all(program, ground.layers), findings),
         json,
         all,
     ))
 }
 
-fn table(mut rows: Vec<(String, &State)>, json: bool, all: bool) -> String {
+fn leaves(tables: &[Table], findings: &mut Findings) -> Vec<Leaf> {
+    findings.errors.extend(tables.iter().filter_map(Table::fault));
+    tables.iter().flat_map(Table::leaves).collect()
+}
+
+fn table(mut rows: Vec<(String, &State)>, leaves: &[Leaf], json: bool, all: bool) -> String {
     rows.retain(|(_, State { slot, .. })| all || !slot.marks.expert && !slot.arg.is_hide_set());
     rows.retain(|(_, state)| {
         state.slot.access == Access::Layered || state.origin() != Origin::Default
     });
     if json {
         let values = rows.iter().map(|(key, state)| {
-            (key, value::json(&state.slot, state.effective().as_ref(), value::Secrets::Masked))
+            (
+                key.clone(),
+                value::json(&state.slot, state.effective().as_ref(), value::Secrets::Masked),
+            )
         });
-        let origins = rows.iter().map(|(key, state)| (key, state.origin().to_json()));
+        let values = values.chain(leaves.iter().map(|leaf| (leaf.key(), leaf.json())));
+        let origins = rows.iter().map(|(key, state)| (key.clone(), state.origin().to_json()));
+        let origins = origins.chain(leaves.iter().map(|leaf| (leaf.key(), leaf.origin.to_json())));
         return format!(
             "{}\n",
             Json::object([("values", Json::object(values)), ("origins", Json::object(origins))])
@@ -98,5 +115,8 @@ fn table(mut rows: Vec<(String, &State)>, json: bool, all: bool) -> String {
         ]
     };
     let heading = ["KEY", "VALUE", "ORIGIN"].map(String::from).to_vec();
-    text::columns(&std::iter::once(heading).chain(rows.iter().map(row)).collect::<Vec<_>>())
+    let leaves = leaves.iter().map(|leaf| vec![leaf.key(), leaf.show(), leaf.origin.to_string()]);
+    text::columns(
+        &std::iter::once(heading).chain(rows.iter().map(row)).chain(leaves).collect::<Vec<_>>(),
+    )
 }

@@ -1,5 +1,6 @@
 //! The `config` command. Its grammar is in `program::added`; each subcommand has a file here.
 
+mod change;
 mod check;
 mod diff;
 mod edit;
@@ -11,6 +12,7 @@ mod list;
 mod path;
 mod schema;
 mod set;
+mod tables;
 pub(crate) mod value;
 
 use std::path::PathBuf;

@@ -49,7 +49,7 @@ impl Config<'_> {
         for (name, _, schema) in ours.iter().filter(|(_, is_ours, _)| *is_ours) {
             add(&mut properties, name, schema);
         }
-        for table in &self.program.tables {
+        for table in self.program.tables.iter().map(|table| &table.name) {
             add(
                 &mut properties,
                 table.split('.').next().unwrap_or(table),

@@ -8,16 +8,13 @@ use clap::{ArgMatches, Command};
 
 use super::key::Key;
 use super::{Config, value};
-use crate::formats::decode::Decoded;
-use crate::formats::edit::{Editor, Matcher};
-use crate::formats::{self, Dialect, Value, read};
+use crate::formats::Value;
 use crate::layers::places::{Place, Role};
 use crate::layers::{Reserved, strip};
 use crate::resolve::offer::{Names, Offer, depth_on_path, prefixed};
 use crate::resolve::slot::{Access, Kind, Shape, Slot};
 use crate::resolve::{Given, Ground, Reader, split_typed, validate};
-use crate::save::Locked;
-use crate::{Error, Origin, text};
+use crate::{Error, text};
 
 impl Config<'_> {
     pub(super) fn set(&mut self, name: &str, matches: &ArgMatches) -> Result<String, Error> {
@@ -31,6 +28,9 @@ impl Config<'_> {
             name.strip_prefix("alias.").filter(|_| Reserved::of(self.program).alias)
         {
             return self.set_alias(alias, &texts, &place);
+        }
+        if let Some(key) = self.table_key(name) {
+            return self.set_in_table(&key, &texts, &place);
         }
         let key = self.key(name)?;
         let mut values = Vec::new();
@@ -78,41 +78,31 @@ impl Config<'_> {
     /// A key that no option has can be removed too, which is how a misspelt one is repaired.
     pub(super) fn unset(&mut self, name: &str, matches: &ArgMatches) -> Result<String, Error> {
         let place = self.chosen_file(matches)?;
-        let key = self.key(name);
-        let remove = |editor: &Editor<'_>, is_it: Matcher<'_>| {
-            if editor.find(is_it).is_empty() { Some(None) } else { editor.unset(is_it).map(Some) }
+        let removed = match (self.table_key(name), self.key(name)) {
+            (Some(key), _) => {
+                let removed = self.remove(&place, &self.table_matcher(&key))?;
+                self.report_table(&key, &place, false);
+                removed
+            }
+            (None, Ok(key)) => {
+                let removed = self.remove(&place, &self.matcher(&key))?;
+                self.report(&key, &place, false);
+                removed
+            }
+            (None, Err(unknown)) => {
+                let literal = self.section_of(&[name.to_owned()]).join(".");
+                if !self.remove(&place, &|path, key| text::same(&prefixed(path, key), &literal))? {
+                    return Err(unknown);
+                }
+                true
+            }
         };
-        let literal = self.section_of(&[name.to_owned()]).join(".");
-        let removed = self.ground.snapshot.locate(&place.path).exists()
-            && match &key {
-                Ok(key) => self.change(&place, &self.matcher(key), remove)?,
-                Err(_) => self.change(
-                    &place,
-                    &|path, key| text::same(&prefixed(path, key), &literal),
-                    remove,
-                )?,
-            };
-        match key {
-            Ok(key) => self.report(&key, &place, false),
-            Err(unknown) if !removed => return Err(unknown),
-            Err(_) => {}
-        }
         let (name, file) = (text::brief(name), text::path(&place.path));
         Ok(if removed {
             format!("Removed {name} from {file}\n")
         } else {
             format!("{name} was not set in {file}\n")
         })
-    }
-
-    /// A profile named on the line is the one to change.
-    fn section_of(&self, commands: &[String]) -> Vec<String> {
-        let profile = self
-            .choice
-            .profile
-            .iter()
-            .flat_map(|name| ["profile".to_owned(), name.to_string_lossy().into_owned()]);
-        profile.chain(commands.iter().cloned()).collect()
     }
 
     /// Reads the words as a file's value would be read, and returns what to write.
@@ -209,73 +199,17 @@ impl Config<'_> {
         }
     }
 
-    /// Edits the file under its lock, and says whether anything changed. `edit` gives `None` when it
-    /// cannot make the change, and `Some(None)` when there is none to make.
-    fn change(
-        &self,
-        place: &Place,
-        is_it: Matcher<'_>,
-        edit: impl FnOnce(&Editor<'_>, Matcher<'_>) -> Option<Option<Vec<u8>>>,
-    ) -> Result<bool, Error> {
-        let (label, named) = (&place.path, Dialect::of(&place.path));
-        if named == Some(Dialect::Phil) {
-            return Err(Error::file(format!(
-                "{} is a PHIL file, which only `config edit` changes",
-                text::path(label)
-            )));
-        }
-        let locked = Locked::new(&self.ground.snapshot.locate(label), true)?;
-        let file = if locked.target.exists() {
-            read::text(&locked.target, label)?
-        } else {
-            Decoded::default()
-        };
-        let unreadable = |flaw: formats::Flaw| {
-            Error::file(format!(
-                "{}\n\n  nothing was changed; mend the file first, with `config edit`",
-                flaw.located(label)
-            ))
-        };
-        let document = formats::parse(&file.text, named).map_err(unreadable)?;
-        let stuck = || {
-            Error::file(format!(
-                "this change would disturb other lines of {}, so nothing was changed; use `config edit`",
-                text::path(label)
-            ))
-        };
-        let bytes =
-            edit(&Editor { file: &file, document: &document, named }, is_it).ok_or_else(stuck)?;
-        if bytes.as_ref().is_some_and(|bytes| bytes.len() > formats::MOST_BYTES) {
-            return Err(Error::file(format!(
-                "{} would grow past the size limit, so nothing was changed",
-                text::path(label)
-            )));
-        }
-        bytes.map(|bytes| locked.write(&bytes)).transpose().map(|written| written.is_some())
-    }
-
     /// Says so if a run would not get what the user now expects.
     fn report(&mut self, key: &Key, place: &Place, was_set: bool) {
-        let (layers, snapshot) = (self.reload(self.choice), self.ground.snapshot);
-        let real = |path: &Path| snapshot.locate(path).canonicalize().ok();
-        let is_here = |origin: &Origin| matches!(origin, Origin::File { path, .. } if real(path) == real(&place.path));
-        if was_set
-            && !layers.each_file().any(|layer| real(&layer.file.location) == real(&place.path))
-        {
-            return self.findings.warn(|| {
-                format!(
-                    "{} is not among the files that a run from here reads",
-                    text::path(&place.path)
-                )
-            });
-        }
+        let Some(layers) = self.reload_after(place, was_set) else { return };
+        let snapshot = self.ground.snapshot;
         for (path, slot) in &key.targets {
             let resolution =
                 Ground { layers: &layers, snapshot }.show(self.program, path, self.findings);
             let Some(state) = resolution.state(slot.arg.get_id()) else { continue };
             let name = slot.key_at(path, path.len());
             let ours = state.groups().find(|group| {
-                is_here(&group[0].origin)
+                self.is_in(&group[0].origin, place)
                     && group[0].is_at(
                         &layers,
                         path.len() - key.section.len(),

@@ -58,6 +58,12 @@ fn nested(value: &Value, quote: &dyn Fn(&str) -> String) -> String {
             "[{}]",
             items.iter().map(|item| nested(item, quote)).collect::<Vec<_>>().join(", ")
         ),
+        Value::Table(members) => {
+            let member = |(name, _, value): &(String, usize, Value)| {
+                format!("{} = {}", key(name), nested(value, quote))
+            };
+            format!("{{{}}}", members.iter().map(member).collect::<Vec<_>>().join(", "))
+        }
         other => quote(&other.text().unwrap_or_default()),
     }
 }

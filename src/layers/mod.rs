@@ -121,7 +121,8 @@ pub(crate) struct Reserved {
 impl Reserved {
     pub(crate) fn of(program: &Program) -> Self {
         let is_free = |name: &str| {
-            !program.has_child(name) && !program.tables.iter().any(|table| text::same(table, name))
+            !program.has_child(name)
+                && !program.tables.iter().any(|table| text::same(&table.name, name))
         };
         Self {
             include: is_free("include"),

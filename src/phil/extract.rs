@@ -15,7 +15,7 @@ impl Merged<'_> {
     /// Scopes become structs or maps, and multiple parameters lists. None is an absent key, which
     /// an `Option` field accepts. Auto is the text `Auto`, which an untagged enum can accept.
     pub fn extract<T: DeserializeOwned>(&self) -> Result<T, Error> {
-        self.scope(&self.master.parameters, &self.fetched, Origin::Default)?.read("", false)
+        Ok(self.scope(&self.master.parameters, &self.fetched, Origin::Default)?.read("", false)?)
     }
 
     fn scope(

@@ -35,7 +35,7 @@ pub(crate) struct Program {
     pub(crate) config_option: Option<String>,
     pub(crate) without: Vec<Addition>,
     pub(crate) sources: Vec<(Rank, Box<dyn Source>)>,
-    pub(crate) tables: Vec<String>,
+    pub(crate) tables: Vec<crate::table::Declared>,
     /// What a completion script calls, if not the program itself.
     pub(crate) completer: Vec<OsString>,
     /// False for the clap view of a PHIL master, whose files are arguments.

@@ -101,7 +101,7 @@ impl Audit<'_> {
             .program
             .tables
             .iter()
-            .any(|table| strip(parts, &table.split('.').collect::<Vec<_>>()).is_some())
+            .any(|table| strip(parts, &table.name.split('.').collect::<Vec<_>>()).is_some())
         {
             return;
         }
@@ -115,7 +115,8 @@ impl Audit<'_> {
         let prefix = &parts[path.len()..];
         if let Some(first) = prefix.first() {
             let dotted = parts.join(".");
-            let holds_table = self.program.tables.iter().any(|table| is_under(table, &dotted));
+            let holds_table =
+                self.program.tables.iter().any(|table| is_under(&table.name, &dotted));
             let is_prefix = |keys: &BTreeSet<String>| keys.iter().any(|key| is_under(key, first));
             if self.program.plugin(&path, first, self.snapshot).is_some()
                 || holds_table && section.entries.is_empty()
@@ -157,7 +158,7 @@ impl Audit<'_> {
                 self.program
                     .tables
                     .iter()
-                    .any(|table| text::same(table, &prefixed(parts, &entry.key)))
+                    .any(|table| text::same(&table.name, &prefixed(parts, &entry.key)))
             };
             if entry.is_variable
                 || is_table()
@@ -313,7 +314,7 @@ pub(crate) fn stray_marks(
                 return true;
             }
         }
-        audit.program.tables.iter().any(|table| table == key)
+        audit.program.tables.iter().any(|table| table.name == key)
             || audit.search(&at, |keys| keys.contains(&*text::fold(rest)))
             || audit.known(&at).unsure
     };

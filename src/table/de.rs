@@ -6,22 +6,39 @@ use std::fmt;
 use serde_core::de::value::{MapAccessDeserializer, MapDeserializer, SeqDeserializer};
 use serde_core::de::{self, DeserializeOwned, IntoDeserializer, Visitor};
 
+use super::leaf::is_exact_number;
 use super::{Content, Node};
 use crate::formats::{Value, list};
 use crate::{Error, secret, text};
 
 impl Node {
     /// `name` is what messages call it.
-    pub(crate) fn read<T: DeserializeOwned>(self, name: &str, secret: bool) -> Result<T, Error> {
+    pub(crate) fn read<T: DeserializeOwned>(self, name: &str, secret: bool) -> Result<T, Fault> {
         let reader = Reader { node: self, key: name.to_owned(), secret };
-        reader.placed(T::deserialize).map_err(|fault| Error::value(fault.message))
+        reader.placed(T::deserialize)
     }
 }
 
 #[derive(Debug)]
-struct Fault {
+pub(crate) struct Fault {
     message: String,
     placed: bool,
+    pub(super) cause: Cause,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Cause {
+    Value,
+    Missing,
+    Unknown,
+    /// One field is set in two spellings.
+    Twice,
+}
+
+impl From<Fault> for Error {
+    fn from(fault: Fault) -> Self {
+        Self::value(fault.message)
+    }
 }
 
 impl fmt::Display for Fault {
@@ -34,12 +51,29 @@ impl std::error::Error for Fault {}
 
 impl de::Error for Fault {
     fn custom<T: fmt::Display>(message: T) -> Self {
-        Self { message: message.to_string(), placed: false }
+        Self { message: message.to_string(), placed: false, cause: Cause::Value }
+    }
+
+    fn missing_field(field: &'static str) -> Self {
+        Self { cause: Cause::Missing, ..fault(&format!("missing field `{field}`")) }
+    }
+
+    fn unknown_field(field: &str, expected: &'static [&'static str]) -> Self {
+        let advice = text::suggestion(field, expected);
+        Self { cause: Cause::Unknown, ..fault(&format!("unknown field `{field}`{advice}")) }
     }
 }
 
 fn fault(message: &str) -> Fault {
     de::Error::custom(message)
+}
+
+const NUMBER_COMMA: &str =
+    "a comma separates the items of a list; write numbers with no comma in them";
+
+/// `1,5` may be one number or two.
+fn is_ambiguous(text: &str) -> bool {
+    !text.contains(char::is_alphabetic) && !text.starts_with('[') && list::has_number_comma(text)
 }
 
 /// What turns serde's words into a message.
@@ -54,14 +88,13 @@ impl Place {
             return fault;
         }
         // serde quotes the value, except where it speaks of a field.
-        let speaks_of_field =
-            ["missing field", "unknown field"].iter().any(|start| fault.message.starts_with(start));
+        let speaks_of_field = matches!(fault.cause, Cause::Missing | Cause::Unknown);
         let cause = if self.secret && !speaks_of_field {
             "invalid value".to_owned()
         } else {
             text::brief(&secret::mask_urls(&fault.message))
         };
-        Fault { message: format!("{}: {cause}", self.prefix), placed: true }
+        Fault { message: format!("{}: {cause}", self.prefix), placed: true, ..fault }
     }
 }
 
@@ -80,11 +113,10 @@ impl Reader {
             .filter(|origin| **origin != crate::Origin::Default)
             .map(|origin| format!("{origin}: "))
             .unwrap_or_default();
-        let is_leaf = matches!(self.node.content, Content::Values(_));
-        let name = self.key.rsplit('.').next().unwrap_or_default();
+
         Place {
             prefix: format!("{origin}in '{}'", text::brief(&self.key)),
-            secret: self.secret || is_leaf && secret::is_secret_name(name),
+            secret: self.secret || secret::is_secret_name(&self.key),
         }
     }
 
@@ -132,7 +164,8 @@ impl Reader {
             };
             match field.and_then(|field| found.iter_mut().find(|(known, _)| known == field)) {
                 Some((_, known)) if known.node.layer == reader.node.layer => {
-                    return Err(reader.place().on(fault("it is set twice, in two spellings")));
+                    let twice = fault("it is set twice, in two spellings");
+                    return Err(reader.place().on(Fault { cause: Cause::Twice, ..twice }));
                 }
                 Some((_, known)) if known.node.layer < reader.node.layer => *known = reader,
                 Some(_) => {}
@@ -191,10 +224,6 @@ impl<'de> de::Deserializer<'de> for Reader {
 
     /// With no type to go by, unquoted text is a number or a boolean only if it would print back the same.
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        let is_exact = |text: &str| {
-            text.parse::<i64>().is_ok_and(|n| n.to_string() == text)
-                || text.parse::<f64>().is_ok_and(|n| n.is_finite() && format!("{n:?}") == text)
-        };
         match (&self.node.content, self.single()) {
             (Content::Table(_), _) => self.deserialize_map(visitor),
             (_, Err(_) | Ok(Value::List(_) | Value::Lines(_))) => self.deserialize_seq(visitor),
@@ -204,7 +233,7 @@ impl<'de> de::Deserializer<'de> for Reader {
             }
             (_, Ok(value))
                 if matches!(value, Value::Number(_))
-                    || matches!(value, Value::Plain(text) if is_exact(text)) =>
+                    || matches!(value, Value::Plain(text) if is_exact_number(text)) =>
             {
                 if self.number::<i64>("").is_ok() {
                     self.deserialize_i64(visitor)
@@ -265,21 +294,29 @@ impl<'de> de::Deserializer<'de> for Reader {
             let values = match &reader.node.content {
                 Content::Values(values) => &values[..],
                 Content::Table(_) if reader.is_absent() => &[],
- Content::List(items) => {
-   let item = |node: &Node| Self { node: node.clone(), key: reader.key.clone(), secret: reader.secret };
-   return SeqDeserializer::new(items.iter().map(item)).deserialize_any(visitor);
- }
+                Content::List(items) => {
+                    let item = |node: &Node| Self {
+                        node: node.clone(),
+                        key: reader.key.clone(),
+                        secret: reader.secret,
+                    };
+                    return SeqDeserializer::new(items.iter().map(item)).deserialize_any(visitor);
+                }
                 Content::Table(_) => return Err(fault("expected a list, not a table")),
             };
             let mut items = Vec::new();
             for value in values {
-                if matches!(value, Value::Plain(text) if !text.contains(char::is_alphabetic) && !text.starts_with('[') && list::has_number_comma(text)) {
-                    return Err(fault("a comma separates the items of a list; write numbers with no comma in them"));
+                if matches!(value, Value::Plain(text) if is_ambiguous(text)) {
+                    return Err(fault(NUMBER_COMMA));
                 }
                 items.extend(value.items(',').map_err(fault)?);
             }
-            let secret = reader.place().secret && items.iter().all(|item| !matches!(item, Value::Table(_))) || reader.secret;
-            let items = items.into_iter().map(|item| Self { node: reader.node.item(item), key: reader.key.clone(), secret });
+
+            let items = items.into_iter().map(|item| Self {
+                node: reader.node.item(item),
+                key: reader.key.clone(),
+                secret: reader.secret,
+            });
             SeqDeserializer::new(items).deserialize_any(visitor)
         })
     }

@@ -1,18 +1,38 @@
 //! Settings that are not options: a table of the config files, read into the program's own type.
 
 mod de;
+mod leaf;
+mod probe;
 
 use std::collections::BTreeMap;
 
 use serde_core::de::DeserializeOwned;
 
+pub(crate) use self::leaf::{Leaf, typed};
 use crate::formats::{Dialect, Value};
 use crate::layers::{FileLayer, Layers, strip};
-use crate::{Error, Origin, Setting, text};
+use crate::program::Program;
+use crate::{Error, Origin, text};
+
+/// Reads a node, with its name and whether it is secret, into the program's type.
+type Judge = fn(Node, &str, bool) -> Option<de::Fault>;
+
+/// A table as the program declares it.
+pub(crate) struct Declared {
+    pub(crate) name: String,
+    judge: Judge,
+}
+
+impl Declared {
+    pub(crate) fn new<T: DeserializeOwned>(name: String) -> Self {
+        Self { name, judge: |node, name, secret| node.read::<T>(name, secret).err() }
+    }
+}
 
 #[derive(Clone)]
 pub(crate) struct Table {
     pub(crate) name: String,
+    judge: Judge,
     secret: bool,
     /// Highest first.
     layers: Vec<FileLayer>,
@@ -37,18 +57,18 @@ pub(crate) enum Content {
 }
 
 impl Table {
-    pub(crate) fn new(name: &str, marks: Setting, layers: &Layers) -> Self {
-        let layers = layers
-            .files
-            .iter()
-            .filter(|layer| !(layer.foreign || marks.trusted && layer.project))
-            .cloned()
-            .collect();
-        Self { name: name.to_owned(), secret: marks.secret, layers }
+    pub(crate) fn all(program: &Program, layers: &Layers) -> Vec<Self> {
+        let one = |Declared { name, judge }: &Declared| {
+            let marks = program.table_marks(name);
+            let is_read = |layer: &&FileLayer| !(layer.foreign || marks.trusted && layer.project);
+            let layers = layers.files.iter().filter(is_read).cloned().collect();
+            Self { name: name.clone(), judge: *judge, secret: marks.secret, layers }
+        };
+        program.tables.iter().map(one).collect()
     }
 
     pub(crate) fn read<T: DeserializeOwned>(&self) -> Result<T, Error> {
-        self.merged().read(&self.name, self.secret)
+        Ok(self.merged().read(&self.name, self.secret)?)
     }
 
     fn merged(&self) -> Node {
@@ -92,6 +112,7 @@ impl Node {
     pub(crate) fn new(origin: Origin, content: Content) -> Self {
         Self { origin: Some(origin), layer: 0, content }
     }
+
     fn table() -> Self {
         Self { origin: None, layer: 0, content: Content::Table(BTreeMap::new()) }
     }
