@@ -19,7 +19,7 @@ from workload import LINE, TYPED, Shape, growing, master, write
 
 ROOT = Path(__file__).resolve().parent.parent
 WORK = ROOT / "target" / "bench"
-UNDERLAY = str(ROOT / "target" / "release" / "underlay")
+UNDERLAY = ROOT / "target" / "release" / "underlay"
 SHAPES = {"small": Shape(4, 5), "large": Shape(200, 25)}
 PEERS = ["with-figment", "with-config", "with-conf"]
 
@@ -34,6 +34,12 @@ def contenders(size: str) -> Path:
     return WORK / size / "release"
 
 
+def installed(program: Path, folder: Path) -> str:
+    """A fresh copy. A file that a linker wrote is mapped more slowly than one that was copied."""
+    (folder / "bin").mkdir(parents=True, exist_ok=True)
+    return str(shutil.copy(program, folder / "bin"))
+
+
 def agree(name: str, got: object, expected: object) -> None:
     if got != expected:
         sys.exit(f"{name} resolved {got}, not {expected}")
@@ -45,16 +51,17 @@ def goal(what: str, ratio: float, limit: float) -> list[str]:
 
 def startup_runs(size: str, folder: Path) -> list[Run]:
     """Every contender for one size, each checked to resolve the same values."""
-    shape, built, argc = SHAPES[size], contenders(size), str(WORK / "bin" / "argc")
+    shape, built = SHAPES[size], contenders(size)
+    underlay, argc = installed(UNDERLAY, folder), installed(WORK / "bin" / "argc", folder)
     shape.write(folder)
-    runs = [Run("empty", [str(built / "empty")])]
+    runs = [Run("empty", [installed(built / "empty", folder)])]
     for name in ["plain", "layered", "lazy", *PEERS]:
-        runs.append(Run(name, [str(built / name), *LINE]))
+        runs.append(Run(name, [installed(built / name, folder), *LINE]))
         agree(name, call(runs[-1].line, folder).stdout.split(), shape.unlayered() if name == "plain" else shape.resolved())
     for spec in ["spec", "split"]:
-        runs.append(Run(f"{spec} parse", [UNDERLAY, "parse", f"{spec}.toml", "--", *LINE]))
+        runs.append(Run(f"{spec} parse", [underlay, "parse", f"{spec}.toml", "--", *LINE]))
         agree(spec, list(json.loads(call(runs[-1].line, folder).stdout)["values"].values()), shape.resolved())
-        runs.append(Run(f"{spec} TAB", [UNDERLAY, "run", f"{spec}.toml", "--underlay-complete", "1", "shell=fish", "before=bench --config named.toml cmd2 --"]))
+        runs.append(Run(f"{spec} TAB", [underlay, "run", f"{spec}.toml", "--underlay-complete", "1", "shell=fish", "before=bench --config named.toml cmd2 --"]))
         agree(f"{spec} TAB", re.findall(r"--opt\d+\t(\S+)", call(runs[-1].line, folder).stdout), ["named", *shape.resolved()[1:]])
     runs.append(Run("argc parse", [argc, "--argc-eval", "bench.sh", *TYPED]))
     agree("argc", re.findall(r"argc_opt\d+=(\S+)", call(runs[-1].line, folder).stdout), shape.unlayered())
@@ -83,13 +90,14 @@ def startup(folder: Path) -> None:
 
 def growth(folder: Path) -> None:
     """Each step is ten times the one before. Ratios are of the time above an empty program."""
-    counts, runs = [1000, 10_000, 100_000], [Run("empty", [str(contenders("small") / "empty")])]
+    counts, runs = [1000, 10_000, 100_000], [Run("empty", [installed(contenders("small") / "empty", folder)])]
+    underlay = installed(UNDERLAY, folder)
     write(folder, {"spec.toml": "name = 'grow'\n[commands.go]\noptions.item.list = true"})
     for count in counts:
         write(folder / str(count), growing(count))
         Shape(count // 50, 25).write(folder / str(count))
-        runs += [Run(f"{name} {count}", [UNDERLAY, "parse", "spec.toml", "--", "go", "--config", f"{count}/{name}"]) for name in growing(1)]
-        runs.append(Run(f"commands {count}", [UNDERLAY, "parse", f"{count}/spec.toml", "--", "--config", f"{count}/.config/bench/config.toml", *TYPED]))
+        runs += [Run(f"{name} {count}", [underlay, "parse", "spec.toml", "--", "go", "--config", f"{count}/{name}"]) for name in growing(1)]
+        runs.append(Run(f"commands {count}", [underlay, "parse", f"{count}/spec.toml", "--", "--config", f"{count}/.config/bench/config.toml", *TYPED]))
     results, rows = measure(runs, folder, 2), []
     for name in [*growing(1), "commands"]:
         steps = [results[f"{name} {count}"] for count in counts]
@@ -105,7 +113,7 @@ def phil(folder: Path, text: str) -> None:
         subprocess.run([sys.executable, "-m", "venv", str(WORK / "venv")], check=True)
     subprocess.run([str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "freephil==0.2.1"], check=True)
     write(folder, {"master.phil": text})
-    ours = Run("underlay", [UNDERLAY, "parse", "master.phil"])
+    ours = Run("underlay", [installed(UNDERLAY, folder), "parse", "master.phil"])
     theirs = Run("FreePHIL", [str(python), str(ROOT / "benches" / "freephil_values.py"), "master.phil"])
     agree("underlay", json.loads(call(ours.line, folder).stdout)["values"], json.loads(call(theirs.line, folder).stdout))
     measure([ours, theirs], folder, 5)
