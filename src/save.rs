@@ -10,6 +10,7 @@ use crate::Error;
 pub(crate) struct Locked {
     /// With symbolic links followed, so that they stay links.
     pub(crate) target: PathBuf,
+    #[cfg_attr(not(unix), expect(dead_code))]
     private: bool,
     _lock: File,
 }
@@ -54,6 +55,7 @@ impl Locked {
             Err(error) if error.kind() == io::ErrorKind::NotFound => None,
             Err(error) => return Err(error),
         };
+        #[cfg_attr(not(unix), expect(unused_mut))]
         let mut builder = tempfile::Builder::new();
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(if self.private {

@@ -46,6 +46,11 @@ pub(crate) fn is_setting(arg: &Arg) -> bool {
     is_flag(arg) || arg.get_action().takes_values()
 }
 
+/// A command's name and aliases.
+pub(crate) fn names(command: &Command) -> impl Iterator<Item = &str> {
+    std::iter::once(command.get_name()).chain(command.get_all_aliases())
+}
+
 pub(crate) fn is_help_command(parent: &Command, name: &str) -> bool {
     name == "help" && !parent.is_disable_help_subcommand_set()
 }

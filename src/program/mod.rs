@@ -15,7 +15,7 @@ use clap::{Arg, Command};
 use self::added::Addition;
 pub(crate) use self::args::{
     arguments, choices, find, has_long, has_short, is_flag, is_help_command, is_setting, name_of,
-    spelling, takes_values,
+    names, spelling, takes_values,
 };
 use self::tree::{Notes, Routing, Tree};
 use crate::{Precedence, Rank, Setting, Source, text};
@@ -144,7 +144,11 @@ impl Program {
             return catalog.names().map(str::to_owned).collect();
         }
         let command = self.command(path);
-        let is_added = |name: &str| path.is_empty() && self.is_added(&[name.to_owned()]);
+        let is_added = |name: &str| {
+            path.is_empty()
+                && matches!(name, "config" | "completions")
+                && self.is_added(&[name.to_owned()])
+        };
         let names = command.get_subcommands().map(Command::get_name);
         names
             .filter(|name| !is_help_command(command, name) && !is_added(name))

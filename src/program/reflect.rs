@@ -25,7 +25,8 @@ pub(crate) fn requires(arg: &Arg) -> Vec<String> {
 }
 
 pub(crate) fn group_conflicts(group: &ArgGroup) -> Vec<String> {
-    strings(&field(group, "conflicts"))
+    // A derived struct's group lists every field, and those would be formatted first.
+    strings(&field(&group.clone().arg(clap::builder::Resettable::Reset), "conflicts"))
 }
 
 /// One `default_value_if`.

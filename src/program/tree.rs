@@ -1,11 +1,12 @@
 //! A clap command together with what clap cannot hold: routing, marks and lazy subcommands.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use std::{fmt, mem};
 
 use clap::Command;
 
+use super::names;
 use crate::{Error, Setting};
 
 /// A command with routing that clap leaves to the program. [`Underlay::new`](crate::Underlay::new)
@@ -50,6 +51,37 @@ pub(crate) struct Notes {
     pub(crate) opened: bool,
     /// One of our commands, and not the program's.
     pub(crate) added: bool,
+    pub(crate) roll: Roll,
+}
+
+/// Knows at once that a name is new, so that registering many commands takes linear time.
+#[derive(Default)]
+pub(crate) struct Roll {
+    /// Of names and aliases. One too many only costs a search.
+    hashes: BTreeSet<u64>,
+    /// How many of the subcommands are entered.
+    count: usize,
+}
+
+impl Roll {
+    fn hash(name: &str) -> u64 {
+        name.bytes().fold(0, |hash: u64, byte| hash.wrapping_mul(131).wrapping_add(byte.into()))
+    }
+
+    fn enter(&mut self, child: &Command) {
+        self.hashes.extend(names(child).map(Self::hash));
+    }
+
+    fn position(&mut self, parent: &Command, name: &str) -> Option<usize> {
+        for child in parent.get_subcommands().skip(self.count) {
+            self.enter(child);
+            self.count += 1;
+        }
+        let may_be_there = self.hashes.contains(&Self::hash(name));
+        may_be_there.then(|| {
+            parent.get_subcommands().position(|child| names(child).any(|own| own == name))
+        })?
+    }
 }
 
 #[derive(Clone, Default)]
@@ -86,9 +118,7 @@ impl Tree {
         if name.is_empty() {
             return change(self);
         }
-        let known = self.command.get_subcommands().position(|child| {
-            child.get_name() == name || child.get_all_aliases().any(|alias| alias == name)
-        });
+        let known = self.notes.roll.position(&self.command, name);
         let index = known.unwrap_or(self.command.get_subcommands().count());
         if known.is_none() {
             let group = Command::new(name.to_owned()).subcommand_required(!rest.trim().is_empty());
@@ -99,6 +129,7 @@ impl Tree {
             let notes = self.notes.children.remove(&name).unwrap_or_default();
             let child = Self { command: mem::take(place), notes }.at(rest, change);
             *place = child.command.name(name.clone()).display_order(order);
+            self.notes.roll.enter(place);
             self.notes.children.insert(name, child.notes);
         }
         self

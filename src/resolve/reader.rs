@@ -285,7 +285,10 @@ impl Reader<'_> {
         if text.contains('\0') {
             return Err(wrong(self, "no option can hold a NUL character"));
         }
-        let has_drive = matches!(text.as_bytes(), [letter, b':', next, ..] if letter.is_ascii_alphabetic() && next.is_ascii_control());
+        let has_drive = matches!(
+            text.as_bytes(),
+            [letter, b':', next, ..] if letter.is_ascii_alphabetic() && next.is_ascii_control()
+        );
         if text.contains(char::is_control)
             && (kind == Kind::Path || has_drive)
             && matches!(offer.raw, Raw::File { dialect: Dialect::Toml, .. })

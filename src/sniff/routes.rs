@@ -7,7 +7,7 @@ use clap::Command;
 use super::options::only;
 use super::walk::Walker;
 use super::{Ask, Level, Line, Pending, Position, Token};
-use crate::program::{Program, is_help_command, joined};
+use crate::program::{Program, is_help_command, joined, names};
 use crate::{Error, ErrorKind, text};
 
 impl Line {
@@ -259,8 +259,4 @@ impl Walker<'_> {
         }
         Ok(())
     }
-}
-
-fn names(command: &Command) -> impl Iterator<Item = &str> {
-    std::iter::once(command.get_name()).chain(command.get_all_aliases())
 }

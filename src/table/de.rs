@@ -351,7 +351,9 @@ impl<'de> de::Deserializer<'de> for Reader {
     same_as!(deserialize_i64: deserialize_i8() deserialize_i16() deserialize_i32());
     same_as!(deserialize_u64: deserialize_u8() deserialize_u16() deserialize_u32());
     same_as!(deserialize_f64: deserialize_f32());
-    same_as!(deserialize_string: deserialize_str() deserialize_char() deserialize_bytes() deserialize_byte_buf() deserialize_identifier());
+    same_as!(deserialize_string: deserialize_str() deserialize_char() deserialize_identifier());
+    same_as!(deserialize_string: deserialize_bytes() deserialize_byte_buf());
     same_as!(deserialize_unit: deserialize_ignored_any() deserialize_unit_struct(&'static str));
-    same_as!(deserialize_seq: deserialize_tuple(usize) deserialize_tuple_struct(&'static str, usize));
+    same_as!(deserialize_seq: deserialize_tuple(usize));
+    same_as!(deserialize_seq: deserialize_tuple_struct(&'static str, usize));
 }

@@ -314,3 +314,24 @@ fn the_task_tracker_stores_its_tasks_and_rolls_back() {
     );
     assert_eq!(sandbox.sh("tasks").ok(), "1 Doing sam one\n2 New kim two\n");
 }
+
+#[test]
+fn a_path_finds_a_command_by_any_name_however_it_came() {
+    let group = |name: &'static str, alias: &'static str| Command::new(name).alias(alias);
+    let tree = Tree::new(Command::new("app").subcommand(group("one", "first")))
+        .mount("two", Command::new("two"))
+        .mount("three", Command::new("three"))
+        .mount("two", group("two", "second"))
+        .mount("first a", Command::new("a"))
+        .mount("second b", Command::new("b"));
+    let resolved =
+        Sandbox::new().resolve(Underlay::new(tree.mount("one c", Command::new("c"))), "help");
+    let help = resolved.unwrap_err().to_string();
+    let commands: Vec<&str> = help
+        .lines()
+        .skip_while(|line| *line != "Commands:")
+        .skip(1)
+        .map_while(|line| line.split_whitespace().next())
+        .collect();
+    assert_eq!(commands, ["one", "two", "three", "completions", "config", "help"]);
+}
