@@ -88,6 +88,14 @@ impl Config<'_> {
         Some(layers)
     }
 
+    pub(super) fn warn_still_set(&mut self, name: &str, by: &Origin) {
+        self.findings.warn(|| format!("{name} is still set by {by}"));
+    }
+
+    pub(super) fn warn_hidden(&mut self, name: &str, by: &Origin, value: &str) {
+        self.findings.warn(|| format!("{by} still hides the new value: {name} is {value}"));
+    }
+
     pub(super) fn is_in(&self, origin: &Origin, place: &Place) -> bool {
         matches!(origin, Origin::File { path, .. } if self.is_at(path, place))
     }

@@ -29,23 +29,9 @@ impl Config<'_> {
             }
         }
 
-        // A table is whole only when merged: as a run has it, and under each profile.
-        let profiles = layers
-            .each_file()
-            .flat_map(FileLayer::profiles)
-            .map(|name| text::fold(name).into_owned());
-        let profiles = if self.program.tables.is_empty() {
-            Vec::new()
-        } else {
-            crate::order::distinct(profiles)
-        };
-        let under = |name: &String| {
-            let files =
-                layers.each_file().flat_map(|layer| [layer.in_profile(name), layer.clone()]);
-            Table::all(self.program, &Layers { files: files.collect(), ..Layers::default() })
-        };
-        let tables = self.tables().into_iter().chain(profiles.iter().flat_map(under));
-        self.findings.errors.extend(tables.filter_map(|table| table.fault()));
+        if !self.program.tables.is_empty() {
+            self.check_tables();
+        }
 
         // Each layer is resolved alone, so that no fault hides behind a higher layer.
         let sources = std::mem::take(&mut self.program.sources);
@@ -84,6 +70,21 @@ impl Config<'_> {
             counted(layers.each_file().count(), "file"),
             counted(variables, "variable")
         ))
+    }
+
+    /// A table is whole only when merged: as a run has it, and under each profile.
+    fn check_tables(&mut self) {
+        let layers = self.ground.layers;
+        let mut tables = self.tables();
+        for name in profile_names(layers.each_file()) {
+            let files =
+                layers.each_file().flat_map(|layer| [layer.in_profile(&name), layer.clone()]);
+            tables.extend(Table::all(
+                self.program,
+                &Layers { files: files.collect(), ..Layers::default() },
+            ));
+        }
+        self.findings.errors.extend(tables.iter().filter_map(Table::fault));
     }
 
     /// Reports the variables with our prefix that nothing reads, and returns how many have the prefix.
@@ -134,8 +135,13 @@ impl Config<'_> {
     }
 }
 
+fn profile_names<'a>(layers: impl IntoIterator<Item = &'a FileLayer>) -> Vec<String> {
+    let names = layers.into_iter().flat_map(FileLayer::profiles);
+    crate::order::distinct(names.map(|name| text::fold(name).into_owned()))
+}
+
 fn with_profiles(layer: &FileLayer) -> Vec<FileLayer> {
-    let names = crate::order::distinct(layer.profiles().map(|name| text::fold(name).into_owned()));
+    let names = profile_names([layer]);
     std::iter::once(layer.clone()).chain(names.iter().map(|name| layer.in_profile(name))).collect()
 }
 

@@ -5,11 +5,11 @@ use std::ffi::OsString;
 use std::fmt::Write as _;
 use std::path::Path;
 
-use super::tables::write_line;
 use super::{Config, value};
-use crate::formats::spell;
+use crate::formats::{Value, spell};
 use crate::resolve::Given;
 use crate::resolve::slot::{Access, Kind};
+use crate::table::{Leaf, Table, typed};
 use crate::{Error, text};
 
 impl Config<'_> {
@@ -45,29 +45,47 @@ impl Config<'_> {
                             *word = self.ground.snapshot.locate(Path::new(word)).into()
                         });
                 }
-                let key = spell::key(&slot.name);
-                let _ = match value::written(slot, &given) {
-                    _ if value::is_secret(slot, &given) => {
-                        writeln!(lines, "# {key} is left out: it is a secret")
-                    }
-                    Some(value) => writeln!(lines, "{key} = {}", spell::portable(&value)),
-                    None => {
-                        writeln!(lines, "# {key} is left out: a TOML file cannot hold its value")
-                    }
+                let value = if value::is_secret(slot, &given) {
+                    Err(SECRET)
+                } else {
+                    value::written(slot, &given).ok_or("a TOML file cannot hold its value")
                 };
+                write_line(lines, &slot.name, value);
             }
         }
         for table in self.tables() {
             for leaf in table.leaves() {
                 if leaf.is_section() {
                     sections.of(&leaf.path).push_str("# no keys\n");
-                } else {
-                    write_line(sections.of(&leaf.path[..leaf.path.len() - 1]), &table, &leaf);
+                } else if let Some((name, section)) = leaf.path.split_last() {
+                    write_line(sections.of(section), name, leaf_value(&table, &leaf));
                 }
             }
         }
         Ok(sections.text())
     }
+}
+
+const SECRET: &str = "it is a secret";
+
+fn leaf_value(table: &Table, leaf: &Leaf) -> Result<Value, &'static str> {
+    let value = typed(&leaf.value);
+    if leaf.has_secret() {
+        Err(SECRET)
+    } else if leaf.value == Value::Empty && table.refusal(&leaf.path, &value).is_some() {
+        Err("it is empty")
+    } else {
+        Ok(value)
+    }
+}
+
+/// Writes a key with its value, or with the reason that it is left out.
+fn write_line(lines: &mut String, name: &str, value: Result<Value, &str>) {
+    let key = spell::key(name);
+    let _ = match value {
+        Ok(value) => writeln!(lines, "{key} = {}", spell::portable(&value)),
+        Err(reason) => writeln!(lines, "# {key} is left out: {reason}"),
+    };
 }
 
 /// The lines of each section, in the order that they were first asked for. TOML allows a header only once.

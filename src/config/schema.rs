@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use super::{Config, help_of, value};
 use crate::json::Json;
 use crate::layers::Reserved;
+use crate::program::names;
 use crate::resolve::slot::{Access, Kind, Shape};
 use crate::resolve::{Resolution, State};
 use crate::{Error, text};
@@ -92,9 +93,7 @@ impl Config<'_> {
                     command.get_about().map(|about| ("description", Json::text(about.to_string())));
                 let schema =
                     section(self.properties(all, &resolution.path), about.into_iter().collect());
-                std::iter::once(command.get_name())
-                    .chain(command.get_all_aliases())
-                    .for_each(|name| add(&mut properties, name, &schema));
+                names(command).for_each(|name| add(&mut properties, name, &schema));
             }
         }
         properties

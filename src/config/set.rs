@@ -13,7 +13,7 @@ use crate::layers::places::{Place, Role};
 use crate::layers::{Reserved, strip};
 use crate::resolve::offer::{Names, Offer, depth_on_path, prefixed};
 use crate::resolve::slot::{Access, Kind, Shape, Slot};
-use crate::resolve::{Given, Ground, Reader, split_typed, validate};
+use crate::resolve::{Ground, Reader, split_typed, validate};
 use crate::{Error, text};
 
 impl Config<'_> {
@@ -75,27 +75,11 @@ impl Config<'_> {
         Ok(format!("Set alias.{} in {}\n", text::brief(name), text::path(&place.path)))
     }
 
-    /// A key that no option has can be removed too, which is how a misspelt one is repaired.
     pub(super) fn unset(&mut self, name: &str, matches: &ArgMatches) -> Result<String, Error> {
         let place = self.chosen_file(matches)?;
-        let removed = match (self.table_key(name), self.key(name)) {
-            (Some(key), _) => {
-                let removed = self.remove(&place, &self.table_matcher(&key))?;
-                self.report_table(&key, &place, false);
-                removed
-            }
-            (None, Ok(key)) => {
-                let removed = self.remove(&place, &self.matcher(&key))?;
-                self.report(&key, &place, false);
-                removed
-            }
-            (None, Err(unknown)) => {
-                let literal = self.section_of(&[name.to_owned()]).join(".");
-                if !self.remove(&place, &|path, key| text::same(&prefixed(path, key), &literal))? {
-                    return Err(unknown);
-                }
-                true
-            }
+        let removed = match self.table_key(name) {
+            Some(key) => self.unset_in_table(&key, &place)?,
+            None => self.unset_option(name, &place)?,
         };
         let (name, file) = (text::brief(name), text::path(&place.path));
         Ok(if removed {
@@ -103,6 +87,23 @@ impl Config<'_> {
         } else {
             format!("{name} was not set in {file}\n")
         })
+    }
+
+    /// A key that no option has can be removed too, which is how a misspelt one is repaired.
+    fn unset_option(&mut self, name: &str, place: &Place) -> Result<bool, Error> {
+        match self.key(name) {
+            Ok(key) => {
+                let removed = self.remove(place, &self.matcher(&key))?;
+                self.report(&key, place, false);
+                Ok(removed)
+            }
+            Err(unknown) => {
+                let literal = self.section_of(&[name.to_owned()]).join(".");
+                let removed =
+                    self.remove(place, &|path, key| text::same(&prefixed(path, key), &literal))?;
+                if removed { Ok(true) } else { Err(unknown) }
+            }
+        }
     }
 
     /// Reads the words as a file's value would be read, and returns what to write.
@@ -185,8 +186,7 @@ impl Config<'_> {
             (self.section_of(&[]), Reserved::of(self.program), self.program.children(&key.section));
         let names = Names::new(std::slice::from_ref(key.slot()));
         move |path, name| {
-            let Some(path) = strip(path, &profile) else { return false };
-            let path = if reserved.is_top_level(path) { &path[1..] } else { path };
+            let Some(path) = reserved.below(path, &profile) else { return false };
             let (depth, ours) =
                 (depth_on_path(path, &commands), profile.is_empty() && reserved.is_ours(path));
             let in_child = path
@@ -222,16 +222,10 @@ impl Config<'_> {
                 })
             };
             match (&state.pick, &state.dropped) {
-                (Some(pick), _) if !was_set => {
-                    self.findings.warn(|| format!("{name} is still set by {}", pick.origin))
+                (Some(pick), _) if !was_set => self.warn_still_set(&name, &pick.origin),
+                (Some(pick), _) if !is_used(pick) => {
+                    self.warn_hidden(&name, &pick.origin, &pick.given.show(slot))
                 }
-                (Some(pick), _) if !is_used(pick) => self.findings.warn(|| {
-                    format!(
-                        "{} still hides the new value: {name} is {}",
-                        pick.origin,
-                        Given::show(&pick.given, slot)
-                    )
-                }),
                 (_, Some(reason)) if was_set => {
                     self.findings.warn(|| format!("the new value of {name} is dropped: {reason}"))
                 }

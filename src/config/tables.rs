@@ -1,6 +1,5 @@
 //! The `config` commands on a KEY inside a declared table.
 
-use std::fmt::Write as _;
 use std::sync::Arc;
 
 use super::Config;
@@ -8,7 +7,7 @@ use crate::formats::{Value, list, spell};
 use crate::layers::places::{Place, Role};
 use crate::layers::{Reserved, strip};
 use crate::table::{Leaf, Table, typed};
-use crate::{Error, Origin, text};
+use crate::{Error, text};
 
 pub(super) struct TableKey {
     table: Table,
@@ -79,19 +78,6 @@ impl TableKey {
     }
 }
 
-/// A key's line in `config diff`.
-pub(super) fn write_line(lines: &mut String, table: &Table, leaf: &Leaf) {
-    let key = leaf.path.last().map(|name| spell::key(name)).unwrap_or_default();
-    let value = typed(&leaf.value);
-    let _ = if leaf.has_secret() {
-        writeln!(lines, "# {key} is left out: it is a secret")
-    } else if leaf.value == Value::Empty && table.refusal(&leaf.path, &value).is_some() {
-        writeln!(lines, "# {key} is left out: it is empty")
-    } else {
-        writeln!(lines, "{key} = {}", spell::portable(&value))
-    };
-}
-
 impl Config<'_> {
     pub(super) fn tables(&self) -> Vec<Table> {
         Table::all(self.program, self.ground.layers)
@@ -102,9 +88,7 @@ impl Config<'_> {
         let parts = list::split(key, '.').ok()?;
         self.tables().into_iter().find_map(|table| {
             let name = table.parts();
-            let (start, inside) = parts.split_at_checked(name.len())?;
-            let fits = start.iter().zip(&name).all(|(a, b)| text::same(a, b));
-            fits.then(|| TableKey { path: [&name[..], inside].concat(), table })
+            Some(TableKey { path: [&name[..], strip(&parts, &name)?].concat(), table })
         })
     }
 
@@ -128,40 +112,36 @@ impl Config<'_> {
         Ok(format!("Set {} in {}\n", key.name(), text::path(&place.path)))
     }
 
-    pub(super) fn table_matcher<'a>(
-        &self,
-        key: &'a TableKey,
-    ) -> impl Fn(&[Arc<str>], &str) -> bool + use<'a> {
+    pub(super) fn unset_in_table(&mut self, key: &TableKey, place: &Place) -> Result<bool, Error> {
+        let removed = self.remove(place, &self.table_matcher(key))?;
+        self.report_table(key, place, false);
+        Ok(removed)
+    }
+
+    fn table_matcher<'a>(&self, key: &'a TableKey) -> impl Fn(&[Arc<str>], &str) -> bool + use<'a> {
         let (profile, reserved) = (self.section_of(&[]), Reserved::of(self.program));
         move |path, name| {
-            let Some(path) = strip(path, &profile) else { return false };
-            let path = if reserved.is_top_level(path) { &path[1..] } else { path };
+            let Some(path) = reserved.below(path, &profile) else { return false };
             let parts = path.iter().map(|part| &**part).chain([name]);
             key.is(&parts.map(str::to_owned).collect::<Vec<_>>())
         }
     }
 
     /// Says so if a run would not get what the user now expects.
-    pub(super) fn report_table(&mut self, key: &TableKey, place: &Place, was_set: bool) {
+    fn report_table(&mut self, key: &TableKey, place: &Place, was_set: bool) {
         let Some(layers) = self.reload_after(place, was_set) else { return };
-        let mut tables = Table::all(self.program, &layers);
-        tables.retain(|table| table.name == key.table.name);
-        for table in tables {
-            let now = TableKey { table, path: key.path.clone() };
-            let is_here = |origin: &Origin| self.is_in(origin, place);
-            match now.leaf().ok().flatten() {
-                Some(leaf) if !was_set => {
-                    self.findings.warn(|| format!("{} is still set by {}", key.name(), leaf.origin))
-                }
-                Some(leaf) if !is_here(&leaf.origin) => self.findings.warn(|| {
-                    let (origin, name) = (&leaf.origin, key.name());
-                    format!("{origin} still hides the new value: {name} is {}", leaf.show())
-                }),
-                _ => {}
+        let mut tables = Table::all(self.program, &layers).into_iter();
+        let Some(table) = tables.find(|table| table.name == key.table.name) else { return };
+        let now = TableKey { table, path: key.path.clone() };
+        match now.leaf().ok().flatten() {
+            Some(leaf) if !was_set => self.warn_still_set(&key.name(), &leaf.origin),
+            Some(leaf) if !self.is_in(&leaf.origin, place) => {
+                self.warn_hidden(&key.name(), &leaf.origin, &leaf.show())
             }
-            if let Some(fault) = now.table.fault() {
-                self.findings.warn(|| fault.message().to_owned());
-            }
+            _ => {}
+        }
+        if let Some(fault) = now.table.fault() {
+            self.findings.warn(|| fault.message());
         }
     }
 }

@@ -56,8 +56,7 @@ impl FileLayer {
     /// The sections that hold settings, each with its path inside this layer.
     pub(crate) fn sections(&self) -> impl Iterator<Item = (&[Arc<str>], &Section)> {
         self.file.document.sections.iter().filter_map(|section| {
-            let path = strip(&section.path, &self.prefix)?;
-            let path = if self.reserved.is_top_level(path) { &path[1..] } else { path };
+            let path = self.reserved.below(&section.path, &self.prefix)?;
             let ours = self.prefix.is_empty() && self.reserved.is_ours(path);
             (!ours && (!self.foreign || path.is_empty())).then_some((path, section))
         })
@@ -100,12 +99,12 @@ impl FileLayer {
 }
 
 /// What follows `prefix` in `path`.
-pub(crate) fn strip<'a, P: AsRef<str>>(
-    path: &'a [Arc<str>],
+pub(crate) fn strip<'a, S: AsRef<str>, P: AsRef<str>>(
+    path: &'a [S],
     prefix: &[P],
-) -> Option<&'a [Arc<str>]> {
+) -> Option<&'a [S]> {
     let (start, rest) = path.split_at_checked(prefix.len())?;
-    start.iter().zip(prefix).all(|(a, b)| text::same(a, b.as_ref())).then_some(rest)
+    start.iter().zip(prefix).all(|(a, b)| text::same(a.as_ref(), b.as_ref())).then_some(rest)
 }
 
 /// Which special section names are ours: those that name no command or table of the program.
@@ -133,11 +132,18 @@ impl Reserved {
         }
     }
 
-    pub(crate) fn is_top_level(self, path: &[Arc<str>]) -> bool {
-        path.first().is_some_and(|first| {
+    /// A section's path below `prefix`, where `[DEFAULT]` and `[global]` are the top level.
+    pub(crate) fn below<'a>(
+        self,
+        path: &'a [Arc<str>],
+        prefix: &[String],
+    ) -> Option<&'a [Arc<str>]> {
+        let path = strip(path, prefix)?;
+        let is_top_level = path.first().is_some_and(|first| {
             self.default && text::same(first, "default")
                 || self.global && text::same(first, "global")
-        })
+        });
+        Some(if is_top_level { &path[1..] } else { path })
     }
 
     pub(crate) fn is_ours(self, path: &[Arc<str>]) -> bool {

@@ -144,14 +144,12 @@ impl Program {
             return catalog.names().map(str::to_owned).collect();
         }
         let command = self.command(path);
-        let is_added = |name: &str| {
-            path.is_empty()
-                && matches!(name, "config" | "completions")
-                && self.is_added(&[name.to_owned()])
-        };
+        let notes = self.notes(path).into_iter().flat_map(|notes| &notes.children);
+        let added: Vec<&str> =
+            notes.filter(|(_, notes)| notes.added).map(|(name, _)| &**name).collect();
         let names = command.get_subcommands().map(Command::get_name);
         names
-            .filter(|name| !is_help_command(command, name) && !is_added(name))
+            .filter(|name| !is_help_command(command, name) && !added.contains(name))
             .map(str::to_owned)
             .collect()
     }

@@ -10,6 +10,7 @@ use clap::Command;
 use super::slot::{Access, Shape, Slot};
 use crate::formats::{Dialect, Value};
 use crate::layers::Layers;
+use crate::program::names;
 use crate::{Origin, text};
 
 /// Smaller is higher. Two offers of the same standing are from the same section of one file, or
@@ -137,8 +138,7 @@ pub(crate) fn depth_on_path(parts: &[Arc<str>], commands: &[&Command]) -> usize 
 }
 
 fn names_command(part: &str, command: &Command) -> bool {
-    text::same(part, command.get_name())
-        || command.get_all_aliases().any(|alias| text::same(part, alias))
+    names(command).any(|name| text::same(part, name))
 }
 
 /// The option name that a key spells, with the tables that name no command as its prefix.

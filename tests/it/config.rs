@@ -180,7 +180,8 @@ fn the_demos_config_is_both_toml_and_ini() {
 
 #[test]
 fn global_options_are_welcome_after_our_commands() {
-    let globals = [clap::arg!(-q - -quiet), clap::arg!(-l --level <N>)].map(|arg| arg.global(true));
+    let globals =
+        [clap::arg!(-q --quiet "Say less"), clap::arg!(-l --level <N>)].map(|arg| arg.global(true));
     let command = clap::Command::new("app")
         .args(globals)
         .arg(clap::arg!(--local))
