@@ -102,8 +102,8 @@ impl Underlay {
 
     /// Declares a table of settings that are not options, for [`Resolved::table`] to read. The
     /// `config` commands hold its keys to the type `T`. The marks `secret` and `trusted` can be set on its name.
-    pub fn table<T: serde_core::de::DeserializeOwned>(mut self, name: &str) -> Self {
-        self.program.tables.push(Declared::new::<T>(name.to_owned()));
+    pub fn table<T: serde_core::de::DeserializeOwned>(mut self, name: impl Into<String>) -> Self {
+        self.program.tables.push(Declared::new::<T>(name.into()));
         self
     }
 

@@ -31,6 +31,11 @@ impl TableKey {
         leaves
     }
 
+    /// Highest first.
+    fn in_each_layer(&self) -> impl Iterator<Item = Leaf> {
+        self.table.leaves_by_layer().filter(|leaf| self.is(&leaf.path))
+    }
+
     /// `None` if no file sets it.
     fn leaf(&self) -> Result<Option<Leaf>, Error> {
         match self.leaves().into_iter().next() {
@@ -56,8 +61,7 @@ impl TableKey {
                 if leaf.origin == winner.origin { ("*", "used") } else { (" ", "hidden") };
             vec![format!("{mark} {}", leaf.origin), leaf.show(), note.to_owned()]
         };
-        let rows: Vec<_> =
-            self.table.leaves_by_layer().filter(|leaf| self.is(&leaf.path)).map(row).collect();
+        let rows: Vec<_> = self.in_each_layer().map(row).collect();
         Ok(format!("{} = {}\n\n{}", self.name(), winner.show(), text::columns(&rows)))
     }
 
@@ -133,9 +137,12 @@ impl Config<'_> {
         let mut tables = Table::all(self.program, &layers).into_iter();
         let Some(table) = tables.find(|table| table.name == key.table.name) else { return };
         let now = TableKey { table, path: key.path.clone() };
+        // A profile that a variable chooses is above the rest of its file, where the key was set.
+        let here = now.in_each_layer().filter(|leaf| self.is_in(&leaf.origin, place)).count();
+        let under_profile = here > 1 && self.choice.profile.is_none();
         match now.leaf().ok().flatten() {
             Some(leaf) if !was_set => self.warn_still_set(&key.name(), &leaf.origin),
-            Some(leaf) if !self.is_in(&leaf.origin, place) => {
+            Some(leaf) if under_profile || !self.is_in(&leaf.origin, place) => {
                 self.warn_hidden(&key.name(), &leaf.origin, &leaf.show())
             }
             _ => {}

@@ -60,7 +60,12 @@ impl de::Error for Fault {
 
     fn unknown_field(field: &str, expected: &'static [&'static str]) -> Self {
         let advice = text::suggestion(field, expected);
-        Self { cause: Cause::Unknown, ..fault(&format!("unknown field `{field}`{advice}")) }
+        let message = if advice.is_empty() {
+            de::value::Error::unknown_field(field, expected).to_string()
+        } else {
+            format!("unknown field `{field}`{advice}")
+        };
+        Self { cause: Cause::Unknown, ..fault(&message) }
     }
 }
 

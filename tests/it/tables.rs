@@ -192,6 +192,7 @@ fn set_holds_a_key_to_the_programs_type() {
         ("a.max_load 70000", "70000"),
         ("a.max_load 1 2", "expected a whole number"),
         ("a.ulr x", "did you mean 'url'?"),
+        ("a.zzz x", "expected one of `url`, `max_load`"),
         ("a x", "is a table"),
         ("new x", "expected a table"),
     ] {
@@ -220,4 +221,15 @@ fn check_reads_a_table_under_every_profile() {
     assert_has(&said(&sandbox, "config check"), &["error: ", ".app.toml:2", "mirrors.a.max_load"]);
     sandbox.write(".app.toml", "[profile.p]\n[mirrors.b]\nurl = 'b'");
     assert_eq!(said(&sandbox, "config check").matches("missing field `max_load`").count(), 1);
+}
+
+#[test]
+fn set_says_when_a_profile_of_the_same_file_hides_the_key() {
+    let sandbox = Sandbox::new().file(USER, "[profile.p.mirrors.a]\nurl = 'p'\nmax_load = 1");
+    let warnings = |line: &str| {
+        let snapshot = sandbox.snapshot(line).var("APP_CONFIG_PROFILE", "p");
+        program().try_resolve(&snapshot).unwrap_err().warnings().join("\n")
+    };
+    assert_has(&warnings("config set mirrors.a.url x"), &["still hides the new value"]);
+    assert_eq!(warnings("config set mirrors.a.url y --config-profile p"), "");
 }
