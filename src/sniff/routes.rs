@@ -88,11 +88,13 @@ impl Walker<'_> {
 
     /// The one command at `path` whose name starts with `word`. Ours count only if none of the program's does.
     fn abbreviated(&mut self, path: &[String], word: &str) -> Option<String> {
-        if word.is_empty() || !self.program.routing(path).abbreviations {
+        let routing = self.program.routing(path);
+        if word.is_empty() || !routing.abbreviations {
             return None;
         }
         let mut plugins = self.program.plugins(path, self.snapshot);
-        plugins.retain(|name| name.starts_with(word));
+        // What happens to be on PATH must not take words away from the fallback.
+        plugins.retain(|name| routing.fallback.is_none() && name.starts_with(word));
         let own = self.program.children(path);
         let fits = |child: &&Command| {
             !child.is_hide_set() && names(child).any(|name| name.starts_with(word))

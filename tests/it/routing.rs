@@ -335,3 +335,11 @@ fn a_path_finds_a_command_by_any_name_however_it_came() {
         .collect();
     assert_eq!(commands, ["one", "two", "three", "completions", "config", "help"]);
 }
+
+#[test]
+fn a_plug_in_is_not_abbreviated_where_the_fallback_could_be_meant() {
+    let sandbox = Sandbox::new().with_examples().program("bin/tasks-1st", "#!/bin/sh\necho plug");
+    sandbox.sh("tasks add one").ok();
+    assert_has(&sandbox.sh("tasks 1").ok(), &["one"]);
+    assert_eq!(sandbox.sh("tasks 1st").ok(), "plug\n");
+}
