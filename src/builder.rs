@@ -1,8 +1,9 @@
 //! The two ways in: one changed line, or a builder.
 
+use std::ffi::OsString;
 use std::fmt;
 use std::path::PathBuf;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use crate::error::print_warnings;
 use crate::program::Program;
@@ -15,7 +16,16 @@ use crate::{
 pub trait Layered: clap::Parser {
     /// Like [`Parser::parse`](clap::Parser::parse): prints and exits on help or an error.
     fn parse_layered() -> Self {
-        Underlay::new(Self::command()).resolve().parse().unwrap_or_else(|error| error.exit())
+        Self::parse_layered_from(std::env::args_os())
+    }
+
+    /// Like [`Parser::parse_from`](clap::Parser::parse_from): the same for a command line of the
+    /// program's own making, with its name first.
+    fn parse_layered_from(args: impl IntoIterator<Item = impl Into<OsString>>) -> Self {
+        Underlay::new(Self::command())
+            .resolve_from(args)
+            .parse()
+            .unwrap_or_else(|error| error.exit())
     }
 
     /// Reads only `snapshot` and the files it leads to, and prints nothing. For the warnings, use
@@ -63,7 +73,7 @@ impl Underlay {
 
     /// Says which of the files and the environment wins.
     pub fn precedence(mut self, precedence: Precedence) -> Self {
-        self.program.precedence = precedence;
+        self.program.precedence = Some(precedence);
         self
     }
 
@@ -100,6 +110,44 @@ impl Underlay {
         self
     }
 
+    /// Layers only the options with these dotted keys. Every other is as on plain clap, its own `env` included.
+    pub fn only(mut self, keys: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.program.only_listed = true;
+        keys.into_iter().fold(self, |underlay, key| {
+            underlay.setting(key, Setting { listed: true, ..Setting::new() })
+        })
+    }
+
+    /// Names variables that the program reads for a purpose of its own. They are never read, shown
+    /// or called unknown.
+    pub fn reserve_variables(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.program.reserved_variables.extend(names.into_iter().map(Into::into));
+        self
+    }
+
+    /// Lists what the author should decide before users get config files, each with the line that
+    /// settles it. Like clap's `debug_assert`, it is meant for a test.
+    ///
+    /// ```
+    /// use clap::{Command, arg};
+    /// use underlay::{Setting, Underlay};
+    ///
+    /// let underlay = || Underlay::new(Command::new("app").arg(arg!(--force)));
+    /// assert!(underlay().audit()[0].contains(r#".setting("force", Setting::new().argv_only())"#));
+    /// assert!(underlay().setting("force", Setting::new().argv_only()).audit().is_empty());
+    /// ```
+    #[must_use]
+    pub fn audit(mut self) -> Vec<String> {
+        crate::advice::all(&mut self.program)
+    }
+
+    /// The script that `completions SHELL` prints, for a program with a `--completions` of its own.
+    /// `shell` is a name such as `"bash"`, or clap_complete's `Shell`. A shell that has no live
+    /// completion gets a static script, with built-in values only.
+    pub fn completion_script(mut self, shell: impl fmt::Display) -> Result<String, Error> {
+        crate::complete::script::for_shell(&mut self.program, &shell.to_string())
+    }
+
     /// Declares a table of settings that are not options, for [`Resolved::table`] to read. The
     /// `config` commands hold its keys to the type `T`. The marks `secret` and `trusted` can be set on its name.
     pub fn table<T: serde_core::de::DeserializeOwned>(mut self, name: impl Into<String>) -> Self {
@@ -115,13 +163,22 @@ impl Underlay {
 
     /// Resolves the process's own command line and prints any warnings. Like clap, it prints and
     /// exits when the line is answered or wrong.
-    pub fn resolve(mut self) -> Resolved {
-        let mut resolved = pipeline::run(&mut self.program, &Snapshot::capture())
-            .unwrap_or_else(|error| error.exit());
+    pub fn resolve(self) -> Resolved {
+        self.resolve_or_exit(&Snapshot::capture())
+    }
+
+    /// Like [`resolve`](Self::resolve), for a command line of the program's own making, with its name first.
+    pub fn resolve_from(self, args: impl IntoIterator<Item = impl Into<OsString>>) -> Resolved {
+        self.resolve_or_exit(&Snapshot::capture().args(args))
+    }
+
+    fn resolve_or_exit(self, snapshot: &Snapshot) -> Resolved {
+        let mut resolved = self.try_resolve(snapshot).unwrap_or_else(|error| error.exit());
         // Freeing a large definition takes longer than all the layering, so it stays until the process ends.
-        static DEFINITION: OnceLock<clap::Command> = OnceLock::new();
-        let _ = DEFINITION.set(self.program.tree.command);
+        static DEFINITION: OnceLock<Arc<clap::Command>> = OnceLock::new();
+        let _ = DEFINITION.set(resolved.definition.clone());
         print_warnings(resolved.warnings());
+        resolved.warnings_are_printed = true;
         if let Some(plugin) = resolved.take_plugin() {
             process::exec(plugin);
         }

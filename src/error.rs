@@ -128,6 +128,27 @@ impl Error {
         }
     }
 
+    /// The same as a clap error, for a program that handles those. An answer has the kind
+    /// `DisplayHelp`, and ends in one newline. The warnings go to stderr now, since it cannot hold them.
+    pub fn into_clap(self) -> clap::Error {
+        use clap::error::ErrorKind;
+        print_warnings(self.warnings());
+        match self.0.body {
+            Body::Clap(error) => error,
+            Body::Message(message) => {
+                clap::Error::raw(ErrorKind::InvalidValue, format!("{message}\n"))
+            }
+            Body::Output(bytes) => {
+                // Only help gets to stdout without "error:" in front.
+                let command = clap::Command::new("")
+                    .override_help(String::from_utf8_lossy(&bytes).into_owned());
+                let shown =
+                    command.try_get_matches_from(vec![std::ffi::OsString::new(), "--help".into()]);
+                shown.err().unwrap_or_else(|| clap::Error::new(ErrorKind::DisplayHelp))
+            }
+        }
+    }
+
     /// Prints the warnings to stderr, then an answer to stdout or an error to stderr.
     pub fn print(&self) -> io::Result<()> {
         print_warnings(self.warnings());

@@ -1,4 +1,4 @@
-//! Help that tells the truth: the definitions are annotated, and clap prints them.
+//! Help that tells the truth: a copy of the definition is annotated, and clap prints it.
 
 use std::fmt::Write as _;
 
@@ -7,13 +7,14 @@ use clap::{Arg, Command};
 
 use crate::error::Findings;
 use crate::layers::Layers;
-use crate::parse::{self, Injection};
-use crate::program::added::shown_flag;
+use crate::parse::{self, Plan};
+use crate::program::added::{AddedOption, shown_flag};
 use crate::program::tree::reset;
-use crate::program::{Program, joined};
-use crate::resolve::{Given, Ground, Purpose, Resolution, State};
+use crate::program::{Program, change_at, descend, joined, probe};
+use crate::resolve::slot::Access;
+use crate::resolve::{Ground, Purpose, Resolution, State};
 use crate::sniff::Route;
-use crate::{Error, Origin, text};
+use crate::{Error, Origin, Snapshot, text};
 
 /// Answers a line that asks for help on the command `depth` levels down `route`.
 pub(crate) fn answer(
@@ -31,115 +32,135 @@ pub(crate) fn answer(
         return added(program, route, path, ground);
     }
     let resolution = ground.resolve(program, &helped, &[], Purpose::Show, findings);
-    findings.errors.extend(resolution.invalid_values(crate::resolve::validate::is_harmless));
-    if program.command(path).is_flatten_help_set() {
-        flattened(program, path, long, ground);
+    findings.errors.extend(resolution.invalid_values());
+    let below = flattened(program, path, ground);
+    let mut root = with_other_commands(program, path, ground);
+    let plan = Plan::as_typed(program, &helped, None, ground.snapshot);
+    for shown in below.iter().chain([&resolution]) {
+        annotate(&mut root, program, shown, long, ground.snapshot);
     }
-    let ours = our_options(program, path, ground);
-    annotate(program, &resolution, long);
-    list_commands(program, path, ground);
-    program.change(path, |command| {
-        let command = command.args(ours);
+    change_at(&mut root, path, |command| {
+        let command = command.args(our_options(program, path, ground));
         if long { with_files(command, ground.layers) } else { command }
     });
-    Injection::nothing(program, route).apply(program);
-    let words = parse::words(program, route, &[], ground.snapshot);
-    match program.tree.command.try_get_matches_from_mut(words) {
+    match parse::rehearse_redefined(root.clone(), &plan, &resolution) {
         Err(error) => parse::errors::reworded(error, program, &resolution),
         // With `ignore_errors`, clap passes over a mistake that stands before the help flag.
-        Ok(_) => Error::answer(program.command_mut(path).render_help().to_string()),
+        Ok(()) => Error::answer(descend(&mut root, path).render_help().to_string()),
     }
 }
 
-fn added(program: &mut Program, route: &Route, path: &[String], ground: Ground<'_>) -> Error {
-    let own = program
-        .own_config_option(path)
-        .map(|(_, arg)| arg.clone().required(false).env(None).display_order(900));
+fn added(program: &Program, route: &Route, path: &[String], ground: Ground<'_>) -> Error {
+    let own = program.own_config_option(path).map(|(_, arg)| {
+        arg.clone().required(false).env(None).default_value(None).display_order(900)
+    });
     let ours: Vec<Arg> = own.into_iter().chain(our_options(program, path, ground)).collect();
-    program.change(path, |command| command.args(ours));
+    let mut command = program.command(&path[..1]).clone();
+    change_at(&mut command, &path[1..], |command| command.args(ours));
     let mut route = route.clone();
     let asked_by_command =
         route.levels[0].tokens.iter().rev().nth(1).is_some_and(|token| token.word == "help");
     if let Some(level) = route.levels.last_mut().filter(|_| asked_by_command) {
-        level.tokens.push(crate::sniff::Token { word: "--help".into(), id: None, closes: false });
+        level.tokens.push(crate::sniff::Token {
+            word: "--help".into(),
+            id: None,
+            closes: false,
+            starts_option: true,
+        });
     }
-    parse::added(program, &route, ground.snapshot)
+    parse::added(program, command, &route, ground.snapshot)
         .map_or_else(|error| parse::errors::cleaned(error, |_| false), |_| Error::answer(""))
 }
 
-/// `flatten_help` prints the subcommands' options too.
-fn flattened(program: &mut Program, path: &[String], long: bool, ground: Ground<'_>) {
+/// The subcommands whose own options `flatten_help` prints too.
+fn flattened(program: &mut Program, path: &[String], ground: Ground<'_>) -> Vec<Resolution> {
     let mut resolutions = Vec::new();
-    for child in
-        program.children(path).into_iter().map(|name| joined(path, name)).collect::<Vec<_>>()
-    {
-        if program.open(&child).is_ok() {
-            let mut resolution = ground.show(program, &child, &mut Findings::default());
-            resolution.states.retain(|state| state.slot.home == child.len());
-            resolutions.push(resolution);
+    if program.command(path).is_flatten_help_set() {
+        for child in program.children(path).into_iter().map(|name| joined(path, name)) {
+            if program.open(&child).is_ok() {
+                let mut resolution = ground.show(program, &child, &mut Findings::default());
+                resolution.states.retain(|state| state.slot.home == child.len());
+                resolutions.push(resolution);
+                resolutions.extend(flattened(program, &child, ground));
+            }
         }
     }
-    for resolution in resolutions {
-        if program.command(&resolution.path).is_flatten_help_set() {
-            flattened(program, &resolution.path, long, ground);
-        }
-        annotate(program, &resolution, long);
-    }
+    resolutions
 }
 
 /// Our options as help shows them.
-pub(crate) fn our_options(program: &Program, path: &[String], ground: Ground<'_>) -> Vec<Arg> {
+fn our_options(program: &Program, path: &[String], ground: Ground<'_>) -> Vec<Arg> {
     let styles = program.command(path).get_styles();
-    let shown = |addition: crate::Addition| {
-        let arg = addition.arg();
-        if !matches!(addition, crate::Addition::ConfigOption | crate::Addition::ConfigProfile) {
-            return arg;
-        }
-        let variable = program.variable(addition.long());
+    let shown = |option: AddedOption| {
+        let has_variable = matches!(option, AddedOption::Config | AddedOption::Profile);
+        let Some(variable) = program.free_variable(option.long()).filter(|_| has_variable) else {
+            return option.arg();
+        };
         let value = ground.snapshot.get(&variable).map(|value| {
             ("default", format!("{}, from {variable}", crate::secret::show(value, false)))
         });
-        with_notes(arg, value.into_iter().chain([("env", variable.clone())]).collect(), styles)
+        with_notes(
+            option.arg(),
+            value.into_iter().chain([("env", variable.clone())]).collect(),
+            styles,
+        )
     };
-    program.added_options(path).into_iter().map(shown).collect()
+    program.shown_options(path).into_iter().map(shown).collect()
 }
 
 /// Puts each setting's value, origin and variable into its help, and unmarks what a layer has satisfied.
-pub(crate) fn annotate(program: &mut Program, resolution: &Resolution, long: bool) {
+fn annotate(
+    root: &mut Command,
+    program: &Program,
+    resolution: &Resolution,
+    long: bool,
+    snapshot: &Snapshot,
+) {
     let path = &resolution.path;
-    let is_satisfied =
-        |state: &&State| state.configured().is_some_and(|pick| pick.given.is_present());
-    for level in 0..path.len() {
-        let satisfied = resolution
-            .states
-            .iter()
-            .filter(is_satisfied)
-            .filter(|state| (state.slot.home..=state.slot.reach).contains(&level));
-        program
-            .change(&path[..level], |command| unrequire(command, &satisfied.collect::<Vec<_>>()));
+    for level in 0..=path.len() {
+        let is_satisfied = |state: &&State| {
+            state.slot.is_on(level)
+                && state.configured().is_some_and(|pick| pick.given.is_present())
+                && state.plain_variable().is_none()
+        };
+        let satisfied: Vec<&State> = resolution.states.iter().filter(is_satisfied).collect();
+        change_at(root, &path[..level], |command| unrequire(command, &satisfied));
     }
-    let styles = program.command(path).get_styles().clone();
-    let mut notes: Vec<_> =
-        resolution.innermost().map(|state| (state, notes(program, path, state))).collect();
-    let opposites: Vec<Arg> =
-        resolution.innermost().filter_map(|state| opposite(program, path, state, long)).collect();
-    program.change(path, |command| {
-        let command =
-            unrequire(command, &resolution.innermost().filter(is_satisfied).collect::<Vec<_>>());
-        let annotated = command.mut_args(|arg| {
-            match notes.iter_mut().find(|(state, _)| state.slot.arg.get_id() == arg.get_id()) {
-                Some((state, notes)) => {
-                    let hidden = arg.is_hide_set() || state.slot.marks.expert && !long;
-                    with_notes(arg, std::mem::take(notes), &styles)
-                        .default_value(None)
-                        .env(None)
-                        .hide(hidden)
-                }
-                None => arg,
-            }
-        });
-        annotated.args(opposites)
+    let styles = program.command(path).get_styles();
+    let opposites = resolution.innermost().filter_map(|state| opposite(program, path, state, long));
+    let annotated = |arg: Arg| {
+        let Some(state) = resolution.state(arg.get_id()) else { return arg };
+        let hidden = arg.is_hide_set() || state.slot.marks.expert && !long;
+        let arg = with_variable_as_is(arg, state, snapshot).hide(hidden);
+        if state.slot.access == Access::OwnVariable
+            && !state.slot.marks.from_spec
+            && program.leaves_out(&state.slot.marks)
+        {
+            return arg;
+        }
+        with_notes(arg, notes(program, path, state, long), styles).default_value(None)
+    };
+    change_at(root, path, |command| command.mut_args(annotated).args(opposites));
+}
+
+/// clap prints an option's own variable with the value that it found. That stays, where the value
+/// is the one that counts and is fit to print.
+fn with_variable_as_is(arg: Arg, state: &State, snapshot: &Snapshot) -> Arg {
+    let Some(name) = arg.get_env() else { return arg };
+    let value = snapshot.get_even_empty(name);
+    let is_unfit = value.is_some_and(|value| {
+        crate::secret::show(value, state.slot.masks_configured()) != value.to_string_lossy()
     });
+    match state.slot.access {
+        Access::ArgvOnly => arg.env(None),
+        _ if is_unfit
+            || state.slot.marks.from_spec
+            || probe::captured_variable(&arg).as_deref() != value =>
+        {
+            arg.hide_env_values(true)
+        }
+        _ => arg,
+    }
 }
 
 fn unrequire(mut command: Command, satisfied: &[&State]) -> Command {
@@ -155,7 +176,12 @@ fn unrequire(mut command: Command, satisfied: &[&State]) -> Command {
     command.mut_args(|arg| if is_satisfied(arg.get_id()) { arg.required(false) } else { arg })
 }
 
-fn notes(program: &Program, path: &[String], state: &State) -> Vec<(&'static str, String)> {
+fn notes(
+    program: &Program,
+    path: &[String],
+    state: &State,
+    long: bool,
+) -> Vec<(&'static str, String)> {
     let slot = &state.slot;
     let mut notes = Vec::new();
     if let Some((given, origin)) = state.noteworthy() {
@@ -168,9 +194,10 @@ fn notes(program: &Program, path: &[String], state: &State) -> Vec<(&'static str
         }
         notes.push(("default", note));
     }
+    let shows_derived = long && slot.arg.get_env().is_none() && !slot.arg.is_hide_env_set();
     notes.extend(
         slot.variable(program, path)
-            .filter(|_| !slot.arg.is_hide_env_set())
+            .filter(|_| shows_derived)
             .map(|variable| ("env", text::printable(&variable))),
     );
     notes
@@ -197,57 +224,63 @@ fn with_notes(arg: Arg, notes: Vec<(&str, String)>, styles: &Styles) -> Arg {
 
 fn appended(text: Option<&StyledStr>, gap: &str, more: &str) -> StyledStr {
     let mut text = text.cloned().unwrap_or_default();
-    if !text.to_string().is_empty() {
-        text.push_str(gap);
-    }
-    text.push_str(more);
+    let gap = if text.to_string().is_empty() { "" } else { gap };
+    let _ = write!(text, "{gap}{more}");
     text
 }
 
-/// Our opposite of a flag, if typing it would change something.
+/// Our opposite of an option, if typing it would change something.
 fn opposite(program: &Program, path: &[String], state: &State, long: bool) -> Option<Arg> {
     let arg = &state.slot.arg;
-    state.untyped().filter(|(given, _)| {
-        matches!(given, Given::Flag(true) | Given::Count(1..))
-            && !arg.is_hide_set()
-            && (long || !state.slot.marks.expert)
-    })?;
-    let flag = shown_flag(&program.added_opposite(path, arg)?)
-        .help(format!("Undo {}", state.slot.spelling()));
+    // Short help keeps to the flags: another value for an option can simply be typed.
+    let is_shown =
+        !arg.is_hide_set() && (long || !state.slot.marks.expert && crate::program::is_flag(arg));
+    let name = (is_shown && state.can_be_undone()).then(|| program.added_opposite(path, arg))??;
+    let flag = shown_flag(&name).help(format!("Undo {}", state.slot.spelling()));
     Some(
         flag.display_order(arg.get_display_order())
             .help_heading(reset(arg.get_help_heading().map(|heading| heading.to_owned().into()))),
     )
 }
 
-/// Adds the commands that clap has not been told of: ours, plug-ins and aliases.
-pub(crate) fn list_commands(program: &mut Program, path: &[String], ground: Ground<'_>) {
+/// A copy of the definition that has every command a user can type at `path`.
+pub(crate) fn with_other_commands(
+    program: &mut Program,
+    path: &[String],
+    ground: Ground<'_>,
+) -> Command {
+    let others = other_commands(program, path, ground);
+    let mut root = program.root().clone();
+    change_at(&mut root, path, |command| command.subcommands(others));
+    root
+}
+
+/// Lists the commands at `path`, ours too, and returns those that are in no definition: plug-ins and aliases.
+pub(crate) fn other_commands(
+    program: &mut Program,
+    path: &[String],
+    ground: Ground<'_>,
+) -> Vec<Command> {
     program.list(path);
-    let mut more: Vec<(String, String)> = program
-        .plugins(path, ground.snapshot)
-        .into_iter()
-        .map(|name| (name, "(plug-in)".to_owned()))
-        .collect();
+    let plugins = program.plugins(path, ground.snapshot);
+    let mut others: Vec<(String, String)> =
+        plugins.iter().map(|name| (name.clone(), "(plug-in)".to_owned())).collect();
     if path.is_empty() && program.has_commands() {
         for name in program.added_commands() {
             program.add_command(name);
         }
         for (name, alias) in ground.layers.aliases() {
-            if program.root().find_subcommand(name).is_none()
-                && more.iter().all(|(known, _)| known != name)
-                && !name.contains(text::is_unprintable)
-                && !name.starts_with('-')
-            {
-                more.push((name.to_owned(), alias.summary()));
+            let is_free = program.root().find_subcommand(name).is_none()
+                && plugins.iter().all(|known| known != name);
+            if is_free && !name.contains(text::is_unprintable) && !name.starts_with('-') {
+                others.push((name.to_owned(), alias.summary()));
             }
         }
     }
-    program.change(path, |command| {
-        command.subcommands(
-            more.into_iter()
-                .map(|(name, about)| Command::new(name).about(about).display_order(1000)),
-        )
-    });
+    others
+        .into_iter()
+        .map(|(name, about)| Command::new(name).about(about).display_order(1000))
+        .collect()
 }
 
 fn with_files(command: Command, layers: &Layers) -> Command {

@@ -62,6 +62,7 @@ mod secret;
 mod text;
 
 // The answers that a line can get in place of values.
+mod advice;
 mod complete;
 mod config;
 mod help;
@@ -91,7 +92,7 @@ pub use origin::Origin;
 pub use program::added::Addition;
 pub use program::tree::Tree;
 pub use resolved::Resolved;
-pub use setting::Setting;
+pub use setting::{Marked, Setting};
 pub use snapshot::Snapshot;
 pub use source::{BoxError, Precedence, Rank, Source};
 #[cfg(feature = "spec")]

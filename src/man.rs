@@ -92,7 +92,7 @@ impl Page<'_> {
         }
         self.section("OPTIONS");
         self.options(root, all.first());
-        for addition in self.program.added_options(&[]) {
+        for addition in self.program.shown_options(&[]) {
             self.option(&addition.arg(), String::new());
         }
         let commands = all
@@ -185,7 +185,7 @@ impl Page<'_> {
     fn environment(&mut self, all: &[Resolution]) {
         let program = self.program;
         self.section("ENVIRONMENT");
-        let order = if program.precedence == Precedence::FileFirst {
+        let order = if program.precedence.unwrap_or_default() == Precedence::FileFirst {
             "the config files, then variables"
         } else {
             "variables, then the config files"
@@ -230,7 +230,9 @@ impl Page<'_> {
             ),
         ];
         for (name, _, text) in ours.into_iter().filter(|(_, applies, _)| *applies) {
-            self.item(vec![bold(program.variable(name))], text);
+            if let Some(variable) = program.free_variable(name) {
+                self.item(vec![bold(variable)], text);
+            }
         }
     }
 

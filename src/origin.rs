@@ -54,6 +54,10 @@ impl Origin {
         Json::object([("kind", Json::text(kind))].into_iter().chain(details))
     }
 
+    pub(crate) fn line(&self) -> Option<usize> {
+        if let Self::File { line, .. } = self { Some(*line) } else { None }
+    }
+
     /// With a file's folders left out, for where room is short.
     pub(crate) fn short(&self) -> String {
         match self {

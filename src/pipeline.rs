@@ -5,8 +5,9 @@ use std::ffi::OsString;
 use crate::error::Findings;
 use crate::layers::alias::MOST_EXPANSIONS;
 use crate::layers::{Layers, Loader, Pipes, host};
-use crate::parse::Injection;
+use crate::parse::{Plan, Refusal};
 use crate::program::{Program, joined};
+use crate::resolve::offer::Raw;
 use crate::resolve::{Given, Ground, Purpose, Resolution, audit};
 use crate::sniff::{self, Ask, Extent, Line, Route};
 use crate::{Error, Resolved, Snapshot, complete, config, help, parse, text};
@@ -16,8 +17,13 @@ pub(crate) fn run(program: &mut Program, snapshot: &Snapshot) -> Result<Resolved
         return Err(Error::answer(reply));
     }
     let mut findings = Findings::default();
+    let bin_name = program.root().get_bin_name().map(|name| name.to_owned().into());
     match stages(program, snapshot, &mut findings) {
-        Ok(resolved) => Ok(resolved.with_warnings(findings.into_warnings())),
+        Ok(resolved) => {
+            let root = std::mem::take(&mut program.tree.command)
+                .bin_name(crate::program::tree::reset::<String>(bin_name));
+            Ok(resolved.with_definition(root).with_warnings(findings.into_warnings()))
+        }
         Err(error) => Err(error.styled(program.root()).with_warnings(findings.into_warnings())),
     }
 }
@@ -108,8 +114,10 @@ fn stages(
             Err(config::print(program, route, *json, *all, ground, findings))
         }
         Ask::Version => {
-            let nothing = Resolution { path: route.path.clone(), states: Vec::new() };
-            refuse_as_typed(program, &nothing, route, (!line.edited).then_some(&words), ground)?;
+            let plan = Plan::as_typed(program, route, (!line.edited).then_some(&words), snapshot);
+            let resolution = Resolution::empty(&route.path);
+            let answer = parse::matches(&mut program.root().clone(), &plan, &resolution);
+            answer.map_err(|refusal| refusal.explained(program, &plan, &resolution))?;
             values(program, &words, &line, ground, findings)
         }
         _ => values(program, &words, &line, ground, findings),
@@ -117,7 +125,8 @@ fn stages(
 }
 
 fn added(program: &mut Program, line: &Line, ground: Ground<'_>, findings: &mut Findings) -> Error {
-    let matches = match parse::added(program, &line.route, ground.snapshot) {
+    let command = program.command(&line.route.path[..1]).clone();
+    let matches = match parse::added(program, command, &line.route, ground.snapshot) {
         Ok(matches) => matches,
         // The word may be a secret, so it is not repeated.
         Err(error)
@@ -131,8 +140,8 @@ fn added(program: &mut Program, line: &Line, ground: Ground<'_>, findings: &mut 
         Err(error) => return parse::errors::cleaned(error, |_| false),
     };
     let answer = match line.route.path[0].as_str() {
-        "config" => config::run(program, &matches, &line.choice, ground, findings),
-        _ => complete::script::run(program, &matches, ground, findings),
+        "completions" => complete::script::run(program, &matches, ground, findings),
+        _ => config::run(program, &matches, &line.choice, ground, findings),
     };
     answer.map_or_else(|error| error, Error::answer)
 }
@@ -161,27 +170,52 @@ fn values(
     let routes: Vec<Route> = line.links.iter().chain([&line.route]).cloned().collect();
     let typed = (!line.edited).then_some(words);
     let mut links = Vec::new();
-    for route in &routes {
+    for (number, route) in routes.iter().enumerate() {
         let resolution = ground.resolve(program, route, &routes, Purpose::Run, findings);
-        if is_bare(program, &resolution, route) {
+        // With `ignore_errors`, clap prints no help for a bare line.
+        let clap_agrees = |program: &Program| {
+            parse::rehearse(
+                program.root().clone(),
+                &Plan::as_typed(program, route, None, snapshot),
+                &resolution,
+            )
+            .is_err()
+        };
+        if is_bare(program, &resolution, route) && clap_agrees(program) {
             return Err(help::answer(program, route, route.path.len(), false, ground, findings));
         }
-        if line.broken || lacks_command(program, route) {
-            refuse_as_typed(program, &resolution, route, typed, ground)?;
+        let is_wrong = line.broken || lacks_command(program, route);
+        if is_wrong {
+            program.list(&route.path);
+        }
+        let plan = Plan::new(program, &resolution, route, typed, snapshot);
+        // A line that is wrong whatever the layers say gets a message that speaks only of what was typed.
+        if is_wrong && resolution.is_layered || is_wrong && !findings.errors.is_empty() {
+            let plan = Plan::as_typed(program, route, typed, snapshot);
+            if let Err(error) = parse::rehearse(program.root().clone(), &plan, &resolution) {
+                return Err(refused(Refusal::Line(error), program, &plan, &resolution, ground));
+            }
         }
         audit::on_path(program, ground.layers, &route.path, snapshot, findings);
         if cfg!(debug_assertions) {
             findings.errors.extend(audit::stray_marks(program, &route.path, snapshot));
         }
         findings.stop_on_errors()?;
-        let matches = parse::matches(program, &resolution, route, typed, snapshot)?;
+        // The last link may use up the definition.
+        let mut copy = (number + 1 < routes.len()).then(|| program.root().clone());
+        let matches =
+            parse::matches(copy.as_mut().unwrap_or(&mut program.tree.command), &plan, &resolution);
+        let matches =
+            matches.map_err(|refusal| refused(refusal, program, &plan, &resolution, ground))?;
         for pick in resolution
             .states
             .iter()
             .filter(|state| state.typed.is_empty())
             .filter_map(|state| state.configured())
         {
-            if let Some(variable) = pick.hides.as_ref().filter(|_| snapshot.stderr_is_terminal()) {
+            if let Some(variable) =
+                pick.hides.as_ref().filter(|_| !ground.layers.precedence_is_chosen)
+            {
                 findings.warn(|| {
                     format!(
                         "{} hides {variable}; to let variables win, set {}=env-first",
@@ -204,9 +238,8 @@ fn is_bare(program: &Program, resolution: &Resolution, route: &Route) -> bool {
     let Some(level) = route.levels.last() else { return false };
     let command = program.command(&route.path);
     let runs = |state: &crate::resolve::State| {
-        state.is_present()
-            && (state.is_from_own_variable()
-                || level.touched && !command.is_subcommand_required_set())
+        state.groups().any(|group| matches!(group[0].raw, Raw::Own(_)))
+            || state.is_present() && level.touched && !command.is_subcommand_required_set()
     };
     command.is_arg_required_else_help_set()
         && level.tokens.is_empty()
@@ -218,20 +251,27 @@ fn lacks_command(program: &Program, route: &Route) -> bool {
         && !program.command(&route.path).is_allow_external_subcommands_set()
 }
 
-/// Lets clap judge a line that is wrong whatever the layers say, so that its message speaks only of
-/// what was typed. Our commands, plug-ins and aliases are listed first, to be suggested too.
-fn refuse_as_typed(
+/// An error about a subcommand is made again with our commands, plug-ins and aliases in the
+/// definition, so that clap lists and suggests those too.
+fn refused(
+    mut refusal: Refusal,
     program: &mut Program,
+    plan: &Plan,
     resolution: &Resolution,
-    route: &Route,
-    typed: Option<&[OsString]>,
     ground: Ground<'_>,
-) -> Result<(), Error> {
-    let words =
-        typed.map_or_else(|| parse::words(program, route, &[], ground.snapshot), <[_]>::to_vec);
-    help::list_commands(program, &route.path, ground);
-    let original = Injection::nothing(program, route).apply(program);
-    let result = program.tree.command.try_get_matches_from_mut(words);
-    original.apply(program);
-    result.map(drop).map_err(|error| parse::errors::reworded(error, program, resolution))
+) -> Error {
+    use clap::error::ErrorKind::{InvalidSubcommand, MissingSubcommand};
+    if let Some(error) = refusal
+        .clap_error()
+        .filter(|error| matches!(error.kind(), InvalidSubcommand | MissingSubcommand))
+    {
+        let root = help::with_other_commands(program, &resolution.path, ground);
+        if let Some(wider) = parse::rehearse(root, plan, resolution)
+            .err()
+            .filter(|wider| wider.kind() == error.kind())
+        {
+            *error = wider;
+        }
+    }
+    refusal.explained(program, plan, resolution)
 }

@@ -1,6 +1,7 @@
 //! The result of resolving: the values, and where each came from.
 
 use std::ffi::OsString;
+use std::sync::Arc;
 use std::{fmt, process};
 
 use clap::{ArgMatches, Command, FromArgMatches, Id};
@@ -24,6 +25,9 @@ pub struct Resolved {
     unknown: Vec<OsString>,
     tables: Vec<Table>,
     warnings: Vec<String>,
+    pub(crate) warnings_are_printed: bool,
+    /// For the usage line of an error that the program's own type makes.
+    pub(crate) definition: Arc<Command>,
     is_plugin: bool,
     plugin: Option<process::Command>,
 }
@@ -31,11 +35,15 @@ pub struct Resolved {
 impl Resolved {
     pub(crate) fn new(
         program: &Program,
-        resolution: Resolution,
+        mut resolution: Resolution,
         matches: ArgMatches,
         layers: &Layers,
         unknown: &[OsString],
     ) -> Self {
+        // With `ignore_errors`, clap may stop short of the last command.
+        let depth = crate::parse::levels(&matches).count() - 1;
+        resolution.path.truncate(depth);
+        resolution.states.retain(|state| state.slot.home <= depth);
         let ids = |command: &Command| {
             command
                 .get_arguments()
@@ -89,6 +97,17 @@ impl Resolved {
         Self { warnings, ..self }
     }
 
+    pub(crate) fn with_definition(mut self, root: Command) -> Self {
+        self.definition = Arc::new(root);
+        self.chain.iter_mut().for_each(|link| link.definition = self.definition.clone());
+        self
+    }
+
+    fn read<T: FromArgMatches>(&self, matches: &ArgMatches) -> Result<T, Error> {
+        T::from_arg_matches(matches)
+            .map_err(|error| error.format(&mut Command::clone(&self.definition)).into())
+    }
+
     /// The matches of the command `level` levels down.
     pub(crate) fn matches_at(&self, level: usize) -> &ArgMatches {
         (0..level).fold(&self.matches, |matches, _| {
@@ -104,8 +123,7 @@ impl Resolved {
                 "the line names a plug-in, so there is nothing to parse; see `Resolved::take_plugin`",
             ));
         }
-        T::from_arg_matches(&self.matches)
-            .map_err(|error| Error::usage(Error::from(error).message()))
+        self.read(&self.matches)
     }
 
     /// A module's own options, from the deepest invoked command that has them all.
@@ -123,14 +141,22 @@ impl Resolved {
                 format!("no invoked command has the options of {}", std::any::type_name::<T>()),
             )
         };
-        T::from_arg_matches(self.matches_at(level.ok_or_else(absent)?))
-            .map_err(|error| Error::usage(Error::from(error).message()))
+        self.read(self.matches_at(level.ok_or_else(absent)?))
     }
 
     /// clap's matches for the whole line. They report a configured value as coming from the
     /// command line; [`origin`](Self::origin) knows better.
     pub fn matches(&self) -> &ArgMatches {
         &self.matches
+    }
+
+    /// The matches to keep. Warnings that nothing has printed yet go to stderr first, since
+    /// [`ArgMatches`] cannot hold them.
+    pub fn into_matches(self) -> ArgMatches {
+        if !self.warnings_are_printed {
+            crate::error::print_warnings(&self.warnings);
+        }
+        self.matches
     }
 
     /// The names of the invoked commands, without the program's own.
@@ -144,9 +170,10 @@ impl Resolved {
         let names = |slot: &Slot, depth: usize| {
             let section = slot.key_at(&self.path, depth);
             let section = &section[..section.len() - slot.name.len()];
-            slot.names()
-                .chain([slot.arg.get_id().as_str()])
-                .any(|name| text::same(key, &format!("{section}{name}")))
+            slot.names().chain([slot.arg.get_id().as_str()]).any(|name| {
+                text::same(key, &format!("{section}{name}"))
+                    && (!slot.exact_case || key.ends_with(name))
+            })
         };
         let exact = self.settings.iter().find(|(slot, _)| names(slot, slot.home));
         let reached = || {

@@ -1,6 +1,42 @@
 //! What an author can say about one option beyond what clap holds.
 
-/// Marks on one option, given to [`Underlay::setting`](crate::Underlay::setting).
+use clap::Arg;
+
+/// Puts a [`Setting`] beside its option, in a derive attribute or in the builder.
+///
+/// ```
+/// use underlay::{Layered, Marked, Setting, Snapshot};
+///
+/// #[derive(clap::Parser)]
+/// #[command(name = "app")]
+/// struct Cli {
+///     #[arg(long, underlay = Setting::new().argv_only())]
+///     force: bool,
+/// }
+///
+/// assert!(!Cli::try_parse_layered(&Snapshot::new(["app"]).var("APP_FORCE", "1"))?.force);
+/// # Ok::<(), underlay::Error>(())
+/// ```
+pub trait Marked {
+    /// Adds the marks of `setting` to those that the option has.
+    #[must_use]
+    fn underlay(self, setting: Setting) -> Self;
+}
+
+#[derive(Clone, Debug)]
+struct Marks(Setting);
+
+impl clap::builder::ArgExt for Marks {}
+
+impl Marked for Arg {
+    fn underlay(self, setting: Setting) -> Self {
+        let mut marks = Setting::on(&self).cloned().unwrap_or_default();
+        marks.absorb(&setting);
+        self.add(Marks(marks))
+    }
+}
+
+/// Marks on one option, given to [`Marked::underlay`] or [`Underlay::setting`](crate::Underlay::setting).
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Setting {
@@ -11,6 +47,14 @@ pub struct Setting {
     pub(crate) expert: bool,
     pub(crate) once: bool,
     pub(crate) layered: bool,
+    pub(crate) no_variable: bool,
+    pub(crate) public: bool,
+    pub(crate) verbatim: bool,
+    pub(crate) pure: bool,
+    /// It is among the keys of [`Underlay::only`](crate::Underlay::only).
+    pub(crate) listed: bool,
+    /// It is a spec's, so there is no plain clap program to agree with.
+    pub(crate) from_spec: bool,
     pub(crate) deprecated: Option<String>,
     /// A spec's `min` and `max`, for the schema. A clap parser does not tell its range.
     pub(crate) bounds: [Option<String>; 2],
@@ -54,7 +98,8 @@ impl Setting {
         Self { once: true, ..self }
     }
 
-    /// Lets files and variables set a positional argument, under its id.
+    /// Lets files and variables set a positional argument, under its id. On an option, which they
+    /// can set anyway, it tells [`Underlay::audit`](crate::Underlay::audit) that this is meant.
     pub fn layered(self) -> Self {
         Self { layered: true, ..self }
     }
@@ -64,7 +109,38 @@ impl Setting {
         Self { deprecated: Some(advice.into()), ..self }
     }
 
+    /// Derives no variable from the option's name. Its own clap `env` is still read.
+    pub fn no_variable(self) -> Self {
+        Self { no_variable: true, ..self }
+    }
+
+    /// Shows the value, though its name or clap's `hide_env_values` suggests a secret.
+    pub fn public(self) -> Self {
+        Self { public: true, ..self }
+    }
+
+    /// Takes configured text as it stands: it is not split into items, nor made relative to its file.
+    pub fn verbatim(self) -> Self {
+        Self { verbatim: true, ..self }
+    }
+
+    /// Says that the option's value parser only looks at its text, so help, TAB and `config` may run it.
+    pub fn pure(self) -> Self {
+        Self { pure: true, ..self }
+    }
+
+    /// The marks that stand beside `arg`.
+    pub(crate) fn on(arg: &Arg) -> Option<&Self> {
+        arg.get::<Marks>().map(|marks| &marks.0)
+    }
+
     pub(crate) fn absorb(&mut self, other: &Self) {
+        self.no_variable |= other.no_variable;
+        self.public |= other.public;
+        self.verbatim |= other.verbatim;
+        self.pure |= other.pure;
+        self.listed |= other.listed;
+        self.from_spec |= other.from_spec;
         self.secret |= other.secret;
         self.argv_only |= other.argv_only;
         self.trusted |= other.trusted;

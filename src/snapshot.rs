@@ -63,15 +63,14 @@ impl Snapshot {
 
     /// A variable's value. Empty means unset.
     pub(crate) fn get(&self, name: impl AsRef<OsStr>) -> Option<&OsStr> {
-        let name = name.as_ref();
+        self.get_even_empty(name.as_ref()).filter(|value| !value.is_empty())
+    }
+
+    pub(crate) fn get_even_empty(&self, name: &OsStr) -> Option<&OsStr> {
         let matches = |known: &OsStr| {
             if cfg!(windows) { known.eq_ignore_ascii_case(name) } else { known == name }
         };
-        self.vars
-            .iter()
-            .find(|(known, _)| matches(known))
-            .map(|(_, value)| &**value)
-            .filter(|value| !value.is_empty())
+        self.vars.iter().find(|(known, _)| matches(known)).map(|(_, value)| &**value)
     }
 
     /// A variable that names a folder. The XDG specification has relative ones ignored.

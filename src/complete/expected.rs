@@ -1,13 +1,17 @@
 //! What may stand at the cursor: commands, options or values, and nothing that the parser would refuse.
 
-use clap::{Arg, ArgAction, Command};
-use clap_complete::engine::SubcommandCandidates;
+use std::cell::RefCell;
 
-use super::{Candidate, Request, values};
+use clap::{Arg, ArgAction, Command};
+
+use super::{Candidate, Request, engine, values};
 use crate::error::Findings;
-use crate::program::added::Addition;
-use crate::program::{Program, arguments, find, has_long, has_short, is_flag, takes_values};
-use crate::resolve::{Ground, Purpose, Resolution, State, rivals_in};
+use crate::program::added::{AddedOption, opposite_of};
+use crate::program::probe::{Relations, Together};
+use crate::program::{
+    Program, arguments, find, has_long, has_short, is_flag, name_of, takes_values,
+};
+use crate::resolve::{Ground, Purpose, Resolution, State};
 use crate::sniff::{Line, Pending};
 use crate::{config, help};
 
@@ -27,8 +31,7 @@ pub(super) fn at(
     if let Pending::Added(addition) = line.at.pending {
         return values::of_added(addition, word, ground);
     }
-    let (mut commands, mut resolution) =
-        (Vec::new(), Resolution { path: path.clone(), states: Vec::new() });
+    let (mut commands, mut resolution) = (Vec::new(), Resolution::empty(path));
     if !program.is_added(path) {
         resolution =
             ground.resolve(program, &line.route, &[], Purpose::Show, &mut Findings::default());
@@ -43,6 +46,7 @@ pub(super) fn at(
         commands = subcommands(program, line, &resolution, ground);
     }
     let cursor = Cursor {
+        relations: RefCell::new(None),
         program,
         command: program.command(path),
         line,
@@ -104,9 +108,9 @@ fn subcommands(
     let own = (line.expects_command(command) && !too_early).then_some(path.len());
     let mut found = Vec::new();
     for depth in own.into_iter().chain(line.open_chain(program).filter(|_| !line.at.trailing)) {
-        help::list_commands(program, &path[..depth], ground);
+        let others = help::other_commands(program, &path[..depth], ground);
         let command = program.command(&path[..depth]);
-        let mut children: Vec<&Command> = command.get_subcommands().collect();
+        let mut children: Vec<&Command> = command.get_subcommands().chain(&others).collect();
         crate::order::by_key(&mut children, |child| child.get_display_order());
         for child in children.into_iter().filter(|child| {
             !child.is_hide_set()
@@ -122,16 +126,13 @@ fn subcommands(
                     .map(|alias| (Candidate { obscure: true, ..named(alias) }, primary())),
             );
         }
-        let external = command
-            .get::<SubcommandCandidates>()
-            .into_iter()
-            .flat_map(SubcommandCandidates::candidates);
-        found.extend(external.filter_map(values::from_engine).map(|candidate| (candidate, None)));
+        found.extend(engine::subcommands(command).into_iter().map(|candidate| (candidate, None)));
     }
     found
 }
 
 struct Cursor<'a> {
+    relations: RefCell<Option<Relations>>,
     program: &'a Program,
     command: &'a Command,
     line: &'a Line,
@@ -197,17 +198,31 @@ impl Cursor<'_> {
 
     /// Whether the parser would refuse `arg` beside something that was typed.
     fn conflicts(&self, arg: &Arg) -> bool {
-        let typed = self.typed().filter(|typed| typed.id != *arg.get_id());
-        typed.filter_map(|typed| find(self.command, typed.id.as_str())).any(|other| {
-            let ways = [(arg, other), (other, arg)].map(|(a, b)| {
-                let (rivals, names) = (rivals_in(self.command, a), |ids: &[String]| {
-                    ids.iter().any(|id| b.get_id() == id)
-                });
-                (a.is_exclusive_set() || names(&rivals.conflicts), names(&rivals.overrides))
-            });
-            ways.iter().any(|(excludes, _)| *excludes)
-                && !ways.iter().any(|(_, overrides)| *overrides)
+        let mut others: Vec<&clap::Id> =
+            self.typed().map(|typed| &typed.id).filter(|id| *id != arg.get_id()).collect();
+        others.dedup();
+        let mut relations = self.relations.borrow_mut();
+        others.into_iter().any(|other| {
+            let relations = relations.get_or_insert_with(|| Relations::of(self.command));
+            relations.together(&[other, arg.get_id()]) == Together::Refused
         })
+    }
+
+    /// Whether `arg` is the program's own flag for undoing one that a layer has turned on.
+    fn undoes_configured(&self, arg: &Arg) -> bool {
+        let is_undone = |state: &State| {
+            let mut relations = self.relations.borrow_mut();
+            let relations = relations.get_or_insert_with(|| Relations::of(self.command));
+            opposite_of(&state.slot.arg) == name_of(arg)
+                || relations.together(&[state.slot.arg.get_id(), arg.get_id()])
+                    == Together::Overridden
+        };
+        is_flag(arg)
+            && self
+                .resolution
+                .innermost()
+                .filter(|state| state.typed.is_empty() && state.is_present())
+                .any(is_undone)
     }
 
     fn allows(&self, arg: &Arg) -> bool {
@@ -299,8 +314,10 @@ impl Cursor<'_> {
     fn options(&self) -> Vec<Candidate> {
         let path = &self.line.route.path;
         let mut found = Vec::new();
-        for arg in arguments(self.command).filter(|arg| !arg.is_positional() && !arg.is_hide_set())
-        {
+        let is_shown = |arg: &&Arg| {
+            !arg.is_positional() && (!arg.is_hide_set() || self.undoes_configured(arg))
+        };
+        for arg in arguments(self.command).filter(is_shown) {
             let state = self.resolution.state(arg.get_id());
             let long = |name: &str| self.option(arg, format!("--{name}"));
             if self.allows(arg) {
@@ -327,12 +344,12 @@ impl Cursor<'_> {
                         .map(|short| self.option(arg, format!("-{short}"))),
                 );
             }
-            if let Some(name) =
-                is_flag(arg).then(|| self.program.added_opposite(path, arg)).flatten()
+            let is_on = state
+                .is_some_and(|state| state.can_be_undone() || is_flag(arg) && state.is_typed_on());
+            let is_offered = is_on || is_flag(arg) && arg.get_long().is_some();
+            if let Some(name) = is_offered.then(|| self.program.added_opposite(path, arg)).flatten()
             {
-                let matters =
-                    state.and_then(State::effective).is_some_and(|given| given.is_present())
-                        || self.word.starts_with("--no-") && name.starts_with("no-");
+                let matters = is_on || self.word.starts_with("--no-") && name.starts_with("no-");
                 let help = format!("Undo {}", crate::program::spelling(arg)).into();
                 found.push(Candidate {
                     obscure: !matters,
@@ -340,8 +357,8 @@ impl Cursor<'_> {
                 });
             }
         }
-        for addition in self.program.added_options(path) {
-            let pointless = addition == Addition::NoConfig && self.line.choice.no_config;
+        for addition in self.program.shown_options(path) {
+            let pointless = addition == AddedOption::NoConfig && self.line.choice.no_config;
             found.extend(
                 (!pointless)
                     .then(|| self.option(&addition.arg(), format!("--{}", addition.long()))),

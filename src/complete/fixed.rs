@@ -51,8 +51,11 @@ fn copy(
     let mut command = Command::new(original.get_name().to_owned())
         .about(reset(original.get_about().map(|about| inert(&about.to_string()))))
         .disable_help_flag(true);
-    let ours: Vec<Arg> =
-        program.added_options(path).into_iter().map(crate::Addition::arg).collect();
+    let ours: Vec<Arg> = program
+        .shown_options(path)
+        .into_iter()
+        .map(crate::program::added::AddedOption::arg)
+        .collect();
     for arg in arguments(original)
         .chain(&ours)
         .filter(|arg| !arg.is_hide_set() && arg.get_long().is_none_or(is_plain_name))
@@ -66,9 +69,8 @@ fn copy(
         }
         let count = command.get_arguments().count();
         command = command.args(copy_of(arg, state, count));
-        if let Some(name) = program
-            .added_opposite(path, arg)
-            .filter(|_| state.and_then(State::effective).is_some_and(|given| given.is_present()))
+        if let Some(name) =
+            program.added_opposite(path, arg).filter(|_| state.is_some_and(State::can_be_undone))
         {
             command = command
                 .arg(shown_flag(&name).help(format!("Undo {}", crate::program::spelling(arg))));

@@ -4,6 +4,7 @@
 //! fixed; docs/completion.md states both.
 
 mod candidate;
+pub(crate) mod engine;
 mod expected;
 mod fixed;
 mod install;

@@ -6,6 +6,7 @@ use clap::ArgMatches;
 
 use super::{Shell, fixed, install};
 use crate::error::Findings;
+use crate::layers::Layers;
 use crate::program::Program;
 use crate::resolve::Ground;
 use crate::{Error, Snapshot, parse, text};
@@ -47,6 +48,24 @@ pub(crate) fn run(
         Ok(script)
     }
     .map(String::into_bytes)
+}
+
+/// The live script for `shell`, or if there is none, the static one.
+pub(crate) fn for_shell(program: &mut Program, shell: &str) -> Result<String, Error> {
+    let (layers, snapshot) = (Layers::default(), Snapshot::new([program.name.clone()]));
+    program.open(&[])?;
+    program.sources.clear();
+    let names = names(program, &snapshot)?;
+    match Shell::named(shell) {
+        Some(shell) => live(shell, &names, &program.completer),
+        None => fixed::script(
+            program,
+            shell,
+            &names[0],
+            Ground { layers: &layers, snapshot: &snapshot },
+            &mut Findings::default(),
+        ),
+    }
 }
 
 /// The commands to complete: the program's name, and a spec's file name if that differs.

@@ -4,10 +4,9 @@ use std::ffi::OsStr;
 use std::path::Path;
 
 use clap::{Arg, ValueHint};
-use clap_complete::engine::{ArgValueCandidates, ArgValueCompleter, CompletionCandidate};
 
-use super::Candidate;
-use crate::program::added::Addition;
+use super::{Candidate, engine};
+use crate::program::added::AddedOption;
 use crate::program::plugins::is_executable;
 use crate::resolve::slot::Kind;
 use crate::resolve::{Given, Ground, State, validate};
@@ -27,14 +26,8 @@ pub(crate) fn of(
         typed.split_at(delimiter.and_then(|c| Some(typed.rfind(c)? + c.len_utf8())).unwrap_or(0));
     let hint = if names_config { ValueHint::FilePath } else { arg.get_value_hint() };
     let choices = arg.get_possible_values();
-    let mut found: Vec<Candidate> = if let Some(completer) = arg.get::<ArgValueCompleter>() {
-        completer
-            .complete_at(index, OsStr::new(typed))
-            .into_iter()
-            .filter_map(from_engine)
-            .collect()
-    } else if let Some(candidates) = arg.get::<ArgValueCandidates>() {
-        candidates.candidates().into_iter().filter_map(from_engine).collect()
+    let mut found: Vec<Candidate> = if let Some(found) = engine::values(arg, index, typed) {
+        found
     } else if !choices.is_empty() {
         choices
             .iter()
@@ -75,9 +68,7 @@ pub(crate) fn of(
 fn put_effective_first(found: &mut Vec<Candidate>, state: &State, index: usize) {
     let Some((given @ Given::Values(_), origin)) = state.noteworthy() else { return };
     let slot = &state.slot;
-    if slot.marks.secret
-        || validate::is_harmless(slot) && validate::check(slot, given, None).is_err()
-    {
+    if slot.masks_configured() || validate::check(slot, given, None).is_err() {
         return;
     }
     let positional = slot.arg.get_num_args().is_some_and(|range| range.min_values() > 1);
@@ -104,25 +95,16 @@ fn put_effective_first(found: &mut Vec<Candidate>, state: &State, index: usize) 
     }
 }
 
-pub(super) fn from_engine(candidate: CompletionCandidate) -> Option<Candidate> {
-    let word = candidate.get_value().to_str()?;
-    Some(Candidate {
-        open: word.ends_with('/'),
-        obscure: candidate.is_hide_set(),
-        ..Candidate::new(word, candidate.get_help())
-    })
-}
-
-pub(super) fn of_added(addition: Addition, typed: &str, ground: Ground<'_>) -> Vec<Candidate> {
+pub(super) fn of_added(addition: AddedOption, typed: &str, ground: Ground<'_>) -> Vec<Candidate> {
     match addition {
-        Addition::ConfigOption => files(typed, ValueHint::FilePath, ground.snapshot),
-        Addition::ConfigProfile => ground
+        AddedOption::Config => files(typed, ValueHint::FilePath, ground.snapshot),
+        AddedOption::Profile => ground
             .layers
             .each_file()
             .flat_map(|layer| layer.profiles())
             .map(|name| Candidate::new(name, None))
             .collect(),
-        Addition::Completions => {
+        AddedOption::Completions => {
             ["bash", "zsh", "fish"].map(|shell| Candidate::new(shell, None)).into()
         }
         _ => Vec::new(),

@@ -54,7 +54,15 @@ impl Config<'_> {
             for path in &paths {
                 let resolution =
                     Ground { layers: &layers, snapshot }.show(self.program, path, self.findings);
-                self.findings.errors.extend(resolution.invalid_values(|_| true));
+                self.findings.errors.extend(resolution.invalid_values());
+                for state in resolution.innermost() {
+                    let note = state.configured().and_then(|pick| {
+                        Some((&pick.origin, validate::unchecked(&state.slot, &pick.given)?))
+                    });
+                    if let Some((origin, note)) = note {
+                        self.findings.warn(|| format!("{origin}: {note}"));
+                    }
+                }
                 verdicts.note(&resolution, snapshot);
             }
         }
@@ -94,6 +102,7 @@ impl Config<'_> {
             .map(|name| self.program.variable(name));
         let mut others = vec!["UNDERLAY_RESULT".to_owned(), "UNDERLAY_PLUGIN".to_owned()];
         let mut known = BTreeSet::new();
+        let mut others_whole = self.program.reserved_variables.clone();
         known.extend(ours);
         for path in paths {
             others.extend(
@@ -101,11 +110,16 @@ impl Config<'_> {
                     self.program.variable(&crate::program::joined(path, name).join("."))
                 }),
             );
-            known.extend(
-                crate::resolve::slot::slots(self.program, path)
-                    .iter()
-                    .flat_map(|slot| slot.variables(self.program, path)),
-            );
+            for slot in crate::resolve::slot::slots(self.program, path) {
+                known.extend(slot.variables(self.program, path));
+                // The name of an option that has no derived variable is the program's to use.
+                if slot.marks.no_variable || self.program.leaves_out(&slot.marks) {
+                    others_whole.extend(
+                        (0..=slot.reach)
+                            .map(|depth| self.program.variable(&slot.key_at(path, depth))),
+                    );
+                }
+            }
         }
         let set = snapshot
             .vars
@@ -114,7 +128,9 @@ impl Config<'_> {
             .map(|(name, _)| name.to_string_lossy());
         let set: Vec<_> = set
             .filter(|name| {
-                name.starts_with(&stem) && !others.iter().any(|other| name.starts_with(other))
+                name.starts_with(&stem)
+                    && !others_whole.iter().any(|other| other == name)
+                    && !others.iter().any(|other| name.starts_with(other))
             })
             .collect();
         for name in set

@@ -127,12 +127,8 @@ impl Config<'_> {
             (_, Some(reason), _) => format!("ignored: {reason}"),
             (Err(_), ..) => "invalid".to_owned(),
             (Ok(None), ..) => "empty, so not set".to_owned(),
-            (_, _, Some(reason)) if picked => format!("dropped: {reason}"),
-            (Ok(Some((given, _))), ..)
-                if picked
-                    && validate::is_harmless(slot)
-                    && validate::check(slot, given, None).is_err() =>
-            {
+            (_, _, Some(reason)) if picked => reason.to_string(),
+            (Ok(Some((given, _))), ..) if picked && validate::check(slot, given, None).is_err() => {
                 "used, but invalid".to_owned()
             }
             _ if picked => "used".to_owned(),

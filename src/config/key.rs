@@ -99,7 +99,7 @@ pub(crate) fn complete(
     word: &str,
     ground: Ground<'_>,
 ) -> Option<Vec<Candidate>> {
-    let [first, command] = &line.route.path[..] else { return None };
+    let [_, command] = &line.route.path[..] else { return None };
     let typed = line
         .route
         .levels
@@ -111,8 +111,8 @@ pub(crate) fn complete(
         typed.flat_map(|typed| &typed.values).filter_map(|value| value.to_str()).collect();
     let mut config =
         Config { program, ground, choice: &Choice::default(), findings: &mut Findings::default() };
-    match (&**first, &**command, &typed[..]) {
-        ("config", "get" | "explain" | "set" | "unset", []) => {
+    match (&**command, &typed[..]) {
+        ("get" | "explain" | "set" | "unset", []) => {
             let parts: Vec<&str> = word.split('.').collect();
             let section = config.commands_in(&parts[..parts.len() - 1]).ok()?;
             let candidates = |all: &Resolution| {
@@ -137,7 +137,7 @@ pub(crate) fn complete(
                 config.show_all(&section).ok()?.iter().flat_map(candidates).chain(leaves).collect(),
             )
         }
-        ("config", "set", [key]) => {
+        ("set", [key]) => {
             let (path, slot) = config.key(key).ok()?.targets.swap_remove(0);
             if slot.shape == Shape::Flag {
                 return Some(["true", "false"].map(|word| Candidate::new(word, None)).into());
@@ -151,7 +151,7 @@ pub(crate) fn complete(
                 ground.snapshot,
             ))
         }
-        ("config", "list", commands) => {
+        ("list", commands) => {
             let path = config.commands_in(commands).ok()?;
             config.program.list(&path);
             let names = config.program.children(&path).into_iter();

@@ -7,7 +7,7 @@ use crate::error::Findings;
 use crate::json::Json;
 use crate::program::Program;
 use crate::resolve::slot::Access;
-use crate::resolve::{Ground, Purpose, Resolution, State, audit, validate};
+use crate::resolve::{Ground, Purpose, Resolution, State, audit};
 use crate::sniff::Route;
 use crate::table::{Leaf, Table};
 use crate::{Error, Origin, text};
@@ -71,7 +71,7 @@ pub(crate) fn print(
 ) -> Error {
     audit::on_path(program, ground.layers, &route.path, ground.snapshot, findings);
     let resolution: Resolution = ground.resolve(program, route, &[], Purpose::Show, findings);
-    findings.errors.extend(resolution.invalid_values(validate::is_harmless));
+    findings.errors.extend(resolution.invalid_values());
     Error::answer(table(
         resolution.states.iter().map(|state| (state.slot.key(&route.path), state)).collect(),
         &leaves(&Table::all(program, ground.layers), findings),

@@ -26,7 +26,7 @@ use crate::layers::places::{self, Place, Role};
 use crate::layers::{Layers, Loader, Pipes};
 use crate::program::Program;
 use crate::resolve::slot::Access;
-use crate::resolve::{Ground, Resolution, State, validate};
+use crate::resolve::{Ground, Resolution, State};
 use crate::sniff::Choice;
 use crate::{Error, Snapshot, text};
 
@@ -66,7 +66,7 @@ pub(crate) fn run(
 impl Config<'_> {
     fn show(&mut self, path: &[String]) -> Resolution {
         let resolution = self.ground.show(self.program, path, self.findings);
-        self.findings.errors.extend(resolution.invalid_values(validate::is_harmless));
+        self.findings.errors.extend(resolution.invalid_values());
         resolution
     }
 

@@ -33,15 +33,20 @@ impl Config<'_> {
             return self.set_in_table(&key, &texts, &place);
         }
         let key = self.key(name)?;
-        let mut values = Vec::new();
+        let (mut values, mut unchecked) = (Vec::new(), Vec::new());
         for (_, slot) in &key.targets {
-            values.push(self.checked(slot, key.inverted, &texts, &place)?);
+            let (value, note) = self.checked(slot, key.inverted, &texts, &place)?;
+            values.push(value);
+            unchecked.extend(note);
         }
         let section = self.section_of(&key.section);
         self.change(&place, &self.matcher(&key), |editor, is_it| {
             editor.set(&section, &key.slot().name, &values[0], is_it).map(Some)
         })?;
         self.report(&key, &place, true);
+        for note in unchecked {
+            self.findings.warn(|| note);
+        }
         Ok(format!(
             "Set {} in {}\n",
             key.slot().key_at(&key.section, key.section.len()),
@@ -106,14 +111,15 @@ impl Config<'_> {
         }
     }
 
-    /// Reads the words as a file's value would be read, and returns what to write.
+    /// Reads the words as a file's value would be read, and returns what to write, with a note if
+    /// the value could not be checked.
     fn checked(
         &mut self,
         slot: &Slot,
         inverted: bool,
         texts: &[&str],
         place: &Place,
-    ) -> Result<Value, Error> {
+    ) -> Result<(Value, Option<String>), Error> {
         let refusal = match slot.access {
             Access::Layered if slot.marks.trusted && place.role == Role::Project => {
                 Some("is never read from a project file")
@@ -132,12 +138,12 @@ impl Config<'_> {
             .flat_map(|text| split_typed(text.as_ref(), slot.arg.get_value_delimiter()))
             .map(|item| item.to_string_lossy().into_owned());
         let mut items: Vec<Value> = items
-            .map(|item| {
-                Value::Text(if slot.kind == Kind::Path {
-                    self.path_for(&item, place)
-                } else {
-                    item
-                })
+            .map(|item| match slot.kind {
+                Kind::Path if !slot.keeps_path(Path::new(&item)) => {
+                    Value::Text(self.path_for(&item, place))
+                }
+                _ if matches!(&*item, "true" | "false") && texts.len() == 1 => Value::Plain(item),
+                _ => Value::Text(item),
             })
             .collect();
         let value = match (slot.shape, texts) {
@@ -152,23 +158,18 @@ impl Config<'_> {
         );
         let read = Reader { slot, snapshot: self.ground.snapshot, findings: self.findings }
             .read(&[offer])?;
-        let Some((given, _)) = read else { return Ok(value) };
+        let Some((given, _)) = read else { return Ok((value, None)) };
         validate::check(slot, &given, None)?;
         // What is written for a path is the relative one, not where it leads today.
-        Ok(value::written(slot, &given).filter(|_| slot.kind != Kind::Path).unwrap_or(value))
+        let written = value::written(slot, &given).filter(|_| slot.kind != Kind::Path);
+        Ok((written.unwrap_or(value), validate::unchecked(slot, &given)))
     }
 
     /// A path is typed relative to the working directory, but read relative to the file.
     fn path_for(&self, typed: &str, place: &Place) -> String {
         let snapshot = self.ground.snapshot;
         let (file, path) = (snapshot.locate(&place.path), Path::new(typed));
-        if typed.is_empty()
-            || typed == "-"
-            || typed.contains("://")
-            || path.is_absolute()
-            || path.starts_with("~")
-            || file.parent() == snapshot.dir.as_deref()
-        {
+        if path.is_absolute() || path.starts_with("~") || file.parent() == snapshot.dir.as_deref() {
             return typed.to_owned();
         }
         let path = snapshot.locate(path);
@@ -227,7 +228,7 @@ impl Config<'_> {
                     self.warn_hidden(&name, &pick.origin, &pick.given.show(slot))
                 }
                 (_, Some(reason)) if was_set => {
-                    self.findings.warn(|| format!("the new value of {name} is dropped: {reason}"))
+                    self.findings.warn(|| format!("the new value of {name} is {reason}"))
                 }
                 _ => {}
             }

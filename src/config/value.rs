@@ -30,8 +30,16 @@ pub(super) fn written(slot: &Slot, given: &Given) -> Option<Value> {
     match (given, slot.shape) {
         (Given::Flag(on), _) => Some(Value::Number(on.to_string())),
         (Given::Count(count), _) => Some(Value::Number(count.to_string())),
+        (Given::Values(occurrences), _) if matches!(&occurrences[..], [bare] if bare.is_empty()) => {
+            Some(Value::Number("true".to_owned()))
+        }
         (Given::Values(_), Shape::Single) => one(given.words().first()?),
-        (Given::Values(_), _) => list(&given.words()),
+        (Given::Values(_), _) => match given.nested(slot) {
+            Some(occurrences) => {
+                occurrences.iter().map(|words| list(words)).collect::<Option<_>>().map(Value::List)
+            }
+            None => list(&given.words()),
+        },
     }
 }
 
@@ -49,7 +57,7 @@ pub(crate) fn json(slot: &Slot, given: Option<&Given>, secrets: Secrets) -> Json
     let one = |word: &OsString| {
         let text = word.to_string_lossy();
         let typed = match slot.kind {
-            _ if masked && slot.marks.secret => Some(Json::text(secret::MASK)),
+            _ if masked && slot.masks_configured() => Some(Json::text(secret::MASK)),
             Kind::Int => text.parse::<i128>().ok().map(|number| Json::Number(number.to_string())),
             Kind::Float => text.parse().ok().map(Json::float),
             Kind::Bool => text::boolean(&text).map(Json::Bool),
@@ -70,7 +78,14 @@ pub(crate) fn json(slot: &Slot, given: Option<&Given>, secrets: Secrets) -> Json
         (Some(given), Shape::List, Some(size)) => {
             Json::List(given.words().chunks(size).map(list).collect())
         }
-        (Some(given), Shape::List, None) => list(&given.words()),
+        // A spec's JSON has always been flat.
+        (Some(given), Shape::List, None) => match given
+            .nested(slot)
+            .filter(|_| !slot.marks.from_spec)
+        {
+            Some(occurrences) => Json::List(occurrences.iter().map(|words| list(words)).collect()),
+            None => list(&given.words()),
+        },
         (Some(given), ..) => given.words().first().map_or(Json::Null, one),
         (None, Shape::List, _) => Json::List(Vec::new()),
         (None, ..) => Json::Null,
@@ -79,5 +94,5 @@ pub(crate) fn json(slot: &Slot, given: Option<&Given>, secrets: Secrets) -> Json
 
 /// Whether printing `given` would give away a secret.
 pub(super) fn is_secret(slot: &Slot, given: &Given) -> bool {
-    given.words().iter().any(|word| secret::hides(word, slot.marks.secret))
+    given.words().iter().any(|word| secret::hides(word, slot.masks_configured()))
 }

@@ -1,5 +1,7 @@
 //! Text as a list: `a, "b,c"`, `["a", "b"]`, or one item a line.
 
+use super::Value;
+
 const UNCLOSED: &str = "a quote is not closed";
 
 /// Reads the quoted text at the start of `text`, and returns it with what follows.
@@ -47,6 +49,17 @@ pub(crate) fn split(text: &str, delimiter: char) -> Result<Vec<String>, &'static
     Ok(items(text, delimiter)?.into_iter().map(|(item, _)| item).collect())
 }
 
+/// A list of lists, as TOML writes it: `[["a", "b"], ["c"]]`.
+pub(crate) fn nested(text: &str) -> Option<Vec<Value>> {
+    let inside = text.trim().strip_prefix('[')?.strip_suffix(']')?;
+    let lists =
+        items(Some(inside).filter(|inside| inside.trim_start().starts_with('['))?, ',').ok()?;
+    let list = |(text, _): (String, bool)| {
+        Some(Value::List(bracketed(&text)?.into_iter().map(Value::Text).collect()))
+    };
+    lists.into_iter().map(list).collect()
+}
+
 /// `[::1]` and `[a-z]` are single items, so brackets make a list only around quoted items, numbers
 /// or several items.
 fn bracketed(text: &str) -> Option<Vec<String>> {
@@ -59,7 +72,7 @@ fn bracketed(text: &str) -> Option<Vec<String>> {
 
 /// Each item, and whether it was quoted.
 fn items(mut rest: &str, delimiter: char) -> Result<Vec<(String, bool)>, &'static str> {
-    let mut items = Vec::new();
+    let (mut items, mut heeds_brackets) = (Vec::new(), delimiter == ',');
     loop {
         rest = rest.trim_start();
         if rest.is_empty() {
@@ -67,7 +80,11 @@ fn items(mut rest: &str, delimiter: char) -> Result<Vec<(String, bool)>, &'stati
         }
         let inside = quoted(rest).transpose()?;
         let from = inside.as_ref().map_or(0, |(_, after)| rest.len() - after.len());
-        let end = rest[from..].find(delimiter).map_or(rest.len(), |at| from + at);
+        let outside = heeds_brackets.then(|| comma_outside_brackets(&rest[from..])).flatten();
+        // After a bracket that never closes, looking for others would take quadratic time.
+        heeds_brackets = outside.is_some();
+        let end =
+            outside.or_else(|| rest[from..].find(delimiter)).map_or(rest.len(), |at| from + at);
         match inside {
             Some((content, _)) if rest[from..end].trim().is_empty() => items.push((content, true)),
             _ if end > 0 => items.push((rest[..end].trim_end().to_owned(), false)),
@@ -75,6 +92,20 @@ fn items(mut rest: &str, delimiter: char) -> Result<Vec<(String, bool)>, &'stati
         }
         rest = rest[end..].strip_prefix(delimiter).unwrap_or_default();
     }
+}
+
+/// The offset of the first comma outside `{}`, `[]` and `()`, or of the end. `None` if one stays open.
+fn comma_outside_brackets(text: &str) -> Option<usize> {
+    let mut depth = 0usize;
+    for (at, byte) in text.bytes().enumerate() {
+        match byte {
+            b'{' | b'[' | b'(' => depth += 1,
+            b'}' | b']' | b')' => depth = depth.saturating_sub(1),
+            b',' if depth == 0 => return Some(at),
+            _ => {}
+        }
+    }
+    (depth == 0).then_some(text.len())
 }
 
 /// Whether a comma in a list of numbers looks like a decimal comma or a thousands separator:
@@ -105,6 +136,8 @@ mod tests {
             ("[\"a\", 'b']", &["a", "b"]),
             ("[a, b]", &["a", "b"]),
             ("[1]", &["1"]),
+            ("*.{rs,txt},f(a,[b,c]),d", &["*.{rs,txt}", "f(a,[b,c])", "d"]),
+            (":(,b", &[":(", "b"]),
             ("[]", &[]),
             ("[::1]", &["[::1]"]),
             ("[::1], [::2]", &["[::1]", "[::2]"]),

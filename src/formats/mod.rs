@@ -120,9 +120,29 @@ impl Value {
                 .map(|word| word.trim_end_matches(',').to_owned())
                 .filter(|word| !word.is_empty())
                 .collect(),
-            Self::Text(text) | Self::Plain(text) => list::split(text, delimiter)?,
+            Self::Text(text) => list::split(text, delimiter)?,
+            Self::Plain(text) => match list::nested(text) {
+                Some(lists) => return Ok(lists),
+                None => list::split(text, delimiter)?,
+            },
         };
         Ok(texts.into_iter().map(Self::Text).collect())
+    }
+
+    /// Like [`items`](Self::items), where text is a list only if it is written as one.
+    pub(crate) fn unsplit_items(&self) -> Result<Vec<Self>, &'static str> {
+        match self {
+            Self::Plain(text)
+                if text.starts_with("[\"")
+                    || text.starts_with("['")
+                    || text.starts_with("[[")
+                    || text == "[]" =>
+            {
+                self.items(',')
+            }
+            Self::Text(_) | Self::Plain(_) => Ok(vec![self.clone()]),
+            _ => self.items(','),
+        }
     }
 
     /// Like [`text`](Self::text), with `0x10` and `1_000` as a number parser expects them.

@@ -58,7 +58,9 @@ impl Loader {
         let host = Host::of(program, snapshot);
         let variable = |name: &str| {
             let hosts = host.iter().map(|host| format!("{}_{}", host.prefix, text::shout(name)));
-            std::iter::once(program.variable(name))
+            program
+                .free_variable(name)
+                .into_iter()
                 .chain(hosts)
                 .find_map(|name| Some((snapshot.get(&name)?.to_string_lossy().into_owned(), name)))
         };
@@ -67,8 +69,9 @@ impl Loader {
             .as_ref()
             .map(|name| (name.to_string_lossy().into_owned(), "--config-profile".to_owned()));
         let profile = typed_profile.or_else(|| {
-            variable("config-profile")
-                .filter(|_| program.added_options(&[]).contains(&crate::Addition::ConfigProfile))
+            variable("config-profile").filter(|_| {
+                program.added_options(&[]).contains(&crate::program::added::AddedOption::Profile)
+            })
         });
         let precedence = variable("config-precedence").and_then(|(value, name)| {
             let invalid = || {
@@ -80,7 +83,8 @@ impl Loader {
             Precedence::named(value.trim()).ok_or_else(|| findings.errors.push(invalid())).ok()
         });
         let layers = Layers {
-            precedence: precedence.unwrap_or(program.precedence),
+            precedence: precedence.or(program.precedence).unwrap_or_default(),
+            precedence_is_chosen: precedence.or(program.precedence).is_some(),
             profile: profile.clone().map(|(name, _)| name),
             host,
             ..Layers::default()

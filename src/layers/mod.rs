@@ -165,6 +165,7 @@ pub(crate) struct Layers {
     pub(crate) files: Vec<FileLayer>,
     pub(crate) places: Vec<places::Place>,
     pub(crate) precedence: Precedence,
+    pub(crate) precedence_is_chosen: bool,
     pub(crate) profile: Option<String>,
     pub(crate) host: Option<host::Host>,
 }

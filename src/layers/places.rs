@@ -47,7 +47,10 @@ pub(crate) fn config_variable<'a>(
         .own_config_option(path)
         .and_then(|(_, arg)| arg.get_env())
         .map(|name| name.to_string_lossy().into_owned());
-    let ours = program.has(crate::Addition::ConfigOption).then(|| program.variable("config"));
+    let ours = program
+        .has(crate::Addition::ConfigOption)
+        .then(|| program.free_variable("config"))
+        .flatten();
     own.into_iter().chain(ours).find_map(|name| Some((name.clone(), snapshot.get(name)?)))
 }
 

@@ -1,13 +1,117 @@
 //! clap's errors, with what clap cannot know added and what must not be printed taken out.
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 
-use crate::program::{Program, reflect};
+use super::Plan;
+use crate::program::Program;
 use crate::resolve::slot::Access;
 use crate::resolve::{Resolution, State, validate};
 use crate::{Error, Origin, secret, text};
+
+/// Why pass 2 gave no matches.
+pub(crate) enum Refusal {
+    /// From a rehearsal, in which only harmless parsers ran.
+    Line(clap::Error),
+    Run(clap::Error),
+    /// A parser refused the configured value of this setting, and clap was told to ignore errors.
+    Ignored(usize),
+}
+
+impl Refusal {
+    pub(crate) fn clap_error(&mut self) -> Option<&mut clap::Error> {
+        match self {
+            Self::Line(error) | Self::Run(error) => Some(error),
+            Self::Ignored(_) => None,
+        }
+    }
+
+    /// Puts the blame on a configured value if one is at fault. No risky parser runs again for that.
+    pub(crate) fn explained(
+        self,
+        program: &Program,
+        plan: &Plan,
+        resolution: &Resolution,
+    ) -> Error {
+        if let Some(invalid) =
+            (!plan.written.is_empty()).then(|| Error::all(resolution.invalid_values())).flatten()
+        {
+            return invalid;
+        }
+        match self {
+            Self::Ignored(setting) => {
+                let state = &resolution.states[setting];
+                let origin = state.configured().map(|pick| &pick.origin);
+                validate::invalid(origin, &state.slot.name, None, true, ": the program refuses it")
+            }
+            Self::Run(error) => refused_configured(&error, plan, resolution)
+                .unwrap_or_else(|| reworded(error, program, resolution)),
+            Self::Line(error) => reworded(error, program, resolution),
+        }
+    }
+}
+
+/// The error for a configured value that a risky parser refused. The rehearsal has passed, so
+/// nothing but a parser is left to fail.
+fn refused_configured(error: &clap::Error, plan: &Plan, resolution: &Resolution) -> Option<Error> {
+    let risky = plan
+        .written
+        .iter()
+        .filter(|written| !resolution.states[written.setting].slot.has_harmless_parser());
+    let suspects: Vec<&State> = risky
+        .filter(|written| {
+            context(error, ContextKind::InvalidArg).is_none_or(|arg| arg == written.shown)
+        })
+        .map(|written| &resolution.states[written.setting])
+        .collect();
+    let typed_is_suspect = context(error, ContextKind::InvalidArg).is_none()
+        && resolution
+            .states
+            .iter()
+            .any(|state| !state.typed.is_empty() && !state.slot.has_harmless_parser());
+    let mut values = suspects.iter().flat_map(|state| {
+        let parts = state.configured().into_iter().flat_map(|pick| &pick.parts);
+        parts.flat_map(move |(given, origin)| {
+            given.words().into_iter().map(move |word| (*state, word, origin))
+        })
+    });
+    if let Some(quoted) = context(error, ContextKind::InvalidValue) {
+        let (state, word, origin) = values.find(|(_, word, _)| word.to_string_lossy() == quoted)?;
+        return Some(validate::refused(&state.slot, &word, Some(origin), error));
+    }
+    match &values.collect::<Vec<_>>()[..] {
+        [] => None,
+        [(state, word, origin)] if !typed_is_suspect => {
+            Some(validate::refused(&state.slot, word, Some(origin), error))
+        }
+        several => {
+            // The parser has not said which value it means.
+            let is_secret = several
+                .iter()
+                .any(|(state, word, _)| secret::hides(word, state.slot.masks_configured()))
+                || resolution
+                    .states
+                    .iter()
+                    .any(|state| state.slot.marks.secret && !state.typed.is_empty());
+            let said = error.render().to_string();
+            let said = if is_secret {
+                "a value is invalid"
+            } else {
+                said.trim_start_matches("error: ").lines().next().unwrap_or_default()
+            };
+            let places: Vec<String> = suspects
+                .iter()
+                .map(|state| format!("'{}' is set by {}", state.slot.name, state.origin()))
+                .collect();
+            Some(Error::value(format!("{}\n\n  note: {}", text::brief(said), places.join("; "))))
+        }
+    }
+}
+
+fn context(error: &clap::Error, kind: ContextKind) -> Option<&str> {
+    if let Some(ContextValue::String(text)) = error.get(kind) { Some(text) } else { None }
+}
 
 pub(crate) fn reworded(
     mut error: clap::Error,
@@ -19,15 +123,33 @@ pub(crate) fn reworded(
     }
     // A parser words its own refusal, and may quote the value in any way.
     for state in resolution.states.iter().filter(|state| is_about_a_value(&error, state)) {
-        let typed = state
-            .typed_value()
-            .filter(|typed| typed.words().iter().any(|word| needs_care(word, state)));
-        if let Some(Err(refusal)) = typed.map(|typed| validate::check(&state.slot, &typed, None)) {
+        let Some(given) = state.explicit() else { continue };
+        let origin = Some(state.origin()).filter(|origin| *origin != Origin::Argv);
+        let is_secret =
+            if origin.is_some() { state.slot.masks_configured() } else { state.slot.marks.secret };
+        let words = given.words();
+        let is_quoted = |word: &&OsString| {
+            context(&error, ContextKind::InvalidValue)
+                .is_none_or(|quoted| word.to_string_lossy() == quoted)
+        };
+        let Some(word) = words.iter().filter(is_quoted).find(|word| needs_care(word, is_secret))
+        else {
+            continue;
+        };
+        let refusal = if state.slot.has_harmless_parser() {
+            validate::check(&state.slot, &given, origin.as_ref()).err()
+        } else {
+            is_from_a_parser(&error)
+                .then(|| validate::refused(&state.slot, word, origin.as_ref(), &error))
+        };
+        if let Some(refusal) = refusal {
             return Error::usage(refusal.message());
         }
     }
     match error.kind() {
-        ErrorKind::MissingRequiredArgument => other_ways_in(&mut error, program, resolution),
+        ErrorKind::MissingRequiredArgument if resolution.is_layered => {
+            other_ways_in(&mut error, program, resolution)
+        }
         ErrorKind::UnknownArgument => suggest_ours(&mut error, program, &resolution.path),
         _ => {}
     }
@@ -68,9 +190,14 @@ fn is_about_a_value(error: &clap::Error, state: &State) -> bool {
         )
 }
 
-fn needs_care(word: &OsStr, state: &State) -> bool {
-    secret::hides(word, state.slot.marks.secret)
-        || word.to_string_lossy().contains(text::is_unprintable)
+/// clap's own errors have a context; one that a parser makes by hand may have any kind.
+fn is_from_a_parser(error: &clap::Error) -> bool {
+    matches!(error.kind(), ErrorKind::InvalidValue | ErrorKind::ValueValidation)
+        || error.context().next().is_none()
+}
+
+fn needs_care(word: &OsStr, is_secret: bool) -> bool {
+    secret::hides(word, is_secret) || word.to_string_lossy().contains(text::is_unprintable)
 }
 
 /// Lists each missing option's variable and key, and which configured value asked for it.
@@ -92,7 +219,9 @@ fn other_ways_in(error: &mut clap::Error, program: &Program, resolution: &Resolu
                 state.slot.spelling().trim_end_matches('>') == name
                     || member.starts_with(&format!("{} ", state.slot.spelling()))
             };
-            let Some(slot) = resolution.states.iter().rfind(is_it).map(|state| &state.slot) else {
+            let Some((index, State { slot, .. })) =
+                resolution.states.iter().enumerate().rfind(|(_, state)| is_it(state))
+            else {
                 continue;
             };
             if let Some(variable) = slot.variable(program, path) {
@@ -105,9 +234,9 @@ fn other_ways_in(error: &mut clap::Error, program: &Program, resolution: &Resolu
                 .iter()
                 .filter(|state| state.is_present() && state.origin() != Origin::Argv)
             {
-                if reflect::requires(&state.slot.arg).iter().any(|id| slot.arg.get_id() == id) {
+                if state.requires.iter().flatten().any(|required| *required == index) {
                     text += &format!(
-                        "\n      needed by '{}', set by {}",
+                        "\n      needed by '{}', set by {}; or remove that",
                         state.slot.name,
                         state.origin()
                     );

@@ -2,86 +2,98 @@
 //!
 //! That is how a configured value comes to act as if typed. As a `default_value` it would satisfy
 //! no `required`, trigger no `requires` and fill no optional flattened struct.
+//!
+//! A value parser may open a file or read standard input, so only [`matches`] runs one that is not
+//! known to be harmless, and it parses once. Everything else is a [`rehearse`] on a copy.
 
 pub(crate) mod errors;
-mod inject;
+mod plan;
 
 use std::ffi::OsString;
 
-use clap::error::ErrorKind;
+use clap::parser::ValueSource;
 use clap::{ArgMatches, Command};
 
-pub(crate) use self::inject::Injection;
-use crate::program::Program;
+pub(crate) use self::errors::Refusal;
+pub(crate) use self::plan::Plan;
+use crate::Snapshot;
+use crate::program::{Program, SEPARATOR, change_at, probe};
 use crate::resolve::Resolution;
 use crate::sniff::Route;
-use crate::{Error, Snapshot};
 
-/// The line for clap: at each level the words of `before`, then what is left of the typed ones.
-pub(crate) fn words(
-    program: &Program,
-    route: &Route,
-    before: &[Vec<OsString>],
-    snapshot: &Snapshot,
-) -> Vec<OsString> {
-    let mut words: Vec<OsString> = Vec::new();
-    if !program.root().is_no_binary_name_set() {
-        words.push(snapshot.args.first().cloned().unwrap_or_else(|| program.name.clone().into()));
-    }
-    for (index, level) in route.levels.iter().enumerate() {
-        words.extend(before.get(index).into_iter().flatten().cloned());
-        words.extend(level.tokens.iter().map(|token| token.word.clone()));
-    }
-    words
-}
-
-/// Parses `route`. `typed` is the line as it was typed, if pass 1 changed nothing in it.
+/// Parses the line for a run. `root` is left as the plan redefines it.
 pub(crate) fn matches(
-    program: &mut Program,
+    root: &mut Command,
+    plan: &Plan,
     resolution: &Resolution,
-    route: &Route,
-    typed: Option<&[OsString]>,
-    snapshot: &Snapshot,
-) -> Result<ArgMatches, Error> {
-    let mut attempt = |spread: bool| {
-        let injection = Injection::plan(program, resolution, route, spread);
-        let untouched = typed.filter(|_| injection.is_empty());
-        let line = untouched.map_or_else(
-            || words(program, &injection.route, &injection.words, snapshot),
-            <[_]>::to_vec,
-        );
-        let injected = !injection.is_empty();
-        let original = injection.apply(program);
-        let result = program.tree.command.try_get_matches_from_mut(line);
-        original.apply(program);
-        (result, injected)
+) -> Result<ArgMatches, Refusal> {
+    let slot_of = |written: &plan::Written| &resolution.states[written.setting].slot;
+    if plan.written.iter().any(|written| !slot_of(written).has_harmless_parser()) {
+        rehearse(root.clone(), plan, resolution).map_err(Refusal::Line)?;
+    }
+    let mut matches = plan.parse(root).map_err(Refusal::Run)?;
+    // With `ignore_errors`, clap stops at a bad value without a word, and loses the rest of the line.
+    let was_cut_short = |written: &&plan::Written| {
+        let (slot, id) = (slot_of(written), slot_of(written).arg.get_id().as_str());
+        levels(&matches).nth(slot.reach).is_some_and(|matches| {
+            let count = matches.try_get_raw(id).ok().flatten().map(|values| values.len());
+            count.is_some_and(|count| count < written.count)
+                && matches.value_source(id) == Some(ValueSource::CommandLine)
+        })
     };
-    let result = match attempt(false) {
-        // clap checks each level before it shares global options among them, so a configured value
-        // may miss the typed global that it requires.
-        (Err(error), true) if error.kind() == ErrorKind::MissingRequiredArgument => {
-            attempt(true).0.map_err(|_| error)
-        }
-        (result, _) => result,
-    };
-    result.map_err(|error| {
-        Error::all(resolution.invalid_values(|_| true))
-            .unwrap_or_else(|| errors::reworded(error, program, resolution))
-    })
+    if let Some(written) = plan.written.iter().find(was_cut_short) {
+        return Err(Refusal::Ignored(written.setting));
+    }
+    let _ = matches.try_clear_id(SEPARATOR);
+    Ok(matches)
 }
 
-/// Parses the words of one of our own commands, apart from the program's.
+/// Parses the line with only the harmless parsers, to see what clap says to it.
+pub(crate) fn rehearse(
+    mut root: Command,
+    plan: &Plan,
+    resolution: &Resolution,
+) -> Result<(), clap::Error> {
+    plan.redefine(&mut root);
+    rehearse_redefined(root, plan, resolution)
+}
+
+/// The same, for a `root` that the plan has redefined already.
+pub(crate) fn rehearse_redefined(
+    mut root: Command,
+    plan: &Plan,
+    resolution: &Resolution,
+) -> Result<(), clap::Error> {
+    for level in 0..=plan.path.len() {
+        let here =
+            resolution.states.iter().map(|state| &state.slot).filter(|slot| slot.is_on(level));
+        let risky: Vec<_> =
+            here.filter(|slot| !slot.has_harmless_parser()).map(|slot| slot.arg.get_id()).collect();
+        change_at(&mut root, &plan.path[..level], |command| {
+            probe::without_parsers(command, |arg| risky.contains(&arg.get_id()))
+        });
+    }
+    root.try_get_matches_from_mut(plan.words.clone()).map(drop)
+}
+
+/// The matches of the program, then of each invoked command.
+pub(crate) fn levels(matches: &ArgMatches) -> impl Iterator<Item = &ArgMatches> {
+    std::iter::successors(Some(matches), |matches| matches.subcommand().map(|(_, below)| below))
+}
+
+/// Parses the words of one of our own commands, apart from the program's. `command` is a copy of it.
 pub(crate) fn added(
     program: &Program,
+    command: Command,
     route: &Route,
     snapshot: &Snapshot,
 ) -> Result<ArgMatches, clap::Error> {
-    let dashes = if program.has_commands() { "" } else { "--" };
-    let name = format!("{} {dashes}{}", program_name(program, snapshot), route.path[0]);
-    let command: Command = program.command(&route.path[..1]).clone().bin_name(name);
-    let words =
-        route.levels[1..].iter().flat_map(|level| &level.tokens).map(|token| token.word.clone());
-    command.try_get_matches_from(std::iter::once(OsString::new()).chain(words))
+    let name =
+        format!("{} {}", program_name(program, snapshot), program.added_spelling(&route.path[0]));
+    let words = route.levels[1..].iter().flat_map(|level| level.words()).cloned();
+    command
+        .bin_name(name)
+        .try_get_matches_from(std::iter::once(OsString::new()).chain(words).collect::<Vec<_>>())
 }
 
 /// The name that the user calls the program by.

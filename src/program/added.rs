@@ -8,7 +8,7 @@ use clap::{Arg, ArgAction, Command, ValueHint};
 
 use super::open::handed_down;
 use super::tree::Notes;
-use super::{Program, arguments, has_long, is_flag, is_help_command};
+use super::{Program, arguments, has_long, is_flag, is_help_command, is_setting, name_of};
 use crate::text;
 
 /// Something this crate adds to a program, which [`Underlay::without`](crate::Underlay::without)
@@ -30,23 +30,48 @@ pub enum Addition {
     Opposites,
 }
 
-const ALL: [Addition; 5] = [
-    Addition::ConfigOption,
-    Addition::NoConfig,
-    Addition::ConfigProfile,
-    Addition::ConfigCommand,
-    Addition::Completions,
-];
+/// One of the options that we add.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum AddedOption {
+    Config,
+    NoConfig,
+    Profile,
+    Configure,
+    PrintConfig,
+    Completions,
+}
 
-impl Addition {
+/// The name in the tree of the command behind `--configure`. No word can be taken for it.
+pub(crate) const CONFIGURE: &str = "\0configure";
+
+impl AddedOption {
+    const ALL: [Self; 6] = [
+        Self::Config,
+        Self::NoConfig,
+        Self::Profile,
+        Self::Configure,
+        Self::PrintConfig,
+        Self::Completions,
+    ];
+
     pub(crate) fn long(self) -> &'static str {
         match self {
-            Self::ConfigOption => "config",
+            Self::Config => "config",
             Self::NoConfig => "no-config",
-            Self::ConfigProfile => "config-profile",
-            Self::ConfigCommand => "print-config",
+            Self::Profile => "config-profile",
+            Self::Configure => "configure",
+            Self::PrintConfig => "print-config",
             Self::Completions => "completions",
-            Self::Opposites => "",
+        }
+    }
+
+    fn addition(self) -> Addition {
+        match self {
+            Self::Config => Addition::ConfigOption,
+            Self::NoConfig => Addition::NoConfig,
+            Self::Profile => Addition::ConfigProfile,
+            Self::Configure | Self::PrintConfig => Addition::ConfigCommand,
+            Self::Completions => Addition::Completions,
         }
     }
 
@@ -55,16 +80,17 @@ impl Addition {
         let flag = shown_flag(self.long());
         let valued = |name| flag.clone().action(ArgAction::Append).num_args(1).value_name(name);
         match self {
-            Self::ConfigOption => valued("FILE")
+            Self::Config => valued("FILE")
                 .value_hint(ValueHint::FilePath)
                 .help("Read settings from this file too"),
             Self::NoConfig => flag.help("Read no config files but those named"),
-            Self::ConfigProfile => valued("NAME").help("Use this profile of the config files"),
-            Self::ConfigCommand => flag.help("Print every setting and where it came from"),
+            Self::Profile => valued("NAME").help("Use this profile of the config files"),
+            Self::Configure => valued("VERB")
+                .help("Show, explain and change settings; `--configure help` lists the verbs"),
+            Self::PrintConfig => flag.help("Print every setting and where it came from"),
             Self::Completions => {
                 valued("SHELL").help("Print the TAB completion script; add --install to save it")
             }
-            Self::Opposites => flag,
         }
     }
 }
@@ -78,13 +104,57 @@ pub(crate) fn shown_flag(long: &str) -> Arg {
         .help_heading(None)
 }
 
+/// The name of the option that would undo `arg`.
+pub(crate) fn opposite_of(arg: &Arg) -> String {
+    if is_flag(arg) { text::opposite(name_of(arg)) } else { format!("no-{}", name_of(arg)) }
+}
+
+/// Whether `next` shows that the word `command` before it means our command. If `next` is still
+/// being typed, it need only start as such a word does.
+pub(crate) fn confirms(command: &str, next: &str, is_unfinished: bool) -> bool {
+    let fits = |word: &str| word == next || is_unfinished && word.starts_with(next);
+    if command == "completions" {
+        SHELLS.into_iter().chain(["--install", "--static"]).any(fits)
+    } else {
+        CONFIG.iter().any(|(verb, ..)| fits(verb))
+    }
+}
+
+const SHELLS: [&str; 5] = ["bash", "zsh", "fish", "elvish", "powershell"];
+
 impl Program {
     pub(crate) fn has(&self, addition: Addition) -> bool {
         !self.without.contains(&addition)
     }
 
     pub(crate) fn has_commands(&self) -> bool {
-        self.root().has_subcommands() || self.tree.notes.routing.plugins
+        let is_own = |child: &Command| {
+            !self.tree.notes.children.get(child.get_name()).is_some_and(|notes| notes.added)
+        };
+        self.root().get_subcommands().any(is_own) || self.tree.notes.routing.plugins
+    }
+
+    /// Whether a user can type `config` for our command.
+    pub(crate) fn has_config_command(&self) -> bool {
+        let is_free = self.is_added(&["config".to_owned()]) || !self.has_child("config");
+        let has_root = !self.root().is_multicall_set() && self.cargo_command.is_none();
+        self.has(Addition::ConfigCommand) && self.has_commands() && is_free && has_root
+    }
+
+    /// What the user types for our command `name`.
+    pub(crate) fn added_spelling(&self, name: &str) -> String {
+        match name {
+            CONFIGURE => "--configure".to_owned(),
+            _ if self.has_commands() => name.to_owned(),
+            _ => format!("--{name}"),
+        }
+    }
+
+    /// Those of our options at `path` that help and TAB show.
+    pub(crate) fn shown_options(&self, path: &[String]) -> Vec<AddedOption> {
+        let mut options = self.added_options(path);
+        options.retain(|option| *option != AddedOption::Configure || !self.has_config_command());
+        options
     }
 
     /// Whether `path` leads into one of our commands.
@@ -95,7 +165,7 @@ impl Program {
     }
 
     /// Our options that the open command at `path` has room for.
-    pub(crate) fn added_options(&self, path: &[String]) -> Vec<Addition> {
+    pub(crate) fn added_options(&self, path: &[String]) -> Vec<AddedOption> {
         let command = self.command(path);
         let is_taken = |name: &str| {
             arguments(command).any(|arg| has_long(arg, name))
@@ -104,17 +174,21 @@ impl Program {
                         || child.get_all_long_flag_aliases().any(|alias| alias == name)
                 })
         };
-        let fits = |addition: &Addition| match addition {
-            Addition::ConfigOption => {
+        let fits = |option: &AddedOption| match option {
+            AddedOption::Config => {
                 self.config_option.is_none() && self.own_config_option(path).is_none()
             }
-            Addition::ConfigCommand | Addition::Completions => {
+            AddedOption::PrintConfig | AddedOption::Completions => {
                 path.is_empty() && !self.has_commands()
             }
-            _ => true,
+            AddedOption::Configure => self.reads_files && !self.is_added(path),
+            AddedOption::NoConfig | AddedOption::Profile => true,
         };
-        ALL.into_iter()
-            .filter(|addition| self.has(*addition) && fits(addition) && !is_taken(addition.long()))
+        AddedOption::ALL
+            .into_iter()
+            .filter(|option| {
+                self.has(option.addition()) && fits(option) && !is_taken(option.long())
+            })
             .collect()
     }
 
@@ -128,13 +202,14 @@ impl Program {
 
     /// The name of the opposite that we add for `arg` of the command at `path`.
     pub(crate) fn added_opposite(&self, path: &[String], arg: &Arg) -> Option<String> {
-        let long = arg
-            .get_long()
-            .filter(|_| is_flag(arg) && self.has(Addition::Opposites) && !self.is_added(path))?;
-        let name = text::opposite(long);
+        let can_be_undone = is_setting(arg) && !arg.is_positional() && !self.is_config_option(arg);
+        if !can_be_undone || !self.has(Addition::Opposites) || self.is_added(path) {
+            return None;
+        }
+        let (name, marks) = (opposite_of(arg), self.marks_of(path, arg));
         let is_taken = arguments(self.command(path)).any(|other| has_long(other, &name))
-            || ALL.iter().any(|addition| addition.long() == name);
-        (!is_taken && !self.marks_of(path, arg).argv_only).then_some(name)
+            || AddedOption::ALL.iter().any(|option| option.long() == name);
+        (!is_taken && !marks.argv_only && !self.leaves_out(&marks)).then_some(name)
     }
 
     /// Our commands whose names the program has left free.
@@ -155,7 +230,11 @@ impl Program {
         if self.is_added(&[name.to_owned()]) {
             return;
         }
-        let command = if name == "config" { config_command() } else { command_of(&COMPLETIONS) };
+        let command = if name == "completions" {
+            command_of(&COMPLETIONS)
+        } else {
+            config_command().name(name.to_owned()).hide(name == CONFIGURE)
+        };
         // clap's own `help` command has the program's colours and widths, and none of its options.
         let command = match self
             .root()
@@ -210,7 +289,7 @@ impl Piece {
             Self::File => {
                 arg.long(id).conflicts_with("project").value_parser(ValueParser::path_buf())
             }
-            Self::Shell => arg.value_parser(["bash", "zsh", "fish", "elvish", "powershell"]),
+            Self::Shell => arg.value_parser(SHELLS),
         }
     }
 }

@@ -18,6 +18,15 @@ pub(crate) fn name_of(arg: &Arg) -> &str {
     arg.get_long().unwrap_or(arg.get_id().as_str())
 }
 
+/// Whether another argument's name differs from this one's only in letter case, as `-x` and `-X` do.
+pub(crate) fn has_case_twin(command: &Command, arg: &Arg) -> bool {
+    let name = name_of(arg);
+    command
+        .get_arguments()
+        .map(name_of)
+        .any(|other| other.eq_ignore_ascii_case(name) && other != name)
+}
+
 pub(crate) fn has_long(arg: &Arg, name: &str) -> bool {
     arg.get_long() == Some(name)
         || arg.get_all_aliases().is_some_and(|aliases| aliases.contains(&name))

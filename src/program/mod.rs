@@ -4,6 +4,7 @@ pub(crate) mod added;
 mod args;
 mod open;
 pub(crate) mod plugins;
+pub(crate) mod probe;
 pub(crate) mod reflect;
 pub(crate) mod tree;
 
@@ -14,9 +15,11 @@ use clap::{Arg, Command};
 
 use self::added::Addition;
 pub(crate) use self::args::{
-    arguments, choices, find, has_long, has_short, is_flag, is_help_command, is_setting, name_of,
-    names, spelling, takes_values,
+    arguments, choices, find, has_case_twin, has_long, has_short, is_flag, is_help_command,
+    is_setting, name_of, names, spelling, takes_values,
 };
+pub(crate) use self::open::needs_spare;
+use self::probe::Abbreviated;
 use self::tree::{Notes, Routing, Tree};
 use crate::{Precedence, Rank, Setting, Source, text};
 
@@ -29,7 +32,13 @@ pub(crate) struct Program {
     /// Names the config folders. A multicall command loses its own while clap parses.
     pub(crate) name: String,
     pub(crate) prefix: String,
-    pub(crate) precedence: Precedence,
+    /// `None` unless the author chose.
+    pub(crate) precedence: Option<Precedence>,
+    /// The one command of a cargo plug-in, which the program's name already holds.
+    pub(crate) cargo_command: Option<String>,
+    /// Only the options marked as `listed` are layered.
+    pub(crate) only_listed: bool,
+    pub(crate) reserved_variables: Vec<String>,
     pub(crate) project_file: Option<std::path::PathBuf>,
     pub(crate) strict: bool,
     pub(crate) config_option: Option<String>,
@@ -44,12 +53,24 @@ pub(crate) struct Program {
 
 impl Program {
     pub(crate) fn new(tree: Tree) -> Self {
-        let name = tree.command.get_name().to_owned();
+        let root = &tree.command;
+        let is_cargo = root.get_name() == "cargo" && root.get_subcommands().count() == 1;
+        let cargo_command = root
+            .get_subcommands()
+            .next()
+            .filter(|_| is_cargo)
+            .map(|only| only.get_name().to_owned());
+        let name = cargo_command
+            .as_ref()
+            .map_or_else(|| root.get_name().to_owned(), |command| format!("cargo-{command}"));
         Self {
             tree,
             prefix: text::shout(&name),
             name,
-            precedence: Precedence::default(),
+            precedence: None,
+            cargo_command,
+            only_listed: false,
+            reserved_variables: Vec::new(),
             project_file: None,
             strict: false,
             config_option: None,
@@ -67,11 +88,34 @@ impl Program {
 
     /// The variable for a dotted key.
     pub(crate) fn variable(&self, key: &str) -> String {
+        let below_cargo = self
+            .cargo_command
+            .as_ref()
+            .and_then(|command| key.strip_prefix(command.as_str())?.strip_prefix('.'));
+        let key = below_cargo.unwrap_or(key);
         if self.prefix.is_empty() {
             text::shout(key)
         } else {
             format!("{}_{}", self.prefix, text::shout(key))
         }
+    }
+
+    /// Whether the program keeps the variable `name` for a use of its own.
+    pub(crate) fn reserves(&self, name: &str) -> bool {
+        self.reserved_variables.iter().any(|reserved| reserved == name)
+    }
+
+    /// The variable for a dotted key, unless the program reserves it.
+    pub(crate) fn free_variable(&self, key: &str) -> Option<String> {
+        Some(self.variable(key)).filter(|name| !self.reserves(name))
+    }
+
+    /// Whether the open command at `path` accepts the start of a name for the whole.
+    pub(crate) fn infers(&self, path: &[String], what: Abbreviated) -> bool {
+        let found = |notes: &Notes| {
+            *notes.infers[what as usize].get_or_init(|| probe::infers(self.command(path), what))
+        };
+        self.notes(path).is_some_and(found)
     }
 
     /// The root and each command down to the one at `path`.
@@ -88,18 +132,12 @@ impl Program {
     }
 
     pub(crate) fn command_mut(&mut self, path: &[String]) -> &mut Command {
-        path.iter().fold(&mut self.tree.command, |command, name| {
-            let index = command.get_subcommands().position(|child| child.get_name() == name);
-            index
-                .and_then(|index| command.get_subcommands_mut().nth(index))
-                .expect("paths are made of names found in the tree")
-        })
+        descend(&mut self.tree.command, path)
     }
 
     /// Applies one of clap's by-value methods to a command in the tree.
     pub(crate) fn change(&mut self, path: &[String], change: impl FnOnce(Command) -> Command) {
-        let command = self.command_mut(path);
-        *command = change(mem::take(command));
+        change_at(&mut self.tree.command, path, change);
     }
 
     fn all_notes<'a>(&'a self, path: &[String]) -> impl Iterator<Item = &'a Notes> {
@@ -184,13 +222,20 @@ impl Program {
         self.commands(path).take(path.len()).position(declares).unwrap_or(path.len())
     }
 
-    /// The marks on the argument `name` of the command at `path`, first declared at level `home`.
-    pub(crate) fn marks(&self, path: &[String], home: usize, name: &str, id: &str) -> Setting {
-        let mut marks = Setting::new();
+    /// The marks on `arg` of the command at `path`, first declared at level `home`.
+    pub(crate) fn marks(&self, path: &[String], home: usize, arg: &Arg) -> Setting {
+        let (name, id) = (name_of(arg), arg.get_id().as_str());
+        let is_its = |key: &str| {
+            key == name
+                || key == id
+                || (text::same(key, name) || text::same(key, id))
+                    && !has_case_twin(self.command(path), arg)
+        };
+        let mut marks = Setting::on(arg).cloned().unwrap_or_default();
         for (level, notes) in self.all_notes(path).enumerate() {
             let own = notes.own_marks.iter().filter(|(key, _)| level >= home && key == name);
             let keyed =
-                notes.marks.iter().filter(|(key, _)| key_reaches(key, &path[level..], [name, id]));
+                notes.marks.iter().filter(|(key, _)| key_reaches(key, &path[level..], &is_its));
             own.chain(keyed).for_each(|(_, setting)| marks.absorb(setting));
         }
         marks
@@ -198,28 +243,66 @@ impl Program {
 
     /// The marks on `arg` of the command at `path`.
     pub(crate) fn marks_of(&self, path: &[String], arg: &Arg) -> Setting {
-        self.marks(path, self.home(path, arg.get_id()), name_of(arg), arg.get_id().as_str())
+        self.marks(path, self.home(path, arg.get_id()), arg)
+    }
+
+    /// Whether `only` leaves an option with these marks to plain clap.
+    pub(crate) fn leaves_out(&self, marks: &Setting) -> bool {
+        self.only_listed && !marks.listed
     }
 
     /// The marks given at the root under exactly `key`, which is how a table gets them.
     pub(crate) fn table_marks(&self, key: &str) -> Setting {
-        self.marks(&[], 0, key, key)
+        let mut marks = Setting::new();
+        let given = self.tree.notes.marks.iter().filter(|(name, _)| text::same(name, key));
+        given.for_each(|(_, setting)| marks.absorb(setting));
+        marks
     }
 
     /// Whether `arg` is the program's own option for naming config files.
     pub(crate) fn is_config_option(&self, arg: &Arg) -> bool {
         let named = match &self.config_option {
             Some(name) => arg.get_long() == Some(name) || arg.get_id() == name,
-            None => has_long(arg, "config"),
+            // `--config KEY=VALUE` is a setting, and names no file.
+            None => {
+                has_long(arg, "config")
+                    && !arg
+                        .get_value_names()
+                        .unwrap_or_default()
+                        .iter()
+                        .any(|name| name.contains('='))
+            }
         };
         named && takes_values(arg) && self.has(Addition::ConfigOption)
     }
 }
 
-/// Whether a dotted key names one of `names` in the section of some leading part of `path`.
-fn key_reaches(key: &str, path: &[String], names: [&str; 2]) -> bool {
-    names.iter().any(|name| text::same(key, name))
-        || matches!((key.split_once('.'), path), (Some((part, rest)), [command, below @ ..]) if text::same(part, command) && key_reaches(rest, below, names))
+/// Whether a dotted key names an option in the section of some leading part of `path`.
+fn key_reaches(key: &str, path: &[String], is_option: &dyn Fn(&str) -> bool) -> bool {
+    match (key.split_once('.'), path) {
+        _ if is_option(key) => true,
+        (Some((part, rest)), [command, below @ ..]) => {
+            text::same(part, command) && key_reaches(rest, below, is_option)
+        }
+        _ => false,
+    }
+}
+
+pub(crate) fn descend<'a>(root: &'a mut Command, path: &[String]) -> &'a mut Command {
+    path.iter().fold(root, |command, name| {
+        let child = command.get_subcommands_mut().find(|child| child.get_name() == name);
+        child.expect("paths are made of names found in the tree")
+    })
+}
+
+/// Applies one of clap's by-value methods to the command at `path` below `root`.
+pub(crate) fn change_at(
+    root: &mut Command,
+    path: &[String],
+    change: impl FnOnce(Command) -> Command,
+) {
+    let command = descend(root, path);
+    *command = change(mem::take(command));
 }
 
 pub(crate) fn joined(path: &[String], name: impl Into<String>) -> Vec<String> {

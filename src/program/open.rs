@@ -10,7 +10,7 @@ use clap::{Arg, ArgAction, Command};
 
 use super::tree::{Tree, reset};
 use super::{Program, SEPARATOR, find, joined, reflect, tree};
-use crate::Error;
+use crate::{Error, Setting};
 
 impl Program {
     /// Loads and builds the command at `path`, whose parent must be open.
@@ -30,16 +30,35 @@ impl Program {
             .catalog
             .as_ref()
             .and_then(|catalog| Some(Command::new(catalog.names().next()?.to_owned())));
-        let marks =
-            self.all_notes(path).flat_map(|notes| notes.marks.iter().chain(&notes.own_marks));
-        let opted_in = marks.filter(|(_, setting)| setting.layered).count();
-        self.change(path, |command| {
-            let mut command = with_spares(command, opted_in).subcommands(first);
-            build(&mut command);
-            command
-        });
+        let command = self.command(path);
+        // A deferred command shows its arguments only once it is built, which is too late for spares.
+        let may_be_deferred =
+            !command.has_subcommands() && command.get_arguments().all(Arg::is_global_set);
+        let (unbuilt, spares) =
+            (may_be_deferred.then(|| command.clone()), self.spares_for(path, command));
+        self.change(path, |command| built(with_spares(command, spares).subcommands(first.clone())));
+        if let Some(unbuilt) = unbuilt {
+            let needed = self.spares_for(path, self.command(path));
+            if needed > spares {
+                *self.command_mut(path) = built(with_spares(unbuilt, needed).subcommands(first));
+            }
+        }
         self.notes_mut(path).opened = true;
         Ok(())
+    }
+
+    /// How many arguments of `command` a layer could set that have no long name to be set by.
+    fn spares_for(&self, path: &[String], command: &Command) -> usize {
+        let mut marks =
+            self.all_notes(path).flat_map(|notes| notes.marks.iter().chain(&notes.own_marks));
+        let any_is_layered = marks.any(|(_, setting)| setting.layered);
+        let may_be_set = |arg: &Arg| {
+            !arg.is_positional()
+                || any_is_layered
+                || arg.get_env().is_some()
+                || Setting::on(arg).is_some()
+        };
+        command.get_arguments().filter(|arg| needs_spare(arg) && may_be_set(arg)).count()
     }
 
     fn load_from_catalog(&mut self, parent: &[String], name: &str) -> Result<(), Error> {
@@ -118,7 +137,7 @@ impl Program {
             (Some(notes), _) if notes.opened => true,
             (Some(notes), _) if notes.loader.is_some() => false,
             (_, Some(catalog)) => catalog.is_free(name),
-            _ => !reflect::is_deferred(self.command(path)),
+            _ => !reflect::may_be_deferred(self.command(path)),
         }
     }
 
@@ -133,13 +152,19 @@ impl Program {
     }
 }
 
-/// Adds the separator, and a spare option for each positional that a layer may have to fill: once
-/// built, a command cannot learn new option names.
-fn with_spares(command: Command, opted_in: usize) -> Command {
+/// Whether a value for `arg` must go through a spare option. A positional could take `-n=5` or `-1`
+/// for its own, but no word that is a known long option.
+pub(crate) fn needs_spare(arg: &Arg) -> bool {
+    let is_safe_flag = !arg.get_action().takes_values()
+        && arg.get_short().is_some_and(|short| !short.is_ascii_digit());
+    arg.get_long().is_none() && !is_safe_flag
+}
+
+/// Adds the separator and some spare options: once built, a command cannot learn new option names.
+fn with_spares(command: Command, spares: usize) -> Command {
     if command.is_multicall_set() {
         return command;
     }
-    let spares = opted_in + command.get_positionals().filter(|arg| arg.get_env().is_some()).count();
     let names = std::iter::once(SEPARATOR.into())
         .chain((0..spares).map(|n| format!("{SEPARATOR}{n}").into()));
     command.args(names.map(|name: clap::builder::Str| {
@@ -149,12 +174,12 @@ fn with_spares(command: Command, opted_in: usize) -> Command {
 
 /// `command`, without its name, and with the global options and settings of `parent`, which is not built yet.
 pub(super) fn handed_down(parent: Command, command: Command) -> Command {
-    let mut parent = parent.subcommand(command.name(SEPARATOR));
-    build(&mut parent);
+    let mut parent = built(parent.subcommand(command.name(SEPARATOR)));
     parent.find_subcommand_mut(SEPARATOR).map(mem::take).unwrap_or_default()
 }
 
 /// Has clap build this command alone. `Command::build` would build all of its subcommands too.
-fn build(command: &mut Command) {
+fn built(mut command: Command) -> Command {
     let _ = command.render_usage();
+    command
 }

@@ -52,6 +52,8 @@ pub(crate) struct Notes {
     /// One of our commands, and not the program's.
     pub(crate) added: bool,
     pub(crate) roll: Roll,
+    /// What the probes for abbreviated options and subcommands have found.
+    pub(crate) infers: [std::cell::OnceCell<bool>; 2],
 }
 
 /// Knows at once that a name is new, so that registering many commands takes linear time.

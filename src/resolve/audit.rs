@@ -263,7 +263,9 @@ impl Audit<'_> {
                     [name_of(arg), arg.get_id().as_str()].map(|name| text::fold(name).into_owned()),
                 );
                 continue;
-            } else if arg.is_positional() && !self.program.marks_of(path, arg).layered {
+            }
+            let marks = self.program.marks_of(path, arg);
+            if arg.is_positional() && !marks.layered || self.program.leaves_out(&marks) {
                 continue;
             }
             for name in std::iter::once(name_of(arg))

@@ -111,7 +111,8 @@ impl Gatherer<'_> {
                     );
                 }
             } else if let Some(name) = slot.arg.get_env()
-                && let Some(value) = self.snapshot.get(name)
+                && let Some(value) = self.snapshot.get_even_empty(name)
+                && !(value.is_empty() && (slot.marks.from_spec || slot.access == Access::ArgvOnly))
             {
                 offer(index, own, &name.to_string_lossy(), Raw::Own(value.to_owned()), false);
             }
@@ -127,11 +128,15 @@ impl Gatherer<'_> {
                 )),
             )
         });
+        // A cargo plug-in's one command adds nothing to a variable's name.
         let stems: Vec<_> = stems
+            .filter(|(_, depth, _)| *depth != 1 || self.program.cargo_command.is_none())
             .chain(self.layers.host.iter().map(|host| (1, 0, format!("{}_", host.prefix))))
             .collect();
         for (name, value) in self.snapshot.vars.iter().filter(|(_, value)| !value.is_empty()) {
-            let Some(name) = name.to_str() else { continue };
+            let Some(name) = name.to_str().filter(|name| !self.program.reserves(name)) else {
+                continue;
+            };
             for (rank, depth, stem) in &stems {
                 let Some(rest) =
                     name.strip_prefix(stem.as_str()).filter(|rest| text::shout(rest) == *rest)
@@ -140,10 +145,16 @@ impl Gatherer<'_> {
                 };
                 for (index, inverted) in names.find(rest, *depth) {
                     let slot = &names.slots[index];
-                    if slot.access != Access::ConfigOption
+                    let is_derived = slot.access != Access::ConfigOption
+                        && !slot.marks.no_variable
                         && slot.arg.get_env().is_none_or(|own| own != name)
-                        && !is_ours(self.program, name)
-                    {
+                        && !is_ours(self.program, name);
+                    // Under an opposite's or an alias's name, an invalid value is someone else's variable.
+                    let is_meant = || {
+                        text::same(rest, &slot.name)
+                            || super::reader::suits(slot, value, self.snapshot)
+                    };
+                    if is_derived && is_meant() {
                         offer(
                             index,
                             self.standing((band, *rank), *depth),

@@ -32,12 +32,28 @@ impl Given {
         }
     }
 
+    /// The occurrences, if a flat list of their values would mean something else.
+    pub(crate) fn nested(&self, slot: &Slot) -> Option<&[Vec<OsString>]> {
+        match self {
+            Self::Values(occurrences) if occurrences.len() > 1 && slot.takes_varying() => {
+                Some(occurrences)
+            }
+            _ => None,
+        }
+    }
+
     /// As it may be printed. Items that would be unclear are quoted.
     pub(crate) fn show(&self, slot: &Slot) -> String {
+        if let Some(occurrences) = self.nested(slot).filter(|_| !slot.masks_configured()) {
+            let one = |values: &Vec<OsString>| {
+                format!("[{}]", Self::Values(vec![values.clone()]).show(slot))
+            };
+            return occurrences.iter().map(one).collect::<Vec<_>>().join(" ");
+        }
         let words = self.words();
         if words.is_empty() {
             return if self.is_present() { "on" } else { "none" }.to_owned();
-        } else if slot.marks.secret {
+        } else if slot.masks_configured() {
             return secret::MASK.to_owned();
         }
         let show = |word: &OsString| {

@@ -12,16 +12,18 @@ mod shown;
 pub(crate) mod slot;
 pub(crate) mod validate;
 
-use self::conflict::Conflicts;
-pub(crate) use self::conflict::rivals_in;
+use std::ffi::OsStr;
+
+pub(crate) use self::conflict::Dropped;
 use self::gather::Gatherer;
 pub(crate) use self::given::{Given, split_typed};
 use self::offer::{Offer, Raw, Standing};
 pub(crate) use self::reader::Reader;
-use self::slot::Slot;
+use self::slot::{Shape, Slot};
 use crate::error::Findings;
 use crate::layers::Layers;
 use crate::program::Program;
+use crate::program::probe::Present;
 use crate::sniff::{Route, Typed};
 use crate::{Error, Origin, Snapshot, text};
 
@@ -36,6 +38,15 @@ pub(crate) enum Purpose {
 pub(crate) struct Resolution {
     pub(crate) path: Vec<String>,
     pub(crate) states: Vec<State>,
+    /// Something is in play that plain clap knows nothing of, so errors may say more than clap's do.
+    pub(crate) is_layered: bool,
+}
+
+impl Resolution {
+    /// With no settings at all.
+    pub(crate) fn empty(path: &[String]) -> Self {
+        Self { path: path.to_vec(), states: Vec::new(), is_layered: false }
+    }
 }
 
 pub(crate) struct State {
@@ -47,8 +58,10 @@ pub(crate) struct State {
     /// That level. `None` if they were typed for a parent's option or another link of the chain.
     pub(crate) typed_at: Option<usize>,
     pub(crate) pick: Option<Pick>,
-    /// Why the pick must yield.
-    pub(crate) dropped: Option<String>,
+    pub(crate) dropped: Option<Dropped>,
+    /// The settings that the pick requires, by index. Any member of an inner list will do. It stays
+    /// empty when nothing is missing.
+    pub(crate) requires: Vec<Vec<usize>>,
     /// The built-in value. Only filled in for [`Purpose::Show`].
     pub(crate) built_in: Option<Given>,
 }
@@ -57,7 +70,7 @@ pub(crate) struct State {
 pub(crate) struct Pick {
     pub(crate) given: Given,
     pub(crate) origin: Origin,
-    standing: Standing,
+    pub(crate) standing: Standing,
     /// Each layer's share, highest first. There is more than one only for an `append` setting.
     pub(crate) parts: Vec<(Given, Origin)>,
     /// A variable of a different value that a file hides.
@@ -73,8 +86,27 @@ impl State {
         self.typed.last().is_some_and(|typed| !typed.negated)
     }
 
-    fn is_picked_on(&self) -> bool {
-        self.pick.as_ref().is_some_and(|pick| pick.given.is_present())
+    /// Whether a layer would put the option on the line.
+    fn has_winner_on(&self) -> bool {
+        self.configured()
+            .is_some_and(|pick| pick.given.is_present() || self.plain_variable().is_some())
+    }
+
+    /// Whether clap will count the option as present.
+    pub(crate) fn is_on_the_line(&self) -> bool {
+        if self.typed.is_empty() { self.has_winner_on() } else { self.is_typed_on() }
+    }
+
+    /// The option as a probe takes it. No relation hangs on the far end of a long list.
+    fn present(&self) -> Present<'_> {
+        let values = match self.explicit() {
+            Some(Given::Values(occurrences)) => {
+                occurrences.into_iter().flatten().take(64).collect()
+            }
+            Some(count @ Given::Count(_)) => count.words(),
+            _ => self.plain_variable().map(OsStr::to_owned).into_iter().collect(),
+        };
+        (self.slot.arg.get_id(), values)
     }
 
     /// The pick, unless it was dropped.
@@ -94,7 +126,7 @@ impl State {
 
     pub(crate) fn is_present(&self) -> bool {
         if self.typed.is_empty() {
-            self.dropped.is_none() && self.is_picked_on()
+            self.configured().is_some_and(|pick| pick.given.is_present())
         } else {
             self.is_typed_on()
         }
@@ -108,13 +140,18 @@ impl State {
         }
     }
 
-    /// Whether the pick comes from the option's own clap `env`, which plain clap would read too.
-    pub(crate) fn is_from_own_variable(&self) -> bool {
-        self.configured().is_some_and(|pick| {
-            self.offers
-                .iter()
-                .any(|offer| matches!(offer.raw, Raw::Own(_)) && offer.origin == pick.origin)
+    /// The text of the option's own `env`, if that is the pick.
+    pub(crate) fn own_variable(&self) -> Option<&OsStr> {
+        let pick = self.configured()?;
+        self.offers.iter().find_map(|offer| match &offer.raw {
+            Raw::Own(text) if offer.origin == pick.origin => Some(&**text),
+            _ => None,
         })
+    }
+
+    /// The same, if it is all there is and plain clap would read it too. It then keeps clap's meaning.
+    pub(crate) fn plain_variable(&self) -> Option<&OsStr> {
+        self.own_variable().filter(|_| !self.slot.marks.from_spec && !self.slot.marks.append)
     }
 
     /// The offers that are not ignored, in groups of one standing.
@@ -202,11 +239,25 @@ impl Ground<'_> {
         let offers = gatherer.gather(&slots);
         let mut states: Vec<State> = Vec::with_capacity(slots.len());
         for (slot, offers) in slots.into_iter().zip(offers) {
-            let (typed, typed_at) = typed(program, route, links, &slot, &states);
-            let mut state =
-                State { slot, offers, typed, typed_at, pick: None, dropped: None, built_in: None };
+            let (mut typed, typed_at) = typed(program, route, links, &slot, &states);
+            let takes_values = matches!(slot.shape, Shape::Single | Shape::List);
+            let is_undone = takes_values && typed.iter().any(|typed| typed.negated);
+            typed.retain(|typed| !(takes_values && typed.negated));
+            let mut state = State {
+                dropped: is_undone
+                    .then(|| Dropped::Because(format!("--no-{} was typed", slot.name))),
+                typed_at: typed_at.filter(|_| !typed.is_empty()),
+                slot,
+                offers,
+                typed,
+                pick: None,
+                requires: Vec::new(),
+                built_in: None,
+            };
             let slot = &state.slot;
-            if state.typed.is_empty() || slot.marks.append || purpose == Purpose::Show {
+            if (state.typed.is_empty() || slot.marks.append) && !is_undone
+                || purpose == Purpose::Show
+            {
                 findings.errors.extend(
                     gatherer
                         .ask_sources(
@@ -221,16 +272,26 @@ impl Ground<'_> {
                     Err(error) => findings.errors.push(error),
                 }
             }
+            if takes_values
+                && state.pick.as_ref().is_some_and(|pick| pick.given == Given::Flag(false))
+            {
+                state.dropped = Some(Dropped::Because("false leaves the option out".to_owned()));
+            }
             let (declaring, below) = (program.command(&path[..slot.reach]), path.get(slot.reach));
             if let Some(below) = below.filter(|_| {
-                declaring.is_args_conflicts_with_subcommands_set() && !state.is_from_own_variable()
+                declaring.is_args_conflicts_with_subcommands_set() && state.own_variable().is_none()
             }) {
-                state.dropped = Some(format!("it cannot be used with the command '{below}'"));
+                state.dropped =
+                    Some(Dropped::Because(format!("it cannot be used with the command '{below}'")));
             }
             states.push(state);
         }
-        let mut resolution = Resolution { path: path.clone(), states };
-        resolution.settle(program, purpose, findings);
+        let is_ours = |state: &State| {
+            state.slot.marks.from_spec || state.pick.is_some() && state.plain_variable().is_none()
+        };
+        let is_layered = !self.layers.files.is_empty() || states.iter().any(is_ours);
+        let mut resolution = Resolution { path: path.clone(), states, is_layered };
+        findings.errors.extend(resolution.settle(program, purpose));
         resolution.remark(route, findings);
         if purpose == Purpose::Show {
             resolution.fill_built_ins(program);
@@ -288,31 +349,6 @@ fn typed(
 }
 
 impl Resolution {
-    fn settle(&mut self, program: &Program, purpose: Purpose, findings: &mut Findings) {
-        let valued =
-            self.states.iter().filter(|state| state.is_typed_on() || state.is_picked_on()).count();
-        if valued < 2 || !self.states.iter().any(State::is_picked_on) {
-            return;
-        }
-        let conflicts = Conflicts::new(program, &self.path, &self.states);
-        let (mut dropped, mut errors) = conflicts.settle(None);
-        for (index, state) in self.states.iter().enumerate() {
-            if purpose == Purpose::Show
-                && !state.typed.is_empty()
-                && state.is_picked_on()
-                && !state.slot.marks.append
-            {
-                dropped.extend(
-                    conflicts.settle(Some(index)).0.into_iter().find(|(other, _)| *other == index),
-                );
-            }
-        }
-        findings.errors.append(&mut errors);
-        for (index, reason) in dropped {
-            self.states[index].dropped.get_or_insert(reason);
-        }
-    }
-
     /// Reports what the marks forbid or advise against.
     fn remark(&self, route: &Route, findings: &mut Findings) {
         for state in &self.states {
@@ -352,12 +388,12 @@ impl Resolution {
         }
     }
 
-    /// The configured values that their options' parsers refuse. A run leaves this to clap until clap fails.
-    pub(crate) fn invalid_values(&self, among: fn(&Slot) -> bool) -> Vec<Error> {
+    /// The configured values that harmless parsers refuse. A run leaves this to clap until clap fails.
+    pub(crate) fn invalid_values(&self) -> Vec<Error> {
         let mut errors = Vec::new();
-        for state in self.states.iter().filter(|state| {
-            among(&state.slot) && (state.typed.is_empty() || state.slot.marks.append)
-        }) {
+        for state in
+            self.states.iter().filter(|state| state.typed.is_empty() || state.slot.marks.append)
+        {
             let parts = state.configured().into_iter().flat_map(|pick| &pick.parts);
             errors.extend(parts.filter_map(|(given, origin)| {
                 validate::check(&state.slot, given, Some(origin)).err()

@@ -76,7 +76,7 @@ pub(crate) enum Raw {
     },
     /// From one of our variables, or a source.
     Text(OsString),
-    /// From the option's own clap `env`, which keeps clap's way of reading.
+    /// From the option's own `env`, which keeps clap's way of reading.
     Own(OsString),
     ConfigFiles(Vec<PathBuf>),
 }
@@ -117,11 +117,24 @@ impl<'a> Names<'a> {
                 .copied()
                 .filter(move |index| self.slots[*index].reach >= depth)
         };
-        let name = text::fold(name);
+        let (written, name) = (name, text::fold(name));
+        let has_its_case = |index: &usize, written: &str| {
+            let slot = &self.slots[*index];
+            !slot.exact_case
+                || slot.name == written.replace('_', "-")
+                || slot.name == written
+                || !text::same(&slot.name, written)
+        };
         let is_flag = |index: &usize| self.slots[*index].shape == Shape::Flag;
-        let mut found: Vec<_> = within(&name).map(|index| (index, false)).collect();
+        let mut found: Vec<_> = within(&name)
+            .filter(|index| has_its_case(index, written))
+            .map(|index| (index, false))
+            .collect();
         if found.iter().all(|(index, _)| is_flag(index)) {
-            found.extend(within(&text::opposite(&name)).filter(is_flag).map(|index| (index, true)));
+            let positive = written.get(3..).unwrap_or_default();
+            let flags = within(&text::opposite(&name))
+                .filter(|index| is_flag(index) && has_its_case(index, positive));
+            found.extend(flags.map(|index| (index, true)));
         }
         found.dedup();
         found

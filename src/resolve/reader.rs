@@ -3,22 +3,29 @@
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
-use clap::{ArgAction, ValueHint};
-use clap_lex::OsStrExt as _;
+use clap::ArgAction;
 
 use super::given::{Given, split_typed};
 use super::offer::{Offer, Raw};
 use super::slot::{Kind, Shape, Slot};
 use super::validate;
 use crate::error::Findings;
-use crate::formats::{Dialect, Value, list};
-use crate::{Error, Snapshot, text};
+use crate::formats::{Dialect, Value, list, spell};
+use crate::{Error, Snapshot, secret, text};
 
 /// Turns offers for one setting into what they give.
 pub(crate) struct Reader<'a> {
     pub(crate) slot: &'a Slot,
     pub(crate) snapshot: &'a Snapshot,
     pub(crate) findings: &'a mut Findings,
+}
+
+/// Whether `text` could be a value of the option, as far as that can be told by looking.
+pub(super) fn suits(slot: &Slot, text: &OsStr, snapshot: &Snapshot) -> bool {
+    let offer =
+        Offer { raw: Raw::Text(text.to_owned()), ..Offer::unsaved(Value::Empty, None, false) };
+    let read = Reader { slot, snapshot, findings: &mut Findings::default() }.one(&offer);
+    read.is_ok_and(|given| given.is_none_or(|given| validate::check(slot, &given, None).is_ok()))
 }
 
 impl Reader<'_> {
@@ -61,7 +68,7 @@ impl Reader<'_> {
             Some(&offer.origin),
             &self.slot.name,
             value,
-            self.slot.marks.secret,
+            self.slot.masks_configured(),
             &format!(": {cause}"),
         )
     }
@@ -85,9 +92,7 @@ impl Reader<'_> {
                     )
                     .map(Some);
             }
-            Raw::Own(raw)
-                if matches!(slot.shape, Shape::Single | Shape::List) && slot.kind != Kind::Bool =>
-            {
+            Raw::Own(raw) if matches!(slot.shape, Shape::Single | Shape::List) => {
                 return Ok(Some(Given::Values(vec![split_typed(
                     raw,
                     slot.arg.get_value_delimiter(),
@@ -95,6 +100,9 @@ impl Reader<'_> {
             }
             Raw::Own(raw) if slot.shape == Shape::Flag => {
                 return self.own_flag(offer, raw).map(Some);
+            }
+            Raw::Own(raw) if !slot.marks.from_spec => {
+                return Ok(Some(Given::Count(raw.to_string_lossy().parse().unwrap_or(0))));
             }
             Raw::Own(raw) | Raw::Text(raw) => match raw.to_str() {
                 Some(text) => (Value::Plain(text.to_owned()), None),
@@ -135,20 +143,39 @@ impl Reader<'_> {
             {
                 Given::Values(vec![Vec::new()])
             }
+            _ if self.is_switch(&value) && boolean == Some(true) => Given::Values(vec![Vec::new()]),
+            _ if self.is_switch(&value) => Given::Flag(false),
             Shape::Single => Given::Values(vec![vec![self.word(offer, &value, folder)?]]),
             Shape::List => self.list(offer, &value, folder)?,
         }))
     }
 
+    /// Whether `value` is a boolean that says only whether an option with an optional value is there.
+    fn is_switch(&self, value: &Value) -> bool {
+        let Value::Plain(word) = value else { return false };
+        let arg = &self.slot.arg;
+        let takes_booleans = || {
+            self.slot.kind == Kind::Bool
+                || arg.get_possible_values().iter().any(|choice| choice.matches(word, true))
+        };
+        matches!(&*word.to_ascii_lowercase(), "true" | "false")
+            && !arg.is_positional()
+            && arg.get_num_args().is_some_and(|range| range.min_values() == 0)
+            && !takes_booleans()
+    }
+
     /// clap gives such a variable to the flag's own parser, and takes the result as the flag's value.
+    /// Pass 2 leaves it to clap to do that and to report a bad one, so this is only what is shown.
     fn own_flag(&self, offer: &Offer, raw: &OsStr) -> Result<Given, Error> {
-        let parsed = validate::parse(self.slot, raw).ok().map(|matches| {
-            matches.try_get_one::<bool>(validate::ID).ok().flatten().copied().unwrap_or(true)
-        });
-        let value = parsed
-            .or_else(|| text::boolean(raw.to_str()?))
-            .ok_or_else(|| self.invalid(offer, Some(raw), BOOLEANS))?;
-        Ok(Given::Flag(value != matches!(self.slot.arg.get_action(), ArgAction::SetFalse)))
+        let parsed =
+            (self.slot.kind == Kind::Bool).then(|| validate::parse_bool(self.slot, raw)).flatten();
+        let value = parsed.or_else(|| text::boolean(raw.to_str()?));
+        if value.is_none() && self.slot.marks.from_spec {
+            return Err(self.invalid(offer, Some(raw), BOOLEANS));
+        }
+        Ok(Given::Flag(
+            value.unwrap_or(true) != matches!(self.slot.arg.get_action(), ArgAction::SetFalse),
+        ))
     }
 
     /// A variable that is not UTF-8 goes to the parser as it is, split without regard to quotes.
@@ -200,7 +227,15 @@ impl Reader<'_> {
                 self.findings.warn(|| format!("{}: '{}' is read as two numbers; put a space after the comma, or use a decimal point", offer.origin, self.slot.name));
             }
         }
-        let items = value.items(self.delimiter()).map_err(|cause| wrong(self, cause))?;
+        let items = if self.slot.marks.verbatim || self.slot.is_command() {
+            value.unsplit_items()
+        } else {
+            value.items(self.delimiter())
+        };
+        let items = items.map_err(|cause| wrong(self, cause))?;
+        if let (Value::Text(text), 2..) = (value, items.len()) {
+            self.warn_of_split(offer, text, &items);
+        }
         if items.iter().any(|item| matches!(item, Value::List(_)))
             && matches!(self.slot.arg.get_action(), ArgAction::Append)
         {
@@ -218,6 +253,32 @@ impl Reader<'_> {
         self.occurrences(offer, words)
     }
 
+    /// In TOML a list has brackets, so a string that holds a comma may well be meant as one item.
+    fn warn_of_split(&mut self, offer: &Offer, text: &str, items: &[Value]) {
+        let slot = self.slot;
+        let is_toml = matches!(&offer.origin, crate::Origin::File { path, .. } if Dialect::of(path) == Some(Dialect::Toml));
+        let typed_is_one = slot.arg.get_value_delimiter().is_none()
+            && slot.arg.get_num_args().is_none_or(|range| range.min_values() <= 1);
+        if !is_toml || !typed_is_one {
+            return;
+        }
+        self.findings.warn(|| {
+            let (several, one) =
+                if text.len() > 100 || secret::hides(text.as_ref(), slot.masks_configured()) {
+                    (r#"["a", "b"]"#.to_owned(), r#"["a,b"]"#.to_owned())
+                } else {
+                    let whole = Value::List(vec![Value::Text(text.to_owned())]);
+                    (spell::portable(&Value::List(items.to_vec())), spell::portable(&whole))
+                };
+            format!(
+                "{}: '{}' is read as {} items; write {several} for that, or {one} for one",
+                offer.origin,
+                slot.name,
+                items.len()
+            )
+        });
+    }
+
     fn words(
         &mut self,
         offer: &Offer,
@@ -231,7 +292,11 @@ impl Reader<'_> {
     fn occurrences(&self, offer: &Offer, words: Vec<OsString>) -> Result<Given, Error> {
         let range = self.slot.arg.get_num_args().unwrap_or_default();
         let size = match (self.slot.arg.get_action(), range.min_values(), range.max_values()) {
-            (ArgAction::Append, 0 | 1, _) => 1,
+            (ArgAction::Append, 0 | 1, 1) => 1,
+            // A script gets one flat list either way, so a spec's list may be longer than one occurrence.
+            (ArgAction::Append, 0 | 1, most) if self.slot.marks.from_spec && words.len() > most => {
+                1
+            }
             (ArgAction::Append, least, most) if least == most => least,
             _ => words.len().max(1),
         };
@@ -303,7 +368,7 @@ impl Reader<'_> {
         }
         Ok(match kind {
             // A parser with words of its own for true and false gets to see them.
-            Kind::Bool if validate::parse(self.slot, OsStr::new(&text)).is_err() => {
+            Kind::Bool if validate::parse_bool(self.slot, OsStr::new(&text)).is_none() => {
                 text::boolean(&text).map_or(text, |on| on.to_string()).into()
             }
             Kind::Path => {
@@ -314,12 +379,10 @@ impl Reader<'_> {
     }
 
     fn path(&self, path: &Path, folder: Option<&Path>) -> Option<OsString> {
-        let on_search_path = self.slot.arg.get_value_hint() == ValueHint::ExecutablePath
-            && path.components().count() == 1;
-        let stays = path == Path::new("-")
-            || path.as_os_str().is_empty()
-            || on_search_path
-            || path.as_os_str().contains("://");
+        if self.slot.marks.verbatim {
+            return Some(path.into());
+        }
+        let stays = self.slot.keeps_path(path);
         let expanded = self.snapshot.expand_home(path)?;
         Some(
             folder

@@ -5,8 +5,10 @@ use std::ffi::OsString;
 
 use clap::{Arg, ArgAction, ValueHint};
 
-use crate::program::added::Addition;
-use crate::program::{self, Program, arguments, is_flag, is_setting, name_of};
+use crate::program::added::AddedOption;
+use crate::program::{
+    self, Program, arguments, has_case_twin, is_flag, is_setting, name_of, reflect,
+};
 use crate::{Setting, secret, text};
 
 #[derive(Clone)]
@@ -20,6 +22,8 @@ pub(crate) struct Slot {
     pub(crate) shape: Shape,
     pub(crate) kind: Kind,
     pub(crate) access: Access,
+    /// Another option's name differs only in letter case, so a key must have this one's case.
+    pub(crate) exact_case: bool,
     /// `secret` is set here whichever way the setting came to be one.
     pub(crate) marks: Setting,
 }
@@ -46,7 +50,8 @@ pub(crate) enum Kind {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Access {
     Layered,
-    /// A positional that was not opted in: only a clap `env` of its own sets it.
+    /// A positional that was not opted in, or an option that `only` leaves out: nothing but a clap
+    /// `env` of its own sets it.
     OwnVariable,
     ArgvOnly,
     /// It names the config files, so they cannot set it.
@@ -78,7 +83,9 @@ pub(crate) fn slots(program: &Program, path: &[String]) -> Vec<Slot> {
 impl Slot {
     fn new(program: &Program, path: &[String], arg: &Arg, home: usize) -> Self {
         let (name, id) = (name_of(arg), arg.get_id().as_str());
-        let mut marks = program.marks(path, home, name, id);
+        let mut marks = program.marks(path, home, arg);
+        let (kind, exact_case) = (Kind::of(arg), has_case_twin(program.command(path), arg));
+        marks.no_variable |= exact_case;
         let several = arg.get_num_args().is_some_and(|range| range.max_values() > 1)
             || arg.get_value_delimiter().is_some();
         let shape = match arg.get_action() {
@@ -90,17 +97,17 @@ impl Slot {
         };
         let variable = arg.get_env().and_then(|name| name.to_str());
         let secret_name = [name, id].into_iter().chain(variable).any(secret::is_secret_name);
-        marks.secret = !is_flag(arg)
-            && (marks.secret
-                || secret_name
-                || arg.is_hide_env_values_set()
-                || arg.is_hide_default_value_set());
+        let guessed = !marks.public && (secret_name || arg.is_hide_env_values_set());
+        marks.secret = !is_flag(arg) && (marks.secret || guessed);
         marks.append &= shape == Shape::List;
         let access = if program.is_config_option(arg) {
             Access::ConfigOption
         } else if marks.argv_only {
             Access::ArgvOnly
-        } else if arg.is_positional() && !marks.layered || name == Addition::NoConfig.long() {
+        } else if arg.is_positional() && !marks.layered
+            || name == AddedOption::NoConfig.long()
+            || program.leaves_out(&marks)
+        {
             Access::OwnVariable
         } else {
             Access::Layered
@@ -111,8 +118,9 @@ impl Slot {
             home,
             reach: path.len(),
             shape,
-            kind: Kind::of(arg),
+            kind,
             access,
+            exact_case,
             marks,
         }
     }
@@ -135,8 +143,11 @@ impl Slot {
     pub(crate) fn variable(&self, program: &Program, path: &[String]) -> Option<String> {
         let own = self.arg.get_env().map(|name| name.to_string_lossy().into_owned());
         match self.access {
-            Access::Layered => own.or_else(|| Some(program.variable(&self.key(path)))),
-            Access::ConfigOption => own.or_else(|| Some(program.variable("config"))),
+            Access::Layered => own.or_else(|| {
+                let mut all = self.variables(program, &path[..self.home]).into_iter();
+                all.next()
+            }),
+            Access::ConfigOption => own.or_else(|| program.free_variable("config")),
             Access::OwnVariable => own,
             Access::ArgvOnly => None,
         }
@@ -144,12 +155,73 @@ impl Slot {
 
     /// Every variable that is read, highest first, its own aside.
     pub(crate) fn variables(&self, program: &Program, path: &[String]) -> Vec<String> {
-        let depths = (0..=self.reach).rev().filter(|_| self.access == Access::Layered);
-        depths.map(|depth| program.variable(&self.key_at(path, depth))).collect()
+        let is_derived = self.access == Access::Layered && !self.marks.no_variable;
+        let depths = (0..=self.reach.min(path.len())).rev().filter(|_| is_derived);
+        let mut names: Vec<String> =
+            depths.filter_map(|depth| program.free_variable(&self.key_at(path, depth))).collect();
+        names.dedup();
+        names
+    }
+
+    /// Whether a value that was not just typed must be masked. Free text whose default the author
+    /// hides may be a secret; a choice or a number is not.
+    pub(crate) fn masks_configured(&self) -> bool {
+        let is_free_text = || {
+            !is_flag(&self.arg)
+                && !self.kind.is_number()
+                && self.arg.get_possible_values().is_empty()
+        };
+        self.marks.secret
+            || self.arg.is_hide_default_value_set() && !self.marks.public && is_free_text()
+    }
+
+    /// Whether the parser may run for a mere look. One that makes text, a path or a type of its own
+    /// may open a file or read standard input.
+    pub(crate) fn has_harmless_parser(&self) -> bool {
+        let parser = self.arg.get_value_parser();
+        self.marks.pure
+            || matches!(self.kind, Kind::Int | Kind::Float | Kind::Bool)
+            || parser.possible_values().is_some()
+            || reflect::is_plain_parser(parser)
+    }
+
+    /// Whether the option's value is a command to run, in which a comma divides nothing.
+    pub(crate) fn is_command(&self) -> bool {
+        matches!(
+            self.arg.get_value_hint(),
+            ValueHint::CommandName | ValueHint::CommandString | ValueHint::CommandWithArguments
+        )
+    }
+
+    /// Whether `path` means the same wherever it is written, so that it is not made relative to a file.
+    pub(crate) fn keeps_path(&self, path: &std::path::Path) -> bool {
+        let is_searched =
+            self.is_command() || self.arg.get_value_hint() == ValueHint::ExecutablePath;
+        let text = path.to_string_lossy();
+        self.marks.verbatim
+            || text == "-"
+            || text.is_empty()
+            || text.contains("://")
+            || is_searched && path.components().count() == 1
+    }
+
+    /// Whether one occurrence takes more values than one, and not always the same number.
+    pub(crate) fn takes_varying(&self) -> bool {
+        self.arg.get_num_args().is_some_and(|range| range.max_values() > range.min_values().max(1))
     }
 
     pub(crate) fn spelling(&self) -> String {
         program::spelling(&self.arg)
+    }
+
+    /// Whether the command `level` levels down has it.
+    pub(crate) fn is_on(&self, level: usize) -> bool {
+        (self.home..=self.reach).contains(&level)
+    }
+
+    /// Whether some command has both.
+    pub(crate) fn meets(&self, other: &Self) -> bool {
+        self.home <= other.reach && other.home <= self.reach
     }
 
     /// Whether the program itself declared `other` as this flag's opposite.

@@ -4,43 +4,71 @@ use std::error::Error as _;
 use std::ffi::{OsStr, OsString};
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
-use clap::{Arg, ArgMatches, Command};
+use clap::{Arg, ArgMatches};
 
 use super::given::Given;
 use super::slot::{Kind, Slot};
+use crate::program::probe;
 use crate::{Error, Origin, secret, text};
 
-pub(super) const ID: &str = "value";
+const ID: &str = "value";
 
 /// clap runs a value parser only inside a command, so this makes one with nothing else in it.
-pub(crate) fn parse(slot: &Slot, value: &OsStr) -> Result<ArgMatches, clap::Error> {
+fn parse(slot: &Slot, value: &OsStr) -> Result<ArgMatches, clap::Error> {
     let arg = Arg::new(ID)
         .long(ID)
         .value_parser(slot.arg.get_value_parser().clone())
         .ignore_case(slot.arg.is_ignore_case_set());
     let mut word = OsString::from(format!("--{ID}="));
     word.push(value);
-    Command::new("")
-        .no_binary_name(true)
-        .disable_help_flag(true)
-        .arg(arg)
-        .try_get_matches_from([word])
+    probe::blank().arg(arg).try_get_matches_from(vec![word])
 }
 
-/// Whether the parser can be run just to show something. One that makes a type of its own, or
-/// takes a path, may open or create a file.
-pub(crate) fn is_harmless(slot: &Slot) -> bool {
-    !matches!(slot.kind, Kind::Path | Kind::Other)
-        || slot.arg.get_value_parser().possible_values().is_some()
+/// What a parser that makes a `bool` makes of `value`.
+pub(super) fn parse_bool(slot: &Slot, value: &OsStr) -> Option<bool> {
+    parse(slot, value).ok()?.try_get_one(ID).ok()?.copied()
 }
 
-/// Checks each value. `origin` is left out for one that is not saved anywhere yet.
+/// Checks each value, if the parser is harmless. `origin` is left out for one that is not saved anywhere yet.
 pub(crate) fn check(slot: &Slot, given: &Given, origin: Option<&Origin>) -> Result<(), Error> {
     let Given::Values(occurrences) = given else { return Ok(()) };
-    occurrences.iter().flatten().try_for_each(|value| {
-        parse(slot, value).map(drop).map_err(|error| {
-            invalid(origin, &slot.name, Some(value), slot.marks.secret, &cause(slot, value, &error))
-        })
+    if !slot.has_harmless_parser() {
+        return Ok(());
+    }
+    let choices = slot.arg.get_possible_values();
+    let is_choice = |value: &OsString| {
+        value
+            .to_str()
+            .is_some_and(|value| choices.iter().any(|choice| choice.matches(value, false)))
+    };
+    for value in occurrences.iter().flatten().filter(|value| !is_choice(value)) {
+        parse(slot, value).map_err(|error| refused(slot, value, origin, &error))?;
+    }
+    Ok(())
+}
+
+/// Words the refusal of `value` by the option's parser.
+pub(crate) fn refused(
+    slot: &Slot,
+    value: &OsStr,
+    origin: Option<&Origin>,
+    error: &clap::Error,
+) -> Error {
+    let is_secret = if origin.is_some() { slot.masks_configured() } else { slot.marks.secret };
+    let cause = cause(slot, value, secret::hides(value, is_secret), error);
+    invalid(origin, &slot.name, Some(value), is_secret, &cause)
+}
+
+/// What `set` and `check` say of a value that they could not try.
+pub(crate) fn unchecked(slot: &Slot, given: &Given) -> Option<String> {
+    let is_unchecked = matches!(given, Given::Values(_))
+        && !given.words().is_empty()
+        && !slot.has_harmless_parser();
+    is_unchecked.then(|| {
+        format!(
+            "the value of '{}' was not checked: only a run may give it to the program",
+            slot.name
+        )
     })
 }
 
@@ -62,8 +90,8 @@ pub(crate) fn invalid(
     Error::value(format!("{place}invalid value{value} for '{name}'{cause}"))
 }
 
-fn cause(slot: &Slot, value: &OsStr, error: &clap::Error) -> String {
-    let (hidden, written) = (secret::hides(value, slot.marks.secret), value.to_string_lossy());
+fn cause(slot: &Slot, value: &OsStr, hidden: bool, error: &clap::Error) -> String {
+    let written = value.to_string_lossy();
     if let Some(ContextValue::Strings(choices)) = error.get(ContextKind::ValidValue)
         && !choices.is_empty()
     {

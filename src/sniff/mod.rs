@@ -16,7 +16,7 @@ use clap::Id;
 pub(crate) use self::walk::{Extent, walk};
 use crate::Error;
 use crate::program::SEPARATOR;
-use crate::program::added::Addition;
+use crate::program::added::AddedOption;
 
 /// A command line, taken apart.
 #[derive(Default)]
@@ -63,6 +63,7 @@ pub(crate) struct Token {
     pub(crate) id: Option<Id>,
     /// The word before would mean something else if this one were simply left out.
     pub(crate) closes: bool,
+    pub(crate) starts_option: bool,
 }
 
 impl Token {
@@ -72,6 +73,15 @@ impl Token {
 }
 
 impl Level {
+    /// The words for clap. A separator in front of an option is left out, since that separates too.
+    pub(crate) fn words(&self) -> impl Iterator<Item = &OsString> {
+        let starts_option = |token: &Token| token.starts_option && token.id.is_some();
+        let is_needed = move |(at, token): &(usize, &Token)| {
+            token.word != Token::separator() || !self.tokens.get(at + 1).is_some_and(starts_option)
+        };
+        self.tokens.iter().enumerate().filter(is_needed).map(|(_, token)| &token.word)
+    }
+
     /// Takes the words of `id` off the line.
     pub(crate) fn erase(&mut self, id: &Id) {
         self.tokens.retain_mut(|token| {
@@ -146,7 +156,7 @@ pub(crate) enum Pending {
     Nothing,
     Option(Id),
     Positional(Id),
-    Added(Addition),
+    Added(AddedOption),
     /// A global option after one of our commands, with the number of values still due.
     Passed(usize),
     /// An unknown option that was collected.

@@ -7,11 +7,12 @@ use clap_lex::OsStrExt as _;
 
 use super::walk::{Walker, is_dashed, is_negative_number};
 use super::{Ask, Pending, Token, Typed};
-use crate::program::added::Addition;
+use crate::Error;
+use crate::program::added::{AddedOption, CONFIGURE, opposite_of};
+use crate::program::probe::Abbreviated;
 use crate::program::{
-    arguments, find, has_long, has_short, is_flag, is_setting, reflect, spelling, takes_values,
+    arguments, find, has_long, has_short, is_flag, is_setting, spelling, takes_values,
 };
-use crate::{Error, text};
 
 impl Walker<'_> {
     /// Handles `--name` or `--name=value`. False if the word is a positional's value after all.
@@ -21,8 +22,11 @@ impl Walker<'_> {
             body.split_once("=").map_or((body, None), |(name, value)| (name, Some(value)));
         let Some(name) = name.to_str() else { return self.unknown(word).map(|()| true) };
         if !self.line.at.helping {
-            if let Some(id) = self.find_long(name) {
-                self.option(id, word.to_owned(), value, true);
+            if let Some((id, whole_name)) = self.find_long(name) {
+                // In full, an abbreviation stays clear of the options that help adds.
+                let parts: Vec<&OsStr> =
+                    std::iter::once(whole_name.as_ref()).chain(value).collect();
+                self.option(id, parts.join(OsStr::new("=")), value, true);
                 return Ok(true);
             }
             if let Some(command) = self.flag_command(name) {
@@ -45,25 +49,27 @@ impl Walker<'_> {
         self.positional(0).is_some_and(|arg| arg.is_allow_hyphen_values_set() && !arg.is_last_set())
     }
 
-    pub(super) fn infers(&mut self, setting: fn(Command, bool) -> Command) -> bool {
-        reflect::is_set(self.program.command_mut(&self.line.route.path), setting)
+    pub(super) fn infers(&self, what: Abbreviated) -> bool {
+        self.program.infers(&self.line.route.path, what)
     }
 
-    fn find_long(&mut self, name: &str) -> Option<Id> {
+    /// The option that `name` means, and its whole name with the dashes.
+    fn find_long(&self, name: &str) -> Option<(Id, String)> {
         if let Some(arg) = self.command().get_arguments().find(|arg| has_long(arg, name)) {
-            return Some(arg.get_id().clone());
+            return Some((arg.get_id().clone(), format!("--{name}")));
         }
-        let starts = |arg: &&Arg| {
-            arg.get_long()
-                .into_iter()
-                .chain(arg.get_all_aliases().into_iter().flatten())
-                .any(|long| long.starts_with(name))
+        let started = |arg: &Arg| {
+            let mut names =
+                arg.get_long().into_iter().chain(arg.get_all_aliases().into_iter().flatten());
+            names
+                .find(|long| long.starts_with(name))
+                .map(|long| (arg.get_id().clone(), format!("--{long}")))
         };
-        let id = only(self.command().get_arguments().filter(starts))?.get_id().clone();
-        self.infers(Command::infer_long_args).then_some(id)
+        only(self.command().get_arguments().filter_map(started))
+            .filter(|_| self.infers(Abbreviated::Options))
     }
 
-    fn flag_command(&mut self, name: &str) -> Option<String> {
+    fn flag_command(&self, name: &str) -> Option<String> {
         let with = |test: &dyn Fn(&str) -> bool| {
             let fits = |child: &&Command| {
                 child.get_long_flag().into_iter().chain(child.get_all_long_flag_aliases()).any(test)
@@ -72,7 +78,7 @@ impl Walker<'_> {
                 .map(|child| child.get_name().to_owned())
         };
         let (exact, inferred) = (with(&|flag| flag == name), with(&|flag| flag.starts_with(name)));
-        exact.or_else(|| inferred.filter(|_| self.infers(Command::infer_subcommands)))
+        exact.or_else(|| inferred.filter(|_| self.infers(Abbreviated::Subcommands)))
     }
 
     /// Handles a cluster like `-dcFILE`, one token for each option in it. False if the word is a value after all.
@@ -168,9 +174,12 @@ impl Walker<'_> {
         let (waits, action) =
             (takes_values(arg) && !arg.is_require_equals_set(), arg.get_action().clone());
         self.line.choice.no_config |=
-            is_flag(arg) && arg.get_long() == Some(Addition::NoConfig.long());
+            is_flag(arg) && arg.get_long() == Some(AddedOption::NoConfig.long());
         let closes = self.close();
         self.push(word, Some(id.clone()), closes);
+        if let Some(token) = self.level().tokens.last_mut() {
+            token.starts_option = true;
+        }
         self.occur(&id);
         match attached {
             Some(value) => _ = self.add_value(&id, value),
@@ -195,21 +204,21 @@ impl Walker<'_> {
         let addition =
             self.program.added_options(path).into_iter().find(|addition| addition.long() == name);
         let opposes = |arg: &&Arg| {
-            arg.get_long().is_some_and(|long| text::opposite(long) == name)
-                && self.program.added_opposite(path, arg).is_some()
+            opposite_of(arg) == name && self.program.added_opposite(path, arg).is_some()
         };
         let negated = arguments(self.command()).find(opposes).map(|arg| arg.get_id().clone());
         match (addition, negated, &mut self.line.ask) {
-            (Some(addition @ (Addition::ConfigOption | Addition::ConfigProfile)), ..) => {
+            (Some(AddedOption::Configure), ..) => return self.configure(value),
+            (Some(addition @ (AddedOption::Config | AddedOption::Profile)), ..) => {
                 self.await_added(addition, value);
                 return Ok(true);
             }
-            (Some(Addition::Completions), ..) if !self.line.broken => {
+            (Some(AddedOption::Completions), ..) if !self.line.broken => {
                 self.program.add_command("completions");
                 self.enter_by_flag("completions".into())?;
                 return value.map_or(Ok(()), |shell| self.word(shell)).map(|()| true);
             }
-            (Some(Addition::NoConfig), ..) => self.line.choice.no_config = true,
+            (Some(AddedOption::NoConfig), ..) => self.line.choice.no_config = true,
             (Some(_), _, ask @ Ask::Run) => *ask = Ask::PrintConfig { json: false, all: false },
             (Some(_), ..) => {}
             (None, Some(id), _) => self.negate(id),
@@ -224,7 +233,25 @@ impl Walker<'_> {
         Ok(true)
     }
 
-    /// Our opposite undoes the flag wherever it was typed before.
+    /// `--configure` starts our `config` command, wherever it stands. Where the program could take
+    /// the word, a verb must follow.
+    fn configure(&mut self, verb: Option<&OsStr>) -> Result<bool, Error> {
+        let is_contested = self.takes_hyphen_positional()
+            || self.program.routing(&self.line.route.path).allow_unknown;
+        if self.line.broken
+            || self.line.at.helping
+            || is_contested && verb.is_none() && !self.next_confirms(CONFIGURE)
+        {
+            return Ok(false);
+        }
+        self.line.route.path.clear();
+        self.line.route.levels.truncate(1);
+        (self.line.links, self.line.at) = Default::default();
+        self.enter_added(CONFIGURE)?;
+        verb.map_or(Ok(()), |verb| self.word(verb)).map(|()| true)
+    }
+
+    /// Our opposite undoes the option wherever it was typed before.
     fn negate(&mut self, id: Id) {
         let home = self.program.home(&self.line.route.path, &id);
         for level in &mut self.line.route.levels[home..] {
@@ -239,7 +266,7 @@ impl Walker<'_> {
     fn outer_option(&mut self, is_named: &dyn Fn(&Arg) -> bool, value: Option<&OsStr>) -> bool {
         let own = self.program.own_config_option(&self.line.route.path);
         if own.is_some_and(|(_, arg)| is_named(arg)) {
-            self.await_added(Addition::ConfigOption, value);
+            self.await_added(AddedOption::Config, value);
             return true;
         }
         let Some(arg) = self.passed_global(is_named) else { return false };
@@ -261,7 +288,7 @@ impl Walker<'_> {
             .find(|arg| is_welcome && arg.is_global_set() && is_setting(arg) && is_named(arg))
     }
 
-    fn await_added(&mut self, addition: Addition, value: Option<&OsStr>) {
+    fn await_added(&mut self, addition: AddedOption, value: Option<&OsStr>) {
         self.swallow();
         match value {
             Some(value) => self.take_added(addition, value),
@@ -283,16 +310,16 @@ impl Walker<'_> {
         !is_dashed(word)
     }
 
-    fn take_added(&mut self, addition: Addition, value: &OsStr) {
+    fn take_added(&mut self, addition: AddedOption, value: &OsStr) {
         let own = self
             .program
             .own_config_option(&self.line.route.path)
-            .filter(|_| addition == Addition::ConfigOption);
+            .filter(|_| addition == AddedOption::Config);
         if value.is_empty() {
             let shown = own.map_or_else(|| addition.arg(), |(_, arg)| arg.clone());
             return self.refuse(format!("a value is required for '{shown}' but none was supplied"));
         }
-        if addition == Addition::ConfigProfile {
+        if addition == AddedOption::Profile {
             self.line.choice.profile = Some(value.to_owned());
             return;
         }
@@ -309,7 +336,7 @@ impl Walker<'_> {
             let level = &mut self.line.route.levels[level];
             level.tokens.insert(
                 level.tokens.len().saturating_sub(1),
-                Token { word, id: Some(arg.get_id().clone()), closes: false },
+                Token { word, id: Some(arg.get_id().clone()), closes: false, starts_option: true },
             );
             level.typed.push(Typed {
                 id: arg.get_id().clone(),

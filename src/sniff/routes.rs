@@ -7,7 +7,8 @@ use clap::Command;
 use super::options::only;
 use super::walk::Walker;
 use super::{Ask, Level, Line, Pending, Position, Token};
-use crate::program::{Program, is_help_command, joined, names};
+use crate::program::probe::Abbreviated;
+use crate::program::{Program, added, is_help_command, joined, names};
 use crate::{Error, ErrorKind, text};
 
 impl Line {
@@ -45,7 +46,7 @@ impl Walker<'_> {
         self.program.child(&self.line.route.path, word).or_else(|| {
             let starts = |child: &&Command| names(child).any(|name| name.starts_with(word));
             let name = only(self.command().get_subcommands().filter(starts))?.get_name().to_owned();
-            (!self.line.at.helping && self.infers(Command::infer_subcommands)).then_some(name)
+            (!self.line.at.helping && self.infers(Abbreviated::Subcommands)).then_some(name)
         })
     }
 
@@ -53,7 +54,12 @@ impl Walker<'_> {
     pub(super) fn command_word(&mut self, word: &OsStr) -> Result<bool, Error> {
         let Some(word) = word.to_str() else { return Ok(false) };
         let expected = self.line.expects_command(self.command());
-        if expected && let Some(name) = self.subcommand(word) {
+        if expected && self.is_our_command(word) {
+            return self.enter_added(word).map(|()| true);
+        }
+        if expected
+            && let Some(name) = self.subcommand(word).filter(|name| !self.is_added_child(name))
+        {
             return self.enter(name).map(|()| true);
         }
         if word.starts_with('-') {
@@ -68,9 +74,6 @@ impl Walker<'_> {
             return Ok(false);
         }
         let path = self.line.route.path.clone();
-        if path.is_empty() && !self.line.broken && self.program.added_commands().contains(&word) {
-            return self.enter_added(word).map(|()| true);
-        }
         if self.plugin(word) {
             return Ok(true);
         }
@@ -84,6 +87,34 @@ impl Walker<'_> {
         let Some(name) = self.abbreviated(&path, word) else { return Ok(false) };
         self.line.edited = true;
         self.command_word(OsStr::new(&name))
+    }
+
+    /// Whether `word` means one of our commands. Where plain clap would accept it too, the next word decides.
+    fn is_our_command(&mut self, word: &str) -> bool {
+        let may_be = matches!(word, "config" | "completions")
+            && self.line.route.path.is_empty()
+            && !self.line.broken;
+        if !may_be || !self.program.added_commands().contains(&word) {
+            return false;
+        }
+        let is_own_prefix = |child: &Command| {
+            !self.is_added_child(child.get_name())
+                && names(child).any(|name| name.starts_with(word))
+        };
+        let is_contested = self.positional(0).is_some_and(|arg| !arg.is_last_set())
+            || self.command().is_allow_external_subcommands_set()
+            || self.command().get_subcommands().any(is_own_prefix)
+                && self.infers(Abbreviated::Subcommands);
+        !is_contested || self.line.at.helping || self.next_confirms(word)
+    }
+
+    fn is_added_child(&self, name: &str) -> bool {
+        self.line.route.path.is_empty() && self.program.is_added(&[name.to_owned()])
+    }
+
+    pub(super) fn next_confirms(&self, command: &str) -> bool {
+        let next = self.words.get(self.next).and_then(|next| next.to_str());
+        next.is_some_and(|next| added::confirms(command, next, self.cursor == Some(self.next)))
     }
 
     /// The one command at `path` whose name starts with `word`. Ours count only if none of the program's does.
@@ -125,7 +156,7 @@ impl Walker<'_> {
         only(found.into_iter())
     }
 
-    fn enter_added(&mut self, name: &str) -> Result<(), Error> {
+    pub(super) fn enter_added(&mut self, name: &str) -> Result<(), Error> {
         self.program.add_command(name);
         self.enter(name.to_owned())
     }

@@ -26,6 +26,8 @@ pub(super) struct Walker<'a> {
     pub(super) words: &'a [OsString],
     /// The index of the word after the current one.
     pub(super) next: usize,
+    /// The index of the word that is being typed, if one is.
+    pub(super) cursor: Option<usize>,
     pub(super) line: Line,
     /// The link of a chain that asked for help, if others followed it.
     pub(super) helped: Option<Route>,
@@ -40,7 +42,9 @@ pub(crate) fn walk(
 ) -> Result<Line, Error> {
     program.open(&[])?;
     let next = usize::from(!program.root().is_no_binary_name_set());
-    let mut walker = Walker { program, snapshot, words, next, line: Line::default(), helped: None };
+    let cursor = words.len().checked_sub(1).filter(|_| extent != Extent::All);
+    let mut walker =
+        Walker { program, snapshot, words, next, cursor, line: Line::default(), helped: None };
     walker.line.route.levels.push(Level::default());
     if walker.program.root().is_multicall_set() {
         walker.applet()?;
@@ -109,7 +113,7 @@ impl Walker<'_> {
 
     pub(super) fn push(&mut self, word: impl Into<OsString>, id: Option<Id>, closes: bool) {
         self.level().touched = true;
-        self.level().tokens.push(Token { word: word.into(), id, closes });
+        self.level().tokens.push(Token { word: word.into(), id, closes, starts_option: false });
     }
 
     /// Leaves the current word out of what clap sees.

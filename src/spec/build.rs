@@ -6,7 +6,6 @@ use std::rc::Rc;
 
 use clap::builder::{ArgPredicate, StyledStr};
 use clap::{Arg, ArgAction, ArgGroup, Command};
-use clap_complete::engine::{ArgValueCompleter, CompletionCandidate};
 
 use super::command::{CommandDef, is_command_name};
 use super::node::Node;
@@ -180,7 +179,7 @@ impl Node {
         let command = option.complete.clone().map(|words| {
             (words, self.file.folder(), self.file.location.clone(), self.shared.snapshot.clone())
         });
-        arg.add(ArgValueCompleter::new(move |typed: &OsStr| {
+        crate::complete::engine::with_completer(arg, move |typed: &OsStr| {
             let printed = command.as_ref().and_then(|(words, folder, spec, snapshot)| {
                 let mut command = command_of(words, folder, spec, snapshot);
                 command.env("UNDERLAY_WORD", typed);
@@ -191,11 +190,9 @@ impl Node {
                 .flat_map(|printed| printed.lines())
                 .filter(|line| !line.is_empty())
                 .map(|line| line.split_once('\t').unwrap_or((line, "")));
-            let listed = lines.map(|(word, help)| {
-                CompletionCandidate::new(word).help(Some(help.to_owned().into()))
-            });
-            suggest.iter().map(CompletionCandidate::new).chain(listed).collect()
-        }))
+            let all = suggest.iter().map(|word| (word.as_str(), "")).chain(lines);
+            all.map(|(word, help)| (word.to_owned(), help.to_owned())).collect()
+        })
     }
 }
 

@@ -43,7 +43,7 @@ pub(super) struct Header {
     pub(super) name: Option<String>,
     pub(super) version: Option<String>,
     pub(super) env_prefix: Option<String>,
-    pub(super) precedence: Precedence,
+    pub(super) precedence: Option<Precedence>,
     pub(super) project_file: Option<String>,
     pub(super) strict: bool,
 }
@@ -75,8 +75,7 @@ impl Header {
                 |name| Precedence::named(name).is_some(),
                 "file-first or env-first",
             )
-            .and_then(|name| Precedence::named(&name))
-            .unwrap_or_default(),
+            .and_then(|name| Precedence::named(&name)),
             project_file: valid(
                 "project-file",
                 |name| !name.is_empty() && std::path::Path::new(name).is_relative(),

@@ -117,7 +117,8 @@ impl Spec {
         let command = clap::Command::new(name.clone())
             .bin_name(name)
             .version(reset(header.version.clone().map(Into::into)));
-        let mut underlay = Underlay::new(tree(command)?).precedence(header.precedence);
+        let mut underlay = Underlay::new(tree(command)?);
+        underlay.program.precedence = header.precedence;
         if let Some(prefix) = &header.env_prefix {
             underlay = underlay.env_prefix(prefix);
         }

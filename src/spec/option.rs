@@ -155,7 +155,12 @@ impl OptionDef {
             layered: self.positional && fields.flag("layered"),
             deprecated,
             bounds: self.rule.bounds.clone(),
-            open_ended: false,
+            no_variable: fields.flag("no-variable"),
+            public: fields.flag("public"),
+            verbatim: fields.flag("verbatim"),
+            pure: true,
+            from_spec: true,
+            ..Setting::new()
         };
     }
 

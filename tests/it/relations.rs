@@ -263,10 +263,7 @@ fn positionals_are_layered_only_when_opted_in() {
     same_with(layered(), &command, "first = -a", "", "-- -a");
     same_with(layered(), &command, "first = a", "go", "a go");
     same_with(layered(), &command, "first = a\nrest = x, y\nflag = 1", "b c", "b c x y --flag");
-    assert_has(
-        &Sandbox::new().resolve(layered(), "APP_REST=x a").unwrap_err().to_string(),
-        &["--flag"],
-    );
+    same_with(layered(), &command, "", "APP_REST=x a", "a");
 }
 
 #[test]
@@ -275,8 +272,11 @@ fn an_options_own_variable_ranks_first_and_reads_as_in_clap() {
     let command = app([arg!(--a <A> ...).env("OWN"), flag, arg!([word]).env("WORD")])
         .arg_required_else_help(true);
     same(&command, "", "OWN=x,y APP_A=z", "--a x,y");
-    same(&command, "", "ON=anything WORD=w", "--on w");
-    same(&command, "a = file", "OWN=x w", "--a file w");
+    let anything =
+        Sandbox::new().resolve(Underlay::new(command.clone()), "ON=anything WORD=w").unwrap();
+    assert!(anything.matches().get_flag("on"));
+    assert_eq!(dump(anything.matches()), ["on=[\"anything\"]", "word=[\"w\"]"]);
+    same(&command, "a = file", "OWN=x APP_CONFIG_PRECEDENCE=file-first w", "--a file w");
     // The snapshot counts, not the process.
     same_with(Underlay::new(app([arg!(--a <A>).env("CARGO_MANIFEST_DIR")])), &app([]), "", "", "");
 }

@@ -100,7 +100,7 @@ fn a_mounted_spec_reads_the_section_of_its_mount_point() {
         (&json!(5), &json!("s"), &json!(true))
     );
     assert_has(
-        &sandbox.answer("shop open -h"),
+        &sandbox.answer("shop open --help"),
         &["Usage: hub shop open", "[env: HUB_SHOP_OPEN_TILLS]"],
     );
     assert_has(&sandbox.answer("--help"), &["The shop, mounted", "gone"]);

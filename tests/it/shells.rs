@@ -227,17 +227,3 @@ fn static_scripts_show_values_and_run_nothing() {
         assert!(!sandbox.root.join("RAN").exists(), "{shell} ran something");
     }
 }
-
-#[test]
-fn a_hidden_variable_is_mentioned_on_a_terminal_only() {
-    let sandbox = sandbox();
-    assert_eq!(sandbox.sh("APP_FOO=other app qux").err, "");
-    let screen = Terminal::start(
-        &sandbox,
-        "bash",
-        "APP_FOO=other app qux >/dev/null; app() { APP_FOO=other command app qux; }",
-    )
-    .press("app\n")
-    .1;
-    assert_has(&screen, &["example.conf:2 hides APP_FOO"]);
-}

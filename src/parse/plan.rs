@@ -1,0 +1,430 @@
+//! The line and the definition that pass 2 gives to clap.
+//!
+//! Each configured occurrence is one word, `--name=value`, at the start of its command's words. A
+//! known long option is the one kind of word that nothing else in a definition can take for its own.
+//! The option is redefined to accept exactly that word:
+//!
+//! - the values of one occurrence are joined by NUL, which becomes the delimiter;
+//! - an argument with no long name gets a twin with its id, in one of the command's spare options;
+//! - "off" and the empty list replace a built-in default that says otherwise.
+
+use std::ffi::{OsStr, OsString};
+
+use clap::{Arg, ArgAction, Command, Id};
+use clap_lex::OsStrExt as _;
+
+use crate::Snapshot;
+use crate::program::probe::{self, Relations};
+use crate::program::{
+    Program, SEPARATOR, arguments, change_at, find, needs_spare, spelling, takes_values,
+};
+use crate::resolve::offer::{Offer, Raw};
+use crate::resolve::slot::{Access, Kind, Shape};
+use crate::resolve::{Given, Resolution, State};
+use crate::sniff::{Route, Token};
+
+pub(crate) struct Plan {
+    pub(super) path: Vec<String>,
+    pub(super) words: Vec<OsString>,
+    changes: Vec<Change>,
+    /// The configured values, in the order that clap meets them on each level.
+    pub(super) written: Vec<Written>,
+}
+
+/// What takes the place of the argument number `index` of a level.
+struct Change {
+    level: usize,
+    index: usize,
+    arg: Arg,
+}
+
+pub(super) struct Written {
+    /// Its index among the settings.
+    pub(super) setting: usize,
+    /// The option as clap's errors name it.
+    pub(super) shown: String,
+    /// How many values clap has at least, once it has taken them all.
+    pub(super) count: usize,
+}
+
+impl Plan {
+    /// The line as typed. `typed` is its words, if pass 1 changed nothing in them.
+    pub(crate) fn as_typed(
+        program: &Program,
+        route: &Route,
+        typed: Option<&[OsString]>,
+        snapshot: &Snapshot,
+    ) -> Self {
+        Planner::new(program, route).finish(&[], typed, snapshot)
+    }
+
+    /// The line with the configured values in it, the lowest layer's first.
+    pub(crate) fn new(
+        program: &Program,
+        resolution: &Resolution,
+        route: &Route,
+        typed: Option<&[OsString]>,
+        snapshot: &Snapshot,
+    ) -> Self {
+        let states = &resolution.states;
+        let any_is_ours = states.iter().any(|state| {
+            state.is_present() && state.typed.is_empty() && state.plain_variable().is_none()
+        });
+        // clap reads a variable after the line, so beside other values its index would be wrong.
+        let is_left_to_clap = |state: &&State| {
+            let text = match &state.offers[..] {
+                _ if state.typed.is_empty() => state.plain_variable(),
+                // clap still reads a typed global option's variable on the other levels.
+                [Offer { raw: Raw::Own(text), barred: None, .. }]
+                    if state.is_typed_on()
+                        && !state.slot.marks.from_spec
+                        && !state.slot.marks.append =>
+                {
+                    Some(&**text)
+                }
+                _ => None,
+            };
+            text.is_some()
+                && (!any_is_ours || state.slot.access == Access::OwnVariable)
+                && probe::captured_variable(&state.slot.arg).as_deref() == text
+        };
+        let left_to_clap: Vec<&State> = states.iter().filter(is_left_to_clap).collect();
+        let mut order: Vec<usize> = (0..states.len()).collect();
+        crate::order::by_key(&mut order, |index| {
+            states[*index]
+                .configured()
+                .map(|pick| (std::cmp::Reverse(pick.standing), pick.origin.line()))
+        });
+        let mut planner = Planner::new(program, route);
+        for index in order
+            .into_iter()
+            .filter(|index| !left_to_clap.iter().any(|left| std::ptr::eq(*left, &states[*index])))
+        {
+            let is_required = || {
+                states.iter().any(|state| {
+                    state.is_present()
+                        && state.requires.iter().flatten().any(|required| *required == index)
+                })
+            };
+            planner.add(index, &states[index], &is_required);
+        }
+        planner.finish(&left_to_clap, typed, snapshot)
+    }
+
+    /// Redefines the options of `root`, and has clap parse the line.
+    pub(super) fn parse(&self, root: &mut Command) -> Result<clap::ArgMatches, clap::Error> {
+        self.redefine(root);
+        root.try_get_matches_from_mut(self.words.clone())
+    }
+
+    pub(crate) fn redefine(&self, root: &mut Command) {
+        for level in (0..=self.path.len())
+            .filter(|level| self.changes.iter().any(|change| change.level == *level))
+        {
+            let mut indices = 0..;
+            let redefined = |arg: Arg| {
+                let index = indices.next();
+                let change = self
+                    .changes
+                    .iter()
+                    .rfind(|change| change.level == level && Some(change.index) == index);
+                change.map_or(arg, |change| change.arg.clone())
+            };
+            // `mut_args` keeps the order, which a built command's table of names depends on.
+            change_at(root, &self.path[..level], |command| command.mut_args(redefined));
+        }
+    }
+}
+
+struct Planner<'a> {
+    program: &'a Program,
+    /// Without the typed words that `words` says again.
+    route: Route,
+    /// For each level.
+    words: Vec<Vec<OsString>>,
+    changes: Vec<Change>,
+    written: Vec<Written>,
+}
+
+impl<'a> Planner<'a> {
+    fn new(program: &'a Program, route: &Route) -> Self {
+        let words = vec![Vec::new(); route.levels.len()];
+        Self { program, route: route.clone(), words, changes: Vec::new(), written: Vec::new() }
+    }
+
+    fn command(&self, level: usize) -> &'a Command {
+        self.program.command(&self.route.path[..level])
+    }
+
+    fn finish(
+        mut self,
+        left_to_clap: &[&State],
+        typed: Option<&[OsString]>,
+        snapshot: &Snapshot,
+    ) -> Plan {
+        for level in 0..self.route.levels.len() {
+            let command = self.command(level);
+            let is_separated =
+                self.route.levels[level].words().any(|word| *word == Token::separator());
+            for arg in arguments(command) {
+                let reads_variable = || {
+                    left_to_clap.iter().any(|state| {
+                        state.slot.is_on(level) && state.slot.arg.get_id() == arg.get_id()
+                    })
+                };
+                if arg.get_env().is_some() && !reads_variable() {
+                    self.change(level, arg.get_id(), |arg| arg.env(None));
+                }
+                // The separator must not count against an exclusive option.
+                if arg.is_exclusive_set() && is_separated {
+                    let others =
+                        arguments(command).map(Arg::get_id).filter(|id| *id != arg.get_id());
+                    self.change(level, arg.get_id(), |arg| {
+                        arg.exclusive(false).conflicts_with_all(others)
+                    });
+                }
+            }
+        }
+        let untouched = typed.filter(|_| self.words.iter().all(Vec::is_empty));
+        let words = untouched.map_or_else(|| self.line(snapshot), <[_]>::to_vec);
+        Plan { path: self.route.path, words, changes: self.changes, written: self.written }
+    }
+
+    /// At each level the configured words, then what is left of the typed ones.
+    fn line(&self, snapshot: &Snapshot) -> Vec<OsString> {
+        let mut line: Vec<OsString> = Vec::new();
+        if !self.program.root().is_no_binary_name_set() {
+            line.push(
+                snapshot.args.first().cloned().unwrap_or_else(|| self.program.name.clone().into()),
+            );
+        }
+        for (configured, level) in self.words.iter().zip(&self.route.levels) {
+            line.extend(configured.iter().chain(level.words()).cloned());
+        }
+        line
+    }
+
+    /// Changes an argument, on top of any earlier change.
+    fn change(&mut self, level: usize, id: &Id, change: impl FnOnce(Arg) -> Arg) {
+        let Some((index, own)) =
+            self.command(level).get_arguments().enumerate().find(|(_, arg)| arg.get_id() == id)
+        else {
+            return;
+        };
+        let earlier =
+            self.changes.iter().rposition(|change| (change.level, change.index) == (level, index));
+        let arg = earlier.map_or_else(|| own.clone(), |at| self.changes.swap_remove(at).arg);
+        self.changes.push(Change { level, index, arg: change(arg) });
+    }
+
+    fn add(&mut self, index: usize, state: &State, is_required: &dyn Fn() -> bool) {
+        let slot = &state.slot;
+        let appends =
+            state.configured().filter(|pick| slot.marks.append && pick.given.is_present());
+        let Some(level) = state.typed_at.filter(|_| state.is_typed_on()) else {
+            return match state.explicit() {
+                Some(given) if state.is_on_the_line() => self.write_everywhere(index, state, given),
+                Some(given) => self.switch_off(state, &given),
+                None => {}
+            };
+        };
+        let accumulates = || {
+            matches!(slot.arg.get_action(), ArgAction::Append)
+                && !Relations::of(self.command(level)).overrides_itself(slot.arg.get_id())
+        };
+        if let Some(pick) = appends.filter(|pick| {
+            (needs_spare(&slot.arg) || is_simple(&slot.arg, &pick.given)) && accumulates()
+        }) {
+            return self.write(level, index, state, &pick.given);
+        }
+        // clap checks each level before it shares global options among them, so a configured value
+        // would miss the typed global option that it requires.
+        let must_be_shared = slot.home < slot.reach && is_required();
+        // Too few or too many typed values are left for clap to report.
+        let is_well_typed =
+            || state.typed.iter().all(|typed| typed.negated || fits(&slot.arg, typed.values.len()));
+        if let Some(given) = (appends.is_some() || must_be_shared)
+            .then(|| state.explicit())
+            .flatten()
+            .filter(|_| is_well_typed())
+        {
+            self.route.levels[slot.home..=slot.reach]
+                .iter_mut()
+                .for_each(|level| level.erase(slot.arg.get_id()));
+            self.write_everywhere(index, state, given);
+        }
+    }
+
+    fn switch_off(&mut self, state: &State, given: &Given) {
+        let arg = &state.slot.arg;
+        let off = match arg.get_action() {
+            ArgAction::SetFalse => vec!["true".into()],
+            ArgAction::SetTrue | ArgAction::Count => given.words(),
+            _ => Vec::new(),
+        };
+        for level in state.slot.home..=state.slot.reach {
+            self.change(level, arg.get_id(), |arg| arg.default_values(off.clone()));
+        }
+    }
+
+    /// A global option goes on every level, to meet the relations there. clap hands the deepest
+    /// level's values to all, so the parser need not run on the others.
+    fn write_everywhere(&mut self, index: usize, state: &State, mut given: Given) {
+        let slot = &state.slot;
+        if let Given::Values(occurrences) = &mut given
+            && occurrences.len() > 1
+            && Relations::of(self.command(slot.reach)).overrides_itself(slot.arg.get_id())
+        {
+            *occurrences = vec![occurrences.concat()];
+        }
+        let may_repeat = || {
+            slot.shape == Shape::Count
+                || !matches!(slot.kind, Kind::Int | Kind::Float) && slot.has_harmless_parser()
+        };
+        for level in slot.home..=slot.reach {
+            let forbids_options = level < self.route.path.len()
+                && self.command(level).is_args_conflicts_with_subcommands_set();
+            match (forbids_options, level == slot.reach) {
+                (true, true) => self.as_default(level, state, &given),
+                (true, false) => {}
+                (false, deepest) if deepest || may_repeat() => {
+                    self.write(level, index, state, &given)
+                }
+                (false, _) => self.mention(level, &slot.arg),
+            }
+        }
+    }
+
+    fn as_default(&mut self, level: usize, state: &State, given: &Given) {
+        let values =
+            state.plain_variable().map_or_else(|| given.words(), |text| vec![text.to_owned()]);
+        self.change(level, state.slot.arg.get_id(), |arg| {
+            arg.required(false).default_values(values)
+        });
+    }
+
+    /// Makes the option present with no value at all.
+    fn mention(&mut self, level: usize, arg: &Arg) {
+        let valueless =
+            |arg: Arg| arg.action(ArgAction::Append).num_args(0).default_missing_values([""; 0]);
+        if let Some((name, _)) = self.redefine(level, arg.get_id(), valueless) {
+            self.words[level].push(name.into());
+        }
+    }
+
+    fn write(&mut self, level: usize, index: usize, state: &State, given: &Given) {
+        let Some(arg) = find(self.command(level), state.slot.arg.get_id().as_str()) else { return };
+        let is_typed_here = self.route.levels[level]
+            .tokens
+            .iter()
+            .any(|token| token.id.as_ref() == Some(arg.get_id()));
+        let redefined =
+            |arg: Arg| match (given, state.plain_variable().filter(|_| state.typed.is_empty())) {
+                // A flag's own variable goes through the flag's parser.
+                (Given::Flag(_) | Given::Count(_), Some(text)) => {
+                    arg.num_args(0).default_missing_value(text.to_owned())
+                }
+                (Given::Flag(_), _) if takes_values(&arg) => {
+                    let on = matches!(arg.get_action(), ArgAction::SetTrue).to_string();
+                    arg.num_args(0).default_missing_value(on)
+                }
+                // The value of a bare option is split at the option's own delimiter.
+                (Given::Values(_), _) if given.words().is_empty() => {
+                    arg.num_args(0..=1).require_equals(true)
+                }
+                (Given::Values(_), _) if !is_simple(&arg, given) => {
+                    arg.value_delimiter('\0').num_args(0..=1).require_equals(true)
+                }
+                _ => arg,
+            };
+        let defined = if is_typed_here && !needs_spare(arg) {
+            Some((spelling(arg), arg.to_string()))
+        } else {
+            self.redefine(level, arg.get_id(), redefined)
+        };
+        let Some((name, shown)) = defined else { return self.as_default(level, state, given) };
+        let (name, words) = (OsString::from(name), &mut self.words[level]);
+        let count =
+            match given {
+                Given::Values(occurrences) => {
+                    let attached = |values: &Vec<OsString>| {
+                        [name.clone(), values.join(OsStr::new("\0"))].join(OsStr::new("="))
+                    };
+                    words.extend(occurrences.iter().map(|values| {
+                        if values.is_empty() { name.clone() } else { attached(values) }
+                    }));
+                    occurrences.iter().map(Vec::len).sum()
+                }
+                Given::Count(count) if state.plain_variable().is_none() => {
+                    words.extend(std::iter::repeat_n(name, usize::from(*count)));
+                    1
+                }
+                _ => {
+                    words.push(name);
+                    usize::from(!arg.get_action().takes_values())
+                }
+            };
+        if level == state.slot.reach || is_typed_here {
+            self.written.push(Written { setting: index, shown, count });
+        }
+    }
+
+    /// Changes the option that takes the configured words of `id`. Returns the word that names it,
+    /// and how clap's errors name it. `None` for a positional whose deferred command has no spare.
+    fn redefine(
+        &mut self,
+        level: usize,
+        id: &Id,
+        change: impl FnOnce(Arg) -> Arg,
+    ) -> Option<(String, String)> {
+        let command = self.command(level);
+        let own = find(command, id.as_str())?;
+        let is_free = |(index, spare): &(usize, &Arg)| {
+            let is_spare = spare
+                .get_id()
+                .as_str()
+                .strip_prefix(SEPARATOR)
+                .is_some_and(|number| !number.is_empty());
+            is_spare
+                && !self
+                    .changes
+                    .iter()
+                    .any(|change| (change.level, change.index) == (level, *index))
+        };
+        let spare =
+            needs_spare(own).then(|| command.get_arguments().enumerate().find(is_free)).flatten();
+        if spare.is_none() && own.is_positional() {
+            return None;
+        }
+        // A usage line leaves out what is hidden and not required.
+        let unlisted = |arg: Arg| arg.hide(true).required(false);
+        let mut new = change(unlisted(own.clone()).env(None));
+        if let Some((_, spare)) = spare {
+            new = new.index(None).last(false).long(spare.get_id().to_string());
+        }
+        let names = (spelling(&new), new.to_string());
+        match spare {
+            Some((index, _)) => {
+                self.change(level, id, unlisted);
+                self.changes.push(Change { level, index, arg: new });
+            }
+            None => self.change(level, id, |_| new),
+        }
+        Some(names)
+    }
+}
+
+/// Whether the option takes `given` as it is defined, one attached value at a time.
+fn is_simple(arg: &Arg, given: &Given) -> bool {
+    let Given::Values(occurrences) = given else { return true };
+    let splits = |value: &OsString| {
+        arg.get_value_delimiter()
+            .is_some_and(|delimiter| value.contains(delimiter.encode_utf8(&mut [0; 4])))
+    };
+    fits(arg, 1) && occurrences.iter().all(|values| matches!(&values[..], [only] if !splits(only)))
+}
+
+fn fits(arg: &Arg, count: usize) -> bool {
+    arg.get_num_args()
+        .is_none_or(|range| (range.min_values()..=range.max_values()).contains(&count))
+}

@@ -1,0 +1,262 @@
+//! Facts about a definition that clap has no getter for, found by having clap parse a made-up line.
+//!
+//! No probe runs one of the program's value parsers.
+
+use std::ffi::{OsStr, OsString};
+
+use clap::builder::{Resettable::Reset, ValueParser};
+use clap::error::{ContextKind, ContextValue, ErrorKind};
+use clap::{Arg, ArgAction, ArgMatches, Command, Id, ValueHint};
+
+use super::arguments;
+
+/// An argument that is on the line, with its values.
+pub(crate) type Present<'a> = (&'a Id, Vec<OsString>);
+
+/// What clap does when it is given some arguments together.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Together {
+    Kept,
+    Overridden,
+    Refused,
+}
+
+/// A copy of one command that has all of its relations and does no work. Each argument is an
+/// option there, whose long name is its number.
+pub(crate) struct Relations {
+    command: Command,
+    ids: Vec<Id>,
+}
+
+/// A subcommand that switches off the check for required arguments.
+const UNCHECKED: &str = "unchecked";
+
+impl Relations {
+    /// `command` must be built.
+    pub(crate) fn of(command: &Command) -> Self {
+        Self::among(command, arguments(command).cloned().collect())
+    }
+
+    fn among(command: &Command, args: Vec<Arg>) -> Self {
+        let ids = args.iter().map(|arg| arg.get_id().clone()).collect();
+        let args = args.into_iter().enumerate().map(|(number, arg)| inert(arg, number).env(None));
+        let groups = command.get_groups().map(|group| group.clone().required(false));
+        let command = blank().subcommand_negates_reqs(true).subcommand(blank().name(UNCHECKED));
+        Self { command: command.args(args).groups(groups), ids }
+    }
+
+    fn parse(
+        &mut self,
+        present: &[Present<'_>],
+        end: Option<&str>,
+    ) -> Result<ArgMatches, clap::Error> {
+        let mut words = Vec::new();
+        for (id, values) in present {
+            let Some(number) = self.ids.iter().position(|known| known == *id) else { continue };
+            let name = OsString::from(format!("--{number}"));
+            words.extend(values.iter().map(|value| [&*name, value].join(OsStr::new("="))));
+            words.extend(values.is_empty().then_some(name));
+        }
+        words.extend(end.map(OsString::from));
+        self.command.try_get_matches_from_mut(words)
+    }
+
+    /// Whether clap keeps all of `present`, and asks for nothing more.
+    pub(crate) fn accepts(&mut self, present: &[Present<'_>]) -> bool {
+        self.parse(present, None)
+            .is_ok_and(|matches| present.iter().all(|(id, _)| was_given(&matches, id)))
+    }
+
+    pub(crate) fn together(&mut self, ids: &[&Id]) -> Together {
+        let present: Vec<Present<'_>> = ids.iter().map(|id| (*id, Vec::new())).collect();
+        match self.parse(&present, Some(UNCHECKED)) {
+            Ok(matches) if ids.iter().all(|id| was_given(&matches, id)) => Together::Kept,
+            Ok(_) => Together::Overridden,
+            Err(_) => Together::Refused,
+        }
+    }
+
+    /// Whether each occurrence of `id` replaces the one before.
+    pub(crate) fn overrides_itself(&mut self, id: &Id) -> bool {
+        let twice = self.parse(&[(id, vec![OsString::new(); 2])], Some(UNCHECKED));
+        twice.is_ok_and(|matches| raw_values(&matches, id).len() == 1)
+    }
+
+    /// What `one` requires. Any member of an inner list will do.
+    pub(crate) fn required_by(&mut self, one: Present<'_>) -> Vec<Vec<Id>> {
+        let anyway = self.missing(&[]);
+        self.missing(&[one]).into_iter().filter(|any| !anyway.contains(any)).collect()
+    }
+
+    fn missing(&mut self, present: &[Present<'_>]) -> Vec<Vec<Id>> {
+        let error = self.parse(present, None).err();
+        let error = error.filter(|error| error.kind() == ErrorKind::MissingRequiredArgument);
+        let Some(ContextValue::Strings(shown)) =
+            error.as_ref().and_then(|error| error.get(ContextKind::InvalidArg))
+        else {
+            return Vec::new();
+        };
+        // An option is shown as `--3[=<V>]`, and a group as `<--3[=<V>]|--4[=<V>]>`.
+        let members = |shown: &String| {
+            let numbers = shown.split(|c: char| !c.is_ascii_digit()).flat_map(str::parse::<usize>);
+            numbers.filter_map(|number| self.ids.get(number).cloned()).collect()
+        };
+        shown.iter().map(members).collect()
+    }
+}
+
+/// The values that clap gives the arguments of a command without being told them.
+pub(crate) struct Implied(ArgMatches);
+
+impl Implied {
+    pub(crate) fn beside(command: &Command, present: &[Present<'_>]) -> Self {
+        // An argument that is present gets no default, so a twin in front of it gets that default.
+        let with_twin = |arg: &Arg| {
+            let is_present = present.iter().any(|(id, _)| *id == arg.get_id());
+            is_present.then(|| arg.clone().id(twin(arg.get_id()))).into_iter().chain([arg.clone()])
+        };
+        let mut relations =
+            Relations::among(command, arguments(command).flat_map(with_twin).collect());
+        relations.command = relations.command.ignore_errors(true);
+        Self(relations.parse(present, Some(UNCHECKED)).unwrap_or_default())
+    }
+
+    /// The default that `id` has, or would have if it were absent.
+    pub(crate) fn default_of(&self, id: &Id) -> Vec<OsString> {
+        if was_given(&self.0, id) {
+            raw_values(&self.0, &twin(id))
+        } else {
+            raw_values(&self.0, id)
+        }
+    }
+
+    /// What `id` holds, if it was present with no value.
+    pub(crate) fn bare_value_of(&self, id: &Id) -> Vec<OsString> {
+        raw_values(&self.0, id)
+    }
+}
+
+fn twin(id: &Id) -> Id {
+    format!("\0{id}").into()
+}
+
+fn was_given(matches: &ArgMatches, id: &Id) -> bool {
+    matches.try_contains_id(id.as_str()).unwrap_or(false)
+        && matches.value_source(id.as_str()) == Some(clap::parser::ValueSource::CommandLine)
+}
+
+fn raw_values(matches: &ArgMatches, id: &Id) -> Vec<OsString> {
+    let values = matches.try_get_raw(id.as_str()).ok().flatten();
+    values.into_iter().flatten().map(OsString::from).collect()
+}
+
+/// A command with nothing in it, not even `--help`.
+pub(crate) fn blank() -> Command {
+    Command::new("").no_binary_name(true).disable_help_flag(true).disable_help_subcommand(true)
+}
+
+fn inert(arg: Arg, number: usize) -> Arg {
+    let named = arg.long(number.to_string()).short(None).alias(None).short_alias(None);
+    let placed = named.index(None).last(false).trailing_var_arg(false).global(false).group(Reset);
+    placed
+        .required(false)
+        .action(ArgAction::Append)
+        .num_args(0..=1)
+        .require_equals(true)
+        .value_name("V")
+        .value_hint(ValueHint::Unknown)
+        .value_delimiter(None)
+        .value_parser(ValueParser::os_string())
+}
+
+/// What clap found in the argument's own variable when the program defined it.
+pub(crate) fn captured_variable(arg: &Arg) -> Option<OsString> {
+    // Once a command is built, clap no longer asserts that it has the ids that an argument names.
+    let mut command = blank().ignore_errors(true);
+    command.build();
+    let alone = inert(arg.clone(), 0).requires(Reset).default_value(None);
+    let matches = command.arg(alone).try_get_matches_from([OsString::new(); 0]).ok()?;
+    raw_values(&matches, arg.get_id()).pop()
+}
+
+/// What a command may accept the start of.
+#[derive(Clone, Copy)]
+pub(crate) enum Abbreviated {
+    Options,
+    Subcommands,
+}
+
+/// Whether the built `command` has `infer_long_args` or `infer_subcommands`.
+pub(crate) fn infers(command: &Command, what: Abbreviated) -> bool {
+    let beacon = Arg::new("\0beacon").long("\0beacon").action(ArgAction::Version).num_args(0);
+    let (command, words) = match what {
+        Abbreviated::Options => (command.clone().arg(beacon), &["--\0bea"][..]),
+        Abbreviated::Subcommands => {
+            let child = blank().name("\0child").version("0").arg(beacon);
+            (command.clone().subcommand(child), &["\0chi", "--\0beacon"][..])
+        }
+    };
+    let command = without_parsers(command, |arg| !matches!(arg.get_action(), ArgAction::Count));
+    let parsed = command
+        .multicall(false)
+        .no_binary_name(true)
+        .try_get_matches_from(words.iter().map(OsString::from).collect::<Vec<_>>());
+    parsed.is_err_and(|error| error.kind() == ErrorKind::DisplayVersion)
+}
+
+/// `command` with a parser that accepts anything in place of each one that `replaced` picks.
+pub(crate) fn without_parsers(command: Command, replaced: impl Fn(&Arg) -> bool) -> Command {
+    let command = command.mut_args(|arg| {
+        if replaced(&arg) { arg.value_parser(ValueParser::os_string()) } else { arg }
+    });
+    if command.is_allow_external_subcommands_set() {
+        command.external_subcommand_value_parser(ValueParser::os_string())
+    } else {
+        command
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::{ArgGroup, arg};
+
+    use super::*;
+
+    fn built(command: Command) -> Command {
+        let mut command = command;
+        command.build();
+        command
+    }
+
+    #[test]
+    fn relations_are_found_through_groups_and_values() {
+        let command = built(Command::new("a").group(ArgGroup::new("g").args(["d", "e"])).args([
+            arg!(--a).global(true).conflicts_with("g"),
+            arg!(--b <B>).overrides_with("a").requires_if("x", "g"),
+            arg!([c]).required_unless_present("a"),
+            arg!(--d),
+            arg!(--e),
+        ]));
+        let ([a, b, d, e], mut relations) =
+            (["a", "b", "d", "e"].map(Id::from), Relations::of(&command));
+        assert!(relations.together(&[&a, &d]) == Together::Refused);
+        assert!(relations.together(&[&a, &b]) == Together::Overridden);
+        assert!(relations.together(&[&b, &d]) == Together::Kept);
+        assert_eq!(relations.required_by((&b, vec!["x".into()])), [[d, e]]);
+        assert!(relations.required_by((&b, vec!["y".into()])).is_empty());
+    }
+
+    #[test]
+    fn abbreviations_are_found_whatever_else_takes_the_word() {
+        let open = Command::new("a")
+            .version("1")
+            .arg(arg!([w] ...).allow_hyphen_values(true))
+            .ignore_errors(true);
+        for (options, subcommands) in [(false, true), (true, false)] {
+            let command =
+                built(open.clone().infer_long_args(options).infer_subcommands(subcommands));
+            assert_eq!(infers(&command, Abbreviated::Options), options);
+            assert_eq!(infers(&command, Abbreviated::Subcommands), subcommands);
+        }
+    }
+}
