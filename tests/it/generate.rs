@@ -1,6 +1,6 @@
 //! Random clap programs and command lines, drawn from bytes so that proptest can shrink them.
 
-use clap::builder::ArgPredicate;
+use clap::builder::{ArgPredicate, FalseyValueParser, TypedValueParser as _};
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command};
 
 pub(crate) struct Dice<'a>(pub(crate) std::slice::Iter<'a, u8>);
@@ -29,7 +29,20 @@ const COMMANDS: [[(&str, char); 2]; 2] =
 
 fn option(dice: &mut Dice<'_>, (name, short): (&'static str, char)) -> Arg {
     let arg = Arg::new(name).long(name).short(short).alias(format!("{name}2"));
-    let arg = match dice.below(12) {
+    let arg = if dice.one_in(8) { arg.long(None).alias(None) } else { arg };
+    // Cargo sets these for every test: one to nothing, one to text and one to a number.
+    let arg = match dice.below(24) {
+        21 => arg.env("CARGO_PKG_VERSION_PRE"),
+        22 => arg.env("CARGO_PKG_NAME"),
+        23 => arg.env("CARGO_PKG_VERSION_MAJOR"),
+        _ => arg,
+    };
+    let arg = match dice.below(13) {
+        12 => {
+            return arg
+                .action(ArgAction::SetTrue)
+                .value_parser(FalseyValueParser::new().map(usize::from));
+        }
         0 | 1 => return arg.action(ArgAction::SetTrue),
         2 => return arg.action(ArgAction::SetFalse),
         3 => return arg.action(ArgAction::Count),
@@ -38,6 +51,7 @@ fn option(dice: &mut Dice<'_>, (name, short): (&'static str, char)) -> Arg {
         6 => arg.num_args(1..).value_terminator(dice.pick(&[";", "end"])),
         7 => arg.value_delimiter(','),
         8 => arg.require_equals(true),
+        9 => arg.num_args(1..).hide_default_value(true),
         _ => arg,
     };
     let arg = arg.action(if dice.one_in(3) { ArgAction::Append } else { ArgAction::Set });
@@ -107,6 +121,7 @@ pub(crate) fn command(dice: &mut Dice<'_>, name: &'static str, depth: usize) -> 
         .subcommand_precedence_over_arg(dice.one_in(6))
         .subcommand_negates_reqs(dice.one_in(4))
         .arg_required_else_help(dice.one_in(10))
+        .ignore_errors(depth == 0 && dice.one_in(12))
         .infer_long_args(dice.one_in(5))
         .infer_subcommands(dice.one_in(5))
 }
@@ -123,7 +138,7 @@ pub(crate) fn line(dice: &mut Dice<'_>, mut command: &Command) -> Vec<String> {
         match dice.below(8) {
             0..=3 if !options.is_empty() => {
                 let (arg, other): (&Arg, &Arg) = (dice.pick(&options), dice.pick(&options));
-                let (long, short) = (arg.get_long().unwrap(), arg.get_short().unwrap());
+                let (long, short) = (arg.get_id().as_str(), arg.get_short().unwrap());
                 let takes = arg.get_action().takes_values();
                 match dice.below(8) {
                     0 if takes => words.push(format!("--{long}={value}")),
@@ -166,24 +181,46 @@ pub(crate) fn line(dice: &mut Dice<'_>, mut command: &Command) -> Vec<String> {
     words
 }
 
+/// Every occurrence of every level with its typed value, and the names of the commands.
+pub(crate) fn occurrences(matches: &ArgMatches) -> Vec<String> {
+    dump_with(matches, &|matches, id| {
+        let raw: String = matches
+            .try_get_raw_occurrences(id)
+            .ok()??
+            .map(|values| {
+                format!(
+                    "[{}]",
+                    values.map(|value| format!("'{}'", value.display())).collect::<String>()
+                )
+            })
+            .collect();
+        let number = matches.try_get_one::<usize>(id).ok().flatten().map(usize::to_string);
+        let flag = || matches.try_get_one::<bool>(id).ok().flatten().map(bool::to_string);
+        Some(format!("{id}={raw} {}", number.or_else(flag).unwrap_or_default()))
+    })
+}
+
 /// Every value of every level, and the names of the commands.
 pub(crate) fn dump(matches: &ArgMatches) -> Vec<String> {
-    let values = |id: &clap::Id| {
-        matches
-            .try_get_raw(id.as_str())
-            .ok()
-            .flatten()
-            .map(|values| format!("{id}={:?}", values.collect::<Vec<_>>()))
-    };
-    let is_argument =
-        |id: &&clap::Id| !id.as_str().starts_with("group") && !id.as_str().starts_with('\0');
-    let mut lines: Vec<String> = matches.ids().filter(is_argument).filter_map(values).collect();
+    dump_with(matches, &|matches, id| {
+        // Without `Debug`, which prints nothing in one of CI's builds.
+        let values = matches.try_get_raw(id).ok()??.map(|value| format!("\"{}\"", value.display()));
+        Some(format!("{id}=[{}]", values.collect::<Vec<_>>().join(", ")))
+    })
+}
+
+fn dump_with(
+    matches: &ArgMatches,
+    show: &dyn Fn(&ArgMatches, &str) -> Option<String>,
+) -> Vec<String> {
+    let ids = matches.ids().map(clap::Id::as_str);
+    let arguments = ids.filter(|id| !id.starts_with("group") && !id.starts_with('\0'));
+    let mut lines: Vec<String> = arguments.filter_map(|id| show(matches, id)).collect();
     lines.sort();
     lines.extend(
-        matches
-            .subcommand()
-            .into_iter()
-            .flat_map(|(name, below)| [format!("> {name}")].into_iter().chain(dump(below))),
+        matches.subcommand().into_iter().flat_map(|(name, below)| {
+            [format!("> {name}")].into_iter().chain(dump_with(below, show))
+        }),
     );
     lines
 }

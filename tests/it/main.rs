@@ -1,6 +1,7 @@
 //! The product, used as its users use it: through the public API, the binary and real shells.
 #![cfg(unix)]
 
+mod adoption;
 mod agreement;
 mod binary;
 mod config;
