@@ -5,11 +5,12 @@ use std::fmt;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
-use crate::error::print_warnings;
-use crate::program::Program;
-use crate::table::Declared;
+use crate::base::error::print_warnings;
+use crate::base::process;
+use crate::definition::Program;
+use crate::formats::table::Declared;
 use crate::{
-    Addition, Error, Precedence, Rank, Resolved, Setting, Snapshot, Source, Tree, pipeline, process,
+    Addition, Error, Precedence, Rank, Resolved, Setting, Snapshot, Source, Tree, pipeline,
 };
 
 /// `parse`, with config files and variables under the command line. Every [`clap::Parser`] has it.
@@ -138,14 +139,14 @@ impl Underlay {
     /// ```
     #[must_use]
     pub fn audit(mut self) -> Vec<String> {
-        crate::advice::all(&mut self.program)
+        crate::answers::advice::all(&mut self.program)
     }
 
     /// The script that `completions SHELL` prints, for a program with a `--completions` of its own.
     /// `shell` is a name such as `"bash"`, or clap_complete's `Shell`. A shell that has no live
     /// completion gets a static script, with built-in values only.
     pub fn completion_script(mut self, shell: impl fmt::Display) -> Result<String, Error> {
-        crate::complete::script::for_shell(&mut self.program, &shell.to_string())
+        crate::answers::complete::script::for_shell(&mut self.program, &shell.to_string())
     }
 
     /// Declares a table of settings that are not options, for [`Resolved::table`] to read. The

@@ -6,11 +6,12 @@ use std::sync::Arc;
 
 use clap::{Arg, ArgAction, Command, arg};
 
+use crate::answers::complete;
 use crate::formats::decode::decode;
 use crate::formats::edit::Editor;
 use crate::formats::{self, Dialect, Value, list, spell};
-use crate::phil::{Input, Master};
-use crate::{ErrorKind, Snapshot, Underlay, complete};
+use crate::spec::phil::{Input, Master};
+use crate::{ErrorKind, Snapshot, Underlay};
 
 /// Every entry's value lies inside the text, on character boundaries.
 pub fn ini(bytes: &[u8]) {

@@ -4,7 +4,8 @@ use std::fmt;
 use std::io::Write as _;
 use std::process::ExitCode;
 
-use crate::{BoxError, Resolved, secret, text};
+use crate::base::{secret, text};
+use crate::{BoxError, Resolved};
 
 /// What a command came to: an exit status, or an error, for which the status is 1.
 pub type Outcome = Result<u8, BoxError>;

@@ -34,66 +34,50 @@
 //! [`Underlay`] is the same with choices: precedence, a project file, [`Setting`] marks, tables and
 //! [`Source`]s of your own. [`Tree`] and [`Handlers`] are for large programs that need routing.
 
-// What a user of the library sees.
-mod builder;
-mod error;
-mod origin;
-mod resolved;
-mod setting;
-mod snapshot;
-mod source;
+// In the order of their imports: each module uses only those above it. docs/architecture.md has the map.
+mod base;
 
-// The pipeline: `sniff` walks the line through `program`; `layers` reads `formats`; `resolve` picks
-// the winners; `parse` hands them to clap.
 mod formats;
-mod layers;
-mod parse;
-mod pipeline;
-mod program;
-mod resolve;
+
+mod definition;
+
 mod sniff;
 
-// Shared by all.
-mod json;
-mod order;
-mod process;
-mod save;
-mod secret;
-mod text;
+mod layers;
 
-// The answers that a line can get in place of values.
-mod advice;
-mod complete;
-mod config;
-mod help;
+mod merge;
 
-// For the programs that ask for them.
+mod parse;
+
+mod answers;
+
+mod resolved;
+
+mod pipeline;
+
+mod builder;
+
 mod handlers;
-mod table;
 
-// Other ways to define a program, and other things to make from one.
-#[cfg(feature = "man")]
-mod man;
-#[cfg(feature = "ns-xml")]
-pub mod ns_xml;
-#[cfg(feature = "phil")]
-pub mod phil;
-#[cfg(feature = "spec")]
 mod spec;
 
-#[cfg(all(any(fuzzing, test), feature = "phil"))]
+#[cfg(all(any(fuzzing, test), feature = "cli"))]
 #[doc(hidden)]
 pub mod fuzzing;
 
+pub use base::error::{Error, ErrorKind};
+pub use base::origin::Origin;
+pub use base::snapshot::Snapshot;
 pub use builder::{Layered, Underlay};
-pub use error::{Error, ErrorKind};
+pub use definition::added::Addition;
+pub use definition::setting::{Marked, Setting};
+pub use definition::source::{BoxError, Precedence, Rank, Source};
+pub use definition::tree::Tree;
 pub use handlers::{Handlers, Outcome};
-pub use origin::Origin;
-pub use program::added::Addition;
-pub use program::tree::Tree;
 pub use resolved::Resolved;
-pub use setting::{Marked, Setting};
-pub use snapshot::Snapshot;
-pub use source::{BoxError, Precedence, Rank, Source};
+#[cfg(feature = "ns-xml")]
+pub use spec::ns_xml;
+#[cfg(feature = "phil")]
+pub use spec::phil;
 #[cfg(feature = "spec")]
-pub use spec::{Format, Spec};
+pub use spec::script::{Format, Spec};

@@ -2,15 +2,17 @@
 
 use std::ffi::OsString;
 
-use crate::error::Findings;
+use crate::answers::{complete, config, help};
+use crate::base::error::Findings;
+use crate::base::text;
+use crate::definition::{Program, joined};
 use crate::layers::alias::MOST_EXPANSIONS;
 use crate::layers::{Layers, Loader, Pipes, host};
+use crate::merge::offer::Raw;
+use crate::merge::{Given, Ground, Purpose, Resolution, unknown};
 use crate::parse::{Plan, Refusal};
-use crate::program::{Program, joined};
-use crate::resolve::offer::Raw;
-use crate::resolve::{Given, Ground, Purpose, Resolution, audit};
 use crate::sniff::{self, Ask, Extent, Line, Route};
-use crate::{Error, Resolved, Snapshot, complete, config, help, parse, text};
+use crate::{Error, Resolved, Snapshot, parse};
 
 pub(crate) fn run(program: &mut Program, snapshot: &Snapshot) -> Result<Resolved, Error> {
     if let Some(reply) = complete::answer(program, snapshot) {
@@ -21,7 +23,7 @@ pub(crate) fn run(program: &mut Program, snapshot: &Snapshot) -> Result<Resolved
     match stages(program, snapshot, &mut findings) {
         Ok(resolved) => {
             let root = std::mem::take(&mut program.tree.command)
-                .bin_name(crate::program::tree::reset::<String>(bin_name));
+                .bin_name(crate::definition::tree::reset::<String>(bin_name));
             Ok(resolved.with_definition(root).with_warnings(findings.into_warnings()))
         }
         Err(error) => Err(error.styled(program.root()).with_warnings(findings.into_warnings())),
@@ -95,7 +97,7 @@ fn stages(
     match &line.ask {
         Ask::Help { depth, long } => {
             if !program.is_added(&route.path) {
-                audit::on_path(program, &layers, &route.path[..*depth], snapshot, findings);
+                unknown::on_path(program, &layers, &route.path[..*depth], snapshot, findings);
             }
             Err(help::answer(program, route, *depth, *long, ground, findings))
         }
@@ -196,9 +198,9 @@ fn values(
                 return Err(refused(Refusal::Line(error), program, &plan, &resolution, ground));
             }
         }
-        audit::on_path(program, ground.layers, &route.path, snapshot, findings);
+        unknown::on_path(program, ground.layers, &route.path, snapshot, findings);
         if cfg!(debug_assertions) {
-            findings.errors.extend(audit::stray_marks(program, &route.path, snapshot));
+            findings.errors.extend(unknown::stray_marks(program, &route.path, snapshot));
         }
         findings.stop_on_errors()?;
         // The last link may use up the definition.
@@ -237,7 +239,7 @@ fn values(
 fn is_bare(program: &Program, resolution: &Resolution, route: &Route) -> bool {
     let Some(level) = route.levels.last() else { return false };
     let command = program.command(&route.path);
-    let runs = |state: &crate::resolve::State| {
+    let runs = |state: &crate::merge::State| {
         state.groups().any(|group| matches!(group[0].raw, Raw::Own(_)))
             || state.is_present() && level.touched && !command.is_subcommand_required_set()
     };

@@ -6,12 +6,13 @@ use std::{fmt, process};
 
 use clap::{ArgMatches, Command, FromArgMatches, Id};
 
+use crate::base::text;
+use crate::definition::Program;
+use crate::definition::slot::Slot;
 use crate::layers::Layers;
-use crate::program::Program;
-use crate::resolve::Resolution;
-use crate::resolve::slot::Slot;
-use crate::table::Table;
-use crate::{Error, ErrorKind, Origin, text};
+use crate::merge::Resolution;
+use crate::merge::table::Table;
+use crate::{Error, ErrorKind, Origin};
 
 /// A command line with its layers applied.
 #[derive(Default)]
@@ -154,7 +155,7 @@ impl Resolved {
     /// [`ArgMatches`] cannot hold them.
     pub fn into_matches(self) -> ArgMatches {
         if !self.warnings_are_printed {
-            crate::error::print_warnings(&self.warnings);
+            crate::base::error::print_warnings(&self.warnings);
         }
         self.matches
     }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use super::decode::{Decoded, decode};
 use super::{Dialect, Document, Entry, Section, Value, spell};
-use crate::text;
+use crate::base::text;
 
 /// A file, as it is and as it was parsed.
 pub(crate) struct Editor<'a> {
@@ -68,7 +68,7 @@ impl Editor<'_> {
         is_it: Matcher<'_>,
         wanted: Option<&Value>,
     ) -> Option<Vec<u8>> {
-        crate::order::by_key(&mut splices, |(range, _)| (range.start, range.end));
+        crate::base::order::by_key(&mut splices, |(range, _)| (range.start, range.end));
         let (mut text, mut from) = (String::new(), 0);
         for (range, new) in &splices {
             text.extend([&self.file.text[from..range.start.max(from)], new]);
@@ -257,7 +257,7 @@ fn entries(document: &Document) -> impl Iterator<Item = (&Section, &Entry)> {
 }
 
 fn sorted<'a>(mut entries: Vec<(&'a Section, &'a Entry)>) -> Vec<(&'a Section, &'a Entry)> {
-    crate::order::by_key(&mut entries, |(_, entry)| entry.key_at);
+    crate::base::order::by_key(&mut entries, |(_, entry)| entry.key_at);
     entries
 }
 

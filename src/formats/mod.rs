@@ -7,10 +7,17 @@ pub(crate) mod decode;
 pub(crate) mod edit;
 pub(crate) mod ini;
 pub(crate) mod list;
+#[cfg(feature = "phil")]
+#[cfg_attr(
+    not(feature = "spec"),
+    allow(dead_code, reason = "some of it serves masters used as specs")
+)]
+pub(crate) mod phil;
 pub(crate) mod plain;
 pub(crate) mod read;
 pub(crate) mod scan;
 pub(crate) mod spell;
+pub(crate) mod table;
 pub(crate) mod toml;
 
 use std::ops::Range;
@@ -176,7 +183,7 @@ impl Flaw {
     }
 
     pub(crate) fn located(&self, path: &Path) -> String {
-        format!("{}:{}: {}", crate::text::path(path), self.line, self.message)
+        format!("{}:{}: {}", crate::base::text::path(path), self.line, self.message)
     }
 }
 

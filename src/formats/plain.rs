@@ -66,7 +66,7 @@ pub(crate) fn parse(text: &str) -> Option<Document> {
 /// No key or table stands twice, and no key is also a table.
 fn is_unambiguous(sections: &[Section]) -> bool {
     let mut paths: Vec<&[Arc<str>]> = sections.iter().map(|section| &section.path[..]).collect();
-    crate::order::by(&mut paths, Ord::cmp);
+    crate::base::order::by(&mut paths, Ord::cmp);
     let is_nested = paths.iter().any(|path| path.len() > 1);
     let mut keys = Vec::new();
     paths.windows(2).all(|pair| pair[0] != pair[1])
@@ -83,7 +83,7 @@ fn is_unambiguous(sections: &[Section]) -> bool {
             };
             keys.clear();
             keys.extend(section.entries.iter().map(|entry| entry.key.as_str()));
-            crate::order::by(&mut keys, Ord::cmp);
+            crate::base::order::by(&mut keys, Ord::cmp);
             keys.windows(2).all(|pair| pair[0] != pair[1])
                 && !((is_nested || depth == 0) && keys.iter().any(is_table))
         })

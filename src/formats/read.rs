@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::MOST_BYTES;
 use super::decode::{Decoded, decode};
-use crate::error::Error;
+use crate::base::error::Error;
 
 /// Reads the file at `location`, which messages call `label`.
 pub(crate) fn text(location: &Path, label: &Path) -> Result<Decoded, Error> {

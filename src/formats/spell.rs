@@ -1,7 +1,7 @@
 //! Writing a key or a value so that it reads back the same.
 
 use super::{Dialect, Value};
-use crate::json::Quoted;
+use crate::base::json::Quoted;
 
 pub(crate) fn key(name: &str) -> String {
     let bare = !name.is_empty()
@@ -20,7 +20,7 @@ pub(crate) fn portable(value: &Value) -> String {
         let escaped = Quoted(text).to_string();
         if !escaped.contains('\\') {
             escaped
-        } else if !text.contains(|c| c == '\'' || crate::text::is_unprintable(c)) {
+        } else if !text.contains(|c| c == '\'' || crate::base::text::is_unprintable(c)) {
             format!("'{text}'")
         } else {
             format!("\"\"{escaped}\"\"")
@@ -32,11 +32,11 @@ pub(crate) fn portable(value: &Value) -> String {
 pub(crate) fn choices(value: &Value, dialect: Dialect) -> Vec<String> {
     let natural = match (dialect, value) {
         (Dialect::Ini, Value::Text(text))
-            if !text.is_empty() && !text.contains(crate::text::is_unprintable) =>
+            if !text.is_empty() && !text.contains(crate::base::text::is_unprintable) =>
         {
             text.clone()
         }
-        (Dialect::Toml, Value::Text(text)) if text.contains(crate::text::is_unprintable) => {
+        (Dialect::Toml, Value::Text(text)) if text.contains(crate::base::text::is_unprintable) => {
             Quoted(text).to_string()
         }
         _ => portable(value),

@@ -21,7 +21,7 @@ pub(super) fn parse_fully(text: &str) -> Result<Document, Flaw> {
     reader.sections.retain(|section| {
         section.path.is_empty() || section.opens_at.is_some() || !section.entries.is_empty()
     });
-    crate::order::by_key(&mut reader.sections[1..], |section| section.line);
+    crate::base::order::by_key(&mut reader.sections[1..], |section| section.line);
     Ok(Document { dialect: Dialect::Toml, sections: reader.sections, warnings: Vec::new() })
 }
 
@@ -39,7 +39,7 @@ pub(crate) fn table(text: &str) -> Result<DeTable<'_>, Flaw> {
 
 fn flaw(text: &str, error: &toml::de::Error) -> Flaw {
     let line = line_at(text.as_bytes(), error.span().map_or(0, |span| span.start));
-    let cause = crate::text::printable(error.message());
+    let cause = crate::base::text::printable(error.message());
     let hint = hint(text.lines().nth(line - 1).unwrap_or_default(), &cause)
         .map(|hint| format!("\n\n  tip: {hint}"));
     Flaw::new(line, format!("invalid TOML: {cause}{}", hint.unwrap_or_default()))
@@ -130,7 +130,7 @@ impl Reader<'_> {
                 self.sections[index].entries.push(entry);
             }
         }
-        crate::order::by_key(&mut self.sections[index].entries, |entry| entry.key_at);
+        crate::base::order::by_key(&mut self.sections[index].entries, |entry| entry.key_at);
     }
 
     fn value(&self, value: &Spanned<DeValue<'_>>) -> Value {

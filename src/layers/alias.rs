@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::Layers;
-use crate::error::Findings;
+use crate::base::error::Findings;
+use crate::base::text;
 use crate::formats::Value;
-use crate::{Error, Origin, text};
+use crate::{Error, Origin};
 
 pub(crate) const MOST_EXPANSIONS: usize = 32;
 

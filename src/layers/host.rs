@@ -9,7 +9,7 @@ use std::process::Command;
 use super::Layers;
 use super::places::{Place, Role};
 use crate::Snapshot;
-use crate::program::Program;
+use crate::definition::Program;
 
 /// The program that the other variables are meant for. Any other, further down, ignores them.
 const PLUGIN: &str = "UNDERLAY_PLUGIN";

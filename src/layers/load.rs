@@ -6,13 +6,14 @@ use std::sync::Arc;
 use super::host::Host;
 use super::places::{self, Place, Role};
 use super::{File, FileLayer, Layers, Reserved};
-use crate::error::Findings;
+use crate::base::error::Findings;
+use crate::base::text;
+use crate::definition::Program;
 use crate::formats::decode::Decoded;
 use crate::formats::read::{self, Identity};
 use crate::formats::{self, Dialect, Document, MOST_INCLUDES};
-use crate::program::Program;
 use crate::sniff::Choice;
-use crate::{Error, Precedence, Snapshot, text};
+use crate::{Error, Precedence, Snapshot};
 
 /// What to do with a named file that is a pipe or a device.
 #[derive(Clone, Copy, PartialEq)]
@@ -70,7 +71,7 @@ impl Loader {
             .map(|name| (name.to_string_lossy().into_owned(), "--config-profile".to_owned()));
         let profile = typed_profile.or_else(|| {
             variable("config-profile").filter(|_| {
-                program.added_options(&[]).contains(&crate::program::added::AddedOption::Profile)
+                program.added_options(&[]).contains(&crate::definition::added::AddedOption::Profile)
             })
         });
         let precedence = variable("config-precedence").and_then(|(value, name)| {
@@ -119,7 +120,7 @@ fn unknown_profile(layers: &Layers, name: &str, by: &str) -> Option<Error> {
     if known().any(|known| text::same(known, name)) {
         return None;
     }
-    let list = crate::order::distinct(known().map(str::to_owned)).join(", ");
+    let list = crate::base::order::distinct(known().map(str::to_owned)).join(", ");
     let list = if list.is_empty() {
         "no config file has a [profile.NAME] section".into()
     } else {
@@ -139,7 +140,9 @@ fn parse(
     let dialect = Dialect::of(location);
     let mut document = match dialect {
         #[cfg(feature = "phil")]
-        Some(Dialect::Phil) => crate::phil::config::document(&decoded.text, label, snapshot)?,
+        Some(Dialect::Phil) => {
+            crate::formats::phil::config::document(&decoded.text, label, snapshot)?
+        }
         _ => formats::parse(&decoded.text, dialect)
             .map_err(|flaw| Error::file(flaw.located(label)))?,
     };

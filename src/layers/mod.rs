@@ -9,9 +9,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use self::load::{Loader, Pipes};
+use crate::base::text;
+use crate::definition::Program;
 use crate::formats::{Document, Entry, Section};
-use crate::program::Program;
-use crate::{Origin, Precedence, Snapshot, text};
+use crate::{Origin, Precedence, Snapshot};
 
 pub(crate) struct File {
     /// As the user named it, or as it was found.

@@ -5,10 +5,11 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::host::Host;
-use crate::error::Findings;
-use crate::program::Program;
+use crate::base::error::Findings;
+use crate::base::text;
+use crate::definition::Program;
 use crate::sniff::Choice;
-use crate::{Error, Snapshot, text};
+use crate::{Error, Snapshot};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Role {

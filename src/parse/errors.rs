@@ -5,10 +5,11 @@ use std::ffi::{OsStr, OsString};
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 
 use super::Plan;
-use crate::program::Program;
-use crate::resolve::slot::Access;
-use crate::resolve::{Resolution, State, validate};
-use crate::{Error, Origin, secret, text};
+use crate::base::{secret, text};
+use crate::definition::Program;
+use crate::definition::slot::Access;
+use crate::merge::{Resolution, State, validate};
+use crate::{Error, Origin};
 
 /// Why pass 2 gave no matches.
 pub(crate) enum Refusal {

@@ -17,8 +17,8 @@ use clap::{ArgMatches, Command};
 pub(crate) use self::errors::Refusal;
 pub(crate) use self::plan::Plan;
 use crate::Snapshot;
-use crate::program::{Program, SEPARATOR, change_at, probe};
-use crate::resolve::Resolution;
+use crate::definition::{Program, SEPARATOR, change_at, probe};
+use crate::merge::Resolution;
 use crate::sniff::Route;
 
 /// Parses the line for a run. `root` is left as the plan redefines it.

@@ -14,13 +14,13 @@ use clap::{Arg, ArgAction, Command, Id};
 use clap_lex::OsStrExt as _;
 
 use crate::Snapshot;
-use crate::program::probe::{self, Relations};
-use crate::program::{
+use crate::definition::probe::{self, Relations};
+use crate::definition::slot::{Access, Kind, Shape};
+use crate::definition::{
     Program, SEPARATOR, arguments, change_at, find, needs_spare, spelling, takes_values,
 };
-use crate::resolve::offer::{Offer, Raw};
-use crate::resolve::slot::{Access, Kind, Shape};
-use crate::resolve::{Given, Resolution, State};
+use crate::merge::offer::{Offer, Raw};
+use crate::merge::{Given, Resolution, State};
 use crate::sniff::{Route, Token};
 
 pub(crate) struct Plan {
@@ -90,7 +90,7 @@ impl Plan {
         };
         let left_to_clap: Vec<&State> = states.iter().filter(is_left_to_clap).collect();
         let mut order: Vec<usize> = (0..states.len()).collect();
-        crate::order::by_key(&mut order, |index| {
+        crate::base::order::by_key(&mut order, |index| {
             states[*index]
                 .configured()
                 .map(|pick| (std::cmp::Reverse(pick.standing), pick.origin.line()))

@@ -15,8 +15,8 @@ use clap::Id;
 
 pub(crate) use self::walk::{Extent, walk};
 use crate::Error;
-use crate::program::SEPARATOR;
-use crate::program::added::AddedOption;
+use crate::definition::SEPARATOR;
+use crate::definition::added::AddedOption;
 
 /// A command line, taken apart.
 #[derive(Default)]

@@ -8,9 +8,9 @@ use clap_lex::OsStrExt as _;
 use super::walk::{Walker, is_dashed, is_negative_number};
 use super::{Ask, Pending, Token, Typed};
 use crate::Error;
-use crate::program::added::{AddedOption, CONFIGURE, opposite_of};
-use crate::program::probe::Abbreviated;
-use crate::program::{
+use crate::definition::added::{AddedOption, CONFIGURE, opposite_of};
+use crate::definition::probe::Abbreviated;
+use crate::definition::{
     arguments, find, has_long, has_short, is_flag, is_setting, spelling, takes_values,
 };
 

@@ -7,9 +7,10 @@ use clap::Command;
 use super::options::only;
 use super::walk::Walker;
 use super::{Ask, Level, Line, Pending, Position, Token};
-use crate::program::probe::Abbreviated;
-use crate::program::{Program, added, is_help_command, joined, names};
-use crate::{Error, ErrorKind, text};
+use crate::base::text;
+use crate::definition::probe::Abbreviated;
+use crate::definition::{Program, added, is_help_command, joined, names};
+use crate::{Error, ErrorKind};
 
 impl Line {
     /// The level of the chain that a new command could join at this point.

@@ -5,8 +5,8 @@ use std::fmt::Write as _;
 
 use super::values::Values;
 use crate::Snapshot;
-use crate::complete::Shell;
-use crate::complete::script::quoted;
+use crate::answers::complete::Shell;
+use crate::answers::complete::script::quoted;
 
 /// Bytes that are not text, or that a terminal would act on, are written as escapes.
 fn word(text: &OsStr, shell: Shell) -> String {
@@ -22,7 +22,7 @@ fn word(text: &OsStr, shell: Shell) -> String {
             })
             .collect()
     };
-    let is_awkward = |c: char| c != '\n' && crate::text::is_unprintable(c);
+    let is_awkward = |c: char| c != '\n' && crate::base::text::is_unprintable(c);
     let mut out = String::new();
     for chunk in text.as_encoded_bytes().utf8_chunks() {
         for piece in chunk.valid().split_inclusive(is_awkward) {

@@ -4,11 +4,12 @@ use std::ffi::OsString;
 
 use clap::parser::ValueSource;
 
-use crate::config::value;
-use crate::json::Json;
-use crate::resolve::Given;
-use crate::resolve::slot::{Shape, Slot};
-use crate::{Error, Origin, Resolved, text};
+use crate::answers::config::value;
+use crate::base::json::Json;
+use crate::base::text;
+use crate::definition::slot::{Shape, Slot};
+use crate::merge::Given;
+use crate::{Error, Origin, Resolved};
 
 #[derive(Default)]
 pub(crate) struct Values {

@@ -1,0 +1,184 @@
+//! `completions --static`: clap_complete's self-contained scripts, with today's values in them.
+//!
+//! Its generators put some text where the shell evaluates it: the bash script runs a `$(…)` found
+//! in a possible value. So they get a copy of the commands that holds only text which is inert.
+
+use clap::builder::{PossibleValue, PossibleValuesParser, StyledStr};
+use clap::{Arg, ArgAction, Command, ValueHint};
+use clap_complete::aot::{Shell, generate};
+
+use super::Candidate;
+use super::script::{MARK, is_plain_name};
+use crate::Error;
+use crate::base::error::Findings;
+use crate::base::text;
+use crate::definition::added::shown_flag;
+use crate::definition::tree::reset;
+use crate::definition::{Program, arguments, is_help_command, joined, takes_values};
+use crate::merge::{Ground, State};
+
+pub(super) fn script(
+    program: &mut Program,
+    shell: &str,
+    name: &str,
+    ground: Ground<'_>,
+    findings: &mut Findings,
+) -> Result<String, Error> {
+    let shell: Shell = shell.parse().map_err(|_| {
+        Error::usage(format!("there is no completion for '{}'", text::brief(shell)))
+    })?;
+    for name in program.added_commands() {
+        program.add_command(name);
+    }
+    let mut command = copy(program, &[], ground, findings)?.name(name.to_owned());
+    let mut script = Vec::new();
+    generate(shell, &mut command, name, &mut script);
+    Ok(format!(
+        "{}\n# Static completion for {name}, {MARK}.\n",
+        String::from_utf8_lossy(&script).trim_end()
+    ))
+}
+
+fn copy(
+    program: &mut Program,
+    path: &[String],
+    ground: Ground<'_>,
+    findings: &mut Findings,
+) -> Result<Command, Error> {
+    program.open(path)?;
+    program.list(path);
+    let resolution = (!program.is_added(path)).then(|| ground.show(program, path, findings));
+    let original = program.command(path);
+    let mut command = Command::new(original.get_name().to_owned())
+        .about(reset(original.get_about().map(|about| inert(&about.to_string()))))
+        .disable_help_flag(true);
+    let ours: Vec<Arg> = program
+        .shown_options(path)
+        .into_iter()
+        .map(crate::definition::added::AddedOption::arg)
+        .collect();
+    for arg in arguments(original)
+        .chain(&ours)
+        .filter(|arg| !arg.is_hide_set() && arg.get_long().is_none_or(is_plain_name))
+    {
+        let state = resolution.as_ref().and_then(|resolution| resolution.state(arg.get_id()));
+        // Without its `required` and `last`, a positional after a list would be refused.
+        if arg.is_positional()
+            && command.get_positionals().any(|arg| matches!(arg.get_action(), ArgAction::Append))
+        {
+            continue;
+        }
+        let count = command.get_arguments().count();
+        command = command.args(copy_of(arg, state, count));
+        if let Some(name) =
+            program.added_opposite(path, arg).filter(|_| state.is_some_and(State::can_be_undone))
+        {
+            command = command
+                .arg(shown_flag(&name).help(format!("Undo {}", crate::definition::spelling(arg))));
+        }
+    }
+    let shown = |child: &&Command| {
+        !child.is_hide_set()
+            && !is_help_command(original, child.get_name())
+            && is_plain_name(child.get_name())
+            && !child.get_name().contains("__")
+    };
+    let children: Vec<String> = original
+        .get_subcommands()
+        .filter(shown)
+        .map(|child| child.get_name().to_owned())
+        .filter(|_| !path.is_empty() || program.has_commands())
+        .collect();
+    command = command.disable_help_subcommand(
+        original.is_disable_help_subcommand_set() || children.iter().any(|name| name == "help"),
+    );
+    for name in &children {
+        let path = joined(path, name);
+        let child = copy(program, &path, ground, findings)?;
+        let is_free = |alias: &&str| {
+            is_plain_name(alias)
+                && *alias != "help"
+                && command.find_subcommand(alias).is_none()
+                && children.iter().all(|name| name != alias)
+        };
+        let aliases: Vec<String> = program
+            .command(&path)
+            .get_visible_aliases()
+            .filter(is_free)
+            .map(str::to_owned)
+            .collect();
+        command = command.subcommand(child.visible_aliases(aliases));
+    }
+    Ok(command)
+}
+
+fn copy_of(arg: &Arg, state: Option<&State>, number: usize) -> Option<Arg> {
+    let description =
+        Candidate::new("", arg.get_help().or(arg.get_long_help())).showing(state).description(120);
+    let short = arg.get_short().filter(char::is_ascii_alphanumeric);
+    if !arg.is_positional() && short.is_none() && arg.get_long().is_none() {
+        return None;
+    }
+    let copy = Arg::new(format!("arg{number}"))
+        .long(reset(arg.get_long().map(|long| long.to_owned().into())))
+        .short(reset(short))
+        .help(inert(&description));
+    if !takes_values(arg) {
+        return Some(copy.action(if matches!(arg.get_action(), ArgAction::Count) {
+            ArgAction::Count
+        } else {
+            ArgAction::SetTrue
+        }));
+    }
+    let hint = Some(arg.get_value_hint())
+        .filter(|hint| *hint != ValueHint::CommandWithArguments)
+        .unwrap_or_default();
+    let action = if matches!(arg.get_action(), ArgAction::Append) {
+        ArgAction::Append
+    } else {
+        ArgAction::Set
+    };
+    let copy = copy
+        .action(action)
+        .value_hint(hint)
+        .require_equals(arg.is_require_equals_set())
+        .value_name(text::shout(crate::definition::name_of(arg)));
+    let is_inert = |choice: &PossibleValue| {
+        !choice.is_hide_set()
+            && choice.get_name().chars().all(|c| c.is_alphanumeric() || "-_.+/@".contains(c))
+    };
+    let described = |choice: PossibleValue| {
+        PossibleValue::new(choice.get_name().to_owned())
+            .help(reset(choice.get_help().map(|help| words_only(&help.to_string()))))
+    };
+    let choices: Vec<PossibleValue> =
+        arg.get_possible_values().into_iter().filter(is_inert).map(described).collect();
+    Some(if choices.is_empty() {
+        copy
+    } else {
+        copy.value_parser(PossibleValuesParser::new(choices))
+    })
+}
+
+/// For the places where every generator quotes, though not all of them escape everything.
+fn inert(text: &str) -> StyledStr {
+    let safe = |c: char| match c {
+        '\\' => '∖',
+        '`' | '‘' | '’' | '‚' | '‛' => '\'',
+        '$' => '＄',
+        c => c,
+    };
+    text::printable(text.lines().next().unwrap_or_default())
+        .chars()
+        .map(safe)
+        .collect::<String>()
+        .into()
+}
+
+/// A choice's description ends up inside double quotes that are evaluated a second time.
+fn words_only(text: &str) -> StyledStr {
+    text.chars()
+        .map(|c| if c.is_alphanumeric() || ".,-_/+=@".contains(c) { c } else { ' ' })
+        .collect::<String>()
+        .into()
+}

@@ -1,0 +1,63 @@
+//! `completions --install`: saving the script where the shell looks for it. No rc file is edited.
+
+use super::Shell;
+use super::script::{MARK, quoted};
+use crate::base::save::Locked;
+use crate::base::text;
+use crate::{Error, Snapshot};
+
+/// Saves `script`, and returns what to tell the user.
+pub(super) fn install(
+    shell: &str,
+    name: &str,
+    script: &str,
+    snapshot: &Snapshot,
+) -> Result<String, Error> {
+    let unknown = || {
+        Error::usage(format!(
+            "--install knows no folder for '{}'; redirect the script to a file",
+            text::brief(shell)
+        ))
+    };
+    let shell = Shell::named(shell).ok_or_else(unknown)?;
+    let folder = |variable: &str, standard: &str| {
+        let folder =
+            snapshot.folder(variable).or_else(|| snapshot.home().map(|home| home.join(standard)));
+        folder.ok_or_else(|| {
+            Error::file(format!("cannot tell where to install: neither HOME nor {variable} is set"))
+        })
+    };
+    let data = || folder("XDG_DATA_HOME", ".local/share");
+    let file = match shell {
+        Shell::Bash => snapshot
+            .folder("BASH_COMPLETION_USER_DIR")
+            .map_or_else(|| data().map(|data| data.join("bash-completion")), Ok)?
+            .join("completions")
+            .join(name),
+        Shell::Zsh => data()?.join("zsh/site-functions").join(format!("_{name}")),
+        Shell::Fish => folder("XDG_CONFIG_HOME", ".config")?
+            .join("fish/completions")
+            .join(format!("{name}.fish")),
+    };
+    let locked = Locked::new(&file, false)?;
+    if locked.target.exists() && !crate::base::process::mentions(&locked.target, &[MARK]) {
+        return Err(Error::file(format!(
+            "{} holds another completion script; move it away first",
+            text::path(&file)
+        )));
+    }
+    locked.write(script.as_bytes())?;
+    let word = |path: &std::path::Path| quoted(&text::path(path), shell);
+    let advice = match shell {
+        Shell::Bash => format!(
+            "New shells load it if they have bash-completion. Without that, add this line to ~/.bashrc:\n  source {}",
+            word(&file)
+        ),
+        Shell::Zsh => format!(
+            "Unless that folder is in your fpath, add this line to ~/.zshrc, before compinit:\n  fpath=({} $fpath)",
+            word(file.parent().unwrap_or(&file))
+        ),
+        Shell::Fish => "New shells load it; no rc file needs a change.".to_owned(),
+    };
+    Ok(format!("Installed {}\n{advice}\n", text::path(&file)))
+}

@@ -1,0 +1,148 @@
+//! Candidates for an argument's value.
+
+use std::ffi::OsStr;
+use std::path::Path;
+
+use clap::{Arg, ValueHint};
+
+use super::{Candidate, engine};
+use crate::base::secret;
+use crate::definition::added::AddedOption;
+use crate::definition::plugins::is_executable;
+use crate::definition::slot::Kind;
+use crate::merge::{Given, Ground, State, validate};
+use crate::{Origin, Snapshot};
+
+/// For the value number `index` of `arg`, of which `typed` is there so far. The effective value is first.
+pub(crate) fn of(
+    arg: &Arg,
+    state: Option<&State>,
+    index: usize,
+    typed: &str,
+    names_config: bool,
+    snapshot: &Snapshot,
+) -> Vec<Candidate> {
+    let delimiter = arg.get_value_delimiter();
+    let (earlier, typed) =
+        typed.split_at(delimiter.and_then(|c| Some(typed.rfind(c)? + c.len_utf8())).unwrap_or(0));
+    let hint = if names_config { ValueHint::FilePath } else { arg.get_value_hint() };
+    let choices = arg.get_possible_values();
+    let mut found: Vec<Candidate> = if let Some(found) = engine::values(arg, index, typed) {
+        found
+    } else if !choices.is_empty() {
+        choices
+            .iter()
+            .filter(|choice| !choice.is_hide_set())
+            .map(|choice| Candidate::new(choice.get_name(), choice.get_help()))
+            .collect()
+    } else if hint == ValueHint::Unknown
+        && arg.is_positional()
+        && state.is_some_and(|state| state.slot.kind == Kind::Text && !state.slot.marks.secret)
+    {
+        // Without our script the shell would offer files here, and the argument may well be one.
+        files(typed, ValueHint::AnyPath, snapshot)
+    } else if hint == ValueHint::CommandName && !typed.is_empty() {
+        let folders =
+            snapshot.search_path().filter_map(|folder| folder.read_dir().ok()).flatten().flatten();
+        let names = folders.filter_map(|file| {
+            file.file_name()
+                .into_string()
+                .ok()
+                .filter(|name| name.starts_with(typed) && is_executable(&file.path()))
+        });
+        names.map(|name| Candidate::new(name, None)).collect()
+    } else {
+        files(typed, hint, snapshot)
+    };
+    if let Some(state) = state {
+        put_effective_first(&mut found, state, index);
+    }
+    found.retain(|candidate| !secret::hides(OsStr::new(&candidate.word), false));
+    found.retain(|candidate| {
+        delimiter.is_none_or(|c| {
+            !earlier.split(c).any(|item| item == candidate.word) && !candidate.word.contains(c)
+        })
+    });
+    found.into_iter().map(|candidate| candidate.behind(earlier)).collect()
+}
+
+fn put_effective_first(found: &mut Vec<Candidate>, state: &State, index: usize) {
+    let Some((given @ Given::Values(_), origin)) = state.noteworthy() else { return };
+    let slot = &state.slot;
+    if slot.masks_configured() || validate::check(slot, given, None).is_err() {
+        return;
+    }
+    let positional = slot.arg.get_num_args().is_some_and(|range| range.min_values() > 1);
+    let words = given.words().into_iter().enumerate().filter(|(at, _)| !positional || *at == index);
+    let label = if origin == Origin::Default {
+        "default".to_owned()
+    } else {
+        format!("current, from {}", origin.short())
+    };
+    for word in
+        words.filter_map(|(_, word)| word.into_string().ok()).filter(|word| !word.is_empty()).rev()
+    {
+        let known = found
+            .iter()
+            .position(|candidate| {
+                candidate.word.trim_end_matches('/') == word.trim_end_matches('/')
+            })
+            .map(|at| found.remove(at));
+        let candidate = known.unwrap_or_else(|| Candidate::new(word, None));
+        found.insert(
+            0,
+            Candidate { value: Some((label.clone(), None)), obscure: false, ..candidate },
+        );
+    }
+}
+
+pub(super) fn of_added(addition: AddedOption, typed: &str, ground: Ground<'_>) -> Vec<Candidate> {
+    match addition {
+        AddedOption::Config => files(typed, ValueHint::FilePath, ground.snapshot),
+        AddedOption::Profile => ground
+            .layers
+            .each_file()
+            .flat_map(|layer| layer.profiles())
+            .map(|name| Candidate::new(name, None))
+            .collect(),
+        AddedOption::Completions => {
+            ["bash", "zsh", "fish"].map(|shell| Candidate::new(shell, None)).into()
+        }
+        _ => Vec::new(),
+    }
+}
+
+/// The files that `hint` asks for, and the folders that could lead to them.
+pub(crate) fn files(typed: &str, hint: ValueHint, snapshot: &Snapshot) -> Vec<Candidate> {
+    let wanted: fn(&Path) -> bool = match hint {
+        ValueHint::AnyPath | ValueHint::FilePath | ValueHint::CommandWithArguments => |_| true,
+        ValueHint::DirPath => |_| false,
+        ValueHint::ExecutablePath => is_executable,
+        _ => return Vec::new(),
+    };
+    if matches!(typed.rsplit('/').next(), Some("..")) || typed == "~" {
+        return vec![Candidate { open: true, ..Candidate::new(format!("{typed}/"), None) }];
+    }
+    let (folder, start) = typed.split_at(typed.rfind('/').map_or(0, |at| at + 1));
+    let location = snapshot
+        .expand_home(Path::new(if folder.is_empty() { "." } else { folder }))
+        .map(|folder| snapshot.locate(&folder));
+    let entries =
+        location.and_then(|folder| folder.read_dir().ok()).into_iter().flatten().flatten();
+    let mut found: Vec<Candidate> = entries
+        .filter_map(|entry| {
+            let name =
+                entry.file_name().into_string().ok().filter(|name| name.starts_with(start))?;
+            let (open, obscure) =
+                (entry.path().is_dir(), name.starts_with('.') && start.is_empty());
+            let candidate = Candidate {
+                open,
+                obscure,
+                ..Candidate::new(if open { name + "/" } else { name }, None)
+            };
+            (open || wanted(&entry.path())).then(|| candidate.behind(folder))
+        })
+        .collect();
+    crate::base::order::by(&mut found, |a, b| a.word.cmp(&b.word));
+    found
+}

@@ -1,0 +1,194 @@
+//! `config check`: every fault of every file and variable, at once.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Config;
+use crate::base::error::Findings;
+use crate::base::text;
+use crate::layers::{FileLayer, Layers};
+use crate::merge::table::Table;
+use crate::merge::unknown::{self, Scope};
+use crate::merge::{Ground, Reader, Resolution, validate};
+use crate::{Error, Origin, Snapshot};
+
+impl Config<'_> {
+    pub(super) fn check(&mut self) -> Result<String, Error> {
+        let Ground { layers, snapshot } = self.ground;
+        let paths = self.program.open_all(&[])?;
+        let views: Vec<FileLayer> = layers.each_file().flat_map(with_profiles).collect();
+        unknown::keys(self.program, &views, Scope::All, snapshot, self.findings);
+        layers.warn_of_project_aliases(self.findings);
+        for (name, alias) in layers.aliases() {
+            self.findings.errors.extend(alias.words().err());
+            if self.program.child(&[], name).is_some()
+                || self.program.added_commands().contains(&name)
+            {
+                self.findings.errors.push(Error::value(format!(
+                    "{}: the alias '{name}' is never used: a command has that name",
+                    alias.origin
+                )));
+            }
+        }
+
+        if !self.program.tables.is_empty() {
+            self.check_tables();
+        }
+
+        // Each layer is resolved alone, so that no fault hides behind a higher layer.
+        let sources = std::mem::take(&mut self.program.sources);
+        let no_variables = Snapshot {
+            vars: snapshot
+                .vars
+                .iter()
+                .filter(|(name, _)| name == "HOME" || name == "USERPROFILE")
+                .cloned()
+                .collect(),
+            ..snapshot.clone()
+        };
+        let alone = views
+            .into_iter()
+            .map(|view| (Layers { files: vec![view], ..Layers::default() }, &no_variables));
+        let mut verdicts = Verdicts::default();
+        for (layers, snapshot) in
+            alone.chain([(Layers { host: layers.host.clone(), ..Layers::default() }, snapshot)])
+        {
+            for path in &paths {
+                let resolution =
+                    Ground { layers: &layers, snapshot }.show(self.program, path, self.findings);
+                self.findings.errors.extend(resolution.invalid_values());
+                for state in resolution.innermost() {
+                    let note = state.configured().and_then(|pick| {
+                        Some((&pick.origin, validate::unchecked(&state.slot, &pick.given)?))
+                    });
+                    if let Some((origin, note)) = note {
+                        self.findings.warn(|| format!("{origin}: {note}"));
+                    }
+                }
+                verdicts.note(&resolution, snapshot);
+            }
+        }
+        self.program.sources = sources;
+        let variables = self.unknown_variables(&paths, &verdicts);
+        self.findings.errors.extend(verdicts.0.into_values().flatten());
+        self.findings.stop_on_errors()?;
+        let counted = |count: usize, noun: &str| {
+            format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+        };
+        Ok(format!(
+            "No faults in {} and {}.\n",
+            counted(layers.each_file().count(), "file"),
+            counted(variables, "variable")
+        ))
+    }
+
+    /// A table is whole only when merged: as a run has it, and under each profile.
+    fn check_tables(&mut self) {
+        let layers = self.ground.layers;
+        let mut tables = self.tables();
+        for name in profile_names(layers.each_file()) {
+            let files =
+                layers.each_file().flat_map(|layer| [layer.in_profile(&name), layer.clone()]);
+            tables.extend(Table::all(
+                self.program,
+                &Layers { files: files.collect(), ..Layers::default() },
+            ));
+        }
+        self.findings.errors.extend(tables.iter().filter_map(Table::fault));
+    }
+
+    /// Reports the variables with our prefix that nothing reads, and returns how many have the prefix.
+    fn unknown_variables(&mut self, paths: &[Vec<String>], verdicts: &Verdicts) -> usize {
+        let (snapshot, stem) = (self.ground.snapshot, self.program.variable(""));
+        let ours = ["config", "config-profile", "config-precedence"]
+            .map(|name| self.program.variable(name));
+        let mut others = vec!["UNDERLAY_RESULT".to_owned(), "UNDERLAY_PLUGIN".to_owned()];
+        let mut known = BTreeSet::new();
+        let mut others_whole = self.program.reserved_variables.clone();
+        known.extend(ours);
+        for path in paths {
+            others.extend(self.program.plugins(path, snapshot).iter().map(|name| {
+                self.program.variable(&crate::definition::joined(path, name).join("."))
+            }));
+            for slot in crate::definition::slot::slots(self.program, path) {
+                known.extend(slot.variables(self.program, path));
+                // The name of an option that has no derived variable is the program's to use.
+                if slot.marks.no_variable || self.program.leaves_out(&slot.marks) {
+                    others_whole.extend(
+                        (0..=slot.reach)
+                            .map(|depth| self.program.variable(&slot.key_at(path, depth))),
+                    );
+                }
+            }
+        }
+        let set = snapshot
+            .vars
+            .iter()
+            .filter(|(_, value)| !value.is_empty() && !stem.is_empty())
+            .map(|(name, _)| name.to_string_lossy());
+        let set: Vec<_> = set
+            .filter(|name| {
+                name.starts_with(&stem)
+                    && !others_whole.iter().any(|other| other == name)
+                    && !others.iter().any(|other| name.starts_with(other))
+            })
+            .collect();
+        for name in set
+            .iter()
+            .filter(|name| !known.contains(&***name) && !verdicts.0.contains_key(&***name))
+        {
+            let near = text::nearest(
+                &name[stem.len()..],
+                known.iter().filter_map(|known| known.strip_prefix(&stem)),
+            );
+            let advice =
+                near.map(|near| format!("; did you mean '{stem}{near}'?")).unwrap_or_default();
+            self.findings
+                .errors
+                .push(Error::value(format!("{}: unknown variable{advice}", text::brief(name))));
+        }
+        set.len()
+    }
+}
+
+fn profile_names<'a>(layers: impl IntoIterator<Item = &'a FileLayer>) -> Vec<String> {
+    let names = layers.into_iter().flat_map(FileLayer::profiles);
+    crate::base::order::distinct(names.map(|name| text::fold(name).into_owned()))
+}
+
+fn with_profiles(layer: &FileLayer) -> Vec<FileLayer> {
+    let names = profile_names([layer]);
+    std::iter::once(layer.clone()).chain(names.iter().map(|name| layer.in_profile(name))).collect()
+}
+
+/// By origin, the fault of each value that suits none of the options it reaches. A general key that
+/// a more specific one hides may well not suit that command, as long as it suits some other.
+#[derive(Default)]
+struct Verdicts(BTreeMap<String, Option<Error>>);
+
+impl Verdicts {
+    fn note(&mut self, resolution: &Resolution, snapshot: &Snapshot) {
+        for state in resolution.innermost() {
+            for group in state.offers.chunk_by(|a, b| a.standing == b.standing) {
+                let read =
+                    Reader { slot: &state.slot, snapshot, findings: &mut Findings::default() }
+                        .read(group);
+                let checked = read.and_then(|read| {
+                    read.map_or(Ok(()), |(given, origin)| {
+                        validate::check(&state.slot, &given, Some(&origin))
+                    })
+                });
+                let mut fault = checked.err().filter(|_| group[0].barred.is_none());
+                for offer in group {
+                    let place = match &offer.origin {
+                        Origin::Env { name } => name.clone(),
+                        origin => format!("{origin} {}", state.slot.name),
+                    };
+                    let fault = fault.take();
+                    if fault.is_none() || !self.0.contains_key(&place) {
+                        self.0.insert(place, fault);
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,166 @@
+//! The `config` command. Its grammar is in `program::added`; each subcommand has a file here.
+
+mod change;
+mod check;
+mod diff;
+mod edit;
+mod explain;
+mod get;
+mod init;
+mod key;
+mod list;
+mod path;
+mod schema;
+mod set;
+mod tables;
+pub(crate) mod value;
+
+use std::path::PathBuf;
+
+use clap::ArgMatches;
+
+pub(crate) use self::key::complete;
+pub(crate) use self::list::print;
+use crate::base::error::Findings;
+use crate::base::text;
+use crate::definition::Program;
+use crate::definition::slot::Access;
+use crate::layers::places::{self, Place, Role};
+use crate::layers::{Layers, Loader, Pipes};
+use crate::merge::{Ground, Resolution, State};
+use crate::sniff::Choice;
+use crate::{Error, Snapshot};
+
+struct Config<'a> {
+    program: &'a mut Program,
+    ground: Ground<'a>,
+    choice: &'a Choice,
+    findings: &'a mut Findings,
+}
+
+pub(crate) fn run(
+    program: &mut Program,
+    matches: &ArgMatches,
+    choice: &Choice,
+    ground: Ground<'_>,
+    findings: &mut Findings,
+) -> Result<Vec<u8>, Error> {
+    let mut config = Config { program, ground, choice, findings };
+    let Some((name, matches)) = matches.subcommand() else { return Ok(Vec::new()) };
+    let key = || matches.get_one::<String>("key").map_or("", String::as_str);
+    let text = match name {
+        "get" => return config.get(key()),
+        "list" => config.list(matches),
+        "explain" => config.explain(key()),
+        "diff" => config.diff(),
+        "set" => config.set(key(), matches),
+        "unset" => config.unset(key(), matches),
+        "check" => config.check(),
+        "edit" => config.edit(matches),
+        "init" => config.init(),
+        "schema" => config.schema(),
+        _ => Ok(config.path()),
+    };
+    text.map(String::into_bytes)
+}
+
+impl Config<'_> {
+    fn show(&mut self, path: &[String]) -> Resolution {
+        let resolution = self.ground.show(self.program, path, self.findings);
+        self.findings.errors.extend(resolution.invalid_values());
+        resolution
+    }
+
+    /// The command at `path` and every one below it, parents first.
+    fn show_all(&mut self, path: &[String]) -> Result<Vec<Resolution>, Error> {
+        Ok(self.program.open_all(path)?.iter().map(|path| self.show(path)).collect())
+    }
+
+    /// The same with no file and no variable.
+    fn built_in(&mut self) -> Result<Vec<Resolution>, Error> {
+        let (layers, snapshot) = (Layers::default(), Snapshot::new([""]));
+        let paths = self.program.open_all(&[])?;
+        let sources = std::mem::take(&mut self.program.sources);
+        let all = paths
+            .iter()
+            .map(|path| {
+                Ground { layers: &layers, snapshot: &snapshot }.show(
+                    self.program,
+                    path,
+                    &mut Findings::default(),
+                )
+            })
+            .collect();
+        self.program.sources = sources;
+        Ok(all)
+    }
+
+    /// The file that `set`, `unset` and `edit` work on.
+    fn chosen_file(&self, matches: &ArgMatches) -> Result<Place, Error> {
+        let snapshot = self.ground.snapshot;
+        if let Some(file) = matches.get_one::<PathBuf>("file") {
+            let file = snapshot.expand_home(file).ok_or_else(|| {
+                Error::file(format!("cannot find {}: HOME is not set", text::path(file)))
+            })?;
+            return Ok(Place::new(Role::Named, file, true));
+        }
+        let role = if matches.get_flag("project") { Role::Project } else { Role::User };
+        let all = places::find(
+            self.program,
+            &[],
+            &Choice::default(),
+            None,
+            snapshot,
+            &mut Findings::default(),
+        );
+        let mut candidates: Vec<Place> =
+            all.into_iter().filter(|place| place.role == role).collect();
+        crate::base::order::by_key(&mut candidates, |place| !place.found);
+        match (&candidates[..], role) {
+            ([a, b], _) if b.found => Err(Error::file(format!(
+                "both {} and {} exist; choose one with --file",
+                text::path(&a.path),
+                text::path(&b.path)
+            ))),
+            ([first, ..], _) => Ok(first.clone()),
+            ([], Role::Project) if self.program.project_file.is_none() => {
+                Err(Error::usage("this program reads no project file"))
+            }
+            ([], Role::Project) => {
+                Err(Error::file("the working directory is gone; name a file with --file"))
+            }
+            ([], _) => Err(Error::file(
+                "neither HOME nor XDG_CONFIG_HOME is set, so there is no user's file; name one with --file",
+            )),
+        }
+    }
+
+    /// Reads the files again after one has changed. What was wrong with the old ones is forgotten.
+    fn reload(&mut self, choice: &Choice) -> Layers {
+        *self.findings = Findings::default();
+        Loader::new(Pipes::Skip).load(
+            self.program,
+            &[],
+            choice,
+            self.ground.snapshot,
+            self.findings,
+        )
+    }
+}
+
+/// The settings that the deepest command declares, and that a config file can hold.
+fn declared(resolution: &Resolution) -> impl Iterator<Item = &State> {
+    resolution.innermost().filter(|state| {
+        state.slot.home == resolution.path.len() && state.slot.access == Access::Layered
+    })
+}
+
+fn help_of(state: &State) -> String {
+    state
+        .slot
+        .arg
+        .get_help()
+        .or(state.slot.arg.get_long_help())
+        .map(ToString::to_string)
+        .unwrap_or_default()
+}

@@ -1,0 +1,185 @@
+//! `config schema`: a JSON Schema (draft 7) of the config file, for editors. It asks for the
+//! natural TOML type of each key, though the reader also takes `port = "80"`.
+
+use std::collections::BTreeMap;
+
+use super::{Config, help_of, value};
+use crate::Error;
+use crate::base::json::Json;
+use crate::base::text;
+use crate::definition::names;
+use crate::definition::slot::{Access, Kind, Shape};
+use crate::layers::Reserved;
+use crate::merge::{Resolution, State};
+
+/// Each name of a section, with the schemas of which its value must fit one.
+type Properties = BTreeMap<String, Vec<Json>>;
+
+fn typed(name: &str) -> (&'static str, Json) {
+    ("type", Json::text(name))
+}
+
+fn add(properties: &mut Properties, name: &str, schema: &Json) {
+    let known = properties.entry(name.to_owned()).or_default();
+    if !known.contains(schema) {
+        known.push(schema.clone());
+    }
+}
+
+impl Config<'_> {
+    pub(super) fn schema(&mut self) -> Result<String, Error> {
+        let all = self.built_in()?;
+        let mut properties = self.properties(&all, &[]);
+        let reserved = Reserved::of(self.program);
+        let each = |schema: Json| Json::object([typed("object"), ("additionalProperties", schema)]);
+        let words = Json::object([
+            ("type", Json::texts(["string", "array"])),
+            ("items", Json::object([typed("string")])),
+        ]);
+        let whole = Json::object([("$ref", Json::text("#"))]);
+        let ours = [
+            (
+                "include",
+                reserved.include,
+                section(Properties::from([("path".to_owned(), vec![words.clone()])]), Vec::new()),
+            ),
+            ("alias", reserved.alias, each(words)),
+            ("profile", reserved.profile, each(whole.clone())),
+            ("DEFAULT", true, whole.clone()),
+            ("global", true, whole),
+        ];
+        for (name, _, schema) in ours.iter().filter(|(_, is_ours, _)| *is_ours) {
+            add(&mut properties, name, schema);
+        }
+        for table in self.program.tables.iter().map(|table| &table.name) {
+            add(
+                &mut properties,
+                table.split('.').next().unwrap_or(table),
+                &Json::object([("type", Json::texts(["object", "array"]))]),
+            );
+        }
+        let head = vec![
+            ("$schema", Json::text("http://json-schema.org/draft-07/schema#")),
+            ("title", Json::text(format!("Settings for {}", self.program.name))),
+        ];
+        Ok(format!("{}\n", section(properties, head)))
+    }
+
+    /// A section may hold the keys of its command and of every command below.
+    fn properties(&self, all: &[Resolution], path: &[String]) -> Properties {
+        let mut properties = Properties::new();
+        for resolution in all.iter().filter(|resolution| resolution.path.starts_with(path)) {
+            let depth = resolution.path.len();
+            for state in resolution.innermost().filter(|state| {
+                state.slot.access == Access::Layered
+                    && (depth == path.len() || state.slot.home == depth)
+            }) {
+                let schema = setting(state);
+                let opposite =
+                    (state.slot.shape == Shape::Flag).then(|| text::opposite(&state.slot.name));
+                for name in state.slot.names() {
+                    add(&mut properties, name, &schema);
+                    add(&mut properties, &name.replace('-', "_"), &schema);
+                    if let Some((prefix, _)) = name.split_once(['-', '.']) {
+                        add(&mut properties, prefix, &Json::object([typed("object")]));
+                    }
+                }
+                opposite.into_iter().for_each(|name| {
+                    add(&mut properties, &name, &Json::object([typed("boolean")]))
+                });
+            }
+            if depth == path.len() + 1 {
+                let command = self.program.command(&resolution.path);
+                let about =
+                    command.get_about().map(|about| ("description", Json::text(about.to_string())));
+                let schema =
+                    section(self.properties(all, &resolution.path), about.into_iter().collect());
+                names(command).for_each(|name| add(&mut properties, name, &schema));
+            }
+        }
+        properties
+    }
+}
+
+fn section(properties: Properties, head: Vec<(&str, Json)>) -> Json {
+    let any = |(name, mut schemas): (String, Vec<Json>)| {
+        (
+            name,
+            if schemas.len() == 1 {
+                schemas.remove(0)
+            } else {
+                Json::object([("anyOf", Json::List(schemas))])
+            },
+        )
+    };
+    let body = [
+        typed("object"),
+        ("properties", Json::object(properties.into_iter().map(any))),
+        ("additionalProperties", Json::Bool(false)),
+    ];
+    Json::object(head.into_iter().chain(body))
+}
+
+fn setting(state: &State) -> Json {
+    let slot = &state.slot;
+    let choices = slot.arg.get_possible_values();
+    let number = |text: &str| {
+        slot.kind
+            .is_number()
+            .then(|| text.parse::<f64>().ok())
+            .flatten()
+            .map(|_| Json::Number(text.to_owned()))
+    };
+    let mut item = vec![match (slot.shape, slot.kind) {
+        (Shape::Flag, _) | (_, Kind::Bool) => typed("boolean"),
+        (Shape::Count, _) | (_, Kind::Int) => typed("integer"),
+        (_, Kind::Float) => typed("number"),
+        (_, Kind::Other) if choices.is_empty() => {
+            ("type", Json::texts(["string", "number", "boolean"]))
+        }
+        _ => typed("string"),
+    }];
+    if !choices.is_empty() && slot.kind != Kind::Bool && !slot.arg.is_ignore_case_set() {
+        let names = choices.iter().flat_map(clap::builder::PossibleValue::get_name_and_aliases);
+        item.push((
+            "enum",
+            Json::List(
+                names.map(|name| number(name).unwrap_or_else(|| Json::text(name))).collect(),
+            ),
+        ));
+    }
+    item.extend(
+        ["minimum", "maximum"]
+            .into_iter()
+            .zip(&slot.marks.bounds)
+            .filter_map(|(name, bound)| Some((name, number(bound.as_ref()?)?))),
+    );
+    let mut schema = if slot.shape == Shape::List {
+        let item = Json::object(item);
+        let several = slot.arg.get_num_args().is_some_and(|range| range.max_values() > 1);
+        let nested = Json::object([(
+            "anyOf",
+            Json::List(vec![item.clone(), Json::object([typed("array"), ("items", item.clone())])]),
+        )]);
+        vec![
+            ("type", Json::texts(["array", "string"])),
+            ("items", if several { nested } else { item }),
+        ]
+    } else {
+        item
+    };
+    schema.extend(
+        Some(help_of(state))
+            .filter(|help| !help.is_empty())
+            .map(|help| ("description", Json::Text(help))),
+    );
+    schema.extend(
+        state
+            .built_in
+            .as_ref()
+            .filter(|given| !value::is_secret(slot, given))
+            .map(|given| ("default", value::json(slot, Some(given), value::Secrets::Masked))),
+    );
+    schema.extend(slot.marks.deprecated.as_ref().map(|_| ("deprecated", Json::Bool(true))));
+    Json::object(schema)
+}

@@ -1,0 +1,155 @@
+//! The `config` commands on a KEY inside a declared table.
+
+use std::sync::Arc;
+
+use super::Config;
+use crate::Error;
+use crate::base::text;
+use crate::formats::{Value, list, spell};
+use crate::layers::places::{Place, Role};
+use crate::layers::{Reserved, strip};
+use crate::merge::table::{Leaf, Table, typed};
+
+pub(super) struct TableKey {
+    table: Table,
+    /// The table's own name comes first.
+    path: Vec<String>,
+}
+
+impl TableKey {
+    fn is(&self, path: &[String]) -> bool {
+        self.table.is_same_key(&self.path, path)
+    }
+
+    fn name(&self) -> String {
+        text::brief(&spell::dotted(&self.path))
+    }
+
+    /// The key itself, or every key below it.
+    pub(super) fn leaves(&self) -> Vec<Leaf> {
+        let mut leaves = self.table.leaves();
+        leaves.retain(|leaf| leaf.path.get(..self.path.len()).is_some_and(|start| self.is(start)));
+        leaves
+    }
+
+    /// Highest first.
+    fn in_each_layer(&self) -> impl Iterator<Item = Leaf> {
+        self.table.leaves_by_layer().filter(|leaf| self.is(&leaf.path))
+    }
+
+    /// `None` if no file sets it.
+    fn leaf(&self) -> Result<Option<Leaf>, Error> {
+        match self.leaves().into_iter().next() {
+            Some(leaf) if leaf.is_section() || leaf.path.len() > self.path.len() => {
+                let name = self.name();
+                Err(Error::usage(format!(
+                    "'{name}' is a table; name one of the keys that `config list {name}` shows"
+                )))
+            }
+            Some(leaf) => Ok(Some(leaf)),
+            None => self.table.unknown(&self.path).map_or(Ok(None), Err),
+        }
+    }
+
+    pub(super) fn get(&self) -> Result<String, Error> {
+        Ok(self.leaf()?.iter().flat_map(Leaf::words).map(|word| word + "\n").collect())
+    }
+
+    pub(super) fn explain(&self) -> Result<String, Error> {
+        let Some(winner) = self.leaf()? else { return Ok(format!("{} is not set\n", self.name())) };
+        let row = |leaf: Leaf| {
+            let (mark, note) =
+                if leaf.origin == winner.origin { ("*", "used") } else { (" ", "hidden") };
+            vec![format!("{mark} {}", leaf.origin), leaf.show(), note.to_owned()]
+        };
+        let rows: Vec<_> = self.in_each_layer().map(row).collect();
+        Ok(format!("{} = {}\n\n{}", self.name(), winner.show(), text::columns(&rows)))
+    }
+
+    /// The words as a value that the program's type takes.
+    fn checked(&self, texts: &[&str]) -> Result<Value, Error> {
+        let was_list = self.leaf()?.is_some_and(|leaf| matches!(leaf.value, Value::List(_)));
+        let one = |text: &str| match typed(&Value::Plain(text.to_owned())) {
+            Value::Number(_) => Value::Plain(text.to_owned()),
+            quoted => quoted,
+        };
+        let items = texts.iter().filter(|_| texts != [""]).map(|text| one(text));
+        let list = Value::List(items.collect());
+        let value = match texts {
+            [text] if !was_list || self.table.refusal(&self.path, &list).is_some() => one(text),
+            _ => list,
+        };
+        self.table.refusal(&self.path, &value).map_or_else(|| Ok(typed(&value)), Err)
+    }
+}
+
+impl Config<'_> {
+    pub(super) fn tables(&self) -> Vec<Table> {
+        Table::all(self.program, self.ground.layers)
+    }
+
+    /// Quotes protect a dot: `servers."a.org".port`.
+    pub(super) fn table_key(&self, key: &str) -> Option<TableKey> {
+        let parts = list::split(key, '.').ok()?;
+        self.tables().into_iter().find_map(|table| {
+            let name = table.parts();
+            Some(TableKey { path: [&name[..], strip(&parts, &name)?].concat(), table })
+        })
+    }
+
+    pub(super) fn set_in_table(
+        &mut self,
+        key: &TableKey,
+        texts: &[&str],
+        place: &Place,
+    ) -> Result<String, Error> {
+        if place.role == Role::Project && self.program.table_marks(&key.table.name).trusted {
+            let name = &key.table.name;
+            return Err(Error::usage(format!("'{name}' is never read from a project file")));
+        }
+        let value = key.checked(texts)?;
+        let (section, name) = key.path.split_at(key.path.len() - 1);
+        let section = self.section_of(section);
+        self.change(place, &self.table_matcher(key), |editor, is_it| {
+            editor.set(&section, &name[0], &value, is_it).map(Some)
+        })?;
+        self.report_table(key, place, true);
+        Ok(format!("Set {} in {}\n", key.name(), text::path(&place.path)))
+    }
+
+    pub(super) fn unset_in_table(&mut self, key: &TableKey, place: &Place) -> Result<bool, Error> {
+        let removed = self.remove(place, &self.table_matcher(key))?;
+        self.report_table(key, place, false);
+        Ok(removed)
+    }
+
+    fn table_matcher<'a>(&self, key: &'a TableKey) -> impl Fn(&[Arc<str>], &str) -> bool + use<'a> {
+        let (profile, reserved) = (self.section_of(&[]), Reserved::of(self.program));
+        move |path, name| {
+            let Some(path) = reserved.below(path, &profile) else { return false };
+            let parts = path.iter().map(|part| &**part).chain([name]);
+            key.is(&parts.map(str::to_owned).collect::<Vec<_>>())
+        }
+    }
+
+    /// Says so if a run would not get what the user now expects.
+    fn report_table(&mut self, key: &TableKey, place: &Place, was_set: bool) {
+        let Some(layers) = self.reload_after(place, was_set) else { return };
+        let mut tables = Table::all(self.program, &layers).into_iter();
+        let Some(table) = tables.find(|table| table.name == key.table.name) else { return };
+        let now = TableKey { table, path: key.path.clone() };
+        // A profile that a variable chooses is above the rest of its file, where the key was set.
+        let here = now.in_each_layer().filter(|leaf| self.is_in(&leaf.origin, place)).count();
+        let under_profile = here > 1 && self.choice.profile.is_none();
+        match now.leaf().ok().flatten() {
+            Some(leaf) if !was_set => self.warn_still_set(&key.name(), &leaf.origin),
+            Some(leaf) if under_profile || !self.is_in(&leaf.origin, place) => {
+                self.warn_hidden(&key.name(), &leaf.origin, &leaf.show())
+            }
+            _ => {}
+        }
+        if let Some(fault) = now.table.fault() {
+            self.findings.warn(|| fault.message());
+        }
+    }
+}

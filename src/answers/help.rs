@@ -1,0 +1,308 @@
+//! Help that tells the truth: a copy of the definition is annotated, and clap prints it.
+
+use std::fmt::Write as _;
+
+use clap::builder::{StyledStr, Styles};
+use clap::{Arg, Command};
+
+use crate::base::error::Findings;
+use crate::base::text;
+use crate::definition::added::{AddedOption, shown_flag};
+use crate::definition::slot::Access;
+use crate::definition::tree::reset;
+use crate::definition::{Program, change_at, descend, joined, probe};
+use crate::layers::Layers;
+use crate::merge::{Ground, Purpose, Resolution, State};
+use crate::parse::{self, Plan};
+use crate::sniff::Route;
+use crate::{Error, Origin, Snapshot};
+
+/// Answers a line that asks for help on the command `depth` levels down `route`.
+pub(crate) fn answer(
+    program: &mut Program,
+    route: &Route,
+    depth: usize,
+    long: bool,
+    ground: Ground<'_>,
+    findings: &mut Findings,
+) -> Error {
+    let helped =
+        Route { path: route.path[..depth].to_vec(), levels: route.levels[..=depth].to_vec() };
+    let path = &helped.path;
+    if program.is_added(path) {
+        return added(program, route, path, ground);
+    }
+    let resolution = ground.resolve(program, &helped, &[], Purpose::Show, findings);
+    findings.errors.extend(resolution.invalid_values());
+    let below = flattened(program, path, ground);
+    let mut root = with_other_commands(program, path, ground);
+    let plan = Plan::as_typed(program, &helped, None, ground.snapshot);
+    for shown in below.iter().chain([&resolution]) {
+        annotate(&mut root, program, shown, long, ground.snapshot);
+    }
+    change_at(&mut root, path, |command| {
+        let command = command.args(our_options(program, path, ground));
+        if long { with_files(command, ground.layers) } else { command }
+    });
+    match parse::rehearse_redefined(root.clone(), &plan, &resolution) {
+        Err(error) => parse::errors::reworded(error, program, &resolution),
+        // With `ignore_errors`, clap passes over a mistake that stands before the help flag.
+        Ok(()) => Error::answer(descend(&mut root, path).render_help().to_string()),
+    }
+}
+
+fn added(program: &Program, route: &Route, path: &[String], ground: Ground<'_>) -> Error {
+    let own = program.own_config_option(path).map(|(_, arg)| {
+        arg.clone().required(false).env(None).default_value(None).display_order(900)
+    });
+    let ours: Vec<Arg> = own.into_iter().chain(our_options(program, path, ground)).collect();
+    let mut command = program.command(&path[..1]).clone();
+    change_at(&mut command, &path[1..], |command| command.args(ours));
+    let mut route = route.clone();
+    let asked_by_command =
+        route.levels[0].tokens.iter().rev().nth(1).is_some_and(|token| token.word == "help");
+    if let Some(level) = route.levels.last_mut().filter(|_| asked_by_command) {
+        level.tokens.push(crate::sniff::Token {
+            word: "--help".into(),
+            id: None,
+            closes: false,
+            starts_option: true,
+        });
+    }
+    parse::added(program, command, &route, ground.snapshot)
+        .map_or_else(|error| parse::errors::cleaned(error, |_| false), |_| Error::answer(""))
+}
+
+/// The subcommands whose own options `flatten_help` prints too.
+fn flattened(program: &mut Program, path: &[String], ground: Ground<'_>) -> Vec<Resolution> {
+    let mut resolutions = Vec::new();
+    if program.command(path).is_flatten_help_set() {
+        for child in program.children(path).into_iter().map(|name| joined(path, name)) {
+            if program.open(&child).is_ok() {
+                let mut resolution = ground.show(program, &child, &mut Findings::default());
+                resolution.states.retain(|state| state.slot.home == child.len());
+                resolutions.push(resolution);
+                resolutions.extend(flattened(program, &child, ground));
+            }
+        }
+    }
+    resolutions
+}
+
+/// Our options as help shows them.
+fn our_options(program: &Program, path: &[String], ground: Ground<'_>) -> Vec<Arg> {
+    let styles = program.command(path).get_styles();
+    let shown = |option: AddedOption| {
+        let has_variable = matches!(option, AddedOption::Config | AddedOption::Profile);
+        let Some(variable) = program.free_variable(option.long()).filter(|_| has_variable) else {
+            return option.arg();
+        };
+        let value = ground.snapshot.get(&variable).map(|value| {
+            ("default", format!("{}, from {variable}", crate::base::secret::show(value, false)))
+        });
+        with_notes(
+            option.arg(),
+            value.into_iter().chain([("env", variable.clone())]).collect(),
+            styles,
+        )
+    };
+    program.shown_options(path).into_iter().map(shown).collect()
+}
+
+/// Puts each setting's value, origin and variable into its help, and unmarks what a layer has satisfied.
+fn annotate(
+    root: &mut Command,
+    program: &Program,
+    resolution: &Resolution,
+    long: bool,
+    snapshot: &Snapshot,
+) {
+    let path = &resolution.path;
+    for level in 0..=path.len() {
+        let is_satisfied = |state: &&State| {
+            state.slot.is_on(level)
+                && state.configured().is_some_and(|pick| pick.given.is_present())
+                && state.plain_variable().is_none()
+        };
+        let satisfied: Vec<&State> = resolution.states.iter().filter(is_satisfied).collect();
+        change_at(root, &path[..level], |command| unrequire(command, &satisfied));
+    }
+    let styles = program.command(path).get_styles();
+    let opposites = resolution.innermost().filter_map(|state| opposite(program, path, state, long));
+    let annotated = |arg: Arg| {
+        let Some(state) = resolution.state(arg.get_id()) else { return arg };
+        let hidden = arg.is_hide_set() || state.slot.marks.expert && !long;
+        let arg = with_variable_as_is(arg, state, snapshot).hide(hidden);
+        if state.slot.access == Access::OwnVariable
+            && !state.slot.marks.from_spec
+            && program.leaves_out(&state.slot.marks)
+        {
+            return arg;
+        }
+        with_notes(arg, notes(program, path, state, long), styles).default_value(None)
+    };
+    change_at(root, path, |command| command.mut_args(annotated).args(opposites));
+}
+
+/// clap prints an option's own variable with the value that it found. That stays, where the value
+/// is the one that counts and is fit to print.
+fn with_variable_as_is(arg: Arg, state: &State, snapshot: &Snapshot) -> Arg {
+    let Some(name) = arg.get_env() else { return arg };
+    let value = snapshot.get_even_empty(name);
+    let is_unfit = value.is_some_and(|value| {
+        crate::base::secret::show(value, state.slot.masks_configured()) != value.to_string_lossy()
+    });
+    match state.slot.access {
+        Access::ArgvOnly => arg.env(None),
+        _ if is_unfit
+            || state.slot.marks.from_spec
+            || probe::captured_variable(&arg).as_deref() != value =>
+        {
+            arg.hide_env_values(true)
+        }
+        _ => arg,
+    }
+}
+
+fn unrequire(mut command: Command, satisfied: &[&State]) -> Command {
+    let is_satisfied = |id: &clap::Id| satisfied.iter().any(|state| state.slot.arg.get_id() == id);
+    let groups: Vec<_> = command
+        .get_groups()
+        .filter(|group| group.is_required_set() && group.get_args().any(is_satisfied))
+        .map(|group| group.get_id().clone())
+        .collect();
+    for id in groups {
+        command = command.mut_group(id, |group| group.required(false));
+    }
+    command.mut_args(|arg| if is_satisfied(arg.get_id()) { arg.required(false) } else { arg })
+}
+
+fn notes(
+    program: &Program,
+    path: &[String],
+    state: &State,
+    long: bool,
+) -> Vec<(&'static str, String)> {
+    let slot = &state.slot;
+    let mut notes = Vec::new();
+    if let Some((given, origin)) = state.noteworthy() {
+        let mut note = text::clip(&given.show(slot), 400);
+        if let Some(pick) = state.configured().filter(|_| origin != Origin::Default) {
+            let origins: Vec<String> =
+                pick.parts.iter().rev().map(|(_, origin)| origin.to_string()).collect();
+            let _ = write!(note, ", from {}", origins.join(" and "));
+            note.extend(pick.hides.iter().map(|variable| format!(", hiding {variable}")));
+        }
+        notes.push(("default", note));
+    }
+    let shows_derived = long && slot.arg.get_env().is_none() && !slot.arg.is_hide_env_set();
+    notes.extend(
+        slot.variable(program, path)
+            .filter(|_| shows_derived)
+            .map(|variable| ("env", text::printable(&variable))),
+    );
+    notes
+        .extend(slot.marks.deprecated.iter().map(|advice| ("deprecated", text::printable(advice))));
+    notes
+}
+
+fn with_notes(arg: Arg, notes: Vec<(&str, String)>, styles: &Styles) -> Arg {
+    let (context, value) = (styles.get_context(), styles.get_context_value());
+    let styled = |(label, note): (&str, String)| {
+        // clap would turn `{n}` into a line break.
+        let (colon, note) =
+            (if note.is_empty() { "" } else { ": " }, note.replace("{n}", "\\u{7b}n}"));
+        format!("{context}[{label}{colon}{context:#}{value}{note}{value:#}{context}]{context:#}")
+    };
+    let notes = notes.into_iter().map(styled).collect::<Vec<_>>().join(" ");
+    if notes.is_empty() {
+        return arg;
+    }
+    let help = appended(arg.get_help().or(arg.get_long_help()), " ", &notes);
+    let long_help = arg.get_long_help().map(|help| appended(Some(help), "\n\n", &notes));
+    arg.help(help).long_help(reset(long_help))
+}
+
+fn appended(text: Option<&StyledStr>, gap: &str, more: &str) -> StyledStr {
+    let mut text = text.cloned().unwrap_or_default();
+    let gap = if text.to_string().is_empty() { "" } else { gap };
+    let _ = write!(text, "{gap}{more}");
+    text
+}
+
+/// Our opposite of an option, if typing it would change something.
+fn opposite(program: &Program, path: &[String], state: &State, long: bool) -> Option<Arg> {
+    let arg = &state.slot.arg;
+    // Short help keeps to the flags: another value for an option can simply be typed.
+    let is_shown =
+        !arg.is_hide_set() && (long || !state.slot.marks.expert && crate::definition::is_flag(arg));
+    let name = (is_shown && state.can_be_undone()).then(|| program.added_opposite(path, arg))??;
+    let flag = shown_flag(&name).help(format!("Undo {}", state.slot.spelling()));
+    Some(
+        flag.display_order(arg.get_display_order())
+            .help_heading(reset(arg.get_help_heading().map(|heading| heading.to_owned().into()))),
+    )
+}
+
+/// A copy of the definition that has every command a user can type at `path`.
+pub(crate) fn with_other_commands(
+    program: &mut Program,
+    path: &[String],
+    ground: Ground<'_>,
+) -> Command {
+    let others = other_commands(program, path, ground);
+    let mut root = program.root().clone();
+    change_at(&mut root, path, |command| command.subcommands(others));
+    root
+}
+
+/// Lists the commands at `path`, ours too, and returns those that are in no definition: plug-ins and aliases.
+pub(crate) fn other_commands(
+    program: &mut Program,
+    path: &[String],
+    ground: Ground<'_>,
+) -> Vec<Command> {
+    program.list(path);
+    let plugins = program.plugins(path, ground.snapshot);
+    let mut others: Vec<(String, String)> =
+        plugins.iter().map(|name| (name.clone(), "(plug-in)".to_owned())).collect();
+    if path.is_empty() && program.has_commands() {
+        for name in program.added_commands() {
+            program.add_command(name);
+        }
+        for (name, alias) in ground.layers.aliases() {
+            let is_free = program.root().find_subcommand(name).is_none()
+                && plugins.iter().all(|known| known != name);
+            if is_free && !name.contains(text::is_unprintable) && !name.starts_with('-') {
+                others.push((name.to_owned(), alias.summary()));
+            }
+        }
+    }
+    others
+        .into_iter()
+        .map(|(name, about)| Command::new(name).about(about).display_order(1000))
+        .collect()
+}
+
+fn with_files(command: Command, layers: &Layers) -> Command {
+    let files: String =
+        layers.each_file().map(|layer| format!("\n  {}", text::path(&layer.file.label))).collect();
+    if files.is_empty() {
+        return command;
+    }
+    let header = command.get_styles().get_header();
+    let profile = layers
+        .profile
+        .as_ref()
+        .map(|name| format!(" (profile {})", text::brief(name)))
+        .unwrap_or_default();
+    let list = format!("{header}Config files{profile}:{header:#}{files}");
+    let ending =
+        appended(command.get_after_long_help().or(command.get_after_help()), "\n\n", &list);
+    // Setting `after_long_help` where the program has none would change the layout of all of its help.
+    if command.get_after_long_help().is_some() {
+        command.after_long_help(ending)
+    } else {
+        command.after_help(ending)
+    }
+}

@@ -1,0 +1,273 @@
+//! The manual page. It is installed once and read on any machine, so it holds built-in defaults only.
+
+use clap::{Arg, Command};
+use roff::{Inline, Roff, bold, italic, roman};
+
+use crate::base::error::Findings;
+use crate::base::text;
+use crate::definition::slot::Access;
+use crate::definition::{Program, arguments, takes_values};
+use crate::layers::Layers;
+use crate::merge::{Ground, Resolution};
+use crate::{Error, Precedence, Snapshot, Underlay};
+
+impl Underlay {
+    /// One manual page in roff for the whole program: its commands and options with their built-in
+    /// defaults, then ENVIRONMENT and FILES. No config file or variable is read.
+    pub fn man_page(mut self) -> Result<String, Error> {
+        let program = &mut self.program;
+        program.sources.clear();
+        let (layers, snapshot) = (Layers::default(), Snapshot::new([""]));
+        let is_shown = |program: &Program, path: &[String]| {
+            program.commands(path).skip(1).all(|command| !command.is_hide_set())
+        };
+        let mut paths = program.open_all(&[])?;
+        paths.retain(|path| is_shown(program, path));
+        let all: Vec<Resolution> = paths
+            .iter()
+            .map(|path| {
+                Ground { layers: &layers, snapshot: &snapshot }.show(
+                    program,
+                    path,
+                    &mut Findings::default(),
+                )
+            })
+            .collect();
+        let mut added = Vec::new();
+        for name in program.added_commands() {
+            program.add_command(name);
+            added.extend(program.open_all(&[name.to_owned()])?);
+        }
+        let mut page = Page { program, roff: Roff::new() };
+        page.commands(&all, &added);
+        page.environment(&all);
+        page.files();
+        Ok(page.roff.render())
+    }
+}
+
+struct Page<'a> {
+    program: &'a Program,
+    roff: Roff,
+}
+
+impl Page<'_> {
+    fn section(&mut self, title: &str) {
+        self.roff.control("SH", [title]);
+    }
+
+    /// Users' text goes only into text lines, which the crate escapes, and never into a request.
+    fn paragraphs(&mut self, text: &str, between: &str) {
+        for line in text.trim().lines().map(str::trim) {
+            if line.is_empty() {
+                self.roff.control(between, [])
+            } else {
+                self.roff.text([roman(text::printable(line))])
+            };
+        }
+    }
+
+    fn item(&mut self, tag: Vec<Inline>, text: &str) {
+        self.roff.control("TP", []).text(tag);
+        self.paragraphs(text, "IP");
+    }
+
+    fn commands(&mut self, all: &[Resolution], added: &[Vec<String>]) {
+        let (root, name) = (self.program.root(), &self.program.name);
+        let plain = |text: &str| {
+            text.chars().filter(|c| c.is_alphanumeric() || "-_.+ ".contains(*c)).collect::<String>()
+        };
+        let source = plain(&format!("{name} {}", root.get_version().unwrap_or_default()));
+        self.roff.control("TH", [&*plain(&name.to_uppercase()), "1", "\"\"", source.trim()]);
+        self.section("NAME");
+        let about = root
+            .get_about()
+            .map(|about| format!(" - {}", about.to_string().replace('\n', " ")))
+            .unwrap_or_default();
+        self.paragraphs(&format!("{name}{about}"), "PP");
+        self.section("SYNOPSIS");
+        self.roff.text(self.synopsis(&[]));
+        if let Some(about) = root.get_long_about().or(root.get_about()) {
+            self.section("DESCRIPTION");
+            self.paragraphs(&about.to_string(), "PP");
+        }
+        self.section("OPTIONS");
+        self.options(root, all.first());
+        for addition in self.program.shown_options(&[]) {
+            self.option(&addition.arg(), String::new());
+        }
+        let commands = all
+            .iter()
+            .skip(1)
+            .map(|resolution| (&resolution.path, Some(resolution)))
+            .chain(added.iter().map(|path| (path, None)));
+        for (index, (path, resolution)) in commands.enumerate() {
+            if index == 0 {
+                self.section("COMMANDS");
+            }
+            let (command, synopsis) = (self.program.command(path), self.synopsis(path));
+            self.item(
+                synopsis,
+                &command
+                    .get_long_about()
+                    .or(command.get_about())
+                    .map(ToString::to_string)
+                    .unwrap_or_default(),
+            );
+            self.roff.control("RS", []);
+            self.options(command, resolution);
+            self.roff.control("RE", []);
+        }
+    }
+
+    fn synopsis(&self, path: &[String]) -> Vec<Inline> {
+        let command = self.program.command(path);
+        let name: Vec<&str> =
+            std::iter::once(&self.program.name).chain(path).map(String::as_str).collect();
+        let shown = arguments(command)
+            .filter(|arg| !arg.is_hide_set() && (arg.is_positional() || arg.is_required_set()));
+        let subcommand = command.has_subcommands().then(|| {
+            if command.is_subcommand_required_set() { "<COMMAND>" } else { "[COMMAND]" }.to_owned()
+        });
+        let rest: String = shown
+            .map(ToString::to_string)
+            .chain(subcommand)
+            .map(|word| format!(" {word}"))
+            .collect();
+        vec![
+            bold(text::printable(&name.join(" "))),
+            roman(text::printable(&format!(" [OPTIONS]{rest}"))),
+        ]
+    }
+
+    fn options(&mut self, command: &Command, resolution: Option<&Resolution>) {
+        let is_root = resolution.is_some_and(|resolution| resolution.path.is_empty());
+        for arg in arguments(command)
+            .filter(|arg| !arg.is_hide_set() && (is_root || crate::definition::is_setting(arg)))
+        {
+            let state = resolution.and_then(|resolution| {
+                Some((resolution.state(arg.get_id())?, resolution.path.len()))
+            });
+            if state.is_none_or(|(state, depth)| state.slot.home == depth) {
+                let default = state.and_then(|(state, _)| {
+                    Some(format!("\n[default: {}]", state.noteworthy()?.0.show(&state.slot)))
+                });
+                self.option(arg, default.unwrap_or_default());
+            }
+        }
+    }
+
+    fn option(&mut self, arg: &Arg, default: String) {
+        let shown = text::printable(&arg.to_string());
+        let (name, values) = shown.split_at(if takes_values(arg) && !arg.is_positional() {
+            shown.find([' ', '=', '[']).unwrap_or(0)
+        } else {
+            shown.len()
+        });
+        let short = arg
+            .get_short()
+            .filter(|_| arg.get_long().is_some())
+            .map(|short| format!("-{short}, "))
+            .unwrap_or_default();
+        let choices = crate::definition::choices(arg);
+        let choices = if choices.is_empty() {
+            String::new()
+        } else {
+            format!("\n[possible values: {}]", choices.join(", "))
+        };
+        let help =
+            arg.get_long_help().or(arg.get_help()).map(ToString::to_string).unwrap_or_default();
+        self.item(
+            vec![bold(format!("{short}{name}")), italic(values)],
+            &format!("{help}{default}{choices}"),
+        );
+    }
+
+    fn environment(&mut self, all: &[Resolution]) {
+        let program = self.program;
+        self.section("ENVIRONMENT");
+        let order = if program.precedence.unwrap_or_default() == Precedence::FileFirst {
+            "the config files, then variables"
+        } else {
+            "variables, then the config files"
+        };
+        self.paragraphs(&format!("The command line wins, then {order}, then built-in defaults.\nOf an option's variables, the first that is set and not empty counts."), "PP");
+        for resolution in all {
+            let own = resolution.states.iter().map(|state| &state.slot).filter(|slot| {
+                slot.home == resolution.path.len() && slot.access != Access::ConfigOption
+            });
+            for slot in own.filter(|slot| !slot.arg.is_hide_set() && !slot.arg.is_hide_env_set()) {
+                let mut names: Vec<String> = slot
+                    .variable(program, &resolution.path)
+                    .into_iter()
+                    .chain(slot.variables(program, &resolution.path))
+                    .collect();
+                names.dedup();
+                let key = (slot.access == Access::Layered && program.reads_files)
+                    .then(|| format!(" In a config file: {}", slot.key(&resolution.path)));
+                if !names.is_empty() {
+                    self.item(
+                        vec![bold(text::printable(&names.join(", ")))],
+                        &format!("Sets {}.{}", slot.spelling(), key.unwrap_or_default()),
+                    );
+                }
+            }
+        }
+        let ours = [
+            (
+                "config",
+                program.has(crate::Addition::ConfigOption),
+                "The config files to read when none is named on the command line.",
+            ),
+            (
+                "config-profile",
+                program.has(crate::Addition::ConfigProfile),
+                "The profile of the config files to use.",
+            ),
+            (
+                "config-precedence",
+                program.reads_files,
+                "env-first or file-first: whether variables or config files win.",
+            ),
+        ];
+        for (name, _, text) in ours.into_iter().filter(|(_, applies, _)| *applies) {
+            if let Some(variable) = program.free_variable(name) {
+                self.item(vec![bold(variable)], text);
+            }
+        }
+    }
+
+    fn files(&mut self) {
+        let (program, name) = (self.program, &self.program.name);
+        self.section("FILES");
+        if !program.reads_files {
+            return self.paragraphs("An argument that names a file is read as PHIL. Arguments apply from left to right.", "PP");
+        }
+        self.paragraphs("Config files are TOML or INI, with a section for each command. A file named on the command line is highest; these follow in order.", "PP");
+        let defaults = program
+            .own_config_option(&[])
+            .into_iter()
+            .flat_map(|(_, arg)| arg.get_default_values());
+        let defaults = defaults
+            .map(|file| (file.to_string_lossy().into_owned(), "Read when no file is named."));
+        let project = program.project_file.iter().map(|file| {
+            (
+                text::path(file),
+                "The project's file: the nearest one from the working directory upward.",
+            )
+        });
+        let standard = [
+            (
+                format!("$XDG_CONFIG_HOME/{name}/config.toml"),
+                "The user's file, by default under ~/.config. It may be named config.conf instead.",
+            ),
+            (
+                format!("$XDG_CONFIG_DIRS/{name}/config.toml, /etc/{name}/config.toml"),
+                "The system's files, which may also be named config.conf.",
+            ),
+        ];
+        for (file, text) in defaults.chain(project).chain(standard) {
+            self.item(vec![italic(text::printable(&file))], text);
+        }
+    }
+}

@@ -1,0 +1,258 @@
+//! Why a command line did not end in values: it was answered, or something is wrong.
+
+use std::fmt;
+use std::io::{self, Write as _};
+
+/// A command line that was answered (help, `config list`, TAB) or refused.
+///
+/// Like [`clap::Error`], it knows what to print and which status to exit with. Secrets are masked
+/// in all of it, the answer to `config get` aside.
+pub struct Error(Box<Inner>);
+
+struct Inner {
+    kind: ErrorKind,
+    body: Body,
+    warnings: Vec<String>,
+}
+
+enum Body {
+    Clap(clap::Error),
+    Message(String),
+    Output(Vec<u8>),
+}
+
+/// The broad cause of an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// Nothing is wrong: the line asked for help, the version, completion or a `config` command.
+    Answered,
+    /// The command line is wrong or incomplete.
+    Usage,
+    /// A file cannot be read, parsed or written, or a [`Source`](crate::Source) failed.
+    File,
+    /// A key or value in a file, variable or source is wrong.
+    Value,
+    /// The program's own definition is wrong.
+    Definition,
+}
+
+impl Error {
+    fn with(kind: ErrorKind, body: Body) -> Self {
+        Self(Box::new(Inner { kind, body, warnings: Vec::new() }))
+    }
+
+    /// `message` must be printable already.
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self::with(kind, Body::Message(message.into()))
+    }
+
+    pub(crate) fn usage(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Usage, message)
+    }
+
+    pub(crate) fn file(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::File, message)
+    }
+
+    pub(crate) fn value(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Value, message)
+    }
+
+    /// A failure to `verb` the file at `path`.
+    pub(crate) fn io(verb: &str, path: &std::path::Path, error: &io::Error) -> Self {
+        Self::file(format!(
+            "cannot {verb} {}: {}",
+            crate::base::text::path(path),
+            crate::base::text::cause(error)
+        ))
+    }
+
+    pub(crate) fn answer(output: impl Into<Vec<u8>>) -> Self {
+        Self::with(ErrorKind::Answered, Body::Output(output.into()))
+    }
+
+    /// One error that reports all of `errors`, if there are any.
+    pub(crate) fn all(mut errors: Vec<Self>) -> Option<Self> {
+        if errors.len() < 2 {
+            return errors.pop();
+        }
+        let mut seen = std::collections::BTreeSet::new();
+        let messages: Vec<String> =
+            errors.iter().map(Self::message).filter(|text| seen.insert(text.clone())).collect();
+        Some(Self::new(errors[0].kind(), messages.join("\nerror: ")))
+    }
+
+    /// The text, without the leading `error: `.
+    pub(crate) fn message(&self) -> String {
+        let text = self.to_string();
+        text.strip_prefix("error: ").unwrap_or(&text).trim_end().to_owned()
+    }
+
+    pub(crate) fn with_warnings(mut self, mut warnings: Vec<String>) -> Self {
+        warnings.append(&mut self.0.warnings);
+        self.0.warnings = warnings;
+        self
+    }
+
+    /// Takes on the colours of `command`.
+    pub(crate) fn styled(mut self, command: &clap::Command) -> Self {
+        if let Body::Message(message) = &self.0.body {
+            let raw =
+                clap::Error::raw(clap::error::ErrorKind::InvalidValue, format!("{message}\n"));
+            self.0.body = Body::Clap(raw.with_cmd(command));
+        }
+        self
+    }
+
+    /// The broad cause.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// 0 for an answered line, and 2 otherwise.
+    pub fn exit_code(&self) -> i32 {
+        if self.kind() == ErrorKind::Answered { 0 } else { 2 }
+    }
+
+    /// What was noticed on the way, such as an unknown key.
+    pub fn warnings(&self) -> &[String] {
+        &self.0.warnings
+    }
+
+    /// The text without colours. Unlike `to_string`, it keeps the bytes of a value that is not UTF-8.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        match &self.0.body {
+            Body::Output(bytes) => bytes.clone(),
+            _ => self.to_string().into_bytes(),
+        }
+    }
+
+    /// The same as a clap error, for a program that handles those. An answer has the kind
+    /// `DisplayHelp`, and ends in one newline. The warnings go to stderr now, since it cannot hold them.
+    pub fn into_clap(self) -> clap::Error {
+        use clap::error::ErrorKind;
+        print_warnings(self.warnings());
+        match self.0.body {
+            Body::Clap(error) => error,
+            Body::Message(message) => {
+                clap::Error::raw(ErrorKind::InvalidValue, format!("{message}\n"))
+            }
+            Body::Output(bytes) => {
+                // Only help gets to stdout without "error:" in front.
+                let command = clap::Command::new("")
+                    .override_help(String::from_utf8_lossy(&bytes).into_owned());
+                let shown =
+                    command.try_get_matches_from(vec![std::ffi::OsString::new(), "--help".into()]);
+                shown.err().unwrap_or_else(|| clap::Error::new(ErrorKind::DisplayHelp))
+            }
+        }
+    }
+
+    /// Prints the warnings to stderr, then an answer to stdout or an error to stderr.
+    pub fn print(&self) -> io::Result<()> {
+        print_warnings(self.warnings());
+        match &self.0.body {
+            Body::Clap(error) => error.print(),
+            Body::Message(_) => write!(io::stderr(), "{self}"),
+            Body::Output(bytes) => {
+                io::stdout().write_all(bytes).and_then(|()| io::stdout().flush())
+            }
+        }
+    }
+
+    /// Prints, then exits with [`exit_code`](Self::exit_code). A closed pipe is no failure; an
+    /// answer that could not be written for another reason is.
+    pub fn exit(&self) -> ! {
+        match self.print() {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                let _ = writeln!(
+                    io::stderr(),
+                    "error: cannot write the output: {}",
+                    crate::base::text::cause(&error)
+                );
+                std::process::exit(2)
+            }
+            _ => std::process::exit(self.exit_code()),
+        }
+    }
+}
+
+pub(crate) fn print_warnings(warnings: &[String]) {
+    for warning in warnings {
+        let _ = writeln!(io::stderr(), "warning: {warning}");
+    }
+}
+
+impl From<clap::Error> for Error {
+    fn from(error: clap::Error) -> Self {
+        Self::with(
+            if error.use_stderr() { ErrorKind::Usage } else { ErrorKind::Answered },
+            Body::Clap(error),
+        )
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0.body {
+            Body::Clap(error) => error.render().fmt(f),
+            Body::Message(message) => writeln!(f, "error: {message}"),
+            Body::Output(bytes) => String::from_utf8_lossy(bytes).fmt(f),
+        }
+    }
+}
+
+impl fmt::Debug for Error {
+    /// Leaves out an answer's text, which for `config get` may be a secret.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut out = f.debug_struct("Error");
+        out.field("kind", &self.kind());
+        if !matches!(self.0.body, Body::Output(_)) {
+            out.field("message", &self.message());
+        }
+        out.field("warnings", &self.0.warnings).finish()
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// What the stages of the pipeline found wrong. They carry on, because help, TAB and `config`
+/// show what they can; a run stops if there is any error.
+#[derive(Default)]
+pub(crate) struct Findings {
+    pub(crate) errors: Vec<Error>,
+    warnings: Vec<String>,
+    unshown: usize,
+}
+
+impl Findings {
+    const MOST_WARNINGS: usize = 20;
+
+    /// `message` is not called once the warnings are too many to show.
+    pub(crate) fn warn(&mut self, message: impl FnOnce() -> String) {
+        if self.warnings.len() >= Self::MOST_WARNINGS {
+            self.unshown += 1;
+        } else {
+            let message = message();
+            if !self.warnings.contains(&message) {
+                self.warnings.push(message);
+            }
+        }
+    }
+
+    pub(crate) fn stop_on_errors(&mut self) -> Result<(), Error> {
+        Error::all(std::mem::take(&mut self.errors)).map_or(Ok(()), Err)
+    }
+
+    /// The warnings, followed by the errors that stopped nothing.
+    pub(crate) fn into_warnings(mut self) -> Vec<String> {
+        for error in std::mem::take(&mut self.errors) {
+            self.warn(|| error.message());
+        }
+        if self.unshown > 0 {
+            self.warnings.push(format!("{} more warnings are not shown", self.unshown));
+        }
+        self.warnings
+    }
+}

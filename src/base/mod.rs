@@ -1,0 +1,11 @@
+//! The ground floor: what every stage shares. Nothing here knows of a definition, a layer or a line.
+
+pub(crate) mod error;
+pub(crate) mod json;
+pub(crate) mod order;
+pub(crate) mod origin;
+pub(crate) mod process;
+pub(crate) mod save;
+pub(crate) mod secret;
+pub(crate) mod snapshot;
+pub(crate) mod text;

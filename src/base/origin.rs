@@ -1,0 +1,83 @@
+//! Where a value came from.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use crate::base::json::Json;
+use crate::base::text;
+
+/// Where a value came from. It displays as help shows it: `example.conf:7`, `APP_PORT`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Origin {
+    /// The command line.
+    Argv,
+    /// A config file.
+    #[non_exhaustive]
+    File {
+        /// The file, as the user named it or as it was found.
+        path: PathBuf,
+        /// The line of the key, counting from 1.
+        line: usize,
+    },
+    /// An environment variable.
+    #[non_exhaustive]
+    Env {
+        /// The variable's name.
+        name: String,
+    },
+    /// One of the program's own [`Source`](crate::Source)s.
+    #[non_exhaustive]
+    Source {
+        /// What [`Source::origin`](crate::Source::origin) said.
+        name: String,
+    },
+    /// The built-in default, or no value at all.
+    Default,
+}
+
+impl Origin {
+    pub(crate) fn to_json(&self) -> Json {
+        let (kind, details) = match self {
+            Self::Argv => ("argv", vec![]),
+            Self::File { path, line } => (
+                "file",
+                vec![
+                    ("path", Json::text(path.to_string_lossy())),
+                    ("line", Json::Number(line.to_string())),
+                ],
+            ),
+            Self::Env { name } => ("env", vec![("name", Json::text(name))]),
+            Self::Source { name } => ("source", vec![("name", Json::text(name))]),
+            Self::Default => ("default", vec![]),
+        };
+        Json::object([("kind", Json::text(kind))].into_iter().chain(details))
+    }
+
+    pub(crate) fn line(&self) -> Option<usize> {
+        if let Self::File { line, .. } = self { Some(*line) } else { None }
+    }
+
+    /// With a file's folders left out, for where room is short.
+    pub(crate) fn short(&self) -> String {
+        match self {
+            Self::File { path, line } => Self::File {
+                path: path.file_name().map_or_else(|| path.clone(), Into::into),
+                line: *line,
+            }
+            .to_string(),
+            _ => self.to_string(),
+        }
+    }
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Argv => f.write_str("the command line"),
+            Self::File { path, line } => write!(f, "{}:{line}", text::path(path)),
+            Self::Env { name } | Self::Source { name } => f.write_str(&text::printable(name)),
+            Self::Default => f.write_str("default"),
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! Starting other programs.
+
+use std::io::{ErrorKind, Read as _, Write as _};
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use crate::base::text;
+
+/// Replaces this process where the platform can, so that signals, standard input and the exit status
+/// are the command's own. If it cannot start, exits with 127 or 126 as a shell would.
+pub(crate) fn exec(mut command: Command) -> ! {
+    #[cfg(unix)]
+    let error = std::os::unix::process::CommandExt::exec(&mut command);
+    #[cfg(not(unix))]
+    let error = match command.status() {
+        Ok(status) => std::process::exit(status.code().unwrap_or(1)),
+        Err(error) => error,
+    };
+    not_started(&command, &error)
+}
+
+fn not_started(command: &Command, error: &std::io::Error) -> ! {
+    let _ = writeln!(
+        std::io::stderr(),
+        "error: cannot run {}: {}",
+        text::path(command.get_program().as_ref()),
+        text::cause(error)
+    );
+    std::process::exit(if error.kind() == ErrorKind::NotFound { 127 } else { 126 })
+}
+
+/// How long TAB waits for another program.
+const PATIENCE: Duration = Duration::from_secs(2);
+
+/// What `command` prints, up to 1 MiB. `None` if it cannot start or takes too long; either way it
+/// is stopped, with whatever it started.
+pub(crate) fn output_in_time(mut command: Command) -> Option<String> {
+    #[cfg(unix)]
+    std::os::unix::process::CommandExt::process_group(&mut command, 0);
+    let mut child =
+        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().ok()?;
+    let (stdout, (sender, receiver)) = (child.stdout.take()?, std::sync::mpsc::channel());
+    let reader = std::thread::Builder::new().spawn(move || {
+        let mut bytes = Vec::new();
+        let _ = stdout.take(1 << 20).read_to_end(&mut bytes);
+        sender.send(bytes)
+    });
+    let output = reader.ok().and_then(|_| receiver.recv_timeout(PATIENCE).ok());
+    #[cfg(unix)]
+    if output.is_none() {
+        let _ = rustix::process::kill_process_group(
+            rustix::process::Pid::from_child(&child),
+            rustix::process::Signal::KILL,
+        );
+    }
+    let _ = child.kill();
+    let _ = child.wait();
+    Some(String::from_utf8_lossy(&output?).into_owned())
+}
+
+/// Whether the first 256 MiB of `file` hold one of `marks`.
+pub(crate) fn mentions(file: &Path, marks: &[&str]) -> bool {
+    let mut bytes = Vec::new();
+    let read =
+        std::fs::File::open(file).and_then(|file| file.take(256 << 20).read_to_end(&mut bytes));
+    read.is_ok()
+        && bytes.utf8_chunks().any(|chunk| marks.iter().any(|mark| chunk.valid().contains(mark)))
+}
+
+/// Runs `command` to its end, and exits with its status if that is a failure.
+#[cfg(feature = "spec")]
+pub(crate) fn run_or_exit(mut command: Command) {
+    let status = command.status().unwrap_or_else(|error| not_started(&command, &error));
+    #[cfg(unix)]
+    let signal = std::os::unix::process::ExitStatusExt::signal(&status);
+    #[cfg(not(unix))]
+    let signal = None::<i32>;
+    if !status.success() {
+        std::process::exit(status.code().or(signal.map(|signal| 128 + signal)).unwrap_or(1));
+    }
+}

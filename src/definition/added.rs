@@ -1,0 +1,347 @@
+//! The options and commands that this crate adds to a program.
+//!
+//! None of them is declared to clap for a run. Pass 1 takes them off the line, and only after it
+//! has failed to find the name among the program's own, so the program's names always win.
+
+use clap::builder::ValueParser;
+use clap::{Arg, ArgAction, Command, ValueHint};
+
+use super::open::handed_down;
+use super::tree::Notes;
+use super::{Program, arguments, has_long, is_flag, is_help_command, is_setting, name_of};
+use crate::base::text;
+
+/// Something this crate adds to a program, which [`Underlay::without`](crate::Underlay::without)
+/// leaves out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Addition {
+    /// `--config FILE`. Without it, a `--config` of the program's own is an ordinary option.
+    ConfigOption,
+    /// `--no-config`.
+    NoConfig,
+    /// `--config-profile NAME`.
+    ConfigProfile,
+    /// The `config` command, or `--print-config`.
+    ConfigCommand,
+    /// The `completions` command, or `--completions`.
+    Completions,
+    /// `--no-x` for each flag `--x`, and `--x` for each `--no-x`.
+    Opposites,
+}
+
+/// One of the options that we add.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum AddedOption {
+    Config,
+    NoConfig,
+    Profile,
+    Configure,
+    PrintConfig,
+    Completions,
+}
+
+/// The name in the tree of the command behind `--configure`. No word can be taken for it.
+pub(crate) const CONFIGURE: &str = "\0configure";
+
+impl AddedOption {
+    const ALL: [Self; 6] = [
+        Self::Config,
+        Self::NoConfig,
+        Self::Profile,
+        Self::Configure,
+        Self::PrintConfig,
+        Self::Completions,
+    ];
+
+    pub(crate) fn long(self) -> &'static str {
+        match self {
+            Self::Config => "config",
+            Self::NoConfig => "no-config",
+            Self::Profile => "config-profile",
+            Self::Configure => "configure",
+            Self::PrintConfig => "print-config",
+            Self::Completions => "completions",
+        }
+    }
+
+    fn addition(self) -> Addition {
+        match self {
+            Self::Config => Addition::ConfigOption,
+            Self::NoConfig => Addition::NoConfig,
+            Self::Profile => Addition::ConfigProfile,
+            Self::Configure | Self::PrintConfig => Addition::ConfigCommand,
+            Self::Completions => Addition::Completions,
+        }
+    }
+
+    /// The option as help and TAB show it.
+    pub(crate) fn arg(self) -> Arg {
+        let flag = shown_flag(self.long());
+        let valued = |name| flag.clone().action(ArgAction::Append).num_args(1).value_name(name);
+        match self {
+            Self::Config => valued("FILE")
+                .value_hint(ValueHint::FilePath)
+                .help("Read settings from this file too"),
+            Self::NoConfig => flag.help("Read no config files but those named"),
+            Self::Profile => valued("NAME").help("Use this profile of the config files"),
+            Self::Configure => valued("VERB")
+                .help("Show, explain and change settings; `--configure help` lists the verbs"),
+            Self::PrintConfig => flag.help("Print every setting and where it came from"),
+            Self::Completions => {
+                valued("SHELL").help("Print the TAB completion script; add --install to save it")
+            }
+        }
+    }
+}
+
+/// A flag complete enough to be shown by a command that is already built.
+pub(crate) fn shown_flag(long: &str) -> Arg {
+    Arg::new(format!("\u{1}{long}"))
+        .long(long.to_owned())
+        .action(ArgAction::SetTrue)
+        .num_args(0)
+        .help_heading(None)
+}
+
+/// The name of the option that would undo `arg`.
+pub(crate) fn opposite_of(arg: &Arg) -> String {
+    if is_flag(arg) { text::opposite(name_of(arg)) } else { format!("no-{}", name_of(arg)) }
+}
+
+/// Whether `next` shows that the word `command` before it means our command. If `next` is still
+/// being typed, it need only start as such a word does.
+pub(crate) fn confirms(command: &str, next: &str, is_unfinished: bool) -> bool {
+    let fits = |word: &str| word == next || is_unfinished && word.starts_with(next);
+    if command == "completions" {
+        SHELLS.into_iter().chain(["--install", "--static"]).any(fits)
+    } else {
+        CONFIG.iter().any(|(verb, ..)| fits(verb))
+    }
+}
+
+const SHELLS: [&str; 5] = ["bash", "zsh", "fish", "elvish", "powershell"];
+
+impl Program {
+    pub(crate) fn has(&self, addition: Addition) -> bool {
+        !self.without.contains(&addition)
+    }
+
+    pub(crate) fn has_commands(&self) -> bool {
+        let is_own = |child: &Command| {
+            !self.tree.notes.children.get(child.get_name()).is_some_and(|notes| notes.added)
+        };
+        self.root().get_subcommands().any(is_own) || self.tree.notes.routing.plugins
+    }
+
+    /// Whether a user can type `config` for our command.
+    pub(crate) fn has_config_command(&self) -> bool {
+        let is_free = self.is_added(&["config".to_owned()]) || !self.has_child("config");
+        let has_root = !self.root().is_multicall_set() && self.cargo_command.is_none();
+        self.has(Addition::ConfigCommand) && self.has_commands() && is_free && has_root
+    }
+
+    /// What the user types for our command `name`.
+    pub(crate) fn added_spelling(&self, name: &str) -> String {
+        match name {
+            CONFIGURE => "--configure".to_owned(),
+            _ if self.has_commands() => name.to_owned(),
+            _ => format!("--{name}"),
+        }
+    }
+
+    /// Those of our options at `path` that help and TAB show.
+    pub(crate) fn shown_options(&self, path: &[String]) -> Vec<AddedOption> {
+        let mut options = self.added_options(path);
+        options.retain(|option| *option != AddedOption::Configure || !self.has_config_command());
+        options
+    }
+
+    /// Whether `path` leads into one of our commands.
+    pub(crate) fn is_added(&self, path: &[String]) -> bool {
+        path.first()
+            .and_then(|name| self.tree.notes.children.get(name))
+            .is_some_and(|notes| notes.added)
+    }
+
+    /// Our options that the open command at `path` has room for.
+    pub(crate) fn added_options(&self, path: &[String]) -> Vec<AddedOption> {
+        let command = self.command(path);
+        let is_taken = |name: &str| {
+            arguments(command).any(|arg| has_long(arg, name))
+                || command.get_subcommands().any(|child| {
+                    child.get_long_flag() == Some(name)
+                        || child.get_all_long_flag_aliases().any(|alias| alias == name)
+                })
+        };
+        let fits = |option: &AddedOption| match option {
+            AddedOption::Config => {
+                self.config_option.is_none() && self.own_config_option(path).is_none()
+            }
+            AddedOption::PrintConfig | AddedOption::Completions => {
+                path.is_empty() && !self.has_commands()
+            }
+            AddedOption::Configure => self.reads_files && !self.is_added(path),
+            AddedOption::NoConfig | AddedOption::Profile => true,
+        };
+        AddedOption::ALL
+            .into_iter()
+            .filter(|option| {
+                self.has(option.addition()) && fits(option) && !is_taken(option.long())
+            })
+            .collect()
+    }
+
+    /// The program's own config option nearest to `path`, and the level that has it.
+    pub(crate) fn own_config_option(&self, path: &[String]) -> Option<(usize, &Arg)> {
+        let options = self.commands(path).enumerate().filter_map(|(level, command)| {
+            Some((level, arguments(command).find(|arg| self.is_config_option(arg))?))
+        });
+        options.last()
+    }
+
+    /// The name of the opposite that we add for `arg` of the command at `path`.
+    pub(crate) fn added_opposite(&self, path: &[String], arg: &Arg) -> Option<String> {
+        let can_be_undone = is_setting(arg) && !arg.is_positional() && !self.is_config_option(arg);
+        if !can_be_undone || !self.has(Addition::Opposites) || self.is_added(path) {
+            return None;
+        }
+        let (name, marks) = (opposite_of(arg), self.marks_of(path, arg));
+        let is_taken = arguments(self.command(path)).any(|other| has_long(other, &name))
+            || AddedOption::ALL.iter().any(|option| option.long() == name);
+        (!is_taken && !marks.argv_only && !self.leaves_out(&marks)).then_some(name)
+    }
+
+    /// Our commands whose names the program has left free.
+    pub(crate) fn added_commands(&mut self) -> Vec<&'static str> {
+        let wanted = [("config", Addition::ConfigCommand), ("completions", Addition::Completions)];
+        let mut is_free =
+            |name: &str| self.is_added(&[name.to_owned()]) || self.child(&[], name).is_none();
+        let free: Vec<_> = wanted.into_iter().filter(|(name, _)| is_free(name)).collect();
+        free.into_iter()
+            .filter(|(_, addition)| self.has(*addition) && self.has_commands())
+            .map(|(name, _)| name)
+            .collect()
+    }
+
+    /// Puts our command `name` into the tree. It is parsed on its own, so the program's required
+    /// and global options do not concern it.
+    pub(crate) fn add_command(&mut self, name: &str) {
+        if self.is_added(&[name.to_owned()]) {
+            return;
+        }
+        let command = if name == "completions" {
+            command_of(&COMPLETIONS)
+        } else {
+            config_command().name(name.to_owned()).hide(name == CONFIGURE)
+        };
+        // clap's own `help` command has the program's colours and widths, and none of its options.
+        let command = match self
+            .root()
+            .find_subcommand("help")
+            .filter(|_| is_help_command(self.root(), "help"))
+        {
+            Some(help) => handed_down(help.clone(), command).name(name.to_owned()),
+            None => command,
+        };
+        let command = command
+            .no_binary_name(false)
+            .ignore_errors(false)
+            .disable_help_flag(false)
+            .display_order(998);
+        self.change(&[], |root| root.subcommand(command));
+        self.tree.notes.children.insert(name.to_owned(), Notes { added: true, ..Notes::default() });
+    }
+}
+
+/// An argument of one of our commands.
+enum Piece {
+    Flag(&'static str, &'static str),
+    Key,
+    Value,
+    Commands,
+    File,
+    Shell,
+}
+
+impl Piece {
+    fn arg(&self) -> Arg {
+        let (id, help) = match self {
+            Self::Flag(id, help) => (*id, *help),
+            Self::Key => ("key", "A setting's dotted name, as `config list` shows it"),
+            Self::Value => ("value", "The value, or a list's items"),
+            Self::Commands => ("command", "Only this command's settings"),
+            Self::File => ("file", "Use this file, not the user's"),
+            Self::Shell => {
+                ("shell", "The shell, if not $SHELL; elvish and powershell need --static")
+            }
+        };
+        let arg = Arg::new(id).value_name(text::shout(id)).help(help);
+        match self {
+            Self::Flag(..) => arg.long(id).value_name(None).action(ArgAction::SetTrue),
+            Self::Key => arg.required(true),
+            Self::Value => arg
+                .required(true)
+                .num_args(1..)
+                .allow_negative_numbers(true)
+                .value_parser(ValueParser::os_string()),
+            Self::Commands => arg.num_args(1..),
+            Self::File => {
+                arg.long(id).conflicts_with("project").value_parser(ValueParser::path_buf())
+            }
+            Self::Shell => arg.value_parser(SHELLS),
+        }
+    }
+}
+
+type Grammar = (&'static str, &'static str, &'static [Piece]);
+
+const PROJECT: Piece = Piece::Flag("project", "Use the project's file, not the user's");
+
+const CONFIG: &[Grammar] = &[
+    (
+        "list",
+        "List the settings, their values and where those came from",
+        &[
+            Piece::Commands,
+            Piece::Flag("json", "Print JSON"),
+            Piece::Flag("all", "Include expert and hidden settings"),
+        ],
+    ),
+    ("get", "Print one setting's value, unmasked", &[Piece::Key]),
+    ("explain", "Show what every layer says about one setting", &[Piece::Key]),
+    ("diff", "Print what differs from the built-in defaults, as a config file", &[]),
+    ("set", "Save a setting", &[Piece::Key, Piece::Value, PROJECT, Piece::File]),
+    ("unset", "Remove a saved setting", &[Piece::Key, PROJECT, Piece::File]),
+    ("check", "Check every config file and variable", &[]),
+    ("path", "Show where config files are looked for", &[]),
+    ("edit", "Open a config file in $VISUAL or $EDITOR, then check it", &[PROJECT, Piece::File]),
+    ("init", "Print a commented config file to start from", &[]),
+    ("schema", "Print a JSON Schema of the config file, for editors", &[]),
+];
+
+const COMPLETIONS: Grammar = (
+    "completions",
+    "Print or install the TAB completion script",
+    &[
+        Piece::Shell,
+        Piece::Flag("install", "Save the script where the shell looks for it"),
+        Piece::Flag(
+            "static",
+            "Make a script that never calls the program, with today's values in it",
+        ),
+    ],
+);
+
+#[inline(never)]
+fn command_of((name, about, pieces): &Grammar) -> Command {
+    Command::new(name).about(about).args(pieces.iter().map(Piece::arg))
+}
+
+fn config_command() -> Command {
+    let group = command_of(&("config", "Show, explain and change settings", &[]));
+    group
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .subcommands(CONFIG.iter().map(command_of))
+}

@@ -1,0 +1,314 @@
+//! The program being resolved: its command tree, and the author's choices.
+
+pub(crate) mod added;
+mod args;
+mod open;
+pub(crate) mod plugins;
+pub(crate) mod probe;
+pub(crate) mod reflect;
+pub(crate) mod setting;
+pub(crate) mod slot;
+pub(crate) mod source;
+pub(crate) mod tree;
+
+use std::ffi::OsString;
+use std::mem;
+
+use clap::{Arg, Command};
+
+use self::added::Addition;
+pub(crate) use self::args::{
+    arguments, choices, find, has_case_twin, has_long, has_short, is_flag, is_help_command,
+    is_setting, name_of, names, spelling, takes_values,
+};
+pub(crate) use self::open::needs_spare;
+use self::probe::Abbreviated;
+use self::tree::{Notes, Routing, Tree};
+use crate::base::text;
+use crate::{Precedence, Rank, Setting, Source};
+
+/// The long name of a hidden option that means nothing. Typed between two words, it keeps the second
+/// from being read as another value. No real command line can hold a NUL.
+pub(crate) const SEPARATOR: &str = "\0";
+
+pub(crate) struct Program {
+    pub(crate) tree: Tree,
+    /// Names the config folders. A multicall command loses its own while clap parses.
+    pub(crate) name: String,
+    pub(crate) prefix: String,
+    /// `None` unless the author chose.
+    pub(crate) precedence: Option<Precedence>,
+    /// The one command of a cargo plug-in, which the program's name already holds.
+    pub(crate) cargo_command: Option<String>,
+    /// Only the options marked as `listed` are layered.
+    pub(crate) only_listed: bool,
+    pub(crate) reserved_variables: Vec<String>,
+    pub(crate) project_file: Option<std::path::PathBuf>,
+    pub(crate) strict: bool,
+    pub(crate) config_option: Option<String>,
+    pub(crate) without: Vec<Addition>,
+    pub(crate) sources: Vec<(Rank, Box<dyn Source>)>,
+    pub(crate) tables: Vec<crate::formats::table::Declared>,
+    /// What a completion script calls, if not the program itself.
+    pub(crate) completer: Vec<OsString>,
+    /// False for the clap view of a PHIL master, whose files are arguments.
+    pub(crate) reads_files: bool,
+}
+
+impl Program {
+    pub(crate) fn new(tree: Tree) -> Self {
+        let root = &tree.command;
+        let is_cargo = root.get_name() == "cargo" && root.get_subcommands().count() == 1;
+        let cargo_command = root
+            .get_subcommands()
+            .next()
+            .filter(|_| is_cargo)
+            .map(|only| only.get_name().to_owned());
+        let name = cargo_command
+            .as_ref()
+            .map_or_else(|| root.get_name().to_owned(), |command| format!("cargo-{command}"));
+        Self {
+            tree,
+            prefix: text::shout(&name),
+            name,
+            precedence: None,
+            cargo_command,
+            only_listed: false,
+            reserved_variables: Vec::new(),
+            project_file: None,
+            strict: false,
+            config_option: None,
+            without: Vec::new(),
+            sources: Vec::new(),
+            tables: Vec::new(),
+            completer: Vec::new(),
+            reads_files: true,
+        }
+    }
+
+    pub(crate) fn root(&self) -> &Command {
+        &self.tree.command
+    }
+
+    /// The variable for a dotted key.
+    pub(crate) fn variable(&self, key: &str) -> String {
+        let below_cargo = self
+            .cargo_command
+            .as_ref()
+            .and_then(|command| key.strip_prefix(command.as_str())?.strip_prefix('.'));
+        let key = below_cargo.unwrap_or(key);
+        if self.prefix.is_empty() {
+            text::shout(key)
+        } else {
+            format!("{}_{}", self.prefix, text::shout(key))
+        }
+    }
+
+    /// Whether the program keeps the variable `name` for a use of its own.
+    pub(crate) fn reserves(&self, name: &str) -> bool {
+        self.reserved_variables.iter().any(|reserved| reserved == name)
+    }
+
+    /// The variable for a dotted key, unless the program reserves it.
+    pub(crate) fn free_variable(&self, key: &str) -> Option<String> {
+        Some(self.variable(key)).filter(|name| !self.reserves(name))
+    }
+
+    /// Whether the open command at `path` accepts the start of a name for the whole.
+    pub(crate) fn infers(&self, path: &[String], what: Abbreviated) -> bool {
+        let found = |notes: &Notes| {
+            *notes.infers[what as usize].get_or_init(|| probe::infers(self.command(path), what))
+        };
+        self.notes(path).is_some_and(found)
+    }
+
+    /// The root and each command down to the one at `path`.
+    pub(crate) fn commands<'a>(&'a self, path: &[String]) -> impl Iterator<Item = &'a Command> {
+        let mut names = path.iter();
+        std::iter::successors(Some(self.root()), move |command| {
+            let name = names.next()?;
+            command.get_subcommands().find(|child| child.get_name() == name)
+        })
+    }
+
+    pub(crate) fn command(&self, path: &[String]) -> &Command {
+        self.commands(path).last().unwrap_or(self.root())
+    }
+
+    pub(crate) fn command_mut(&mut self, path: &[String]) -> &mut Command {
+        descend(&mut self.tree.command, path)
+    }
+
+    /// Applies one of clap's by-value methods to a command in the tree.
+    pub(crate) fn change(&mut self, path: &[String], change: impl FnOnce(Command) -> Command) {
+        change_at(&mut self.tree.command, path, change);
+    }
+
+    fn all_notes<'a>(&'a self, path: &[String]) -> impl Iterator<Item = &'a Notes> {
+        let mut names = path.iter();
+        std::iter::successors(Some(&self.tree.notes), move |notes| {
+            notes.children.get(names.next()?)
+        })
+    }
+
+    pub(crate) fn notes(&self, path: &[String]) -> Option<&Notes> {
+        self.all_notes(path).nth(path.len())
+    }
+
+    fn notes_mut(&mut self, path: &[String]) -> &mut Notes {
+        path.iter().fold(&mut self.tree.notes, |notes, name| {
+            notes.children.entry(name.clone()).or_default()
+        })
+    }
+
+    pub(crate) fn routing(&self, path: &[String]) -> Routing {
+        Routing {
+            abbreviations: self.all_notes(path).any(|notes| notes.routing.abbreviations),
+            inherit: self.all_notes(path).any(|notes| notes.routing.inherit),
+            ..self.notes(path).map(|notes| notes.routing.clone()).unwrap_or_default()
+        }
+    }
+
+    /// The name of the subcommand that `word` is the exact name or alias of.
+    pub(crate) fn child(&mut self, path: &[String], word: &str) -> Option<String> {
+        if self.catalog_with(path, word).is_some() {
+            return Some(word.to_owned());
+        }
+        if !word.starts_with('-') {
+            self.list(path);
+        }
+        self.command(path).find_subcommand(word).map(|child| child.get_name().to_owned())
+    }
+
+    /// The names of the program's own subcommands at `path`, without loading or listing any.
+    pub(crate) fn children(&self, path: &[String]) -> Vec<String> {
+        if let Some(catalog) = self.notes(path).and_then(|notes| notes.catalog.as_ref()) {
+            return catalog.names().map(str::to_owned).collect();
+        }
+        let command = self.command(path);
+        let notes = self.notes(path).into_iter().flat_map(|notes| &notes.children);
+        let added: Vec<&str> =
+            notes.filter(|(_, notes)| notes.added).map(|(name, _)| &**name).collect();
+        let names = command.get_subcommands().map(Command::get_name);
+        names
+            .filter(|name| !is_help_command(command, name) && !added.contains(name))
+            .map(str::to_owned)
+            .collect()
+    }
+
+    /// Whether the program has a top-level command of this name.
+    pub(crate) fn has_child(&self, name: &str) -> bool {
+        self.catalog_with(&[], name).is_some() || self.root().find_subcommand(name).is_some()
+    }
+
+    /// The subcommand that a part of a config key names: by name or alias, in any letter case.
+    pub(crate) fn child_for_key(&mut self, path: &[String], part: &str) -> Option<String> {
+        let names = self.children(path);
+        if let Some(name) = names
+            .iter()
+            .find(|name| *name == part)
+            .or_else(|| names.iter().find(|name| text::same(name, part)))
+        {
+            return Some(name.clone());
+        }
+        self.list(path);
+        let aliased = self
+            .command(path)
+            .get_subcommands()
+            .find(|child| child.get_all_aliases().any(|alias| text::same(alias, part)));
+        aliased.map(|child| child.get_name().to_owned())
+    }
+
+    /// The first level of `path` that has `id`, which is an argument of its last command.
+    pub(crate) fn home(&self, path: &[String], id: &clap::Id) -> usize {
+        let declares =
+            |command: &Command| find(command, id.as_str()).is_some_and(Arg::is_global_set);
+        self.commands(path).take(path.len()).position(declares).unwrap_or(path.len())
+    }
+
+    /// The marks on `arg` of the command at `path`, first declared at level `home`.
+    pub(crate) fn marks(&self, path: &[String], home: usize, arg: &Arg) -> Setting {
+        let (name, id) = (name_of(arg), arg.get_id().as_str());
+        let is_its = |key: &str| {
+            key == name
+                || key == id
+                || (text::same(key, name) || text::same(key, id))
+                    && !has_case_twin(self.command(path), arg)
+        };
+        let mut marks = Setting::on(arg).cloned().unwrap_or_default();
+        for (level, notes) in self.all_notes(path).enumerate() {
+            let own = notes.own_marks.iter().filter(|(key, _)| level >= home && key == name);
+            let keyed =
+                notes.marks.iter().filter(|(key, _)| key_reaches(key, &path[level..], &is_its));
+            own.chain(keyed).for_each(|(_, setting)| marks.absorb(setting));
+        }
+        marks
+    }
+
+    /// The marks on `arg` of the command at `path`.
+    pub(crate) fn marks_of(&self, path: &[String], arg: &Arg) -> Setting {
+        self.marks(path, self.home(path, arg.get_id()), arg)
+    }
+
+    /// Whether `only` leaves an option with these marks to plain clap.
+    pub(crate) fn leaves_out(&self, marks: &Setting) -> bool {
+        self.only_listed && !marks.listed
+    }
+
+    /// The marks given at the root under exactly `key`, which is how a table gets them.
+    pub(crate) fn table_marks(&self, key: &str) -> Setting {
+        let mut marks = Setting::new();
+        let given = self.tree.notes.marks.iter().filter(|(name, _)| text::same(name, key));
+        given.for_each(|(_, setting)| marks.absorb(setting));
+        marks
+    }
+
+    /// Whether `arg` is the program's own option for naming config files.
+    pub(crate) fn is_config_option(&self, arg: &Arg) -> bool {
+        let named = match &self.config_option {
+            Some(name) => arg.get_long() == Some(name) || arg.get_id() == name,
+            // `--config KEY=VALUE` is a setting, and names no file.
+            None => {
+                has_long(arg, "config")
+                    && !arg
+                        .get_value_names()
+                        .unwrap_or_default()
+                        .iter()
+                        .any(|name| name.contains('='))
+            }
+        };
+        named && takes_values(arg) && self.has(Addition::ConfigOption)
+    }
+}
+
+/// Whether a dotted key names an option in the section of some leading part of `path`.
+fn key_reaches(key: &str, path: &[String], is_option: &dyn Fn(&str) -> bool) -> bool {
+    match (key.split_once('.'), path) {
+        _ if is_option(key) => true,
+        (Some((part, rest)), [command, below @ ..]) => {
+            text::same(part, command) && key_reaches(rest, below, is_option)
+        }
+        _ => false,
+    }
+}
+
+pub(crate) fn descend<'a>(root: &'a mut Command, path: &[String]) -> &'a mut Command {
+    path.iter().fold(root, |command, name| {
+        let child = command.get_subcommands_mut().find(|child| child.get_name() == name);
+        child.expect("paths are made of names found in the tree")
+    })
+}
+
+/// Applies one of clap's by-value methods to the command at `path` below `root`.
+pub(crate) fn change_at(
+    root: &mut Command,
+    path: &[String],
+    change: impl FnOnce(Command) -> Command,
+) {
+    let command = descend(root, path);
+    *command = change(mem::take(command));
+}
+
+pub(crate) fn joined(path: &[String], name: impl Into<String>) -> Vec<String> {
+    path.iter().cloned().chain([name.into()]).collect()
+}

@@ -1,0 +1,76 @@
+//! Layers that a program brings itself, and the order of all layers.
+
+/// Any error that a program's own code returns to this crate.
+pub type BoxError = Box<dyn std::error::Error + Send + Sync>;
+
+/// A layer of the program's own, such as a keyring or a database.
+///
+/// Its text is read like a variable's: lists split at commas, and each value goes through the
+/// option's parser. It is asked about the options of the invoked commands only, and in a run only
+/// about those that no higher layer sets. Help and TAB ask too, so it should neither prompt nor block.
+///
+/// ```
+/// use underlay::{BoxError, Rank, Snapshot, Source, Underlay};
+///
+/// struct Keyring;
+///
+/// impl Source for Keyring {
+///     fn get(&self, key: &str) -> Result<Option<String>, BoxError> {
+///         Ok((key == "token").then(|| "t0ps3cret".into()))
+///     }
+///     fn origin(&self, key: &str) -> String {
+///         format!("keyring entry {key}")
+///     }
+/// }
+///
+/// let command = clap::Command::new("app").arg(clap::arg!(--token <TOKEN>));
+/// let resolved = Underlay::new(command).source(Rank::Lowest, Keyring).try_resolve(&Snapshot::new(["app"]))?;
+/// assert_eq!(resolved.origin("token").unwrap().to_string(), "keyring entry token");
+/// # Ok::<(), underlay::Error>(())
+/// ```
+pub trait Source {
+    /// The value for a dotted key. Keys are tried most specific first: `db.migrate.steps`,
+    /// `db.steps`, `steps`.
+    fn get(&self, key: &str) -> Result<Option<String>, BoxError>;
+
+    /// What help and errors say the value of `key` came from.
+    fn origin(&self, key: &str) -> String;
+}
+
+/// Where a [`Source`] stands among the layers. Within a rank, the source added last wins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Rank {
+    /// Below the command line only.
+    Highest,
+    /// Between the config files and the environment, whichever of them is higher.
+    Middle,
+    /// Above the built-in defaults only.
+    Lowest,
+}
+
+/// Which of the config files and the environment wins. Whoever runs the program can choose too,
+/// with `APP_CONFIG_PRECEDENCE=env-first` or `file-first`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Precedence {
+    /// Command line, config files, environment, built-in default.
+    #[default]
+    FileFirst,
+    /// Command line, environment, config files, built-in default.
+    EnvFirst,
+}
+
+impl Precedence {
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        match &*crate::base::text::fold(name) {
+            "file-first" => Some(Self::FileFirst),
+            "env-first" => Some(Self::EnvFirst),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        if self == Self::FileFirst { "file-first" } else { "env-first" }
+    }
+}

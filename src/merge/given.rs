@@ -1,0 +1,137 @@
+//! A value in the form the command line would have given it.
+
+use std::ffi::{OsStr, OsString};
+
+use clap::ArgAction;
+use clap_lex::OsStrExt as _;
+
+use crate::base::{secret, text};
+use crate::definition::slot::{Shape, Slot};
+use crate::sniff::Typed;
+
+#[derive(Clone, PartialEq)]
+pub(crate) enum Given {
+    /// Whether the flag is on the line.
+    Flag(bool),
+    Count(u8),
+    /// The values of each occurrence of the option.
+    Values(Vec<Vec<OsString>>),
+}
+
+impl Given {
+    /// Whether it puts the option on the line. False, zero and the empty list do not.
+    pub(crate) fn is_present(&self) -> bool {
+        !matches!(self, Self::Flag(false) | Self::Count(0)) && *self != Self::Values(Vec::new())
+    }
+
+    pub(crate) fn words(&self) -> Vec<OsString> {
+        match self {
+            Self::Flag(on) => vec![on.to_string().into()],
+            Self::Count(count) => vec![count.to_string().into()],
+            Self::Values(occurrences) => occurrences.concat(),
+        }
+    }
+
+    /// The occurrences, if a flat list of their values would mean something else.
+    pub(crate) fn nested(&self, slot: &Slot) -> Option<&[Vec<OsString>]> {
+        match self {
+            Self::Values(occurrences) if occurrences.len() > 1 && slot.takes_varying() => {
+                Some(occurrences)
+            }
+            _ => None,
+        }
+    }
+
+    /// As it may be printed. Items that would be unclear are quoted.
+    pub(crate) fn show(&self, slot: &Slot) -> String {
+        if let Some(occurrences) = self.nested(slot).filter(|_| !slot.masks_configured()) {
+            let one = |values: &Vec<OsString>| {
+                format!("[{}]", Self::Values(vec![values.clone()]).show(slot))
+            };
+            return occurrences.iter().map(one).collect::<Vec<_>>().join(" ");
+        }
+        let words = self.words();
+        if words.is_empty() {
+            return if self.is_present() { "on" } else { "none" }.to_owned();
+        } else if slot.masks_configured() {
+            return secret::MASK.to_owned();
+        }
+        let show = |word: &OsString| {
+            let text = secret::mask_urls(&word.to_string_lossy());
+            let unclear = text.is_empty()
+                || text
+                    .contains(|c: char| c.is_whitespace() || c == ',' && slot.shape == Shape::List);
+            if unclear {
+                format!("\"{}\"", text::printable(&text.replace('"', "\\\"")))
+            } else {
+                text::printable(&text)
+            }
+        };
+        words.iter().map(show).collect::<Vec<_>>().join(", ")
+    }
+
+    /// What the occurrences on a command line come to.
+    pub(crate) fn typed(slot: &Slot, typed: &[Typed]) -> Self {
+        let split = |typed: &Typed| {
+            typed
+                .values
+                .iter()
+                .flat_map(|value| split_typed(value, slot.arg.get_value_delimiter()))
+                .collect()
+        };
+        match slot.shape {
+            Shape::Flag => Self::Flag(typed.last().is_some_and(|typed| !typed.negated)),
+            Shape::Count => Self::Count(
+                typed.iter().filter(|typed| !typed.negated).count().try_into().unwrap_or(u8::MAX),
+            ),
+            _ if matches!(slot.arg.get_action(), ArgAction::Append) => {
+                Self::Values(typed.iter().map(split).collect())
+            }
+            _ => Self::Values(typed.last().into_iter().map(split).collect()),
+        }
+    }
+
+    /// What a built-in default comes to.
+    pub(crate) fn built_in(slot: &Slot, values: &[OsString]) -> Option<Self> {
+        let first = values.first().and_then(|value| value.to_str());
+        Some(match slot.shape {
+            Shape::Flag => Self::Flag(match slot.arg.get_action() {
+                ArgAction::SetTrue => first.and_then(text::boolean) == Some(true),
+                ArgAction::SetFalse => first.and_then(text::boolean) == Some(false),
+                _ => false,
+            }),
+            Shape::Count => Self::Count(first.and_then(|count| count.parse().ok()).unwrap_or(0)),
+            _ if values.is_empty() => return None,
+            _ => Self::Values(vec![
+                values
+                    .iter()
+                    .flat_map(|value| split_typed(value, slot.arg.get_value_delimiter()))
+                    .collect(),
+            ]),
+        })
+    }
+
+    /// The list of `self`, then that of `higher`.
+    pub(crate) fn followed_by(self, higher: &Self, slot: &Slot) -> Self {
+        match (self, higher) {
+            (Self::Values(mut all), Self::Values(more)) => {
+                match all.last_mut().filter(|_| matches!(slot.arg.get_action(), ArgAction::Set)) {
+                    Some(only) => only.extend(more.concat()),
+                    None => all.extend(more.iter().cloned()),
+                }
+                Self::Values(all)
+            }
+            _ => higher.clone(),
+        }
+    }
+}
+
+/// Splits as clap does: at every delimiter, with no quoting.
+pub(crate) fn split_typed(value: &OsStr, delimiter: Option<char>) -> Vec<OsString> {
+    match delimiter {
+        Some(delimiter) => {
+            value.split(delimiter.encode_utf8(&mut [0; 4])).map(OsStr::to_owned).collect()
+        }
+        None => vec![value.to_owned()],
+    }
+}

@@ -1,0 +1,103 @@
+//! What the `config` commands ask of a table. serde cannot describe a type, so each question about
+//! the program's type is put by having it read a small table made for the purpose.
+
+use super::{Leaf, Table};
+use crate::base::text;
+use crate::formats::Value;
+use crate::formats::table::de::{Cause, Fault};
+use crate::formats::table::{Content, Node};
+use crate::{Error, Origin};
+
+impl Table {
+    pub(crate) fn parts(&self) -> Vec<String> {
+        self.name.split('.').map(str::to_owned).collect()
+    }
+
+    /// Every key of the merged table.
+    pub(crate) fn leaves(&self) -> Vec<Leaf> {
+        let mut found = Vec::new();
+        self.collect(self.merged(), self.parts(), &mut found);
+        found
+    }
+
+    /// The keys of each layer, highest first.
+    pub(crate) fn leaves_by_layer(&self) -> impl Iterator<Item = Leaf> {
+        self.layers
+            .iter()
+            .flat_map(|layer| Self { layers: vec![layer.clone()], ..self.clone() }.leaves())
+    }
+
+    fn collect(&self, node: Node, path: Vec<String>, found: &mut Vec<Leaf>) {
+        let Some(origin) = node.origin else { return };
+        let value = match node.content {
+            Content::Table(members) if !members.is_empty() => {
+                let below = |key: &String| crate::definition::joined(&path, key);
+                let mut members: Vec<(String, Node)> = members.into_iter().collect();
+                // Two spellings of a name come together, the higher layer's first.
+                crate::base::order::by_key(&mut members, |(key, node)| {
+                    (text::fold(key).into_owned(), std::cmp::Reverse(node.layer))
+                });
+                members.dedup_by(|(low, _), (high, _)| {
+                    text::same(low, high) && self.is_same_key(&below(low), &below(high))
+                });
+                return members
+                    .into_iter()
+                    .for_each(|(key, node)| self.collect(node, below(&key), found));
+            }
+            Content::Values(mut values) if values.len() == 1 => values.remove(0),
+            Content::Values(values) => {
+                let items = |value: Value| value.items(',').unwrap_or_else(|_| vec![value]);
+                Value::List(values.into_iter().flat_map(items).collect())
+            }
+            _ => Value::Table(Vec::new()),
+        };
+        found.push(Leaf { path, value, origin, secret: self.secret });
+    }
+
+    /// The first fault that the program would meet. A table that no file has is merely unset.
+    pub(crate) fn fault(&self) -> Option<Error> {
+        let merged = Some(self.merged()).filter(|merged| merged.origin.is_some())?;
+        self.judged(merged).map(Error::from)
+    }
+
+    /// Why the key at `path` cannot have `value`. Other keys that are still missing are no reason.
+    pub(crate) fn refusal(&self, path: &[String], value: &Value) -> Option<Error> {
+        let alone = self.judged(self.with(Node::table(), path, value))?;
+        // An untagged enum is recognised only with the keys around it.
+        self.judged(self.with(self.merged(), path, value))?;
+        (alone.cause != Cause::Missing).then(|| alone.into())
+    }
+
+    /// The error for a key that the type has no field for, if it says so.
+    pub(crate) fn unknown(&self, path: &[String]) -> Option<Error> {
+        let fault = self.judged(self.with(Node::table(), path, &Value::Empty))?;
+        (fault.cause == Cause::Unknown).then(|| fault.into())
+    }
+
+    /// A struct's field has many spellings, and a map's key only one.
+    pub(crate) fn is_same_key(&self, a: &[String], b: &[String]) -> bool {
+        let is_one_field = |depth: usize| {
+            let other = crate::definition::joined(&a[..depth], &b[depth]);
+            let one = self.with(Node::table(), &a[..=depth], &Value::Empty);
+            self.judged(self.with(one, &other, &Value::Empty))
+                .is_some_and(|fault| fault.cause == Cause::Twice)
+        };
+        let own = self.parts().len();
+        a.len() == b.len()
+            && a.iter().zip(b).all(|(a, b)| text::same(a, b))
+            && (own..a.len()).all(|depth| a[depth] == b[depth] || is_one_field(depth))
+    }
+
+    fn judged(&self, root: Node) -> Option<Fault> {
+        (self.judge)(root, &self.name, self.secret)
+    }
+
+    /// `root` with one more key, in a layer above all the files.
+    fn with(&self, mut root: Node, path: &[String], value: &Value) -> Node {
+        let (layer, origin) = (usize::MAX, Origin::Default);
+        let inside = path.iter().skip(self.parts().len());
+        let node = inside.fold(&mut root, |node, part| node.open(layer, &origin).child(part));
+        node.set(layer, origin, value, false);
+        root
+    }
+}

@@ -1,0 +1,69 @@
+//! A merged result as the caller's own type.
+
+use serde_core::de::DeserializeOwned;
+
+use super::Merged;
+use super::fetch::Fetched;
+use super::master::{Parameter, Shape};
+use super::number::Number;
+use super::types::Value;
+use crate::formats::Value as Written;
+use crate::formats::table::{Content, Node};
+use crate::{Error, Origin};
+
+impl Merged<'_> {
+    /// Scopes become structs or maps, and multiple parameters lists. None is an absent key, which
+    /// an `Option` field accepts. Auto is the text `Auto`, which an untagged enum can accept.
+    pub fn extract<T: DeserializeOwned>(&self) -> Result<T, Error> {
+        Ok(self.scope(&self.master.parameters, &self.fetched, Origin::Default)?.read("", false)?)
+    }
+
+    fn scope(
+        &self,
+        parameters: &[Parameter],
+        fetched: &[Fetched],
+        origin: Origin,
+    ) -> Result<Node, Error> {
+        let mut members = std::collections::BTreeMap::new();
+        for (parameter, fetched) in parameters.iter().zip(fetched) {
+            members
+                .extend(self.node(parameter, fetched)?.map(|node| (parameter.name.clone(), node)));
+        }
+        Ok(Node::new(origin, Content::Table(members)))
+    }
+
+    fn node(&self, parameter: &Parameter, fetched: &Fetched) -> Result<Option<Node>, Error> {
+        let origin = fetched.place().unwrap_or(&parameter.place).origin();
+        Ok(match (fetched, &parameter.shape) {
+            (Fetched::Scope(inner), Shape::Scope(members)) => {
+                Some(self.scope(members, inner, origin)?)
+            }
+            (Fetched::Many(instances), _) => {
+                let none = || Node::new(origin.clone(), Content::Values(vec![Written::Empty]));
+                let items = instances
+                    .iter()
+                    .map(|(instance, _)| Ok(self.node(parameter, instance)?.unwrap_or_else(none)))
+                    .collect::<Result<_, Error>>()?;
+                Some(Node::new(origin, Content::List(items)))
+            }
+            (Fetched::Words(words, place), _) => {
+                let value = parameter.value(words, place.as_ref(), self.master.home.as_deref())?;
+                (value != Value::None)
+                    .then(|| Node::new(origin, Content::Values(vec![written(&value)])))
+            }
+            _ => None,
+        })
+    }
+}
+
+fn written(value: &Value) -> Written {
+    match value {
+        Value::None => Written::Empty,
+        Value::Auto => Written::Text("Auto".into()),
+        Value::Bool(on) => Written::Plain(on.to_string()),
+        Value::Number(Number::Int(number)) => Written::Number(number.to_string()),
+        Value::Number(Number::Float(number)) => Written::Number(format!("{number:?}")),
+        Value::Text(text) => Written::Text(text.clone()),
+        Value::List(items) => Written::List(items.iter().map(written).collect()),
+    }
+}

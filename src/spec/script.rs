@@ -1,0 +1,284 @@
+//! `Spec`: resolving a script's command line, and handing the result over.
+
+use std::ffi::OsStr;
+use std::io::Write as _;
+use std::path::PathBuf;
+use std::process::Command;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::naming::{completer, name_of};
+use super::shell;
+use super::toml::command::Header;
+use super::toml::node::{Node, Shared};
+use super::toml::{build, check};
+use super::values::Values;
+use crate::answers::complete::{self, Shell};
+use crate::base::error::print_warnings;
+use crate::base::json::Json;
+use crate::base::process;
+use crate::definition::tree::reset;
+use crate::{Error, ErrorKind, Snapshot, Underlay};
+
+/// A program described in a file: TOML, a script with a `# /// underlay` block, or a PHIL master.
+///
+/// ```
+/// use underlay::{Format, Snapshot, Spec};
+///
+/// let spec = Spec::new("examples/app.toml");
+/// let json = spec.parse(&Snapshot::new(["app", "lux"]).var("APP_FOO", "hi"), Format::Json)?.0;
+/// assert!(json.contains(r#""foo": "hi""#));
+/// # Ok::<(), underlay::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Spec {
+    pub(super) path: PathBuf,
+}
+
+/// The language that [`Spec::parse`] answers in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// One JSON object.
+    Json,
+    /// Code for bash to evaluate.
+    Bash,
+    /// Code for zsh to evaluate.
+    Zsh,
+    /// Code for fish to evaluate.
+    Fish,
+}
+
+impl Format {
+    fn shell(self) -> Option<Shell> {
+        match self {
+            Self::Json => None,
+            Self::Bash => Some(Shell::Bash),
+            Self::Zsh => Some(Shell::Zsh),
+            Self::Fish => Some(Shell::Fish),
+        }
+    }
+
+    /// The code that stops a script after [`Spec::parse`] has failed with `error`. For JSON it is empty.
+    pub fn stop(self, error: &Error) -> String {
+        self.shell().map(|shell| shell::exit(error.exit_code(), shell)).unwrap_or_default()
+    }
+}
+
+/// What a command line comes to.
+pub(crate) enum Ending {
+    /// With the `run` of the command, then that of each link of the chain.
+    Values(Values, Vec<Option<Command>>),
+    Plugin(Command),
+}
+
+impl Spec {
+    /// The spec in the file at `path`. It is read by each method, and only as far as that needs.
+    pub fn new(path: impl Into<PathBuf>) -> Self {
+        Self { path: path.into() }
+    }
+
+    #[cfg(feature = "phil")]
+    fn master(&self) -> Option<crate::spec::phil::program::Program<'_>> {
+        (crate::formats::Dialect::of(&self.path) == Some(crate::formats::Dialect::Phil))
+            .then(|| crate::spec::phil::program::Program(&self.path))
+    }
+
+    fn open(&self, snapshot: &Snapshot, shortcut: bool) -> Result<(Header, Node), Error> {
+        let shared = Shared {
+            snapshot: Arc::new(snapshot.clone()),
+            shortcut,
+            runs: Default::default(),
+            mounted: Default::default(),
+        };
+        Node::open(&self.path, Rc::new(shared))
+    }
+
+    /// With everything but the commands.
+    fn underlay(
+        &self,
+        header: &Header,
+        tree: impl FnOnce(clap::Command) -> Result<crate::Tree, Error>,
+    ) -> Result<Underlay, Error> {
+        let name = header.name.clone().unwrap_or_else(|| name_of(&self.path));
+        let command = clap::Command::new(name.clone())
+            .bin_name(name)
+            .version(reset(header.version.clone().map(Into::into)));
+        let mut underlay = Underlay::new(tree(command)?);
+        underlay.program.precedence = header.precedence;
+        if let Some(prefix) = &header.env_prefix {
+            underlay = underlay.env_prefix(prefix);
+        }
+        (underlay.program.strict, underlay.program.project_file) =
+            (header.strict, header.project_file.as_ref().map(Into::into));
+        Ok(underlay)
+    }
+
+    /// Examines the whole spec, and those it mounts. The error lists every mistake with its line.
+    pub fn check(&self, snapshot: &Snapshot) -> Result<(), Error> {
+        #[cfg(feature = "phil")]
+        if let Some(master) = self.master() {
+            return master.check(snapshot);
+        }
+        let (header, node) = self.open(snapshot, false)?;
+        let named = self.underlay(&header, |command| Ok(command.into()))?;
+        Error::all(check::Checker::check(&node, &named.program)).map_or(Ok(()), Err)
+    }
+
+    /// The program's manual, as [`Underlay::man_page`] gives it.
+    #[cfg(feature = "man")]
+    pub fn man_page(&self, snapshot: &Snapshot) -> Result<String, Error> {
+        #[cfg(feature = "phil")]
+        if let Some(master) = self.master() {
+            return master.underlay(snapshot)?.man_page();
+        }
+        let (header, node) = self.open(snapshot, false)?;
+        self.underlay(&header, |command| node.tree(command))?.man_page()
+    }
+
+    pub(super) fn resolve(
+        &self,
+        snapshot: &Snapshot,
+        shortcut: bool,
+    ) -> Result<(Ending, Vec<String>), Error> {
+        #[cfg(feature = "phil")]
+        if let Some(master) = self.master() {
+            return master
+                .resolve(snapshot)
+                .map(|(values, warnings)| (Ending::Values(values, Vec::new()), warnings));
+        }
+        let (header, node) = self.open(snapshot, shortcut)?;
+        let (shared, warning) = (node.shared.clone(), node.file.warning.clone());
+        let mut underlay = self.underlay(&header, |command| node.tree(command))?;
+        underlay.program.completer = completer(&self.path, snapshot);
+        let mut resolved = underlay.try_resolve(snapshot)?;
+        let warnings = warning.into_iter().chain(resolved.warnings().iter().cloned()).collect();
+        if let Some(plugin) = resolved.take_plugin() {
+            return Ok((Ending::Plugin(plugin), warnings));
+        }
+        let runs = shared.runs.borrow();
+        let run = |path: &[String]| {
+            runs.get(path).map(|(words, file)| {
+                build::command_of(words, &file.folder(), &file.location, snapshot)
+            })
+        };
+        let commands = std::iter::once(&resolved)
+            .chain(resolved.chain())
+            .map(|link| run(link.command()))
+            .collect();
+        Ok((Ending::Values(Values::of(&resolved), commands), warnings))
+    }
+
+    /// Resolves `snapshot` and returns the result in `format`, then the warnings. A line that is
+    /// answered, such as `--help`, is a result too: it makes the script print the answer and stop.
+    pub fn parse(
+        &self,
+        snapshot: &Snapshot,
+        format: Format,
+    ) -> Result<(String, Vec<String>), Error> {
+        rendered(self.resolve(snapshot, true), snapshot, format)
+    }
+
+    /// Resolves `snapshot` and replaces this process with the command's `run`. Without one it prints
+    /// the settings and exits, as it does after help or an error.
+    pub fn run(&self, snapshot: &Snapshot) -> ! {
+        #[cfg(feature = "phil")]
+        if let Some(master) = self.master() {
+            master.print(snapshot).exit();
+        }
+        let (ending, warnings) = match self.resolve(snapshot, true) {
+            Err(error) if error.kind() != ErrorKind::Answered && complete::is_request(snapshot) => {
+                Error::answer("").exit()
+            }
+            result => result.unwrap_or_else(|error| error.exit()),
+        };
+        print_warnings(&warnings);
+        let (values, mut commands) = match ending {
+            Ending::Values(values, commands) => (values, commands),
+            Ending::Plugin(plugin) => process::exec(plugin),
+        };
+        // The links of a chain run one by one if any has a `run`; else the group gets all of them.
+        let own = commands.remove(0);
+        let mut steps: Vec<(&Values, Option<Command>)> =
+            values.chain.iter().zip(commands).collect();
+        if steps.iter().all(|(_, command)| command.is_none()) {
+            steps = vec![(&values, own)];
+        }
+        let last = steps.len() - 1;
+        for (index, (values, command)) in steps.into_iter().enumerate() {
+            match command.map(|command| exported(command, values, snapshot)) {
+                Some(command) if index == last => process::exec(command),
+                Some(command) => process::run_or_exit(command),
+                None if index == last => Error::answer(values.table()).exit(),
+                None => _ = Error::answer(values.table()).print(),
+            }
+        }
+        std::process::exit(0)
+    }
+}
+
+pub(super) fn rendered(
+    result: Result<(Ending, Vec<String>), Error>,
+    snapshot: &Snapshot,
+    format: Format,
+) -> Result<(String, Vec<String>), Error> {
+    let line = |json: Json| format!("{json}\n");
+    let not_text = || Error::value("the output is not valid UTF-8, which JSON cannot carry");
+    match (result, format.shell()) {
+        (Ok((Ending::Values(values, _), warnings)), None) => Ok((line(values.json()?), warnings)),
+        (Ok((Ending::Values(values, _), warnings)), Some(shell)) => {
+            Ok((shell::assignments(&values, shell, snapshot), warnings))
+        }
+        (Ok((Ending::Plugin(plugin), warnings)), shell) => {
+            let words: Vec<&OsStr> =
+                std::iter::once(plugin.get_program()).chain(plugin.get_args()).collect();
+            let changed = plugin
+                .get_envs()
+                .filter_map(|(name, value)| Some((name, value?)))
+                .filter(|(name, value)| snapshot.get(name).unwrap_or_default() != *value);
+            let Some(shell) = shell else {
+                let variables: Option<Vec<_>> = changed
+                    .map(|(name, value)| Some((name.to_str()?, Json::text(value.to_str()?))))
+                    .collect();
+                let words: Option<Vec<&str>> = words.iter().map(|word| word.to_str()).collect();
+                let plugin = [
+                    ("argv", Json::texts(words.ok_or_else(not_text)?)),
+                    ("env", Json::object(variables.ok_or_else(not_text)?)),
+                ];
+                return Ok((line(Json::object([("plugin", Json::object(plugin))])), warnings));
+            };
+            Ok((shell::exec(changed, &words, shell), warnings))
+        }
+        (Err(error), _) if error.kind() != ErrorKind::Answered => Err(error),
+        (Err(answer), None) => {
+            let output = String::from_utf8(answer.to_bytes()).map_err(|_| not_text())?;
+            Ok((
+                line(Json::object([("done", Json::Bool(true)), ("output", Json::Text(output))])),
+                answer.warnings().to_vec(),
+            ))
+        }
+        (Err(answer), Some(shell)) => {
+            Ok((shell::answer(&answer.to_bytes(), shell), answer.warnings().to_vec()))
+        }
+    }
+}
+
+fn exported(mut command: Command, values: &Values, snapshot: &Snapshot) -> Command {
+    for name in shell::stale(snapshot) {
+        command.env_remove(name);
+    }
+    command.envs(
+        values.variables().into_iter().map(|(name, words, _)| (name, words.join(OsStr::new("\n")))),
+    );
+    match values.json() {
+        Ok(json) => _ = command.env("UNDERLAY_RESULT", json.to_string()),
+        Err(error) => {
+            _ = writeln!(
+                std::io::stderr(),
+                "warning: {}; UNDERLAY_RESULT is not set",
+                error.message()
+            )
+        }
+    }
+    command
+}

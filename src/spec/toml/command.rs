@@ -1,0 +1,194 @@
+//! A command's table in a spec, and the keys that only the top level has.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use super::fields::{At, Excerpt, Fields, Member};
+use super::file::Fault;
+use super::option::{OptionDef, command_line};
+use crate::Precedence;
+use crate::base::text;
+use crate::definition::tree::Routing;
+
+#[derive(Default)]
+pub(crate) struct CommandDef {
+    pub(crate) name: String,
+    pub(crate) at: usize,
+    pub(crate) about: Option<String>,
+    pub(crate) aliases: At<Vec<String>>,
+    pub(crate) from: Option<At<String>>,
+    pub(crate) run: Option<At<Vec<String>>>,
+    /// The options, then the positionals.
+    pub(crate) options: Vec<OptionDef>,
+    pub(crate) has_args: bool,
+    pub(crate) groups: Vec<GroupDef>,
+    pub(crate) commands: Vec<Rc<CommandDef>>,
+    pub(crate) routing: Routing,
+    /// Where `default-command` and `fallback-command` stand.
+    pub(crate) implied: Vec<At<String>>,
+    /// Its own, without those of its subcommands, so that a run is stopped only by what it uses.
+    pub(crate) faults: Vec<Fault>,
+}
+
+pub(crate) struct GroupDef {
+    pub(crate) name: String,
+    pub(crate) at: usize,
+    pub(crate) options: At<Vec<String>>,
+    pub(crate) required: bool,
+    pub(crate) exclusive: bool,
+    pub(crate) default: Option<At<String>>,
+}
+
+#[derive(Default)]
+pub(crate) struct Header {
+    pub(crate) name: Option<String>,
+    pub(crate) version: Option<String>,
+    pub(crate) env_prefix: Option<String>,
+    pub(crate) precedence: Option<Precedence>,
+    pub(crate) project_file: Option<String>,
+    pub(crate) strict: bool,
+}
+
+pub(crate) fn is_command_name(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_alphanumeric() || c == '_')
+        && name.chars().all(|c| c.is_alphanumeric() || "-_:+".contains(c))
+}
+
+impl Header {
+    fn read(fields: &mut Fields<'_>) -> Self {
+        let mut valid = |key: &'static str, is_valid: fn(&str) -> bool, expected: &str| {
+            let At { value, at } = fields.text(key)?;
+            if !is_valid(&value) {
+                fields.fault(at, format!("'{key}' must be {expected}"));
+            }
+            Some(value).filter(|value| is_valid(value))
+        };
+        let is_variable = |name: &str| name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+        Self {
+            name: valid(
+                "name",
+                crate::answers::complete::script::is_plain_name,
+                "a program's name: letters, digits, '-', '_', '.' and '+'",
+            ),
+            env_prefix: valid("env-prefix", is_variable, "letters, digits and '_'"),
+            precedence: valid(
+                "precedence",
+                |name| Precedence::named(name).is_some(),
+                "file-first or env-first",
+            )
+            .and_then(|name| Precedence::named(&name)),
+            project_file: valid(
+                "project-file",
+                |name| !name.is_empty() && std::path::Path::new(name).is_relative(),
+                "a relative path",
+            ),
+            version: fields
+                .value("version")
+                .and_then(|version| version.value.text())
+                .map(|version| text::printable(&version)),
+            strict: fields.flag("strict"),
+        }
+    }
+}
+
+impl CommandDef {
+    pub(crate) fn top_level<'a>(
+        excerpt: &'a Excerpt<'a>,
+        table: &'a toml::de::DeTable<'a>,
+    ) -> (Header, Self) {
+        let faults = RefCell::default();
+        let mut fields = Fields::new(excerpt, Some(table), 0, &faults);
+        let header = Header::read(&mut fields);
+        let def = Self::default().with_body(fields);
+        (header, Self { faults: faults.take(), ..def })
+    }
+
+    pub(crate) fn read<'a>(excerpt: &'a Excerpt<'a>, member: Member<'a>) -> Self {
+        let faults = RefCell::default();
+        let (name, at, _) = member;
+        let mut fields = Fields::new(excerpt, None, at, &faults).inner(member);
+        let mut def = Self {
+            name: name.to_owned(),
+            at,
+            aliases: fields.names("aliases"),
+            from: fields.text("from"),
+            ..Self::default()
+        };
+        for (name, at) in std::iter::once((&def.name, at))
+            .chain(def.aliases.value.iter().map(|alias| (alias, def.aliases.at)))
+        {
+            if !is_command_name(name) {
+                fields.fault(at, format!("'{}' cannot name a command: use letters, digits, '-' and '_', and start with no dash", text::brief(name)));
+            }
+        }
+        if def.from.is_some() {
+            def.about = fields.text("about").map(|about| about.value);
+            fields.finish_with("beside 'from', a command can have only 'about' and 'aliases'");
+        } else {
+            def = def.with_body(fields);
+        }
+        Self { faults: faults.take(), ..def }
+    }
+
+    fn with_body(mut self, mut fields: Fields<'_>) -> Self {
+        self.about = fields.text("about").map(|about| about.value);
+        self.run = command_line(&mut fields, "run");
+        self.options = fields
+            .members("options")
+            .into_iter()
+            .map(|member| OptionDef::read(Some(member.0), fields.inner(member)))
+            .collect();
+        if let Some((_, at, args)) = fields.raw("args") {
+            self.has_args = true;
+            match args.get_ref().as_array() {
+                Some(args) => self.options.extend(args.iter().map(|arg| {
+                    OptionDef::read(
+                        None,
+                        fields.inner(("args", fields.excerpt().in_spec(arg.span().start), arg)),
+                    )
+                })),
+                None => fields.fault(at, "'args' must be a list of tables: write [[args]]".into()),
+            }
+        }
+        self.groups = fields
+            .members("groups")
+            .into_iter()
+            .map(|member| GroupDef::read(member.0, fields.inner(member)))
+            .collect();
+        self.commands = fields
+            .members("commands")
+            .into_iter()
+            .map(|member| Rc::new(Self::read(fields.excerpt(), member)))
+            .collect();
+        let [default, fallback] =
+            ["default-command", "fallback-command"].map(|key| fields.text(key));
+        self.implied = default.iter().chain(&fallback).cloned().collect();
+        self.routing = Routing {
+            default: default.map(|name| name.value),
+            fallback: fallback.map(|name| name.value),
+            chain: fields.flag("chain"),
+            plugins: fields.flag("plugins"),
+            allow_unknown: fields.flag("allow-unknown"),
+            abbreviations: fields.flag("abbreviations"),
+            inherit: true,
+        };
+        fields.finish();
+        self
+    }
+}
+
+impl GroupDef {
+    fn read(name: &str, mut fields: Fields<'_>) -> Self {
+        let (options, default) = (fields.names("options"), fields.text("default"));
+        let group = Self {
+            name: name.to_owned(),
+            at: fields.at,
+            options,
+            default,
+            required: fields.flag("required"),
+            exclusive: fields.flag("exclusive"),
+        };
+        fields.finish();
+        group
+    }
+}

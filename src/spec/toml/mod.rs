@@ -1,0 +1,14 @@
+//! Reading a spec's TOML into a definition.
+
+pub(super) mod build;
+pub(super) mod check;
+pub(super) mod command;
+mod fields;
+mod file;
+pub(super) mod node;
+mod option;
+pub(super) mod outline;
+mod rules;
+mod types;
+
+const MOST_FAULTS: usize = 200;
