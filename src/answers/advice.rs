@@ -9,6 +9,7 @@ use crate::definition::{Program, arguments, is_flag};
 
 /// A flag with one of these words first in its name does something else in place of the program's work.
 const ACTIONS: &[&str] = &[
+    "acknowledgements",
     "changelog",
     "check",
     "choose",
@@ -125,7 +126,8 @@ impl Auditor<'_> {
         let has_word = |words: &[&str]| {
             name.split('-').any(|word| words.contains(&word)) && !name.starts_with("no-")
         };
-        if !is_flag(&slot.arg) && (slot.is_command() || has_word(COMMANDS)) && !slot.marks.trusted {
+        let is_free_text = !is_flag(&slot.arg) && slot.arg.get_possible_values().is_empty();
+        if is_free_text && (slot.is_command() || has_word(COMMANDS)) && !slot.marks.trusted {
             advice.push(advise(
                 "seems to run a command, which a file or a variable could then choose".to_owned(),
                 "argv_only",
@@ -138,11 +140,27 @@ impl Auditor<'_> {
         advice
     }
 
+    /// Whether the option is one of several that exclude each other, most of which are actions.
+    fn is_among_actions(&self, slot: &Slot) -> bool {
+        self.program.command(self.path).get_groups().any(|group| {
+            let members: Vec<&Slot> = self
+                .slots
+                .iter()
+                .filter(|other| group.get_args().any(|id| id == other.arg.get_id()))
+                .collect();
+            let is_member = members.iter().any(|other| other.arg.get_id() == slot.arg.get_id());
+            is_member
+                && !group.clone().is_multiple()
+                && 2 * members.iter().filter(|other| looks_like_action(other)).count()
+                    > members.len()
+        })
+    }
+
     /// Why a configured value might surprise.
     fn doubt(&self, slot: &Slot, is_risky: bool) -> Option<String> {
         if is_risky {
             return Some("seems to remove a safeguard, and could be left on in a file".to_owned());
-        } else if looks_like_action(slot) {
+        } else if looks_like_action(slot) || self.is_among_actions(slot) {
             return Some(
                 "looks like an action, which every run would take once it is configured".to_owned(),
             );
@@ -188,10 +206,13 @@ fn looks_like_action(slot: &Slot) -> bool {
     );
     let first = name.split('-').next().unwrap_or_default();
     let makes_script = name.contains("completion");
+    // Such a flag prints where something is, and a variable of that name tends to hold a path.
+    let names_a_place = matches!(name.rsplit_once('-'), Some((_, "dir" | "file" | "path")))
+        && help.starts_with("show ");
     let says_so =
         help.contains("and exit") || help.contains("then exit") || help.starts_with("list ");
     slot.arg.is_exclusive_set()
         || makes_script
         || says_so
-        || slot.shape == Shape::Flag && ACTIONS.contains(&first)
+        || slot.shape == Shape::Flag && (ACTIONS.contains(&first) || names_a_place)
 }

@@ -369,17 +369,22 @@ fn the_audit_lists_each_decision_until_it_is_made() {
         arg!(--tls),
         arg!(--port <P>).default_value_if("tls", "true", "443"),
         arg!(--verbose).action(ArgAction::Count),
+        arg!(--"cache-dir" "Show the cache's folder"),
     ]);
     let advice = Underlay::new(command.clone()).audit();
     let subjects: Vec<&str> = advice.iter().map(|line| line.split(' ').next().unwrap()).collect();
-    assert_eq!(subjects, ["--list-themes", "--pager", "--token", "--sure", "--port", "the"]);
-    assert_has(&advice[5], &[r#".reserve_variables(["APP_DIR"])"#]);
+    assert_eq!(
+        subjects,
+        ["--list-themes", "--pager", "--token", "--sure", "--port", "--cache-dir", "the"]
+    );
+    assert_has(&advice[6], &[r#".reserve_variables(["APP_DIR"])"#]);
     let settled = Underlay::new(command)
         .reserve_variables(["APP_DIR"])
         .setting("list-themes", Setting::new().argv_only())
         .setting("pager", Setting::new().trusted())
         .setting("token", Setting::new().secret())
         .setting("sure", Setting::new().argv_only())
+        .setting("cache-dir", Setting::new().argv_only())
         .setting("port", Setting::new().layered());
     assert_eq!(settled.audit(), [""; 0]);
 }
