@@ -9,16 +9,16 @@ use clap::{Arg, ArgAction, Command, arg};
 use crate::answers::complete;
 use crate::formats::decode::decode;
 use crate::formats::edit::Editor;
-use crate::formats::{self, Dialect, Value, list, spell};
+use crate::formats::{self, FileFormat, Value, list, spell};
 use crate::spec::phil::{Input, Master};
 use crate::{ErrorKind, Snapshot, Underlay};
 
 /// Every entry's value lies inside the text, on character boundaries.
 pub fn ini(bytes: &[u8]) {
     let Ok(file) = decode(bytes.to_vec()) else { return };
-    for document in [Some(Dialect::Ini), None]
+    for document in [Some(FileFormat::Ini), None]
         .into_iter()
-        .flat_map(|dialect| formats::parse(&file.text, dialect))
+        .flat_map(|format| formats::parse(&file.text, format))
     {
         for entry in document.sections.iter().flat_map(|section| &section.entries) {
             assert!(
@@ -47,7 +47,7 @@ pub fn editor(bytes: &[u8]) {
     let value = Value::Text(String::from_utf8_lossy(value).into_owned());
     let is_it =
         |path: &[Arc<str>], key: &str| matches!(path, [only] if **only == *"a") && key == "b";
-    for named in [Some(Dialect::Ini), None] {
+    for named in [Some(FileFormat::Ini), None] {
         let Ok(document) = formats::parse(&file.text, named) else { continue };
         let editor = Editor { file: &file, document: &document, named };
         let _ = editor.unset(&is_it);

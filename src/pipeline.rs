@@ -3,13 +3,13 @@
 use std::ffi::OsString;
 
 use crate::answers::{complete, config, help};
-use crate::base::error::Findings;
+use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::definition::{Program, joined};
 use crate::layers::alias::MOST_EXPANSIONS;
 use crate::layers::{Layers, Loader, Pipes, host};
-use crate::merge::offer::Raw;
-use crate::merge::{Given, Ground, Purpose, Resolution, unknown};
+use crate::merge::layer_value::Raw;
+use crate::merge::{Ground, Merged, OptValue, Purpose, unknown};
 use crate::parse::{Plan, Refusal};
 use crate::sniff::{self, Ask, Extent, Line, Route};
 use crate::{Error, Resolved, Snapshot, parse};
@@ -18,15 +18,15 @@ pub(crate) fn run(program: &mut Program, snapshot: &Snapshot) -> Result<Resolved
     if let Some(reply) = complete::answer(program, snapshot) {
         return Err(Error::answer(reply));
     }
-    let mut findings = Findings::default();
+    let mut diagnostics = Diagnostics::default();
     let bin_name = program.root().get_bin_name().map(|name| name.to_owned().into());
-    match stages(program, snapshot, &mut findings) {
+    match stages(program, snapshot, &mut diagnostics) {
         Ok(resolved) => {
             let root = std::mem::take(&mut program.tree.command)
                 .bin_name(crate::definition::tree::reset::<String>(bin_name));
-            Ok(resolved.with_definition(root).with_warnings(findings.into_warnings()))
+            Ok(resolved.with_definition(root).with_warnings(diagnostics.into_warnings()))
         }
-        Err(error) => Err(error.styled(program.root()).with_warnings(findings.into_warnings())),
+        Err(error) => Err(error.styled(program.root()).with_warnings(diagnostics.into_warnings())),
     }
 }
 
@@ -43,19 +43,19 @@ pub(crate) fn read(
     mut words: Vec<OsString>,
     pipes: Pipes,
     snapshot: &Snapshot,
-    findings: &mut Findings,
+    diagnostics: &mut Diagnostics,
 ) -> Result<Reading, Error> {
     let mut loader = Loader::new(pipes);
     let mut expansions = 0;
     loop {
         let mut line = sniff::walk(program, &words, snapshot, Extent::All)?;
         line.edited |= expansions > 0;
-        *findings = Findings::default();
+        *diagnostics = Diagnostics::default();
         let needs_no_files = matches!(line.ask, Ask::Version) && line.stray.is_none();
         let layers = if needs_no_files {
             Layers::default()
         } else {
-            loader.load(program, &line.route.path, &line.choice, snapshot, findings)
+            loader.load(program, &line.route.path, &line.choice, snapshot, diagnostics)
         };
         let Some((at, alias)) =
             line.stray.and_then(|at| Some((at, layers.aliases().remove(words[at].to_str()?)?)))
@@ -85,10 +85,10 @@ pub(crate) fn read(
 fn stages(
     program: &mut Program,
     snapshot: &Snapshot,
-    findings: &mut Findings,
+    diagnostics: &mut Diagnostics,
 ) -> Result<Resolved, Error> {
     let Reading { words, mut line, layers } =
-        read(program, snapshot.args.clone(), Pipes::Read, snapshot, findings)?;
+        read(program, snapshot.args.clone(), Pipes::Read, snapshot, diagnostics)?;
     if let Some(refusal) = line.refusal.take() {
         return Err(refusal);
     }
@@ -97,36 +97,41 @@ fn stages(
     match &line.ask {
         Ask::Help { depth, long } => {
             if !program.is_added(&route.path) {
-                unknown::on_path(program, &layers, &route.path[..*depth], snapshot, findings);
+                unknown::on_path(program, &layers, &route.path[..*depth], snapshot, diagnostics);
             }
-            Err(help::answer(program, route, *depth, *long, ground, findings))
+            Err(help::answer(program, route, *depth, *long, ground, diagnostics))
         }
-        _ if program.is_added(&route.path) => Err(added(program, &line, ground, findings)),
+        _ if program.is_added(&route.path) => Err(added(program, &line, ground, diagnostics)),
         Ask::Plugin { name, file, args } => {
-            findings.stop_on_errors()?;
+            diagnostics.stop_on_errors()?;
             let mut command =
                 host::plugin_command(program, &joined(&route.path, name), file, &layers, snapshot)?;
             command.args(args).envs(typed_variables(
                 program,
-                &ground.resolve(program, route, &[], Purpose::Run, &mut Findings::default()),
+                &ground.resolve(program, route, &[], Purpose::Run, &mut Diagnostics::default()),
             ));
             Ok(Resolved::for_plugin(joined(&route.path, name), command))
         }
         Ask::PrintConfig { json, all } if !line.broken => {
-            Err(config::print(program, route, *json, *all, ground, findings))
+            Err(config::print(program, route, *json, *all, ground, diagnostics))
         }
         Ask::Version => {
             let plan = Plan::as_typed(program, route, (!line.edited).then_some(&words), snapshot);
-            let resolution = Resolution::empty(&route.path);
-            let answer = parse::matches(&mut program.root().clone(), &plan, &resolution);
-            answer.map_err(|refusal| refusal.explained(program, &plan, &resolution))?;
-            values(program, &words, &line, ground, findings)
+            let merged = Merged::empty(&route.path);
+            let answer = parse::matches(&mut program.root().clone(), &plan, &merged);
+            answer.map_err(|refusal| refusal.explained(program, &plan, &merged))?;
+            values(program, &words, &line, ground, diagnostics)
         }
-        _ => values(program, &words, &line, ground, findings),
+        _ => values(program, &words, &line, ground, diagnostics),
     }
 }
 
-fn added(program: &mut Program, line: &Line, ground: Ground<'_>, findings: &mut Findings) -> Error {
+fn added(
+    program: &mut Program,
+    line: &Line,
+    ground: Ground<'_>,
+    diagnostics: &mut Diagnostics,
+) -> Error {
     let command = program.command(&line.route.path[..1]).clone();
     let matches = match parse::added(program, command, &line.route, ground.snapshot) {
         Ok(matches) => matches,
@@ -142,20 +147,21 @@ fn added(program: &mut Program, line: &Line, ground: Ground<'_>, findings: &mut 
         Err(error) => return parse::errors::cleaned(error, |_| false),
     };
     let answer = match line.route.path[0].as_str() {
-        "completions" => complete::script::run(program, &matches, ground, findings),
-        _ => config::run(program, &matches, &line.choice, ground, findings),
+        "completions" => complete::script::run(program, &matches, ground, diagnostics),
+        _ => config::run(program, &matches, &line.choice, ground, diagnostics),
     };
     answer.map_or_else(|error| error, Error::answer)
 }
 
 /// The options typed before a plug-in's name, as the variables that would set them.
-fn typed_variables(program: &Program, resolution: &Resolution) -> Vec<(String, OsString)> {
-    let typed = resolution.states.iter().filter_map(|state| Some((state, state.typed_value()?)));
+fn typed_variables(program: &Program, merged: &Merged) -> Vec<(String, OsString)> {
+    let typed =
+        merged.settings.iter().filter_map(|setting| Some((setting, setting.typed_value()?)));
     typed
-        .map(|(state, given)| {
+        .map(|(setting, given)| {
             (
-                program.variable(&state.slot.key(&resolution.path)),
-                Given::words(&given).join(std::ffi::OsStr::new("\n")),
+                program.variable(&setting.opt.key(&merged.path)),
+                OptValue::words(&given).join(std::ffi::OsStr::new("\n")),
             )
         })
         .collect()
@@ -166,68 +172,68 @@ fn values(
     words: &[OsString],
     line: &Line,
     ground: Ground<'_>,
-    findings: &mut Findings,
+    diagnostics: &mut Diagnostics,
 ) -> Result<Resolved, Error> {
     let snapshot = ground.snapshot;
     let routes: Vec<Route> = line.links.iter().chain([&line.route]).cloned().collect();
     let typed = (!line.edited).then_some(words);
     let mut links = Vec::new();
     for (number, route) in routes.iter().enumerate() {
-        let resolution = ground.resolve(program, route, &routes, Purpose::Run, findings);
+        let merged = ground.resolve(program, route, &routes, Purpose::Run, diagnostics);
         // With `ignore_errors`, clap prints no help for a bare line.
         let clap_agrees = |program: &Program| {
             parse::rehearse(
                 program.root().clone(),
                 &Plan::as_typed(program, route, None, snapshot),
-                &resolution,
+                &merged,
             )
             .is_err()
         };
-        if is_bare(program, &resolution, route) && clap_agrees(program) {
-            return Err(help::answer(program, route, route.path.len(), false, ground, findings));
+        if is_bare(program, &merged, route) && clap_agrees(program) {
+            return Err(help::answer(program, route, route.path.len(), false, ground, diagnostics));
         }
         let is_wrong = line.broken || lacks_command(program, route);
         if is_wrong {
             program.list(&route.path);
         }
-        let plan = Plan::new(program, &resolution, route, typed, snapshot);
+        let plan = Plan::new(program, &merged, route, typed, snapshot);
         // A line that is wrong whatever the layers say gets a message that speaks only of what was typed.
-        if is_wrong && resolution.is_layered || is_wrong && !findings.errors.is_empty() {
+        if is_wrong && merged.is_layered || is_wrong && !diagnostics.errors.is_empty() {
             let plan = Plan::as_typed(program, route, typed, snapshot);
-            if let Err(error) = parse::rehearse(program.root().clone(), &plan, &resolution) {
-                return Err(refused(Refusal::Line(error), program, &plan, &resolution, ground));
+            if let Err(error) = parse::rehearse(program.root().clone(), &plan, &merged) {
+                return Err(refused(Refusal::Line(error), program, &plan, &merged, ground));
             }
         }
-        unknown::on_path(program, ground.layers, &route.path, snapshot, findings);
+        unknown::on_path(program, ground.layers, &route.path, snapshot, diagnostics);
         if cfg!(debug_assertions) {
-            findings.errors.extend(unknown::stray_marks(program, &route.path, snapshot));
+            diagnostics.errors.extend(unknown::stray_marks(program, &route.path, snapshot));
         }
-        findings.stop_on_errors()?;
+        diagnostics.stop_on_errors()?;
         // The last link may use up the definition.
         let mut copy = (number + 1 < routes.len()).then(|| program.root().clone());
         let matches =
-            parse::matches(copy.as_mut().unwrap_or(&mut program.tree.command), &plan, &resolution);
+            parse::matches(copy.as_mut().unwrap_or(&mut program.tree.command), &plan, &merged);
         let matches =
-            matches.map_err(|refusal| refused(refusal, program, &plan, &resolution, ground))?;
-        for pick in resolution
-            .states
+            matches.map_err(|refusal| refused(refusal, program, &plan, &merged, ground))?;
+        for winner in merged
+            .settings
             .iter()
-            .filter(|state| state.typed.is_empty())
-            .filter_map(|state| state.configured())
+            .filter(|setting| setting.typed.is_empty())
+            .filter_map(|setting| setting.configured())
         {
             if let Some(variable) =
-                pick.hides.as_ref().filter(|_| !ground.layers.precedence_is_chosen)
+                winner.hides.as_ref().filter(|_| !ground.layers.precedence_is_chosen)
             {
-                findings.warn(|| {
+                diagnostics.warn(|| {
                     format!(
                         "{} hides {variable}; to let variables win, set {}=env-first",
-                        pick.origin,
+                        winner.origin,
                         program.variable("config-precedence")
                     )
                 });
             }
         }
-        links.push(Resolved::new(program, resolution, matches, ground.layers, &line.unknown));
+        links.push(Resolved::new(program, merged, matches, ground.layers, &line.unknown));
     }
     let path = &line.route.path;
     let chain = (0..path.len()).rfind(|depth| program.routing(&path[..*depth]).chain);
@@ -236,16 +242,16 @@ fn values(
 
 /// Whether plain clap would print help because nothing was given. A layer must not change that,
 /// unless the user named it on the line or plain clap would have read it too.
-fn is_bare(program: &Program, resolution: &Resolution, route: &Route) -> bool {
+fn is_bare(program: &Program, merged: &Merged, route: &Route) -> bool {
     let Some(level) = route.levels.last() else { return false };
     let command = program.command(&route.path);
-    let runs = |state: &crate::merge::State| {
-        state.groups().any(|group| matches!(group[0].raw, Raw::Own(_)))
-            || state.is_present() && level.touched && !command.is_subcommand_required_set()
+    let runs = |setting: &crate::merge::MergedOpt| {
+        setting.groups().any(|group| matches!(group[0].raw, Raw::Own(_)))
+            || setting.is_present() && level.touched && !command.is_subcommand_required_set()
     };
     command.is_arg_required_else_help_set()
         && level.tokens.is_empty()
-        && !resolution.innermost().any(runs)
+        && !merged.innermost().any(runs)
 }
 
 fn lacks_command(program: &Program, route: &Route) -> bool {
@@ -259,7 +265,7 @@ fn refused(
     mut refusal: Refusal,
     program: &mut Program,
     plan: &Plan,
-    resolution: &Resolution,
+    merged: &Merged,
     ground: Ground<'_>,
 ) -> Error {
     use clap::error::ErrorKind::{InvalidSubcommand, MissingSubcommand};
@@ -267,13 +273,12 @@ fn refused(
         .clap_error()
         .filter(|error| matches!(error.kind(), InvalidSubcommand | MissingSubcommand))
     {
-        let root = help::with_other_commands(program, &resolution.path, ground);
-        if let Some(wider) = parse::rehearse(root, plan, resolution)
-            .err()
-            .filter(|wider| wider.kind() == error.kind())
+        let root = help::with_other_commands(program, &merged.path, ground);
+        if let Some(wider) =
+            parse::rehearse(root, plan, merged).err().filter(|wider| wider.kind() == error.kind())
         {
             *error = wider;
         }
     }
-    refusal.explained(program, plan, resolution)
+    refusal.explained(program, plan, merged)
 }

@@ -8,9 +8,9 @@ use clap::{ArgMatches, Command, FromArgMatches, Id};
 
 use crate::base::text;
 use crate::definition::Program;
-use crate::definition::slot::Slot;
+use crate::definition::opt::Opt;
 use crate::layers::Layers;
-use crate::merge::Resolution;
+use crate::merge::Merged;
 use crate::merge::table::Table;
 use crate::{Error, ErrorKind, Origin};
 
@@ -19,7 +19,7 @@ use crate::{Error, ErrorKind, Origin};
 pub struct Resolved {
     pub(crate) matches: ArgMatches,
     pub(crate) path: Vec<String>,
-    pub(crate) settings: Vec<(Slot, Origin)>,
+    pub(crate) settings: Vec<(Opt, Origin)>,
     /// The ids of the arguments and groups on each level.
     ids: Vec<Vec<Id>>,
     pub(crate) chain: Vec<Resolved>,
@@ -36,15 +36,15 @@ pub struct Resolved {
 impl Resolved {
     pub(crate) fn new(
         program: &Program,
-        mut resolution: Resolution,
+        mut merged: Merged,
         matches: ArgMatches,
         layers: &Layers,
         unknown: &[OsString],
     ) -> Self {
         // With `ignore_errors`, clap may stop short of the last command.
         let depth = crate::parse::levels(&matches).count() - 1;
-        resolution.path.truncate(depth);
-        resolution.states.retain(|state| state.slot.home <= depth);
+        merged.path.truncate(depth);
+        merged.settings.retain(|setting| setting.opt.home <= depth);
         let ids = |command: &Command| {
             command
                 .get_arguments()
@@ -53,14 +53,14 @@ impl Resolved {
                 .cloned()
                 .collect()
         };
-        let settings = resolution.states.into_iter().map(|state| {
-            let origin = state.origin();
-            (state.slot, origin)
+        let settings = merged.settings.into_iter().map(|setting| {
+            let origin = setting.origin();
+            (setting.opt, origin)
         });
         Self {
             matches,
-            ids: program.commands(&resolution.path).map(ids).collect(),
-            path: resolution.path,
+            ids: program.commands(&merged.path).map(ids).collect(),
+            path: merged.path,
             settings: settings.collect(),
             unknown: unknown.to_vec(),
             tables: Table::all(program, layers),
@@ -80,12 +80,7 @@ impl Resolved {
         Self {
             matches: first.matches.clone(),
             path: first.path[..depth].to_vec(),
-            settings: first
-                .settings
-                .iter()
-                .filter(|(slot, _)| slot.home <= depth)
-                .cloned()
-                .collect(),
+            settings: first.settings.iter().filter(|(opt, _)| opt.home <= depth).cloned().collect(),
             ids: first.ids[..=depth].to_vec(),
             unknown: first.unknown.clone(),
             tables: first.tables.clone(),
@@ -168,18 +163,18 @@ impl Resolved {
     /// Where the value of a dotted key like `serve.port` came from. `None` if no invoked command
     /// has that setting. Commands may be left off the end of the key: `port` finds `serve.port`.
     pub fn origin(&self, key: &str) -> Option<&Origin> {
-        let names = |slot: &Slot, depth: usize| {
-            let section = slot.key_at(&self.path, depth);
-            let section = &section[..section.len() - slot.name.len()];
-            slot.names().chain([slot.arg.get_id().as_str()]).any(|name| {
+        let names = |opt: &Opt, depth: usize| {
+            let section = opt.key_at(&self.path, depth);
+            let section = &section[..section.len() - opt.name.len()];
+            opt.names().chain([opt.arg.get_id().as_str()]).any(|name| {
                 text::same(key, &format!("{section}{name}"))
-                    && (!slot.exact_case || key.ends_with(name))
+                    && (!opt.exact_case || key.ends_with(name))
             })
         };
-        let exact = self.settings.iter().find(|(slot, _)| names(slot, slot.home));
+        let exact = self.settings.iter().find(|(opt, _)| names(opt, opt.home));
         let reached = || {
-            self.settings.iter().rfind(|(slot, _)| {
-                (0..=slot.reach.min(self.path.len())).any(|depth| names(slot, depth))
+            self.settings.iter().rfind(|(opt, _)| {
+                (0..=opt.reach.min(self.path.len())).any(|depth| names(opt, depth))
             })
         };
         exact.or_else(reached).map(|(_, origin)| origin)
@@ -224,7 +219,7 @@ impl fmt::Debug for Resolved {
     /// Shows origins and no values, since any of those may be secret.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let origins: Vec<_> =
-            self.settings.iter().map(|(slot, origin)| (slot.key(&self.path), origin)).collect();
+            self.settings.iter().map(|(opt, origin)| (opt.key(&self.path), origin)).collect();
         f.debug_struct("Resolved")
             .field("command", &self.path)
             .field("origins", &origins)

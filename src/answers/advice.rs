@@ -3,8 +3,8 @@
 use clap::Command;
 
 use crate::base::{secret, text};
+use crate::definition::opt::{self, Access, Opt, Shape};
 use crate::definition::probe::{Implied, Relations};
-use crate::definition::slot::{self, Access, Shape, Slot};
 use crate::definition::{Program, arguments, is_flag};
 
 /// A flag with one of these words first in its name does something else in place of the program's work.
@@ -59,18 +59,17 @@ pub(crate) fn all(program: &mut Program) -> Vec<String> {
             .map(|variable| (variable, "to choose config files".to_owned())),
     );
     for path in &paths {
-        let mut slots = slot::slots(program, path);
-        slots.retain(|slot| slot.reach == path.len());
-        let auditor = Auditor { program, path, slots: &slots };
-        for slot in
-            slots.iter().filter(|slot| slot.access == Access::Layered && slot.home == path.len())
+        let mut opts = opt::opts(program, path);
+        opts.retain(|opt| opt.reach == path.len());
+        let auditor = Auditor { program, path, opts: &opts };
+        for opt in opts.iter().filter(|opt| opt.access == Access::Layered && opt.home == path.len())
         {
-            advice.extend(auditor.about(slot));
-            let derived = slot
+            advice.extend(auditor.about(opt));
+            let derived = opt
                 .variables(program, path)
                 .into_iter()
-                .filter(|name| slot.arg.get_env().is_none_or(|own| own != &**name));
-            variables.extend(derived.map(|name| (name, format!("as {}", slot.spelling()))));
+                .filter(|name| opt.arg.get_env().is_none_or(|own| own != &**name));
+            variables.extend(derived.map(|name| (name, format!("as {}", opt.spelling()))));
         }
     }
     for (name, read) in variables.into_iter().filter(|(name, _)| mentioned.contains(&&**name)) {
@@ -96,22 +95,22 @@ struct Auditor<'a> {
     program: &'a Program,
     path: &'a [String],
     /// The settings of the command at `path`.
-    slots: &'a [Slot],
+    opts: &'a [Opt],
 }
 
 impl Auditor<'_> {
-    fn about(&self, slot: &Slot) -> Vec<String> {
-        let (option, key) = (slot.spelling(), slot.key(self.path));
+    fn about(&self, opt: &Opt) -> Vec<String> {
+        let (option, key) = (opt.spelling(), opt.key(self.path));
         let advise = |finding: String, mark: &str, other: &str, meaning: &str| {
             format!(
                 "{option} {finding}\n  .setting(\"{key}\", Setting::new().{mark}())  // or {other}() {meaning}"
             )
         };
-        let own = self.program.marks_of(self.path, &slot.arg);
+        let own = self.program.marks_of(self.path, &opt.arg);
         let mut advice = Vec::new();
-        if slot.marks.secret && !own.secret {
+        if opt.marks.secret && !own.secret {
             let by =
-                if secret::is_secret_name(&slot.name) { "its name" } else { "its id or variable" };
+                if secret::is_secret_name(&opt.name) { "its name" } else { "its id or variable" };
             advice.push(advise(
                 format!("is taken for a secret, by {by}"),
                 "secret",
@@ -119,36 +118,36 @@ impl Auditor<'_> {
                 "if it is none",
             ));
         }
-        if slot.marks.layered {
+        if opt.marks.layered {
             return advice;
         }
-        let name = text::fold(&slot.name);
+        let name = text::fold(&opt.name);
         let has_word = |words: &[&str]| {
             name.split('-').any(|word| words.contains(&word)) && !name.starts_with("no-")
         };
-        let is_free_text = !is_flag(&slot.arg) && slot.arg.get_possible_values().is_empty();
-        if is_free_text && (slot.is_command() || has_word(COMMANDS)) && !slot.marks.trusted {
+        let is_free_text = !is_flag(&opt.arg) && opt.arg.get_possible_values().is_empty();
+        if is_free_text && (opt.is_command() || has_word(COMMANDS)) && !opt.marks.trusted {
             advice.push(advise(
                 "seems to run a command, which a file or a variable could then choose".to_owned(),
                 "argv_only",
                 "trusted",
                 "if the user's own files may",
             ));
-        } else if let Some(finding) = self.doubt(slot, is_flag(&slot.arg) && has_word(RISKS)) {
+        } else if let Some(finding) = self.doubt(opt, is_flag(&opt.arg) && has_word(RISKS)) {
             advice.push(advise(finding, "argv_only", "layered", "if that is fine"));
         }
         advice
     }
 
     /// Whether the option is one of several that exclude each other, most of which are actions.
-    fn is_among_actions(&self, slot: &Slot) -> bool {
+    fn is_among_actions(&self, opt: &Opt) -> bool {
         self.program.command(self.path).get_groups().any(|group| {
-            let members: Vec<&Slot> = self
-                .slots
+            let members: Vec<&Opt> = self
+                .opts
                 .iter()
                 .filter(|other| group.get_args().any(|id| id == other.arg.get_id()))
                 .collect();
-            let is_member = members.iter().any(|other| other.arg.get_id() == slot.arg.get_id());
+            let is_member = members.iter().any(|other| other.arg.get_id() == opt.arg.get_id());
             is_member
                 && !group.clone().is_multiple()
                 && 2 * members.iter().filter(|other| looks_like_action(other)).count()
@@ -157,18 +156,18 @@ impl Auditor<'_> {
     }
 
     /// Why a configured value might surprise.
-    fn doubt(&self, slot: &Slot, is_risky: bool) -> Option<String> {
+    fn doubt(&self, opt: &Opt, is_risky: bool) -> Option<String> {
         if is_risky {
             return Some("seems to remove a safeguard, and could be left on in a file".to_owned());
-        } else if looks_like_action(slot) || self.is_among_actions(slot) {
+        } else if looks_like_action(opt) || self.is_among_actions(opt) {
             return Some(
                 "looks like an action, which every run would take once it is configured".to_owned(),
             );
         }
-        let (command, id) = (self.program.command(self.path), slot.arg.get_id());
+        let (command, id) = (self.program.command(self.path), opt.arg.get_id());
         let (mut relations, plain) =
             (Relations::of(command), Implied::beside(command, &[]).default_of(id));
-        for other in self.slots.iter().filter(|other| other.arg.get_id() != id) {
+        for other in self.opts.iter().filter(|other| other.arg.get_id() != id) {
             let choices = crate::definition::choices(&other.arg)
                 .into_iter()
                 .map(|choice| vec![choice.into()]);
@@ -199,10 +198,10 @@ impl Auditor<'_> {
     }
 }
 
-fn looks_like_action(slot: &Slot) -> bool {
+fn looks_like_action(opt: &Opt) -> bool {
     let (name, help) = (
-        text::fold(&slot.name),
-        slot.arg.get_help().map(ToString::to_string).unwrap_or_default().to_lowercase(),
+        text::fold(&opt.name),
+        opt.arg.get_help().map(ToString::to_string).unwrap_or_default().to_lowercase(),
     );
     let first = name.split('-').next().unwrap_or_default();
     let makes_script = name.contains("completion");
@@ -211,8 +210,8 @@ fn looks_like_action(slot: &Slot) -> bool {
         && help.starts_with("show ");
     let says_so =
         help.contains("and exit") || help.contains("then exit") || help.starts_with("list ");
-    slot.arg.is_exclusive_set()
+    opt.arg.is_exclusive_set()
         || makes_script
         || says_so
-        || slot.shape == Shape::Flag && (ACTIONS.contains(&first) || names_a_place)
+        || opt.shape == Shape::Flag && (ACTIONS.contains(&first) || names_a_place)
 }

@@ -5,14 +5,14 @@ use std::fmt::Write as _;
 use clap::builder::{StyledStr, Styles};
 use clap::{Arg, Command};
 
-use crate::base::error::Findings;
+use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::definition::added::{AddedOption, shown_flag};
-use crate::definition::slot::Access;
+use crate::definition::opt::Access;
 use crate::definition::tree::reset;
 use crate::definition::{Program, change_at, descend, joined, probe};
 use crate::layers::Layers;
-use crate::merge::{Ground, Purpose, Resolution, State};
+use crate::merge::{Ground, Merged, MergedOpt, Purpose};
 use crate::parse::{self, Plan};
 use crate::sniff::Route;
 use crate::{Error, Origin, Snapshot};
@@ -24,7 +24,7 @@ pub(crate) fn answer(
     depth: usize,
     long: bool,
     ground: Ground<'_>,
-    findings: &mut Findings,
+    diagnostics: &mut Diagnostics,
 ) -> Error {
     let helped =
         Route { path: route.path[..depth].to_vec(), levels: route.levels[..=depth].to_vec() };
@@ -32,20 +32,20 @@ pub(crate) fn answer(
     if program.is_added(path) {
         return added(program, route, path, ground);
     }
-    let resolution = ground.resolve(program, &helped, &[], Purpose::Show, findings);
-    findings.errors.extend(resolution.invalid_values());
+    let merged = ground.resolve(program, &helped, &[], Purpose::Show, diagnostics);
+    diagnostics.errors.extend(merged.invalid_values());
     let below = flattened(program, path, ground);
     let mut root = with_other_commands(program, path, ground);
     let plan = Plan::as_typed(program, &helped, None, ground.snapshot);
-    for shown in below.iter().chain([&resolution]) {
+    for shown in below.iter().chain([&merged]) {
         annotate(&mut root, program, shown, long, ground.snapshot);
     }
     change_at(&mut root, path, |command| {
         let command = command.args(our_options(program, path, ground));
         if long { with_files(command, ground.layers) } else { command }
     });
-    match parse::rehearse_redefined(root.clone(), &plan, &resolution) {
-        Err(error) => parse::errors::reworded(error, program, &resolution),
+    match parse::rehearse_redefined(root.clone(), &plan, &merged) {
+        Err(error) => parse::errors::reworded(error, program, &merged),
         // With `ignore_errors`, clap passes over a mistake that stands before the help flag.
         Ok(()) => Error::answer(descend(&mut root, path).render_help().to_string()),
     }
@@ -74,19 +74,19 @@ fn added(program: &Program, route: &Route, path: &[String], ground: Ground<'_>) 
 }
 
 /// The subcommands whose own options `flatten_help` prints too.
-fn flattened(program: &mut Program, path: &[String], ground: Ground<'_>) -> Vec<Resolution> {
-    let mut resolutions = Vec::new();
+fn flattened(program: &mut Program, path: &[String], ground: Ground<'_>) -> Vec<Merged> {
+    let mut all_merged = Vec::new();
     if program.command(path).is_flatten_help_set() {
         for child in program.children(path).into_iter().map(|name| joined(path, name)) {
             if program.open(&child).is_ok() {
-                let mut resolution = ground.show(program, &child, &mut Findings::default());
-                resolution.states.retain(|state| state.slot.home == child.len());
-                resolutions.push(resolution);
-                resolutions.extend(flattened(program, &child, ground));
+                let mut merged = ground.show(program, &child, &mut Diagnostics::default());
+                merged.settings.retain(|setting| setting.opt.home == child.len());
+                all_merged.push(merged);
+                all_merged.extend(flattened(program, &child, ground));
             }
         }
     }
-    resolutions
+    all_merged
 }
 
 /// Our options as help shows them.
@@ -113,49 +113,49 @@ fn our_options(program: &Program, path: &[String], ground: Ground<'_>) -> Vec<Ar
 fn annotate(
     root: &mut Command,
     program: &Program,
-    resolution: &Resolution,
+    merged: &Merged,
     long: bool,
     snapshot: &Snapshot,
 ) {
-    let path = &resolution.path;
+    let path = &merged.path;
     for level in 0..=path.len() {
-        let is_satisfied = |state: &&State| {
-            state.slot.is_on(level)
-                && state.configured().is_some_and(|pick| pick.given.is_present())
-                && state.plain_variable().is_none()
+        let is_satisfied = |setting: &&MergedOpt| {
+            setting.opt.is_on(level)
+                && setting.configured().is_some_and(|winner| winner.given.is_present())
+                && setting.plain_variable().is_none()
         };
-        let satisfied: Vec<&State> = resolution.states.iter().filter(is_satisfied).collect();
+        let satisfied: Vec<&MergedOpt> = merged.settings.iter().filter(is_satisfied).collect();
         change_at(root, &path[..level], |command| unrequire(command, &satisfied));
     }
     let styles = program.command(path).get_styles();
-    let opposites = resolution.innermost().filter_map(|state| opposite(program, path, state, long));
+    let opposites = merged.innermost().filter_map(|setting| opposite(program, path, setting, long));
     let annotated = |arg: Arg| {
-        let Some(state) = resolution.state(arg.get_id()) else { return arg };
-        let hidden = arg.is_hide_set() || state.slot.marks.expert && !long;
-        let arg = with_variable_as_is(arg, state, snapshot).hide(hidden);
-        if state.slot.access == Access::OwnVariable
-            && !state.slot.marks.from_spec
-            && program.leaves_out(&state.slot.marks)
+        let Some(setting) = merged.setting(arg.get_id()) else { return arg };
+        let hidden = arg.is_hide_set() || setting.opt.marks.expert && !long;
+        let arg = with_variable_as_is(arg, setting, snapshot).hide(hidden);
+        if setting.opt.access == Access::OwnVariable
+            && !setting.opt.marks.from_spec
+            && program.leaves_out(&setting.opt.marks)
         {
             return arg;
         }
-        with_notes(arg, notes(program, path, state, long), styles).default_value(None)
+        with_notes(arg, notes(program, path, setting, long), styles).default_value(None)
     };
     change_at(root, path, |command| command.mut_args(annotated).args(opposites));
 }
 
 /// clap prints an option's own variable with the value that it found. That stays, where the value
 /// is the one that counts and is fit to print.
-fn with_variable_as_is(arg: Arg, state: &State, snapshot: &Snapshot) -> Arg {
+fn with_variable_as_is(arg: Arg, setting: &MergedOpt, snapshot: &Snapshot) -> Arg {
     let Some(name) = arg.get_env() else { return arg };
     let value = snapshot.get_even_empty(name);
     let is_unfit = value.is_some_and(|value| {
-        crate::base::secret::show(value, state.slot.masks_configured()) != value.to_string_lossy()
+        crate::base::secret::show(value, setting.opt.masks_configured()) != value.to_string_lossy()
     });
-    match state.slot.access {
+    match setting.opt.access {
         Access::ArgvOnly => arg.env(None),
         _ if is_unfit
-            || state.slot.marks.from_spec
+            || setting.opt.marks.from_spec
             || probe::captured_variable(&arg).as_deref() != value =>
         {
             arg.hide_env_values(true)
@@ -164,8 +164,9 @@ fn with_variable_as_is(arg: Arg, state: &State, snapshot: &Snapshot) -> Arg {
     }
 }
 
-fn unrequire(mut command: Command, satisfied: &[&State]) -> Command {
-    let is_satisfied = |id: &clap::Id| satisfied.iter().any(|state| state.slot.arg.get_id() == id);
+fn unrequire(mut command: Command, satisfied: &[&MergedOpt]) -> Command {
+    let is_satisfied =
+        |id: &clap::Id| satisfied.iter().any(|setting| setting.opt.arg.get_id() == id);
     let groups: Vec<_> = command
         .get_groups()
         .filter(|group| group.is_required_set() && group.get_args().any(is_satisfied))
@@ -180,29 +181,28 @@ fn unrequire(mut command: Command, satisfied: &[&State]) -> Command {
 fn notes(
     program: &Program,
     path: &[String],
-    state: &State,
+    setting: &MergedOpt,
     long: bool,
 ) -> Vec<(&'static str, String)> {
-    let slot = &state.slot;
+    let opt = &setting.opt;
     let mut notes = Vec::new();
-    if let Some((given, origin)) = state.noteworthy() {
-        let mut note = text::clip(&given.show(slot), 400);
-        if let Some(pick) = state.configured().filter(|_| origin != Origin::Default) {
+    if let Some((given, origin)) = setting.noteworthy() {
+        let mut note = text::clip(&given.show(opt), 400);
+        if let Some(winner) = setting.configured().filter(|_| origin != Origin::Default) {
             let origins: Vec<String> =
-                pick.parts.iter().rev().map(|(_, origin)| origin.to_string()).collect();
+                winner.parts.iter().rev().map(|(_, origin)| origin.to_string()).collect();
             let _ = write!(note, ", from {}", origins.join(" and "));
-            note.extend(pick.hides.iter().map(|variable| format!(", hiding {variable}")));
+            note.extend(winner.hides.iter().map(|variable| format!(", hiding {variable}")));
         }
         notes.push(("default", note));
     }
-    let shows_derived = long && slot.arg.get_env().is_none() && !slot.arg.is_hide_env_set();
+    let shows_derived = long && opt.arg.get_env().is_none() && !opt.arg.is_hide_env_set();
     notes.extend(
-        slot.variable(program, path)
+        opt.variable(program, path)
             .filter(|_| shows_derived)
             .map(|variable| ("env", text::printable(&variable))),
     );
-    notes
-        .extend(slot.marks.deprecated.iter().map(|advice| ("deprecated", text::printable(advice))));
+    notes.extend(opt.marks.deprecated.iter().map(|advice| ("deprecated", text::printable(advice))));
     notes
 }
 
@@ -231,13 +231,14 @@ fn appended(text: Option<&StyledStr>, gap: &str, more: &str) -> StyledStr {
 }
 
 /// Our opposite of an option, if typing it would change something.
-fn opposite(program: &Program, path: &[String], state: &State, long: bool) -> Option<Arg> {
-    let arg = &state.slot.arg;
+fn opposite(program: &Program, path: &[String], setting: &MergedOpt, long: bool) -> Option<Arg> {
+    let arg = &setting.opt.arg;
     // Short help keeps to the flags: another value for an option can simply be typed.
-    let is_shown =
-        !arg.is_hide_set() && (long || !state.slot.marks.expert && crate::definition::is_flag(arg));
-    let name = (is_shown && state.can_be_undone()).then(|| program.added_opposite(path, arg))??;
-    let flag = shown_flag(&name).help(format!("Undo {}", state.slot.spelling()));
+    let is_shown = !arg.is_hide_set()
+        && (long || !setting.opt.marks.expert && crate::definition::is_flag(arg));
+    let name =
+        (is_shown && setting.can_be_undone()).then(|| program.added_opposite(path, arg))??;
+    let flag = shown_flag(&name).help(format!("Undo {}", setting.opt.spelling()));
     Some(
         flag.display_order(arg.get_display_order())
             .help_heading(reset(arg.get_help_heading().map(|heading| heading.to_owned().into()))),

@@ -3,12 +3,12 @@
 use clap::{Arg, Command};
 use roff::{Inline, Roff, bold, italic, roman};
 
-use crate::base::error::Findings;
+use crate::base::error::Diagnostics;
 use crate::base::text;
-use crate::definition::slot::Access;
+use crate::definition::opt::Access;
 use crate::definition::{Program, arguments, takes_values};
 use crate::layers::Layers;
-use crate::merge::{Ground, Resolution};
+use crate::merge::{Ground, Merged};
 use crate::{Error, Precedence, Snapshot, Underlay};
 
 impl Underlay {
@@ -23,13 +23,13 @@ impl Underlay {
         };
         let mut paths = program.open_all(&[])?;
         paths.retain(|path| is_shown(program, path));
-        let all: Vec<Resolution> = paths
+        let all: Vec<Merged> = paths
             .iter()
             .map(|path| {
                 Ground { layers: &layers, snapshot: &snapshot }.show(
                     program,
                     path,
-                    &mut Findings::default(),
+                    &mut Diagnostics::default(),
                 )
             })
             .collect();
@@ -72,7 +72,7 @@ impl Page<'_> {
         self.paragraphs(text, "IP");
     }
 
-    fn commands(&mut self, all: &[Resolution], added: &[Vec<String>]) {
+    fn commands(&mut self, all: &[Merged], added: &[Vec<String>]) {
         let (root, name) = (self.program.root(), &self.program.name);
         let plain = |text: &str| {
             text.chars().filter(|c| c.is_alphanumeric() || "-_.+ ".contains(*c)).collect::<String>()
@@ -99,9 +99,9 @@ impl Page<'_> {
         let commands = all
             .iter()
             .skip(1)
-            .map(|resolution| (&resolution.path, Some(resolution)))
+            .map(|merged| (&merged.path, Some(merged)))
             .chain(added.iter().map(|path| (path, None)));
-        for (index, (path, resolution)) in commands.enumerate() {
+        for (index, (path, merged)) in commands.enumerate() {
             if index == 0 {
                 self.section("COMMANDS");
             }
@@ -115,7 +115,7 @@ impl Page<'_> {
                     .unwrap_or_default(),
             );
             self.roff.control("RS", []);
-            self.options(command, resolution);
+            self.options(command, merged);
             self.roff.control("RE", []);
         }
     }
@@ -140,17 +140,16 @@ impl Page<'_> {
         ]
     }
 
-    fn options(&mut self, command: &Command, resolution: Option<&Resolution>) {
-        let is_root = resolution.is_some_and(|resolution| resolution.path.is_empty());
+    fn options(&mut self, command: &Command, merged: Option<&Merged>) {
+        let is_root = merged.is_some_and(|merged| merged.path.is_empty());
         for arg in arguments(command)
             .filter(|arg| !arg.is_hide_set() && (is_root || crate::definition::is_setting(arg)))
         {
-            let state = resolution.and_then(|resolution| {
-                Some((resolution.state(arg.get_id())?, resolution.path.len()))
-            });
-            if state.is_none_or(|(state, depth)| state.slot.home == depth) {
-                let default = state.and_then(|(state, _)| {
-                    Some(format!("\n[default: {}]", state.noteworthy()?.0.show(&state.slot)))
+            let setting =
+                merged.and_then(|merged| Some((merged.setting(arg.get_id())?, merged.path.len())));
+            if setting.is_none_or(|(setting, depth)| setting.opt.home == depth) {
+                let default = setting.and_then(|(setting, _)| {
+                    Some(format!("\n[default: {}]", setting.noteworthy()?.0.show(&setting.opt)))
                 });
                 self.option(arg, default.unwrap_or_default());
             }
@@ -183,7 +182,7 @@ impl Page<'_> {
         );
     }
 
-    fn environment(&mut self, all: &[Resolution]) {
+    fn environment(&mut self, all: &[Merged]) {
         let program = self.program;
         self.section("ENVIRONMENT");
         let order = if program.precedence.unwrap_or_default() == Precedence::FileFirst {
@@ -192,23 +191,24 @@ impl Page<'_> {
             "variables, then the config files"
         };
         self.paragraphs(&format!("The command line wins, then {order}, then built-in defaults.\nOf an option's variables, the first that is set and not empty counts."), "PP");
-        for resolution in all {
-            let own = resolution.states.iter().map(|state| &state.slot).filter(|slot| {
-                slot.home == resolution.path.len() && slot.access != Access::ConfigOption
-            });
-            for slot in own.filter(|slot| !slot.arg.is_hide_set() && !slot.arg.is_hide_env_set()) {
-                let mut names: Vec<String> = slot
-                    .variable(program, &resolution.path)
+        for merged in all {
+            let own =
+                merged.settings.iter().map(|setting| &setting.opt).filter(|opt| {
+                    opt.home == merged.path.len() && opt.access != Access::ConfigOption
+                });
+            for opt in own.filter(|opt| !opt.arg.is_hide_set() && !opt.arg.is_hide_env_set()) {
+                let mut names: Vec<String> = opt
+                    .variable(program, &merged.path)
                     .into_iter()
-                    .chain(slot.variables(program, &resolution.path))
+                    .chain(opt.variables(program, &merged.path))
                     .collect();
                 names.dedup();
-                let key = (slot.access == Access::Layered && program.reads_files)
-                    .then(|| format!(" In a config file: {}", slot.key(&resolution.path)));
+                let key = (opt.access == Access::Layered && program.reads_files)
+                    .then(|| format!(" In a config file: {}", opt.key(&merged.path)));
                 if !names.is_empty() {
                     self.item(
                         vec![bold(text::printable(&names.join(", ")))],
-                        &format!("Sets {}.{}", slot.spelling(), key.unwrap_or_default()),
+                        &format!("Sets {}.{}", opt.spelling(), key.unwrap_or_default()),
                     );
                 }
             }

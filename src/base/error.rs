@@ -220,13 +220,13 @@ impl std::error::Error for Error {}
 /// What the stages of the pipeline found wrong. They carry on, because help, TAB and `config`
 /// show what they can; a run stops if there is any error.
 #[derive(Default)]
-pub(crate) struct Findings {
+pub(crate) struct Diagnostics {
     pub(crate) errors: Vec<Error>,
     warnings: Vec<String>,
     unshown: usize,
 }
 
-impl Findings {
+impl Diagnostics {
     const MOST_WARNINGS: usize = 20;
 
     /// `message` is not called once the warnings are too many to show.

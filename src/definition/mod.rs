@@ -3,11 +3,11 @@
 pub(crate) mod added;
 mod args;
 mod open;
+pub(crate) mod opt;
 pub(crate) mod plugins;
 pub(crate) mod probe;
 pub(crate) mod reflect;
 pub(crate) mod setting;
-pub(crate) mod slot;
 pub(crate) mod source;
 pub(crate) mod tree;
 

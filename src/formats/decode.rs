@@ -1,6 +1,6 @@
 //! Between a file's bytes and its text, in both directions.
 
-use super::Flaw;
+use super::LineError;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Encoding {
@@ -24,10 +24,10 @@ pub(crate) struct Decoded {
 /// Windows-1252 from 0x80 to 0x9F. Elsewhere a byte is its own code point.
 const HIGH: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
 
-pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<Decoded, Flaw> {
+pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<Decoded, LineError> {
     let (mut text, encoding) = match bytes[..] {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
-            return Err(Flaw::new(1, "the file is UTF-32; save it as UTF-8"));
+            return Err(LineError::new(1, "the file is UTF-32; save it as UTF-8"));
         }
         [0xff, 0xfe, ..] => (utf16(&bytes[2..], u16::from_le_bytes)?, Encoding::Utf16Little),
         [0xfe, 0xff, ..] => (utf16(&bytes[2..], u16::from_be_bytes)?, Encoding::Utf16Big),
@@ -49,7 +49,7 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<Decoded, Flaw> {
     };
     if let Some(at) = text.find('\0') {
         let message = "the file holds a NUL byte, so it is binary, or UTF-16 without a byte-order mark; save it as UTF-8";
-        return Err(Flaw::new(line_at(text.as_bytes(), at), message));
+        return Err(LineError::new(line_at(text.as_bytes(), at), message));
     }
     let carriage_returns = !text.contains('\n') && text.contains('\r');
     if carriage_returns {
@@ -62,9 +62,9 @@ pub(crate) fn line_at(bytes: &[u8], offset: usize) -> usize {
     1 + bytes.iter().take(offset).filter(|byte| **byte == b'\n').count()
 }
 
-fn not_utf8(error: &std::string::FromUtf8Error) -> Flaw {
+fn not_utf8(error: &std::string::FromUtf8Error) -> LineError {
     let line = line_at(error.as_bytes(), error.utf8_error().valid_up_to());
-    Flaw::new(
+    LineError::new(
         line,
         "this line is not UTF-8, though other parts of the file are; save all of it as UTF-8",
     )
@@ -74,11 +74,11 @@ fn from_1252(byte: u8) -> char {
     byte.checked_sub(0x80).and_then(|index| HIGH.chars().nth(index.into())).unwrap_or(byte.into())
 }
 
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Flaw> {
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, LineError> {
     let (pairs, rest) = bytes.as_chunks();
     let mut text = String::with_capacity(pairs.len());
     let damaged = |text: &str| {
-        Flaw::new(
+        LineError::new(
             line_at(text.as_bytes(), text.len()),
             "the file is marked as UTF-16 but is damaged here",
         )
@@ -91,12 +91,12 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Flaw> {
 
 impl Decoded {
     /// The warning that a guessed encoding deserves.
-    pub(crate) fn guess(&self) -> Option<Flaw> {
+    pub(crate) fn guess(&self) -> Option<LineError> {
         let first = (self.encoding == Encoding::Windows1252)
             .then(|| self.text.find(|c: char| !c.is_ascii()))??;
         let message =
             "the file is not UTF-8, so it was read as Windows-1252; save it as UTF-8 to be sure";
-        Some(Flaw::new(line_at(self.text.as_bytes(), first), message))
+        Some(LineError::new(line_at(self.text.as_bytes(), first), message))
     }
 
     /// `text` as this file would hold it. `None` if its encoding lacks one of the characters.

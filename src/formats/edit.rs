@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::decode::{Decoded, decode};
-use super::{Dialect, Document, Entry, Section, Value, spell};
+use super::{Document, Entry, FileFormat, Section, Value, spell};
 use crate::base::text;
 
 /// A file, as it is and as it was parsed.
@@ -16,7 +16,7 @@ pub(crate) struct Editor<'a> {
     pub(crate) file: &'a Decoded,
     pub(crate) document: &'a Document,
     /// The dialect that the file's name settles, if any.
-    pub(crate) named: Option<Dialect>,
+    pub(crate) named: Option<FileFormat>,
 }
 
 /// Says whether a section's path and a key spell the setting that is being changed.
@@ -39,7 +39,7 @@ impl Editor<'_> {
             .position(|entry| negative(&entry.key) == negative(key))
             .map(|at| found.remove(at));
         let removals: Vec<Splice> = found.iter().map(|entry| self.removal(entry)).collect();
-        spell::choices(value, self.document.dialect).iter().find_map(|written| {
+        spell::choices(value, self.document.format).iter().find_map(|written| {
             let proposals = match kept {
                 Some(entry) => vec![self.replacement(entry, written)],
                 None => self.insertions(section, key, written),
@@ -77,7 +77,7 @@ impl Editor<'_> {
         text.push_str(&self.file.text[from..]);
         let bytes = self.file.encode(&text)?;
         let document = super::parse(&decode(bytes.clone()).ok()?.text, self.named).ok()?;
-        if self.document.dialect == Dialect::Toml && document.dialect != Dialect::Toml {
+        if self.document.format == FileFormat::Toml && document.format != FileFormat::Toml {
             return None;
         }
         let (new, others): (Vec<_>, Vec<_>) =
@@ -113,7 +113,7 @@ impl Editor<'_> {
         let start = self.line_start(entry.key_at);
         let (before, after) =
             (&text[start..entry.key_at], text[entry.span.end..].trim_start_matches([' ', '\t']));
-        let inline = self.document.dialect == Dialect::Toml
+        let inline = self.document.format == FileFormat::Toml
             && (before.contains(['{', ',']) || after.starts_with([',', '}']));
         let Some(member) =
             inline.then(|| before.rfind(['{', ',']).map_or(entry.key_at, |at| start + at + 1))
@@ -166,7 +166,7 @@ impl Editor<'_> {
     fn additions(&self, section: &Section, statement: &str) -> Vec<Splice> {
         let text = &self.file.text;
         let last = section.entries.iter().rfind(|entry| {
-            !text[entry.span.start..].starts_with("[[") || self.document.dialect == Dialect::Ini
+            !text[entry.span.start..].starts_with("[[") || self.document.format == FileFormat::Ini
         });
         match (last, section.opens_at) {
             (Some(last), _) => {

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Dialect, Document, Entry, Flaw, MOST_LEVELS, Section, Value, list, scan};
+use super::{Document, Entry, FileFormat, LineError, MOST_LEVELS, Section, Value, list, scan};
 
-pub(crate) fn parse(text: &str) -> Result<Document, Flaw> {
+pub(crate) fn parse(text: &str) -> Result<Document, LineError> {
     let mut reader = Reader {
         lines: Lines { text, at: 0, number: 0 },
         sections: vec![Section { line: 1, ..Section::default() }],
@@ -19,9 +19,9 @@ pub(crate) fn parse(text: &str) -> Result<Document, Flaw> {
         if line.content.starts_with('[') { reader.header(&line)? } else { reader.entry(&line)? }
     }
     if let Some(line) = reader.stray.first() {
-        return Err(Flaw::new(*line, NOT_A_KEY));
+        return Err(LineError::new(*line, NOT_A_KEY));
     }
-    Ok(Document { dialect: Dialect::Ini, sections: reader.sections, warnings: reader.warnings })
+    Ok(Document { format: FileFormat::Ini, sections: reader.sections, warnings: reader.warnings })
 }
 
 const NOT_A_KEY: &str = "expected `key = value`, a [section] or a # comment";
@@ -83,7 +83,7 @@ impl<'a> Iterator for Lines<'a> {
 struct Reader<'a> {
     lines: Lines<'a>,
     sections: Vec<Section>,
-    warnings: Vec<Flaw>,
+    warnings: Vec<LineError>,
     /// The path of the last `[header]`.
     header: Option<Vec<Arc<str>>>,
     /// Lines of prose. They are a title if a section follows, and an error otherwise.
@@ -91,23 +91,23 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn header(&mut self, line: &Line<'_>) -> Result<(), Flaw> {
-        let flaw = |message| Flaw::new(line.number, message);
+    fn header(&mut self, line: &Line<'_>) -> Result<(), LineError> {
+        let line_error = |message| LineError::new(line.number, message);
         if line.content.starts_with("[[") {
-            return Err(flaw("[[lists of tables]] are TOML, but the file is read as INI"));
+            return Err(line_error("[[lists of tables]] are TOML, but the file is read as INI"));
         }
         let (name, rest) = line.content[1..]
             .split_once(']')
-            .ok_or_else(|| flaw("the section's name has no closing ]"))?;
+            .ok_or_else(|| line_error("the section's name has no closing ]"))?;
         if !is_nothing(rest) {
-            return Err(flaw("only a comment may follow a section's name"));
+            return Err(line_error("only a comment may follow a section's name"));
         }
         let path = parts(name, true, line.number)?;
         if path.is_empty() {
-            return Err(flaw("the section has no name"));
+            return Err(line_error("the section has no name"));
         }
         for title in self.stray.drain(..) {
-            self.warnings.push(Flaw::new(title, "this line is not `key = value` and is ignored; start it with # to make it a comment"));
+            self.warnings.push(LineError::new(title, "this line is not `key = value` and is ignored; start it with # to make it a comment"));
         }
         self.header = Some(path.clone());
         self.sections.push(Section {
@@ -119,7 +119,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn entry(&mut self, line: &Line<'a>) -> Result<(), Flaw> {
+    fn entry(&mut self, line: &Line<'a>) -> Result<(), LineError> {
         let uncommented = before_comment(line.content);
         let separator = uncommented.find(['=', ':']);
         let name = uncommented[..separator.unwrap_or(uncommented.len())].trim_end_matches(is_space);
@@ -133,7 +133,7 @@ impl<'a> Reader<'a> {
             return if self.header.is_none() {
                 Ok(())
             } else {
-                Err(Flaw::new(line.number, NOT_A_KEY))
+                Err(LineError::new(line.number, NOT_A_KEY))
             };
         };
         let (value, span) = match separator {
@@ -153,7 +153,7 @@ impl<'a> Reader<'a> {
 
         let header = self.header.as_deref().unwrap_or_default();
         if header.len() + path.len() > MOST_LEVELS {
-            return Err(Flaw::too_deep(line.number));
+            return Err(LineError::too_deep(line.number));
         }
         let is_open = |open: &[Arc<str>]| {
             open.len() == header.len() + path.len() && open[header.len()..] == path
@@ -175,8 +175,8 @@ impl<'a> Reader<'a> {
         &mut self,
         line: &Line<'a>,
         from: usize,
-    ) -> Result<(Value, std::ops::Range<usize>), Flaw> {
-        let flaw = |message| Flaw::new(line.number, message);
+    ) -> Result<(Value, std::ops::Range<usize>), LineError> {
+        let line_error = |message| LineError::new(line.number, message);
         let after = &line.content[from..];
         let first = before_comment(after).trim_start_matches(is_space);
         let start = if first.is_empty() {
@@ -185,10 +185,10 @@ impl<'a> Reader<'a> {
             line.end() - after.trim_start_matches(is_space).len()
         };
         if first.starts_with(['[', '{']) && scan::too_deep(first).is_some() {
-            return Err(Flaw::too_deep(line.number));
+            return Err(LineError::too_deep(line.number));
         }
         if first.starts_with(['“', '”', '‘', '’', '„', '«']) {
-            self.warnings.push(Flaw::new(
+            self.warnings.push(LineError::new(
                 line.number,
                 "the curly quotes are kept as part of the value; use straight ones to quote",
             ));
@@ -201,7 +201,7 @@ impl<'a> Reader<'a> {
             if let Some((text, end)) = self.long_list(first) {
                 return Ok((Value::Plain(text), start..end));
             } else if first.contains(['"', '\'']) {
-                return Err(flaw("the list has no closing ]"));
+                return Err(line_error("the list has no closing ]"));
             }
         }
         let mut lines = if first.is_empty() { Vec::new() } else { vec![first.to_owned()] };
@@ -211,7 +211,7 @@ impl<'a> Reader<'a> {
             None if first.is_empty() => Value::Empty,
             None => {
                 let (value, length) =
-                    single(&line.content[start - line.at..], first).map_err(flaw)?;
+                    single(&line.content[start - line.at..], first).map_err(line_error)?;
                 return Ok((value, start..start + length));
             }
         };
@@ -222,15 +222,15 @@ impl<'a> Reader<'a> {
         &mut self,
         line: &Line<'_>,
         start: usize,
-    ) -> Result<(Value, std::ops::Range<usize>), Flaw> {
+    ) -> Result<(Value, std::ops::Range<usize>), LineError> {
         let text = self.lines.text;
         let (content, rest) = list::quoted(&text[start..])
             .unwrap_or(Err(NOT_A_KEY))
-            .map_err(|cause| Flaw::new(line.number, cause))?;
+            .map_err(|cause| LineError::new(line.number, cause))?;
         let end = text.len() - rest.len();
         while self.lines.at < end && self.lines.next().is_some() {}
         if !is_nothing(rest.split(['\n', '\r']).next().unwrap_or_default()) {
-            return Err(Flaw::new(
+            return Err(LineError::new(
                 self.lines.number,
                 "only a comment may follow the closing quotes",
             ));
@@ -276,7 +276,7 @@ impl<'a> Reader<'a> {
                     "this line is indented, so it continues the value of line {}",
                     key.number
                 );
-                self.warnings.push(Flaw::new(line.number, message));
+                self.warnings.push(LineError::new(line.number, message));
             }
             lines.resize(lines.len() + std::mem::take(&mut blanks), String::new());
             lines.push(content.to_owned());
@@ -348,7 +348,7 @@ fn before_comment(text: &str) -> &str {
 }
 
 /// The parts of `db.migrate`, `remote "origin"` or, in a header, `db migrate`.
-fn parts(name: &str, header: bool, line: usize) -> Result<Vec<Arc<str>>, Flaw> {
+fn parts(name: &str, header: bool, line: usize) -> Result<Vec<Arc<str>>, LineError> {
     let divides = |c: char| c == '.' || header && is_space(c);
     let (mut parts, mut rest) = (Vec::new(), name);
     loop {
@@ -356,7 +356,7 @@ fn parts(name: &str, header: bool, line: usize) -> Result<Vec<Arc<str>>, Flaw> {
         if rest.is_empty() {
             return Ok(parts);
         } else if parts.len() == MOST_LEVELS + usize::from(!header) {
-            return Err(Flaw::too_deep(line));
+            return Err(LineError::too_deep(line));
         }
         if let Some(Ok((content, after))) = list::quoted(rest) {
             parts.push(content.into());

@@ -29,13 +29,13 @@ pub(crate) const MOST_LEVELS: usize = 64;
 pub(crate) const MOST_INCLUDES: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Dialect {
+pub(crate) enum FileFormat {
     Toml,
     Ini,
     Phil,
 }
 
-impl Dialect {
+impl FileFormat {
     /// The dialect that a file's name settles. For other names the content decides.
     pub(crate) fn of(path: &Path) -> Option<Self> {
         match &*path.extension()?.to_str()?.to_ascii_lowercase() {
@@ -50,10 +50,10 @@ impl Dialect {
 /// One file, in the order it was written.
 #[derive(Debug, PartialEq)]
 pub(crate) struct Document {
-    pub(crate) dialect: Dialect,
+    pub(crate) format: FileFormat,
     /// The top level comes first. A path may occur more than once.
     pub(crate) sections: Vec<Section>,
-    pub(crate) warnings: Vec<Flaw>,
+    pub(crate) warnings: Vec<LineError>,
 }
 
 #[derive(Debug, Default, PartialEq)]
@@ -168,12 +168,12 @@ impl Value {
 
 /// Something wrong at a line of a text.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Flaw {
+pub(crate) struct LineError {
     pub(crate) line: usize,
     pub(crate) message: String,
 }
 
-impl Flaw {
+impl LineError {
     pub(crate) fn new(line: usize, message: impl Into<String>) -> Self {
         Self { line, message: message.into() }
     }
@@ -187,13 +187,13 @@ impl Flaw {
     }
 }
 
-/// Reads `text` in `dialect`; without one, as TOML if all of it is TOML, and else as INI.
-pub(crate) fn parse(text: &str, dialect: Option<Dialect>) -> Result<Document, Flaw> {
-    match dialect {
-        Some(Dialect::Toml) => toml::parse(text),
-        Some(Dialect::Ini) => ini::parse(text),
-        Some(Dialect::Phil) => {
-            Err(Flaw::new(1, "this program was built without support for PHIL files"))
+/// Reads `text` in `format`; without one, as TOML if all of it is TOML, and else as INI.
+pub(crate) fn parse(text: &str, format: Option<FileFormat>) -> Result<Document, LineError> {
+    match format {
+        Some(FileFormat::Toml) => toml::parse(text),
+        Some(FileFormat::Ini) => ini::parse(text),
+        Some(FileFormat::Phil) => {
+            Err(LineError::new(1, "this program was built without support for PHIL files"))
         }
         None => toml::parse(text).or_else(|not_toml| match ini::parse(text) {
             Ok(document) => Ok(warn_of_escapes(document, text, &not_toml)),
@@ -204,7 +204,7 @@ pub(crate) fn parse(text: &str, dialect: Option<Dialect>) -> Result<Document, Fl
 }
 
 /// One slip makes a TOML file INI, where `"a\\b"` means something else. That must not pass unseen.
-fn warn_of_escapes(mut document: Document, text: &str, not_toml: &Flaw) -> Document {
+fn warn_of_escapes(mut document: Document, text: &str, not_toml: &LineError) -> Document {
     for entry in document.sections.iter().flat_map(|section| &section.entries) {
         let written = &text[entry.span.clone()];
         let differs = written.starts_with(['"', '['])
@@ -218,7 +218,7 @@ fn warn_of_escapes(mut document: Document, text: &str, not_toml: &Flaw) -> Docum
                 "this is text and not a table"
             };
             let why = format!("the file is read as INI, since line {} is not TOML", not_toml.line);
-            document.warnings.push(Flaw::new(entry.line, format!("{what}: {why}")));
+            document.warnings.push(LineError::new(entry.line, format!("{what}: {why}")));
         }
     }
     document

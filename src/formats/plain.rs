@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::{Dialect, Document, Entry, Section, Value};
+use super::{Document, Entry, FileFormat, Section, Value};
 
 pub(crate) fn parse(text: &str) -> Option<Document> {
     let mut sections = vec![Section { line: 1, ..Section::default() }];
@@ -57,7 +57,7 @@ pub(crate) fn parse(text: &str) -> Option<Document> {
     }
     close(&mut sections, &mut entries);
     is_unambiguous(&sections).then_some(Document {
-        dialect: Dialect::Toml,
+        format: FileFormat::Toml,
         sections,
         warnings: Vec::new(),
     })

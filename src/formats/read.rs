@@ -11,7 +11,7 @@ use crate::base::error::Error;
 pub(crate) fn text(location: &Path, label: &Path) -> Result<Decoded, Error> {
     let bytes =
         bytes(location).map_err(|error| Error::io("read", label, &explained(error, location)))?;
-    decode(bytes).map_err(|flaw| Error::file(flaw.located(label)))
+    decode(bytes).map_err(|line_error| Error::file(line_error.located(label)))
 }
 
 fn bytes(location: &Path) -> io::Result<Vec<u8>> {

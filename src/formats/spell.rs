@@ -1,6 +1,6 @@
 //! Writing a key or a value so that it reads back the same.
 
-use super::{Dialect, Value};
+use super::{FileFormat, Value};
 use crate::base::json::Quoted;
 
 pub(crate) fn key(name: &str) -> String {
@@ -29,14 +29,16 @@ pub(crate) fn portable(value: &Value) -> String {
 }
 
 /// The ways to write `value`, most natural first. The caller checks which one reads back.
-pub(crate) fn choices(value: &Value, dialect: Dialect) -> Vec<String> {
-    let natural = match (dialect, value) {
-        (Dialect::Ini, Value::Text(text))
+pub(crate) fn choices(value: &Value, format: FileFormat) -> Vec<String> {
+    let natural = match (format, value) {
+        (FileFormat::Ini, Value::Text(text))
             if !text.is_empty() && !text.contains(crate::base::text::is_unprintable) =>
         {
             text.clone()
         }
-        (Dialect::Toml, Value::Text(text)) if text.contains(crate::base::text::is_unprintable) => {
+        (FileFormat::Toml, Value::Text(text))
+            if text.contains(crate::base::text::is_unprintable) =>
+        {
             Quoted(text).to_string()
         }
         _ => portable(value),

@@ -7,13 +7,13 @@ use toml::de::{DeTable, DeValue};
 
 use super::decode::line_at;
 use super::scan::{self, LineIndex};
-use super::{Dialect, Document, Entry, Flaw, MOST_LEVELS, Section, Value};
+use super::{Document, Entry, FileFormat, LineError, MOST_LEVELS, Section, Value};
 
-pub(crate) fn parse(text: &str) -> Result<Document, Flaw> {
+pub(crate) fn parse(text: &str) -> Result<Document, LineError> {
     super::plain::parse(text).map_or_else(|| parse_fully(text), Ok)
 }
 
-pub(super) fn parse_fully(text: &str) -> Result<Document, Flaw> {
+pub(super) fn parse_fully(text: &str) -> Result<Document, LineError> {
     let table = table(text)?;
     let mut reader = Reader { text, lines: LineIndex::new(text), sections: Vec::new() };
     reader.section(Section { line: 1, ..Section::default() }, &table);
@@ -22,27 +22,27 @@ pub(super) fn parse_fully(text: &str) -> Result<Document, Flaw> {
         section.path.is_empty() || section.opens_at.is_some() || !section.entries.is_empty()
     });
     crate::base::order::by_key(&mut reader.sections[1..], |section| section.line);
-    Ok(Document { dialect: Dialect::Toml, sections: reader.sections, warnings: Vec::new() })
+    Ok(Document { format: FileFormat::Toml, sections: reader.sections, warnings: Vec::new() })
 }
 
 /// The crate's own tree, with errors as we word them.
-pub(crate) fn table(text: &str) -> Result<DeTable<'_>, Flaw> {
+pub(crate) fn table(text: &str) -> Result<DeTable<'_>, LineError> {
     if let Some(at) = scan::too_deep(text) {
-        return Err(Flaw::too_deep(line_at(text.as_bytes(), at)));
+        return Err(LineError::too_deep(line_at(text.as_bytes(), at)));
     } else if text.starts_with('\u{feff}') {
-        return Err(Flaw::new(1, "invalid TOML: the file starts with two byte-order marks"));
+        return Err(LineError::new(1, "invalid TOML: the file starts with two byte-order marks"));
     }
-    let table = DeTable::parse(text).map_err(|error| flaw(text, &error))?.into_inner();
+    let table = DeTable::parse(text).map_err(|error| line_error(text, &error))?.into_inner();
     table.values().try_for_each(|value| check(text, value, 1))?;
     Ok(table)
 }
 
-fn flaw(text: &str, error: &toml::de::Error) -> Flaw {
+fn line_error(text: &str, error: &toml::de::Error) -> LineError {
     let line = line_at(text.as_bytes(), error.span().map_or(0, |span| span.start));
     let cause = crate::base::text::printable(error.message());
     let hint = hint(text.lines().nth(line - 1).unwrap_or_default(), &cause)
         .map(|hint| format!("\n\n  tip: {hint}"));
-    Flaw::new(line, format!("invalid TOML: {cause}{}", hint.unwrap_or_default()))
+    LineError::new(line, format!("invalid TOML: {cause}{}", hint.unwrap_or_default()))
 }
 
 /// Names the everyday causes of a syntax error in `line`.
@@ -77,14 +77,19 @@ fn hint(line: &str, cause: &str) -> Option<&'static str> {
 
 /// What neither the scan nor the parser sees: tables and lists that pass the limit together, and
 /// integers like `0x`, whose digits the parser leaves for later.
-fn check(text: &str, value: &Spanned<DeValue<'_>>, depth: usize) -> Result<(), Flaw> {
+fn check(text: &str, value: &Spanned<DeValue<'_>>, depth: usize) -> Result<(), LineError> {
     let line = || line_at(text.as_bytes(), value.span().start);
     match value.get_ref() {
-        DeValue::Table(_) | DeValue::Array(_) if depth > MOST_LEVELS => Err(Flaw::too_deep(line())),
+        DeValue::Table(_) | DeValue::Array(_) if depth > MOST_LEVELS => {
+            Err(LineError::too_deep(line()))
+        }
         DeValue::Table(table) => table.values().try_for_each(|value| check(text, value, depth + 1)),
         DeValue::Array(items) => items.iter().try_for_each(|item| check(text, item, depth + 1)),
         DeValue::Integer(number) if number.as_str().is_empty() || !number.as_str().is_ascii() => {
-            Err(Flaw::new(line(), "invalid TOML: the number needs digits, and only ASCII ones"))
+            Err(LineError::new(
+                line(),
+                "invalid TOML: the number needs digits, and only ASCII ones",
+            ))
         }
         _ => Ok(()),
     }

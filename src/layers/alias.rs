@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Layers;
-use crate::base::error::Findings;
+use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::formats::Value;
 use crate::{Error, Origin};
@@ -67,10 +67,10 @@ impl Layers {
         aliases
     }
 
-    pub(crate) fn warn_of_project_aliases(&self, findings: &mut Findings) {
+    pub(crate) fn warn_of_project_aliases(&self, diagnostics: &mut Diagnostics) {
         for layer in self.each_file().filter(|layer| layer.project && layer.prefix.is_empty()) {
             if let Some(entry) = layer.entries_of("alias").next() {
-                findings.warn(|| {
+                diagnostics.warn(|| {
                     format!(
                         "{}: aliases are not read from a project file",
                         layer.file.origin(entry)

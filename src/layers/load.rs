@@ -6,12 +6,12 @@ use std::sync::Arc;
 use super::host::Host;
 use super::places::{self, Place, Role};
 use super::{File, FileLayer, Layers, Reserved};
-use crate::base::error::Findings;
+use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::definition::Program;
 use crate::formats::decode::Decoded;
 use crate::formats::read::{self, Identity};
-use crate::formats::{self, Dialect, Document, MOST_INCLUDES};
+use crate::formats::{self, Document, FileFormat, MOST_INCLUDES};
 use crate::sniff::Choice;
 use crate::{Error, Precedence, Snapshot};
 
@@ -41,11 +41,11 @@ impl Loader {
         path: &[String],
         choice: &Choice,
         snapshot: &Snapshot,
-        findings: &mut Findings,
+        diagnostics: &mut Diagnostics,
     ) -> Layers {
         let host = Host::of(program, snapshot);
-        let places = places::find(program, path, choice, host.as_ref(), snapshot, findings);
-        self.load_places(program, places, choice, snapshot, findings)
+        let places = places::find(program, path, choice, host.as_ref(), snapshot, diagnostics);
+        self.load_places(program, places, choice, snapshot, diagnostics)
     }
 
     pub(crate) fn load_places(
@@ -54,7 +54,7 @@ impl Loader {
         places: Vec<Place>,
         choice: &Choice,
         snapshot: &Snapshot,
-        findings: &mut Findings,
+        diagnostics: &mut Diagnostics,
     ) -> Layers {
         let host = Host::of(program, snapshot);
         let variable = |name: &str| {
@@ -81,7 +81,7 @@ impl Loader {
                     text::brief(&value)
                 ))
             };
-            Precedence::named(value.trim()).ok_or_else(|| findings.errors.push(invalid())).ok()
+            Precedence::named(value.trim()).ok_or_else(|| diagnostics.errors.push(invalid())).ok()
         });
         let layers = Layers {
             precedence: precedence.or(program.precedence).unwrap_or_default(),
@@ -94,7 +94,7 @@ impl Loader {
         let mut stack = Stack {
             loader: self,
             snapshot,
-            findings,
+            diagnostics,
             reserved: Reserved::of(program),
             layers,
             seen: Vec::new(),
@@ -103,13 +103,13 @@ impl Loader {
         };
         for place in places.iter().filter(|place| place.found) {
             if let Err(error) = stack.add(place, &place.path) {
-                stack.findings.errors.push(error);
+                stack.diagnostics.errors.push(error);
             }
         }
         let Stack { mut layers, .. } = stack;
         layers.places = places;
-        if let Some((name, by)) = profile.filter(|_| findings.errors.is_empty()) {
-            findings.errors.extend(unknown_profile(&layers, &name, &by));
+        if let Some((name, by)) = profile.filter(|_| diagnostics.errors.is_empty()) {
+            diagnostics.errors.extend(unknown_profile(&layers, &name, &by));
         }
         layers
     }
@@ -137,14 +137,14 @@ fn parse(
     label: &Path,
     snapshot: &Snapshot,
 ) -> Result<Document, Error> {
-    let dialect = Dialect::of(location);
-    let mut document = match dialect {
+    let format = FileFormat::of(location);
+    let mut document = match format {
         #[cfg(feature = "phil")]
-        Some(Dialect::Phil) => {
+        Some(FileFormat::Phil) => {
             crate::formats::phil::config::document(&decoded.text, label, snapshot)?
         }
-        _ => formats::parse(&decoded.text, dialect)
-            .map_err(|flaw| Error::file(flaw.located(label)))?,
+        _ => formats::parse(&decoded.text, format)
+            .map_err(|line_error| Error::file(line_error.located(label)))?,
     };
 
     document.warnings.extend(decoded.guess());
@@ -154,7 +154,7 @@ fn parse(
 struct Stack<'a> {
     loader: &'a mut Loader,
     snapshot: &'a Snapshot,
-    findings: &'a mut Findings,
+    diagnostics: &'a mut Diagnostics,
     reserved: Reserved,
     layers: Layers,
     seen: Vec<(Identity, Arc<File>)>,
@@ -203,7 +203,7 @@ impl Stack<'_> {
         let file = self.file(&identity, &location, label, metadata.is_file(), project)?;
         self.seen.push((identity.clone(), file.clone()));
         for warning in &file.document.warnings {
-            self.findings.warn(|| warning.located(label));
+            self.diagnostics.warn(|| warning.located(label));
         }
         let whole = FileLayer {
             file,
@@ -271,7 +271,7 @@ impl Stack<'_> {
         for entry in entries.into_iter().rev() {
             let at = file.origin(entry);
             if !text::same(&entry.key, "path") {
-                self.findings.warn(|| {
+                self.diagnostics.warn(|| {
                     format!(
                         "{at}: unknown key '{}' in [include]; did you mean 'path'?",
                         text::brief(&entry.key)
@@ -283,7 +283,9 @@ impl Stack<'_> {
                 items.iter().map(|item| item.text().ok_or("a path is text")).collect()
             });
             let names: Vec<String> = names.unwrap_or_else(|cause| {
-                self.findings.errors.push(Error::value(format!("{at}: cannot include: {cause}")));
+                self.diagnostics
+                    .errors
+                    .push(Error::value(format!("{at}: cannot include: {cause}")));
                 Vec::new()
             });
             for name in names.iter().rev() {
@@ -302,7 +304,7 @@ impl Stack<'_> {
                         text::brief(name)
                     ))),
                 };
-                self.findings.errors.extend(
+                self.diagnostics.errors.extend(
                     result.err().map(|error| Error::file(format!("{at}: {}", error.message()))),
                 );
             }

@@ -5,7 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::host::Host;
-use crate::base::error::Findings;
+use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::definition::Program;
 use crate::sniff::Choice;
@@ -70,7 +70,7 @@ pub(crate) fn find(
     choice: &Choice,
     host: Option<&Host>,
     snapshot: &Snapshot,
-    findings: &mut Findings,
+    diagnostics: &mut Diagnostics,
 ) -> Vec<Place> {
     let mut named: Vec<PathBuf> = choice.files.iter().map(PathBuf::from).collect();
     if named.is_empty()
@@ -84,7 +84,7 @@ pub(crate) fn find(
             Some(file) => {
                 places.push(Place { hosted: host.is_some(), ..Place::new(Role::Named, file, true) })
             }
-            None => findings
+            None => diagnostics
                 .errors
                 .push(Error::file(format!("cannot find {}: HOME is not set", text::path(file)))),
         }
@@ -97,7 +97,7 @@ pub(crate) fn find(
     if choice.no_config || !program.reads_files {
         return places;
     }
-    let mut search = Search { snapshot, findings, places };
+    let mut search = Search { snapshot, diagnostics, places };
     if named.is_empty()
         && let Some((_, arg)) = program.own_config_option(path)
     {
@@ -153,7 +153,7 @@ fn system_folders(snapshot: &Snapshot) -> Vec<PathBuf> {
 
 struct Search<'a> {
     snapshot: &'a Snapshot,
-    findings: &'a mut Findings,
+    diagnostics: &'a mut Diagnostics,
     places: Vec<Place>,
 }
 
@@ -162,7 +162,7 @@ impl Search<'_> {
     fn exists(&mut self, file: &Path) -> bool {
         let Err(error) = self.snapshot.locate(file).symlink_metadata() else { return true };
         if !matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) {
-            self.findings
+            self.diagnostics
                 .warn(|| Error::io("look in", file.parent().unwrap_or(file), &error).message());
         }
         false
@@ -177,7 +177,7 @@ impl Search<'_> {
         });
         if toml.found && conf.found {
             let (toml, conf) = (text::path(&toml.path), text::path(&conf.path));
-            self.findings
+            self.diagnostics
                 .errors
                 .push(Error::file(format!("both {toml} and {conf} exist; keep one of them")));
         }
@@ -187,7 +187,7 @@ impl Search<'_> {
     fn project(&mut self, name: &Path) {
         let Some(dir) = &self.snapshot.dir else {
             if self.snapshot.live {
-                self.findings.warn(|| {
+                self.diagnostics.warn(|| {
                     format!(
                         "the working directory is gone, so {} was not looked for",
                         text::path(name)
@@ -203,7 +203,7 @@ impl Search<'_> {
             if is_ours(&file) {
                 return self.places.push(Place::new(Role::Project, file, true));
             }
-            self.findings
+            self.diagnostics
                 .warn(|| format!("{} is skipped: another user owns it", text::path(&file)));
         }
         self.places.push(Place::new(Role::Project, dir.join(name), false));

@@ -1,11 +1,11 @@
-//! Collecting the offers of the files, the environment and the sources.
+//! Collecting the values of the files, the environment and the sources.
 
 use clap::Command;
 
-use super::offer::{Band, Names, Offer, Raw, Standing, depth_on_path, prefixed};
+use super::layer_value::{Band, LayerValue, Names, Priority, Raw, depth_on_path, prefixed};
 use crate::base::text;
 use crate::definition::Program;
-use crate::definition::slot::{Access, Slot};
+use crate::definition::opt::{Access, Opt};
 use crate::formats::Value;
 use crate::layers::{FileLayer, Layers, places};
 use crate::{Error, Origin, Precedence, Rank, Snapshot};
@@ -18,26 +18,26 @@ pub(super) struct Gatherer<'a> {
 }
 
 impl Gatherer<'_> {
-    /// The offers of the files and the environment for each slot, highest first.
-    pub(super) fn gather(&self, slots: &[Slot]) -> Vec<Vec<Offer>> {
-        let mut offers = vec![Vec::new(); slots.len()];
-        let names = Names::new(slots);
+    /// The values of the files and the environment for each option, highest first.
+    pub(super) fn gather(&self, opts: &[Opt]) -> Vec<Vec<LayerValue>> {
+        let mut layer_values = vec![Vec::new(); opts.len()];
+        let names = Names::new(opts);
         let (files, environment) = match self.layers.precedence {
             Precedence::FileFirst => (Band::Upper, Band::Lower),
             Precedence::EnvFirst => (Band::Lower, Band::Upper),
         };
         for (index, layer) in self.layers.files.iter().enumerate() {
-            self.file(layer, (files, index), &names, &mut offers);
+            self.file(layer, (files, index), &names, &mut layer_values);
         }
-        self.variables(environment, &names, &mut offers);
-        offers
-            .iter_mut()
-            .for_each(|offers| crate::base::order::by_key(offers, |offer| offer.standing));
-        offers
+        self.variables(environment, &names, &mut layer_values);
+        layer_values.iter_mut().for_each(|layer_values| {
+            crate::base::order::by_key(layer_values, |layer_value| layer_value.priority)
+        });
+        layer_values
     }
 
-    fn standing(&self, layer: (Band, usize), depth: usize) -> Standing {
-        Standing { layer, generality: 1 + self.path.len() - depth }
+    fn priority(&self, layer: (Band, usize), depth: usize) -> Priority {
+        Priority { layer, generality: 1 + self.path.len() - depth }
     }
 
     fn file(
@@ -45,7 +45,7 @@ impl Gatherer<'_> {
         layer: &FileLayer,
         rank: (Band, usize),
         names: &Names<'_>,
-        offers: &mut [Vec<Offer>],
+        layer_values: &mut [Vec<LayerValue>],
     ) {
         let commands: Vec<&Command> = self.program.commands(self.path).collect();
         for (parts, section) in layer.sections() {
@@ -62,22 +62,22 @@ impl Gatherer<'_> {
             }
             for entry in &section.entries {
                 for (index, inverted) in names.find(&prefixed(prefix, &entry.key), depth) {
-                    let slot = &names.slots[index];
-                    let barred = match slot.access {
+                    let opt = &names.opts[index];
+                    let barred = match opt.access {
                         Access::ArgvOnly => Some(ARGV_ONLY),
                         Access::ConfigOption => {
                             Some("a config file cannot choose the config files; use [include]")
                         }
-                        _ => (slot.marks.trusted && layer.project)
+                        _ => (opt.marks.trusted && layer.project)
                             .then_some("it is never read from a project file"),
                     };
                     let raw = Raw::File {
                         value: entry.value.clone(),
                         folder: layer.file.folder(entry, self.snapshot),
-                        dialect: layer.file.document.dialect,
+                        format: layer.file.document.format,
                     };
-                    offers[index].push(Offer {
-                        standing: self.standing(rank, depth),
+                    layer_values[index].push(LayerValue {
+                        priority: self.priority(rank, depth),
                         origin: layer.file.origin(entry),
                         raw,
                         inverted,
@@ -88,24 +88,24 @@ impl Gatherer<'_> {
         }
     }
 
-    fn variables(&self, band: Band, names: &Names<'_>, offers: &mut [Vec<Offer>]) {
-        let mut offer = |index: usize, standing, name: &str, raw, inverted| {
-            let barred = (names.slots[index].access == Access::ArgvOnly).then_some(ARGV_ONLY);
-            offers[index].push(Offer {
-                standing,
+    fn variables(&self, band: Band, names: &Names<'_>, layer_values: &mut [Vec<LayerValue>]) {
+        let mut layer_value = |index: usize, priority, name: &str, raw, inverted| {
+            let barred = (names.opts[index].access == Access::ArgvOnly).then_some(ARGV_ONLY);
+            layer_values[index].push(LayerValue {
+                priority,
                 origin: Origin::Env { name: name.to_owned() },
                 raw,
                 inverted,
                 barred,
             });
         };
-        let own = Standing { layer: (band, 0), generality: 0 };
-        for (index, slot) in names.slots.iter().enumerate() {
-            if slot.access == Access::ConfigOption {
+        let own = Priority { layer: (band, 0), generality: 0 };
+        for (index, opt) in names.opts.iter().enumerate() {
+            if opt.access == Access::ConfigOption {
                 if let Some((name, value)) =
                     places::config_variable(self.program, self.path, self.snapshot)
                 {
-                    offer(
+                    layer_value(
                         index,
                         own,
                         &name,
@@ -113,11 +113,11 @@ impl Gatherer<'_> {
                         false,
                     );
                 }
-            } else if let Some(name) = slot.arg.get_env()
+            } else if let Some(name) = opt.arg.get_env()
                 && let Some(value) = self.snapshot.get_even_empty(name)
-                && !(value.is_empty() && (slot.marks.from_spec || slot.access == Access::ArgvOnly))
+                && !(value.is_empty() && (opt.marks.from_spec || opt.access == Access::ArgvOnly))
             {
-                offer(index, own, &name.to_string_lossy(), Raw::Own(value.to_owned()), false);
+                layer_value(index, own, &name.to_string_lossy(), Raw::Own(value.to_owned()), false);
             }
         }
         let stems = (0..=self.path.len()).map(|depth| {
@@ -147,20 +147,20 @@ impl Gatherer<'_> {
                     continue;
                 };
                 for (index, inverted) in names.find(rest, *depth) {
-                    let slot = &names.slots[index];
-                    let is_derived = slot.access != Access::ConfigOption
-                        && !slot.marks.no_variable
-                        && slot.arg.get_env().is_none_or(|own| own != name)
+                    let opt = &names.opts[index];
+                    let is_derived = opt.access != Access::ConfigOption
+                        && !opt.marks.no_variable
+                        && opt.arg.get_env().is_none_or(|own| own != name)
                         && !is_ours(self.program, name);
                     // Under an opposite's or an alias's name, an invalid value is someone else's variable.
                     let is_meant = || {
-                        text::same(rest, &slot.name)
-                            || super::reader::suits(slot, value, self.snapshot)
+                        text::same(rest, &opt.name)
+                            || super::reader::suits(opt, value, self.snapshot)
                     };
                     if is_derived && is_meant() {
-                        offer(
+                        layer_value(
                             index,
-                            self.standing((band, *rank), *depth),
+                            self.priority((band, *rank), *depth),
                             name,
                             Raw::Text(value.clone()),
                             inverted,
@@ -174,8 +174,8 @@ impl Gatherer<'_> {
     /// Adds what the program's own sources say. With `all` false, none is asked once a higher layer has spoken.
     pub(super) fn ask_sources(
         &self,
-        slot: &Slot,
-        offers: &mut Vec<Offer>,
+        opt: &Opt,
+        layer_values: &mut Vec<LayerValue>,
         all: bool,
     ) -> Result<(), Error> {
         let band = |rank: Rank| match rank {
@@ -183,29 +183,24 @@ impl Gatherer<'_> {
             Rank::Middle => Band::MiddleSources,
             Rank::Lowest => Band::LowSources,
         };
-        let sources = self
-            .program
-            .sources
-            .iter()
-            .rev()
-            .enumerate()
-            .filter(|_| slot.access == Access::Layered);
+        let sources =
+            self.program.sources.iter().rev().enumerate().filter(|_| opt.access == Access::Layered);
         let mut sources: Vec<_> =
             sources.map(|(index, (rank, source))| ((band(*rank), index), source)).collect();
         crate::base::order::by_key(&mut sources, |(layer, _)| *layer);
         for (layer, source) in sources {
-            for depth in (0..=slot.reach).rev() {
-                let standing = self.standing(layer, depth);
+            for depth in (0..=opt.reach).rev() {
+                let priority = self.priority(layer, depth);
                 if !all
-                    && offers.iter().any(|offer| {
-                        offer.standing < standing
-                            && offer.barred.is_none()
-                            && !matches!(offer.raw, Raw::File { value: Value::Empty, .. })
+                    && layer_values.iter().any(|layer_value| {
+                        layer_value.priority < priority
+                            && layer_value.barred.is_none()
+                            && !matches!(layer_value.raw, Raw::File { value: Value::Empty, .. })
                     })
                 {
                     return Ok(());
                 }
-                let key = slot.key_at(self.path, depth);
+                let key = opt.key_at(self.path, depth);
                 let failed = |error| {
                     Error::file(text::printable(&crate::base::secret::mask_urls(&format!(
                         "cannot read {}: {error}",
@@ -213,15 +208,17 @@ impl Gatherer<'_> {
                     ))))
                 };
                 if let Some(value) = source.get(&key).map_err(failed)? {
-                    let offer = Offer {
-                        standing,
+                    let layer_value = LayerValue {
+                        priority,
                         origin: Origin::Source { name: source.origin(&key) },
                         raw: Raw::Text(value.into()),
                         inverted: false,
                         barred: None,
                     };
-                    offers
-                        .insert(offers.partition_point(|known| known.standing <= standing), offer);
+                    layer_values.insert(
+                        layer_values.partition_point(|known| known.priority <= priority),
+                        layer_value,
+                    );
                 }
             }
         }

@@ -1,29 +1,29 @@
 //! The winner and its origin for each setting of the invoked commands.
 //!
-//! A run, help, TAB and the `config` commands all read a [`Resolution`], which is why they agree.
+//! A run, help, TAB and the `config` commands all read a [`Merged`], which is why they agree.
 
 mod conflict;
 mod gather;
-mod given;
-pub(crate) mod offer;
+pub(crate) mod layer_value;
 mod reader;
 mod shown;
 pub(crate) mod table;
 pub(crate) mod unknown;
 pub(crate) mod validate;
+mod value;
 
 use std::ffi::OsStr;
 
 pub(crate) use self::conflict::Dropped;
 use self::gather::Gatherer;
-pub(crate) use self::given::{Given, split_typed};
-use self::offer::{Offer, Raw, Standing};
+use self::layer_value::{LayerValue, Priority, Raw};
 pub(crate) use self::reader::Reader;
-use crate::base::error::Findings;
+pub(crate) use self::value::{OptValue, split_typed};
+use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::definition::Program;
+use crate::definition::opt::{self, Opt, Shape};
 use crate::definition::probe::Present;
-use crate::definition::slot::{self, Shape, Slot};
 use crate::layers::Layers;
 use crate::sniff::{Route, Typed};
 use crate::{Error, Origin, Snapshot};
@@ -36,51 +36,51 @@ pub(crate) enum Purpose {
     Show,
 }
 
-pub(crate) struct Resolution {
+pub(crate) struct Merged {
     pub(crate) path: Vec<String>,
-    pub(crate) states: Vec<State>,
+    pub(crate) settings: Vec<MergedOpt>,
     /// Something is in play that plain clap knows nothing of, so errors may say more than clap's do.
     pub(crate) is_layered: bool,
 }
 
-impl Resolution {
+impl Merged {
     /// With no settings at all.
     pub(crate) fn empty(path: &[String]) -> Self {
-        Self { path: path.to_vec(), states: Vec::new(), is_layered: false }
+        Self { path: path.to_vec(), settings: Vec::new(), is_layered: false }
     }
 }
 
-pub(crate) struct State {
-    pub(crate) slot: Slot,
+pub(crate) struct MergedOpt {
+    pub(crate) opt: Opt,
     /// Highest first.
-    pub(crate) offers: Vec<Offer>,
+    pub(crate) layer_values: Vec<LayerValue>,
     /// The occurrences that count: those of the deepest level that has any.
     pub(crate) typed: Vec<Typed>,
     /// That level. `None` if they were typed for a parent's option or another link of the chain.
     pub(crate) typed_at: Option<usize>,
-    pub(crate) pick: Option<Pick>,
+    pub(crate) winner: Option<Winner>,
     pub(crate) dropped: Option<Dropped>,
-    /// The settings that the pick requires, by index. Any member of an inner list will do. It stays
+    /// The settings that the winner requires, by index. Any member of an inner list will do. It stays
     /// empty when nothing is missing.
     pub(crate) requires: Vec<Vec<usize>>,
     /// The built-in value. Only filled in for [`Purpose::Show`].
-    pub(crate) built_in: Option<Given>,
+    pub(crate) built_in: Option<OptValue>,
 }
 
 /// What the layers below the command line come to.
-pub(crate) struct Pick {
-    pub(crate) given: Given,
+pub(crate) struct Winner {
+    pub(crate) given: OptValue,
     pub(crate) origin: Origin,
-    pub(crate) standing: Standing,
+    pub(crate) priority: Priority,
     /// Each layer's share, highest first. There is more than one only for an `append` setting.
-    pub(crate) parts: Vec<(Given, Origin)>,
+    pub(crate) parts: Vec<(OptValue, Origin)>,
     /// A variable of a different value that a file hides.
     pub(crate) hides: Option<String>,
 }
 
-impl State {
-    pub(crate) fn typed_value(&self) -> Option<Given> {
-        (!self.typed.is_empty()).then(|| Given::typed(&self.slot, &self.typed))
+impl MergedOpt {
+    pub(crate) fn typed_value(&self) -> Option<OptValue> {
+        (!self.typed.is_empty()).then(|| OptValue::typed(&self.opt, &self.typed))
     }
 
     pub(crate) fn is_typed_on(&self) -> bool {
@@ -90,7 +90,7 @@ impl State {
     /// Whether a layer would put the option on the line.
     fn has_winner_on(&self) -> bool {
         self.configured()
-            .is_some_and(|pick| pick.given.is_present() || self.plain_variable().is_some())
+            .is_some_and(|winner| winner.given.is_present() || self.plain_variable().is_some())
     }
 
     /// Whether clap will count the option as present.
@@ -101,33 +101,33 @@ impl State {
     /// The option as a probe takes it. No relation hangs on the far end of a long list.
     fn present(&self) -> Present<'_> {
         let values = match self.explicit() {
-            Some(Given::Values(occurrences)) => {
+            Some(OptValue::Values(occurrences)) => {
                 occurrences.into_iter().flatten().take(64).collect()
             }
-            Some(count @ Given::Count(_)) => count.words(),
+            Some(count @ OptValue::Count(_)) => count.words(),
             _ => self.plain_variable().map(OsStr::to_owned).into_iter().collect(),
         };
-        (self.slot.arg.get_id(), values)
+        (self.opt.arg.get_id(), values)
     }
 
     /// The pick, unless it was dropped.
-    pub(crate) fn configured(&self) -> Option<&Pick> {
-        self.pick.as_ref().filter(|_| self.dropped.is_none())
+    pub(crate) fn configured(&self) -> Option<&Winner> {
+        self.winner.as_ref().filter(|_| self.dropped.is_none())
     }
 
     /// The value that was typed or configured.
-    pub(crate) fn explicit(&self) -> Option<Given> {
+    pub(crate) fn explicit(&self) -> Option<OptValue> {
         match (self.typed_value(), self.configured()) {
-            (Some(typed), Some(pick)) if self.slot.marks.append => {
-                Some(pick.given.clone().followed_by(&typed, &self.slot))
+            (Some(typed), Some(winner)) if self.opt.marks.append => {
+                Some(winner.given.clone().followed_by(&typed, &self.opt))
             }
-            (typed, pick) => typed.or_else(|| Some(pick?.given.clone())),
+            (typed, winner) => typed.or_else(|| Some(winner?.given.clone())),
         }
     }
 
     pub(crate) fn is_present(&self) -> bool {
         if self.typed.is_empty() {
-            self.configured().is_some_and(|pick| pick.given.is_present())
+            self.configured().is_some_and(|winner| winner.given.is_present())
         } else {
             self.is_typed_on()
         }
@@ -135,74 +135,78 @@ impl State {
 
     pub(crate) fn origin(&self) -> Origin {
         if self.typed.is_empty() {
-            self.configured().map_or(Origin::Default, |pick| pick.origin.clone())
+            self.configured().map_or(Origin::Default, |winner| winner.origin.clone())
         } else {
             Origin::Argv
         }
     }
 
-    /// The text of the option's own `env`, if that is the pick.
+    /// The text of the option's own `env`, if that is the winner.
     pub(crate) fn own_variable(&self) -> Option<&OsStr> {
-        let pick = self.configured()?;
-        self.offers.iter().find_map(|offer| match &offer.raw {
-            Raw::Own(text) if offer.origin == pick.origin => Some(&**text),
+        let winner = self.configured()?;
+        self.layer_values.iter().find_map(|layer_value| match &layer_value.raw {
+            Raw::Own(text) if layer_value.origin == winner.origin => Some(&**text),
             _ => None,
         })
     }
 
     /// The same, if it is all there is and plain clap would read it too. It then keeps clap's meaning.
     pub(crate) fn plain_variable(&self) -> Option<&OsStr> {
-        self.own_variable().filter(|_| !self.slot.marks.from_spec && !self.slot.marks.append)
+        self.own_variable().filter(|_| !self.opt.marks.from_spec && !self.opt.marks.append)
     }
 
-    /// The offers that are not ignored, in groups of one standing.
-    pub(crate) fn groups(&self) -> impl Iterator<Item = &[Offer]> {
-        self.offers
-            .chunk_by(|a, b| a.standing == b.standing)
+    /// The values that are not ignored, in groups of one priority.
+    pub(crate) fn groups(&self) -> impl Iterator<Item = &[LayerValue]> {
+        self.layer_values
+            .chunk_by(|a, b| a.priority == b.priority)
             .filter(|group| group[0].barred.is_none())
     }
 
-    fn choose(&self, snapshot: &Snapshot, findings: &mut Findings) -> Result<Option<Pick>, Error> {
-        let mut reader = Reader { slot: &self.slot, snapshot, findings };
-        let mut pick: Option<Pick> = None;
+    fn choose(
+        &self,
+        snapshot: &Snapshot,
+        diagnostics: &mut Diagnostics,
+    ) -> Result<Option<Winner>, Error> {
+        let mut reader = Reader { opt: &self.opt, snapshot, diagnostics };
+        let mut winner: Option<Winner> = None;
         for group in self.groups() {
             let Some((given, origin)) = reader.read(group)? else { continue };
             let parts = vec![(given.clone(), origin.clone())];
-            match &mut pick {
+            match &mut winner {
                 None => {
-                    pick = Some(Pick {
+                    winner = Some(Winner {
                         given,
                         origin,
-                        standing: group[0].standing,
+                        priority: group[0].priority,
                         parts,
                         hides: None,
                     })
                 }
-                Some(pick) => {
-                    pick.given = given.followed_by(&pick.given, &self.slot);
-                    pick.parts.extend(parts);
+                Some(winner) => {
+                    winner.given = given.followed_by(&winner.given, &self.opt);
+                    winner.parts.extend(parts);
                 }
             }
-            if !self.slot.marks.append {
+            if !self.opt.marks.append {
                 break;
             }
         }
-        if let Some(pick) = pick
+        if let Some(winner) = winner
             .as_mut()
-            .filter(|pick| matches!(pick.origin, Origin::File { .. }) && !self.slot.marks.append)
+            .filter(|winner| matches!(winner.origin, Origin::File { .. }) && !self.opt.marks.append)
         {
             let variable =
                 self.groups().find(|group| matches!(group[0].origin, Origin::Env { .. }));
             let mut quiet =
-                Reader { slot: &self.slot, snapshot, findings: &mut Findings::default() };
-            let differs = |group: &&[Offer]| {
+                Reader { opt: &self.opt, snapshot, diagnostics: &mut Diagnostics::default() };
+            let differs = |group: &&[LayerValue]| {
                 !quiet.read(group).is_ok_and(|read| {
-                    read.is_some_and(|(given, _)| given.words() == pick.given.words())
+                    read.is_some_and(|(given, _)| given.words() == winner.given.words())
                 })
             };
-            pick.hides = variable.filter(differs).map(|group| group[0].origin.to_string());
+            winner.hides = variable.filter(differs).map(|group| group[0].origin.to_string());
         }
-        Ok(pick)
+        Ok(winner)
     }
 }
 
@@ -219,10 +223,10 @@ impl Ground<'_> {
         self,
         program: &Program,
         path: &[String],
-        findings: &mut Findings,
-    ) -> Resolution {
+        diagnostics: &mut Diagnostics,
+    ) -> Merged {
         let route = Route { path: path.to_vec(), levels: vec![Default::default(); path.len() + 1] };
-        self.resolve(program, &route, &[], Purpose::Show, findings)
+        self.resolve(program, &route, &[], Purpose::Show, diagnostics)
     }
 
     /// `links` are all the commands of the chain that `route` is part of.
@@ -232,143 +236,149 @@ impl Ground<'_> {
         route: &Route,
         links: &[Route],
         purpose: Purpose,
-        findings: &mut Findings,
-    ) -> Resolution {
+        diagnostics: &mut Diagnostics,
+    ) -> Merged {
         let path = &route.path;
-        let slots = slot::slots(program, path);
+        let opts = opt::opts(program, path);
         let gatherer = Gatherer { program, path, layers: self.layers, snapshot: self.snapshot };
-        let offers = gatherer.gather(&slots);
-        let mut states: Vec<State> = Vec::with_capacity(slots.len());
-        for (slot, offers) in slots.into_iter().zip(offers) {
-            let (mut typed, typed_at) = typed(program, route, links, &slot, &states);
-            let takes_values = matches!(slot.shape, Shape::Single | Shape::List);
+        let layer_values = gatherer.gather(&opts);
+        let mut settings: Vec<MergedOpt> = Vec::with_capacity(opts.len());
+        for (opt, layer_values) in opts.into_iter().zip(layer_values) {
+            let (mut typed, typed_at) = typed(program, route, links, &opt, &settings);
+            let takes_values = matches!(opt.shape, Shape::Single | Shape::List);
             let is_undone = takes_values && typed.iter().any(|typed| typed.negated);
             typed.retain(|typed| !(takes_values && typed.negated));
-            let mut state = State {
+            let mut setting = MergedOpt {
                 dropped: is_undone
-                    .then(|| Dropped::Because(format!("--no-{} was typed", slot.name))),
+                    .then(|| Dropped::Because(format!("--no-{} was typed", opt.name))),
                 typed_at: typed_at.filter(|_| !typed.is_empty()),
-                slot,
-                offers,
+                opt,
+                layer_values,
                 typed,
-                pick: None,
+                winner: None,
                 requires: Vec::new(),
                 built_in: None,
             };
-            let slot = &state.slot;
-            if (state.typed.is_empty() || slot.marks.append) && !is_undone
+            let opt = &setting.opt;
+            if (setting.typed.is_empty() || opt.marks.append) && !is_undone
                 || purpose == Purpose::Show
             {
-                findings.errors.extend(
+                diagnostics.errors.extend(
                     gatherer
                         .ask_sources(
-                            slot,
-                            &mut state.offers,
-                            purpose == Purpose::Show || slot.marks.append,
+                            opt,
+                            &mut setting.layer_values,
+                            purpose == Purpose::Show || opt.marks.append,
                         )
                         .err(),
                 );
-                match state.choose(self.snapshot, findings) {
-                    Ok(pick) => state.pick = pick,
-                    Err(error) => findings.errors.push(error),
+                match setting.choose(self.snapshot, diagnostics) {
+                    Ok(winner) => setting.winner = winner,
+                    Err(error) => diagnostics.errors.push(error),
                 }
             }
             if takes_values
-                && state.pick.as_ref().is_some_and(|pick| pick.given == Given::Flag(false))
+                && setting
+                    .winner
+                    .as_ref()
+                    .is_some_and(|winner| winner.given == OptValue::Flag(false))
             {
-                state.dropped = Some(Dropped::Because("false leaves the option out".to_owned()));
+                setting.dropped = Some(Dropped::Because("false leaves the option out".to_owned()));
             }
-            let (declaring, below) = (program.command(&path[..slot.reach]), path.get(slot.reach));
+            let (declaring, below) = (program.command(&path[..opt.reach]), path.get(opt.reach));
             if let Some(below) = below.filter(|_| {
-                declaring.is_args_conflicts_with_subcommands_set() && state.own_variable().is_none()
+                declaring.is_args_conflicts_with_subcommands_set()
+                    && setting.own_variable().is_none()
             }) {
-                state.dropped =
+                setting.dropped =
                     Some(Dropped::Because(format!("it cannot be used with the command '{below}'")));
             }
-            states.push(state);
+            settings.push(setting);
         }
-        let is_ours = |state: &State| {
-            state.slot.marks.from_spec || state.pick.is_some() && state.plain_variable().is_none()
+        let is_ours = |setting: &MergedOpt| {
+            setting.opt.marks.from_spec
+                || setting.winner.is_some() && setting.plain_variable().is_none()
         };
-        let is_layered = !self.layers.files.is_empty() || states.iter().any(is_ours);
-        let mut resolution = Resolution { path: path.clone(), states, is_layered };
-        findings.errors.extend(resolution.settle(program, purpose));
-        resolution.remark(route, findings);
+        let is_layered = !self.layers.files.is_empty() || settings.iter().any(is_ours);
+        let mut merged = Merged { path: path.clone(), settings, is_layered };
+        diagnostics.errors.extend(merged.settle(program, purpose));
+        merged.remark(route, diagnostics);
         if purpose == Purpose::Show {
-            resolution.fill_built_ins(program);
+            merged.fill_built_ins(program);
         }
-        resolution
+        merged
     }
 }
 
-/// What was typed for `slot`, and on which level of `route` if it was typed there.
+/// What was typed for `opt`, and on which level of `route` if it was typed there.
 fn typed(
     program: &Program,
     route: &Route,
     links: &[Route],
-    slot: &Slot,
-    earlier: &[State],
+    opt: &Opt,
+    earlier: &[MergedOpt],
 ) -> (Vec<Typed>, Option<usize>) {
     let deepest = |route: &Route, reach: usize| {
         let at = |level: usize| {
             route.levels[level]
                 .typed
                 .iter()
-                .filter(|typed| typed.id == *slot.arg.get_id())
+                .filter(|typed| typed.id == *opt.arg.get_id())
                 .cloned()
                 .collect::<Vec<_>>()
         };
-        (slot.home..=reach)
+        (opt.home..=reach)
             .rev()
             .map(|level| (at(level), Some(level)))
             .find(|(typed, _)| !typed.is_empty())
     };
     let in_chain = || {
         let shares = |link: &&Route| {
-            slot.arg.is_global_set() && link.path.get(..slot.home) == route.path.get(..slot.home)
+            opt.arg.is_global_set() && link.path.get(..opt.home) == route.path.get(..opt.home)
         };
         links
             .iter()
             .rev()
             .filter(shares)
             .find_map(|link| {
-                deepest(link, link.path.len()).filter(|(_, level)| *level > Some(slot.home))
+                deepest(link, link.path.len()).filter(|(_, level)| *level > Some(opt.home))
             })
             .map(|(typed, _)| typed)
     };
     let inherited = || {
-        let same = |parent: &&State| {
-            parent.slot.name == slot.name
-                && parent.slot.shape == slot.shape
-                && !parent.slot.arg.is_positional()
+        let same = |parent: &&MergedOpt| {
+            parent.opt.name == opt.name
+                && parent.opt.shape == opt.shape
+                && !parent.opt.arg.is_positional()
         };
-        let parent = earlier.iter().rfind(same).filter(|_| !slot.arg.is_positional())?;
-        program.routing(&route.path[..parent.slot.home]).inherit.then(|| parent.typed.clone())
+        let parent = earlier.iter().rfind(same).filter(|_| !opt.arg.is_positional())?;
+        program.routing(&route.path[..parent.opt.home]).inherit.then(|| parent.typed.clone())
     };
-    deepest(route, slot.reach)
+    deepest(route, opt.reach)
         .unwrap_or_else(|| (in_chain().or_else(inherited).unwrap_or_default(), None))
 }
 
-impl Resolution {
+impl Merged {
     /// Reports what the marks forbid or advise against.
-    fn remark(&self, route: &Route, findings: &mut Findings) {
-        for state in &self.states {
-            let slot = &state.slot;
-            for offer in &state.offers {
-                if let Some(reason) = offer.barred {
-                    findings
-                        .warn(|| format!("{}: '{}' is ignored: {reason}", offer.origin, slot.name));
+    fn remark(&self, route: &Route, diagnostics: &mut Diagnostics) {
+        for setting in &self.settings {
+            let opt = &setting.opt;
+            for layer_value in &setting.layer_values {
+                if let Some(reason) = layer_value.barred {
+                    diagnostics.warn(|| {
+                        format!("{}: '{}' is ignored: {reason}", layer_value.origin, opt.name)
+                    });
                 }
             }
             if let Some(advice) =
-                slot.marks.deprecated.as_ref().filter(|_| state.origin() != Origin::Default)
+                opt.marks.deprecated.as_ref().filter(|_| setting.origin() != Origin::Default)
             {
-                let subject = if state.typed.is_empty() {
-                    format!("{}: '{}'", state.origin(), slot.name)
+                let subject = if setting.typed.is_empty() {
+                    format!("{}: '{}'", setting.origin(), opt.name)
                 } else {
-                    format!("'{}'", slot.spelling())
+                    format!("'{}'", opt.spelling())
                 };
-                findings.warn(|| {
+                diagnostics.warn(|| {
                     format!(
                         "{subject} is deprecated{}{}",
                         if advice.is_empty() { "" } else { ": " },
@@ -376,14 +386,14 @@ impl Resolution {
                     )
                 });
             }
-            let occurrences = route.levels[slot.home..=slot.reach]
+            let occurrences = route.levels[opt.home..=opt.reach]
                 .iter()
                 .flat_map(|level| &level.typed)
-                .filter(|typed| typed.id == *slot.arg.get_id());
-            if slot.marks.once && !slot.arg.is_positional() && occurrences.count() > 1 {
-                findings.errors.push(Error::usage(format!(
+                .filter(|typed| typed.id == *opt.arg.get_id());
+            if opt.marks.once && !opt.arg.is_positional() && occurrences.count() > 1 {
+                diagnostics.errors.push(Error::usage(format!(
                     "the argument '{}' cannot be used multiple times",
-                    slot.arg
+                    opt.arg
                 )));
             }
         }
@@ -392,24 +402,26 @@ impl Resolution {
     /// The configured values that harmless parsers refuse. A run leaves this to clap until clap fails.
     pub(crate) fn invalid_values(&self) -> Vec<Error> {
         let mut errors = Vec::new();
-        for state in
-            self.states.iter().filter(|state| state.typed.is_empty() || state.slot.marks.append)
+        for setting in self
+            .settings
+            .iter()
+            .filter(|setting| setting.typed.is_empty() || setting.opt.marks.append)
         {
-            let parts = state.configured().into_iter().flat_map(|pick| &pick.parts);
+            let parts = setting.configured().into_iter().flat_map(|winner| &winner.parts);
             errors.extend(parts.filter_map(|(given, origin)| {
-                validate::check(&state.slot, given, Some(origin)).err()
+                validate::check(&setting.opt, given, Some(origin)).err()
             }));
         }
         errors
     }
 
     /// The settings of the deepest command.
-    pub(crate) fn innermost(&self) -> impl Iterator<Item = &State> {
-        self.states.iter().filter(|state| state.slot.reach == self.path.len())
+    pub(crate) fn innermost(&self) -> impl Iterator<Item = &MergedOpt> {
+        self.settings.iter().filter(|setting| setting.opt.reach == self.path.len())
     }
 
     /// The setting that `id` is on the deepest command.
-    pub(crate) fn state(&self, id: &clap::Id) -> Option<&State> {
-        self.innermost().find(|state| state.slot.arg.get_id() == id)
+    pub(crate) fn setting(&self, id: &clap::Id) -> Option<&MergedOpt> {
+        self.innermost().find(|setting| setting.opt.arg.get_id() == id)
     }
 }

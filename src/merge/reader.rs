@@ -5,58 +5,61 @@ use std::path::Path;
 
 use clap::ArgAction;
 
-use super::given::{Given, split_typed};
-use super::offer::{Offer, Raw};
+use super::layer_value::{LayerValue, Raw};
 use super::validate;
-use crate::base::error::Findings;
+use super::value::{OptValue, split_typed};
+use crate::base::error::Diagnostics;
 use crate::base::{secret, text};
-use crate::definition::slot::{Kind, Shape, Slot};
-use crate::formats::{Dialect, Value, list, spell};
+use crate::definition::opt::{Kind, Opt, Shape};
+use crate::formats::{FileFormat, Value, list, spell};
 use crate::{Error, Snapshot};
 
-/// Turns offers for one setting into what they give.
+/// Turns values for one setting into what they give.
 pub(crate) struct Reader<'a> {
-    pub(crate) slot: &'a Slot,
+    pub(crate) opt: &'a Opt,
     pub(crate) snapshot: &'a Snapshot,
-    pub(crate) findings: &'a mut Findings,
+    pub(crate) diagnostics: &'a mut Diagnostics,
 }
 
 /// Whether `text` could be a value of the option, as far as that can be told by looking.
-pub(super) fn suits(slot: &Slot, text: &OsStr, snapshot: &Snapshot) -> bool {
-    let offer =
-        Offer { raw: Raw::Text(text.to_owned()), ..Offer::unsaved(Value::Empty, None, false) };
-    let read = Reader { slot, snapshot, findings: &mut Findings::default() }.one(&offer);
-    read.is_ok_and(|given| given.is_none_or(|given| validate::check(slot, &given, None).is_ok()))
+pub(super) fn suits(opt: &Opt, text: &OsStr, snapshot: &Snapshot) -> bool {
+    let layer_value = LayerValue {
+        raw: Raw::Text(text.to_owned()),
+        ..LayerValue::unsaved(Value::Empty, None, false)
+    };
+    let read = Reader { opt, snapshot, diagnostics: &mut Diagnostics::default() }.one(&layer_value);
+    read.is_ok_and(|given| given.is_none_or(|given| validate::check(opt, &given, None).is_ok()))
 }
 
 impl Reader<'_> {
-    /// Reads offers of one standing, which must not be empty. `None` if they leave the setting unset.
+    /// Reads values of one priority, which must not be empty. `None` if they leave the setting unset.
     pub(crate) fn read(
         &mut self,
-        offers: &[Offer],
-    ) -> Result<Option<(Given, crate::Origin)>, Error> {
-        let mut result: Option<(Given, crate::Origin)> = None;
-        for (index, offer) in offers.iter().enumerate() {
-            let dialect =
-                if let Raw::File { dialect, .. } = offer.raw { Some(dialect) } else { None };
-            let Some(given) = self.one(offer)? else { continue };
+        layer_values: &[LayerValue],
+    ) -> Result<Option<(OptValue, crate::Origin)>, Error> {
+        let mut result: Option<(OptValue, crate::Origin)> = None;
+        for (index, layer_value) in layer_values.iter().enumerate() {
+            let format =
+                if let Raw::File { format, .. } = layer_value.raw { Some(format) } else { None };
+            let Some(given) = self.one(layer_value)? else { continue };
             result = Some(match result {
-                None => (given, offer.origin.clone()),
-                Some((earlier, origin)) if self.slot.shape == Shape::List && dialect.is_some() => {
-                    (earlier.followed_by(&given, self.slot), origin)
+                None => (given, layer_value.origin.clone()),
+                Some((earlier, origin)) if self.opt.shape == Shape::List && format.is_some() => {
+                    (earlier.followed_by(&given, self.opt), origin)
                 }
-                Some(_) if dialect == Some(Dialect::Phil) => (given, offer.origin.clone()),
+                Some(_) if format == Some(FileFormat::Phil) => (given, layer_value.origin.clone()),
                 // `color = true` beside `no-color = false` says one thing twice, and so may two variables.
                 Some((earlier, origin))
                     if earlier == given
-                        && (dialect.is_none() || offers[index - 1].inverted != offer.inverted) =>
+                        && (format.is_none()
+                            || layer_values[index - 1].inverted != layer_value.inverted) =>
                 {
                     (earlier, origin)
                 }
                 Some((_, origin)) => {
                     return Err(Error::value(format!(
                         "{}: '{}' is already set by {origin}",
-                        offer.origin, self.slot.name
+                        layer_value.origin, self.opt.name
                     )));
                 }
             });
@@ -64,99 +67,103 @@ impl Reader<'_> {
         Ok(result)
     }
 
-    fn invalid(&self, offer: &Offer, value: Option<&OsStr>, cause: &str) -> Error {
+    fn invalid(&self, layer_value: &LayerValue, value: Option<&OsStr>, cause: &str) -> Error {
         validate::invalid(
-            Some(&offer.origin),
-            &self.slot.name,
+            Some(&layer_value.origin),
+            &self.opt.name,
             value,
-            self.slot.masks_configured(),
+            self.opt.masks_configured(),
             &format!(": {cause}"),
         )
     }
 
-    fn one(&mut self, offer: &Offer) -> Result<Option<Given>, Error> {
-        let slot = self.slot;
-        let (value, folder) = match &offer.raw {
+    fn one(&mut self, layer_value: &LayerValue) -> Result<Option<OptValue>, Error> {
+        let opt = self.opt;
+        let (value, folder) = match &layer_value.raw {
             Raw::File { value, folder, .. } => (value.clone(), folder.as_deref()),
             Raw::ConfigFiles(files) => {
-                let kept = if slot.shape == Shape::List {
+                let kept = if opt.shape == Shape::List {
                     &files[..]
                 } else {
                     &files[files.len().saturating_sub(1)..]
                 };
                 return self
                     .occurrences(
-                        offer,
+                        layer_value,
                         kept.iter()
                             .map(|file| self.path(file, None).unwrap_or_else(|| file.into()))
                             .collect(),
                     )
                     .map(Some);
             }
-            Raw::Own(raw) if matches!(slot.shape, Shape::Single | Shape::List) => {
-                return Ok(Some(Given::Values(vec![split_typed(
+            Raw::Own(raw) if matches!(opt.shape, Shape::Single | Shape::List) => {
+                return Ok(Some(OptValue::Values(vec![split_typed(
                     raw,
-                    slot.arg.get_value_delimiter(),
+                    opt.arg.get_value_delimiter(),
                 )])));
             }
-            Raw::Own(raw) if slot.shape == Shape::Flag => {
-                return self.own_flag(offer, raw).map(Some);
+            Raw::Own(raw) if opt.shape == Shape::Flag => {
+                return self.own_flag(layer_value, raw).map(Some);
             }
-            Raw::Own(raw) if !slot.marks.from_spec => {
-                return Ok(Some(Given::Count(raw.to_string_lossy().parse().unwrap_or(0))));
+            Raw::Own(raw) if !opt.marks.from_spec => {
+                return Ok(Some(OptValue::Count(raw.to_string_lossy().parse().unwrap_or(0))));
             }
             Raw::Own(raw) | Raw::Text(raw) => match raw.to_str() {
                 Some(text) => (Value::Plain(text.to_owned()), None),
-                None => return self.bytes(offer, raw).map(Some),
+                None => return self.bytes(layer_value, raw).map(Some),
             },
         };
         let written = value.text().map(OsString::from);
-        let wrong = |reader: &Self, cause| reader.invalid(offer, written.as_deref(), cause);
+        let wrong = |reader: &Self, cause| reader.invalid(layer_value, written.as_deref(), cause);
         let boolean = if value == Value::Bare {
             Some(true)
         } else {
             value.text().as_deref().and_then(text::boolean)
         };
-        Ok(Some(match slot.shape {
+        Ok(Some(match opt.shape {
             Shape::Flag | Shape::Count | Shape::Single
-                if value == Value::Empty && slot.kind != Kind::Text =>
+                if value == Value::Empty && opt.kind != Kind::Text =>
             {
                 return Ok(None);
             }
             Shape::Single
                 if value == Value::Empty
-                    && matches!(offer.raw, Raw::File { dialect: Dialect::Phil, .. }) =>
+                    && matches!(layer_value.raw, Raw::File { format: FileFormat::Phil, .. }) =>
             {
                 return Ok(None);
             }
-            Shape::Flag => {
-                Given::Flag(boolean.ok_or_else(|| wrong(self, BOOLEANS))? != offer.inverted)
-            }
+            Shape::Flag => OptValue::Flag(
+                boolean.ok_or_else(|| wrong(self, BOOLEANS))? != layer_value.inverted,
+            ),
             Shape::Count => {
                 let count =
                     value.number().and_then(|count| count.parse().ok()).or(boolean.map(u8::from));
-                Given::Count(
+                OptValue::Count(
                     count.ok_or_else(|| wrong(self, "expected a whole number from 0 to 255"))?,
                 )
             }
             _ if value == Value::Bare
-                && slot.arg.get_num_args().is_some_and(|range| range.min_values() == 0) =>
+                && opt.arg.get_num_args().is_some_and(|range| range.min_values() == 0) =>
             {
-                Given::Values(vec![Vec::new()])
+                OptValue::Values(vec![Vec::new()])
             }
-            _ if self.is_switch(&value) && boolean == Some(true) => Given::Values(vec![Vec::new()]),
-            _ if self.is_switch(&value) => Given::Flag(false),
-            Shape::Single => Given::Values(vec![vec![self.word(offer, &value, folder)?]]),
-            Shape::List => self.list(offer, &value, folder)?,
+            _ if self.is_switch(&value) && boolean == Some(true) => {
+                OptValue::Values(vec![Vec::new()])
+            }
+            _ if self.is_switch(&value) => OptValue::Flag(false),
+            Shape::Single => {
+                OptValue::Values(vec![vec![self.word(layer_value, &value, folder)?]])
+            }
+            Shape::List => self.list(layer_value, &value, folder)?,
         }))
     }
 
     /// Whether `value` is a boolean that says only whether an option with an optional value is there.
     fn is_switch(&self, value: &Value) -> bool {
         let Value::Plain(word) = value else { return false };
-        let arg = &self.slot.arg;
+        let arg = &self.opt.arg;
         let takes_booleans = || {
-            self.slot.kind == Kind::Bool
+            self.opt.kind == Kind::Bool
                 || arg.get_possible_values().iter().any(|choice| choice.matches(word, true))
         };
         matches!(&*word.to_ascii_lowercase(), "true" | "false")
@@ -167,32 +174,32 @@ impl Reader<'_> {
 
     /// clap gives such a variable to the flag's own parser, and takes the result as the flag's value.
     /// Pass 2 leaves it to clap to do that and to report a bad one, so this is only what is shown.
-    fn own_flag(&self, offer: &Offer, raw: &OsStr) -> Result<Given, Error> {
+    fn own_flag(&self, layer_value: &LayerValue, raw: &OsStr) -> Result<OptValue, Error> {
         let parsed =
-            (self.slot.kind == Kind::Bool).then(|| validate::parse_bool(self.slot, raw)).flatten();
+            (self.opt.kind == Kind::Bool).then(|| validate::parse_bool(self.opt, raw)).flatten();
         let value = parsed.or_else(|| text::boolean(raw.to_str()?));
-        if value.is_none() && self.slot.marks.from_spec {
-            return Err(self.invalid(offer, Some(raw), BOOLEANS));
+        if value.is_none() && self.opt.marks.from_spec {
+            return Err(self.invalid(layer_value, Some(raw), BOOLEANS));
         }
-        Ok(Given::Flag(
-            value.unwrap_or(true) != matches!(self.slot.arg.get_action(), ArgAction::SetFalse),
+        Ok(OptValue::Flag(
+            value.unwrap_or(true) != matches!(self.opt.arg.get_action(), ArgAction::SetFalse),
         ))
     }
 
     /// A variable that is not UTF-8 goes to the parser as it is, split without regard to quotes.
-    fn bytes(&self, offer: &Offer, raw: &OsStr) -> Result<Given, Error> {
-        let words = match self.slot.shape {
+    fn bytes(&self, layer_value: &LayerValue, raw: &OsStr) -> Result<OptValue, Error> {
+        let words = match self.opt.shape {
             Shape::Single => vec![raw.to_owned()],
             Shape::List => split_typed(raw, Some(self.delimiter())),
-            _ => return Err(self.invalid(offer, Some(raw), "it is not valid UTF-8")),
+            _ => return Err(self.invalid(layer_value, Some(raw), "it is not valid UTF-8")),
         };
         self.occurrences(
-            offer,
+            layer_value,
             words
                 .into_iter()
                 .map(|word| {
                     self.path(Path::new(&word), None)
-                        .filter(|_| self.slot.kind == Kind::Path)
+                        .filter(|_| self.opt.kind == Kind::Path)
                         .unwrap_or(word)
                 })
                 .collect(),
@@ -200,20 +207,21 @@ impl Reader<'_> {
     }
 
     fn delimiter(&self) -> char {
-        self.slot.arg.get_value_delimiter().unwrap_or(',')
+        self.opt.arg.get_value_delimiter().unwrap_or(',')
     }
 
     fn list(
         &mut self,
-        offer: &Offer,
+        layer_value: &LayerValue,
         value: &Value,
         folder: Option<&Path>,
-    ) -> Result<Given, Error> {
+    ) -> Result<OptValue, Error> {
         let written = value.text();
-        let wrong =
-            |reader: &Self, cause| reader.invalid(offer, written.as_deref().map(OsStr::new), cause);
+        let wrong = |reader: &Self, cause| {
+            reader.invalid(layer_value, written.as_deref().map(OsStr::new), cause)
+        };
         if let Some(text) = written.as_deref().filter(|text| {
-            self.slot.kind.is_number() && self.delimiter() == ',' && !text.starts_with('[')
+            self.opt.kind.is_number() && self.delimiter() == ',' && !text.starts_with('[')
         }) {
             if list::has_number_comma(text) {
                 return Err(wrong(
@@ -221,51 +229,51 @@ impl Reader<'_> {
                     "a comma separates the items of a list; write numbers with a decimal point and no thousands separator",
                 ));
             }
-            if self.slot.kind == Kind::Float
+            if self.opt.kind == Kind::Float
                 && text.split(',').count() == 2
                 && text.chars().all(|c| c.is_ascii_digit() || ",-".contains(c))
             {
-                self.findings.warn(|| format!("{}: '{}' is read as two numbers; put a space after the comma, or use a decimal point", offer.origin, self.slot.name));
+                self.diagnostics.warn(|| format!("{}: '{}' is read as two numbers; put a space after the comma, or use a decimal point", layer_value.origin, self.opt.name));
             }
         }
-        let items = if self.slot.marks.verbatim || self.slot.is_command() {
+        let items = if self.opt.marks.verbatim || self.opt.is_command() {
             value.unsplit_items()
         } else {
             value.items(self.delimiter())
         };
         let items = items.map_err(|cause| wrong(self, cause))?;
         if let (Value::Text(text), 2..) = (value, items.len()) {
-            self.warn_of_split(offer, text, &items);
+            self.warn_of_split(layer_value, text, &items);
         }
         if items.iter().any(|item| matches!(item, Value::List(_)))
-            && matches!(self.slot.arg.get_action(), ArgAction::Append)
+            && matches!(self.opt.arg.get_action(), ArgAction::Append)
         {
             let mut all = Vec::new();
             for item in &items {
                 let Value::List(inner) = item else {
                     return Err(wrong(self, "expected a list of values, or a list of lists"));
                 };
-                let words = self.words(offer, inner, folder)?;
-                all.push(self.counted(offer, words)?);
+                let words = self.words(layer_value, inner, folder)?;
+                all.push(self.counted(layer_value, words)?);
             }
-            return Ok(Given::Values(all));
+            return Ok(OptValue::Values(all));
         }
-        let words = self.words(offer, &items, folder)?;
-        self.occurrences(offer, words)
+        let words = self.words(layer_value, &items, folder)?;
+        self.occurrences(layer_value, words)
     }
 
     /// In TOML a list has brackets, so a string that holds a comma may well be meant as one item.
-    fn warn_of_split(&mut self, offer: &Offer, text: &str, items: &[Value]) {
-        let slot = self.slot;
-        let is_toml = matches!(&offer.origin, crate::Origin::File { path, .. } if Dialect::of(path) == Some(Dialect::Toml));
-        let typed_is_one = slot.arg.get_value_delimiter().is_none()
-            && slot.arg.get_num_args().is_none_or(|range| range.min_values() <= 1);
+    fn warn_of_split(&mut self, layer_value: &LayerValue, text: &str, items: &[Value]) {
+        let opt = self.opt;
+        let is_toml = matches!(&layer_value.origin, crate::Origin::File { path, .. } if FileFormat::of(path) == Some(FileFormat::Toml));
+        let typed_is_one = opt.arg.get_value_delimiter().is_none()
+            && opt.arg.get_num_args().is_none_or(|range| range.min_values() <= 1);
         if !is_toml || !typed_is_one {
             return;
         }
-        self.findings.warn(|| {
+        self.diagnostics.warn(|| {
             let (several, one) =
-                if text.len() > 100 || secret::hides(text.as_ref(), slot.masks_configured()) {
+                if text.len() > 100 || secret::hides(text.as_ref(), opt.masks_configured()) {
                     (r#"["a", "b"]"#.to_owned(), r#"["a,b"]"#.to_owned())
                 } else {
                     let whole = Value::List(vec![Value::Text(text.to_owned())]);
@@ -273,8 +281,8 @@ impl Reader<'_> {
                 };
             format!(
                 "{}: '{}' is read as {} items; write {several} for that, or {one} for one",
-                offer.origin,
-                slot.name,
+                layer_value.origin,
+                opt.name,
                 items.len()
             )
         });
@@ -282,36 +290,42 @@ impl Reader<'_> {
 
     fn words(
         &mut self,
-        offer: &Offer,
+        layer_value: &LayerValue,
         items: &[Value],
         folder: Option<&Path>,
     ) -> Result<Vec<OsString>, Error> {
-        items.iter().map(|item| self.word(offer, item, folder)).collect()
+        items.iter().map(|item| self.word(layer_value, item, folder)).collect()
     }
 
     /// Groups a flat list into occurrences that the option would accept.
-    fn occurrences(&self, offer: &Offer, words: Vec<OsString>) -> Result<Given, Error> {
-        let range = self.slot.arg.get_num_args().unwrap_or_default();
-        let size = match (self.slot.arg.get_action(), range.min_values(), range.max_values()) {
+    fn occurrences(
+        &self,
+        layer_value: &LayerValue,
+        words: Vec<OsString>,
+    ) -> Result<OptValue, Error> {
+        let range = self.opt.arg.get_num_args().unwrap_or_default();
+        let size = match (self.opt.arg.get_action(), range.min_values(), range.max_values()) {
             (ArgAction::Append, 0 | 1, 1) => 1,
             // A script gets one flat list either way, so a spec's list may be longer than one occurrence.
-            (ArgAction::Append, 0 | 1, most) if self.slot.marks.from_spec && words.len() > most => {
-                1
-            }
+            (ArgAction::Append, 0 | 1, most) if self.opt.marks.from_spec && words.len() > most => 1,
             (ArgAction::Append, least, most) if least == most => least,
             _ => words.len().max(1),
         };
         words
             .chunks(size)
-            .map(|chunk| self.counted(offer, chunk.to_vec()))
+            .map(|chunk| self.counted(layer_value, chunk.to_vec()))
             .collect::<Result<_, _>>()
-            .map(Given::Values)
+            .map(OptValue::Values)
     }
 
-    fn counted(&self, offer: &Offer, words: Vec<OsString>) -> Result<Vec<OsString>, Error> {
-        let range = self.slot.arg.get_num_args().unwrap_or_default();
+    fn counted(
+        &self,
+        layer_value: &LayerValue,
+        words: Vec<OsString>,
+    ) -> Result<Vec<OsString>, Error> {
+        let range = self.opt.arg.get_num_args().unwrap_or_default();
         // clap counts words before it splits them, so with a delimiter there is no upper bound.
-        let most = if self.slot.arg.get_value_delimiter().is_some() {
+        let most = if self.opt.arg.get_value_delimiter().is_some() {
             usize::MAX
         } else {
             range.max_values()
@@ -325,7 +339,7 @@ impl Reader<'_> {
             (least, most) => format!("{least} to {most}"),
         };
         Err(self.invalid(
-            offer,
+            layer_value,
             None,
             &format!("expected {expected} values at a time, found {}", words.len()),
         ))
@@ -333,21 +347,22 @@ impl Reader<'_> {
 
     fn word(
         &mut self,
-        offer: &Offer,
+        layer_value: &LayerValue,
         value: &Value,
         folder: Option<&Path>,
     ) -> Result<OsString, Error> {
-        let kind = self.slot.kind;
+        let kind = self.opt.kind;
         let text = match value {
             Value::Bare if kind == Kind::Bool => "true".to_owned(),
             Value::Bare => {
-                return Err(self.invalid(offer, None, "a value is needed after the key"));
+                return Err(self.invalid(layer_value, None, "a value is needed after the key"));
             }
             _ => if kind.is_number() { value.number() } else { value.text() }.ok_or_else(|| {
-                self.invalid(offer, None, "expected one value, not a list or table")
+                self.invalid(layer_value, None, "expected one value, not a list or table")
             })?,
         };
-        let wrong = |reader: &Self, cause| reader.invalid(offer, Some(OsStr::new(&text)), cause);
+        let wrong =
+            |reader: &Self, cause| reader.invalid(layer_value, Some(OsStr::new(&text)), cause);
         if text.contains('\0') {
             return Err(wrong(self, "no option can hold a NUL character"));
         }
@@ -357,19 +372,19 @@ impl Reader<'_> {
         );
         if text.contains(char::is_control)
             && (kind == Kind::Path || has_drive)
-            && matches!(offer.raw, Raw::File { dialect: Dialect::Toml, .. })
+            && matches!(layer_value.raw, Raw::File { format: FileFormat::Toml, .. })
         {
             let advice = "in double quotes a backslash starts an escape, so put a Windows path in single quotes";
-            self.findings.warn(|| {
+            self.diagnostics.warn(|| {
                 format!(
                     "{}: the path in '{}' holds a control character; {advice}",
-                    offer.origin, self.slot.name
+                    layer_value.origin, self.opt.name
                 )
             });
         }
         Ok(match kind {
             // A parser with words of its own for true and false gets to see them.
-            Kind::Bool if validate::parse_bool(self.slot, OsStr::new(&text)).is_none() => {
+            Kind::Bool if validate::parse_bool(self.opt, OsStr::new(&text)).is_none() => {
                 text::boolean(&text).map_or(text, |on| on.to_string()).into()
             }
             Kind::Path => {
@@ -380,10 +395,10 @@ impl Reader<'_> {
     }
 
     fn path(&self, path: &Path, folder: Option<&Path>) -> Option<OsString> {
-        if self.slot.marks.verbatim {
+        if self.opt.marks.verbatim {
             return Some(path.into());
         }
-        let stays = self.slot.keeps_path(path);
+        let stays = self.opt.keeps_path(path);
         let expanded = self.snapshot.expand_home(path)?;
         Some(
             folder

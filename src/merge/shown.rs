@@ -1,64 +1,65 @@
 //! The value to show for a setting, built-in defaults included.
 
-use super::{Given, Resolution, State};
+use super::{Merged, MergedOpt, OptValue};
 use crate::Origin;
 use crate::definition::Program;
 use crate::definition::probe::Implied;
 
-impl State {
+impl MergedOpt {
     /// The value that a run would use if this option were not typed.
-    pub(crate) fn untyped(&self) -> Option<(&Given, Origin)> {
+    pub(crate) fn untyped(&self) -> Option<(&OptValue, Origin)> {
         match self.configured() {
-            Some(pick) => Some((&pick.given, pick.origin.clone())),
+            Some(winner) => Some((&winner.given, winner.origin.clone())),
             None => Some((self.built_in.as_ref()?, Origin::Default)),
         }
     }
 
     /// Like [`untyped`](Self::untyped), less what help leaves unsaid: a flag that is off by
     /// default, and a default that the author hid.
-    pub(crate) fn noteworthy(&self) -> Option<(&Given, Origin)> {
+    pub(crate) fn noteworthy(&self) -> Option<(&OptValue, Origin)> {
         self.untyped().filter(|(given, origin)| {
             *origin != Origin::Default
-                || given.is_present() && !self.slot.arg.is_hide_default_value_set()
+                || given.is_present() && !self.opt.arg.is_hide_default_value_set()
         })
     }
 
     /// Whether our opposite would change anything: a flag is on, or an option has a configured value.
     pub(crate) fn can_be_undone(&self) -> bool {
-        let is_flag_on = matches!(self.untyped(), Some((Given::Flag(true) | Given::Count(1..), _)));
-        is_flag_on || self.configured().is_some_and(|pick| pick.given.is_present())
+        let is_flag_on =
+            matches!(self.untyped(), Some((OptValue::Flag(true) | OptValue::Count(1..), _)));
+        is_flag_on || self.configured().is_some_and(|winner| winner.given.is_present())
     }
 
     /// The value that a run would use.
-    pub(crate) fn effective(&self) -> Option<Given> {
+    pub(crate) fn effective(&self) -> Option<OptValue> {
         self.explicit().or_else(|| self.built_in.clone())
     }
 }
 
-impl Resolution {
+impl Merged {
     /// Has clap work out each built-in default, which may depend on other options, and the value of
     /// each option that is configured bare.
     pub(super) fn fill_built_ins(&mut self, program: &Program) {
         for level in 0..=self.path.len() {
-            if self.states.iter().all(|state| state.slot.reach != level) {
+            if self.settings.iter().all(|setting| setting.opt.reach != level) {
                 continue;
             }
             let here = self
-                .states
+                .settings
                 .iter()
-                .filter(|state| state.slot.is_on(level) && state.is_on_the_line());
-            let present: Vec<_> = here.map(State::present).collect();
+                .filter(|setting| setting.opt.is_on(level) && setting.is_on_the_line());
+            let present: Vec<_> = here.map(MergedOpt::present).collect();
             let implied = Implied::beside(program.command(&self.path[..level]), &present);
-            for state in self.states.iter_mut().filter(|state| state.slot.reach == level) {
-                let id = state.slot.arg.get_id();
-                state.built_in = Given::built_in(&state.slot, &implied.default_of(id));
-                let is_used = state.typed.is_empty() && state.dropped.is_none();
-                if let Some(pick) = state
-                    .pick
+            for setting in self.settings.iter_mut().filter(|setting| setting.opt.reach == level) {
+                let id = setting.opt.arg.get_id();
+                setting.built_in = OptValue::built_in(&setting.opt, &implied.default_of(id));
+                let is_used = setting.typed.is_empty() && setting.dropped.is_none();
+                if let Some(winner) = setting
+                    .winner
                     .as_mut()
-                    .filter(|pick| is_used && pick.given == Given::Values(vec![Vec::new()]))
+                    .filter(|winner| is_used && winner.given == OptValue::Values(vec![Vec::new()]))
                 {
-                    pick.given = Given::Values(vec![implied.bare_value_of(id)]);
+                    winner.given = OptValue::Values(vec![implied.bare_value_of(id)]);
                 }
             }
         }

@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::offer::{is_under, prefixed};
-use crate::base::error::Findings;
+use super::layer_value::{is_under, prefixed};
+use crate::base::error::Diagnostics;
 use crate::base::{secret, text};
 use crate::definition::{Program, arguments, is_flag, is_setting, joined, name_of};
 use crate::formats::Section;
@@ -25,7 +25,7 @@ pub(crate) fn keys(
     layers: &[FileLayer],
     scope: Scope<'_>,
     snapshot: &Snapshot,
-    findings: &mut Findings,
+    diagnostics: &mut Diagnostics,
 ) {
     let strict = program.strict || scope == Scope::All;
     let mut audit = Audit {
@@ -34,7 +34,7 @@ pub(crate) fn keys(
         strict,
         ids: false,
         snapshot,
-        findings,
+        diagnostics,
         known: BTreeMap::new(),
         reported: 0,
     };
@@ -45,7 +45,7 @@ pub(crate) fn keys(
         }
     }
     if audit.reported > MOST_ERRORS {
-        audit.findings.errors.push(Error::value(format!(
+        audit.diagnostics.errors.push(Error::value(format!(
             "{} more unknown keys are not shown",
             audit.reported - MOST_ERRORS
         )));
@@ -57,10 +57,10 @@ pub(crate) fn on_path(
     layers: &Layers,
     path: &[String],
     snapshot: &Snapshot,
-    findings: &mut Findings,
+    diagnostics: &mut Diagnostics,
 ) {
-    keys(program, &layers.files, Scope::Path(path), snapshot, findings);
-    layers.warn_of_project_aliases(findings);
+    keys(program, &layers.files, Scope::Path(path), snapshot, diagnostics);
+    layers.warn_of_project_aliases(diagnostics);
 }
 
 const MOST_ERRORS: usize = 1000;
@@ -84,7 +84,7 @@ struct Audit<'a> {
     /// Whether names are those of marks, which may be any argument's id, and not keys.
     ids: bool,
     snapshot: &'a Snapshot,
-    findings: &'a mut Findings,
+    diagnostics: &'a mut Diagnostics,
     /// By dotted path.
     known: BTreeMap<String, Known>,
     reported: usize,
@@ -200,11 +200,11 @@ impl Audit<'_> {
     fn report(&mut self, path: &[String], message: impl FnOnce(&Known) -> String) {
         let Some(known) = self.known.get(&path.join(".")) else { return };
         if !self.strict {
-            return self.findings.warn(|| message(known));
+            return self.diagnostics.warn(|| message(known));
         }
         self.reported += 1;
         if self.reported <= MOST_ERRORS {
-            self.findings.errors.push(Error::value(message(known)));
+            self.diagnostics.errors.push(Error::value(message(known)));
         }
     }
 
@@ -296,14 +296,14 @@ pub(crate) fn stray_marks(
     let keys: Vec<(usize, String)> = notes
         .flat_map(|(depth, notes)| notes.marks.iter().map(move |(key, _)| (depth, key.clone())))
         .collect();
-    let findings = &mut Findings::default();
+    let diagnostics = &mut Diagnostics::default();
     let mut audit = Audit {
         program,
         scope: Scope::Path(path),
         strict: false,
         ids: true,
         snapshot,
-        findings,
+        diagnostics,
         known: BTreeMap::new(),
         reported: 0,
     };

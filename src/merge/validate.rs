@@ -6,69 +6,69 @@ use std::ffi::{OsStr, OsString};
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Arg, ArgMatches};
 
-use super::given::Given;
+use super::value::OptValue;
 use crate::base::{secret, text};
+use crate::definition::opt::{Kind, Opt};
 use crate::definition::probe;
-use crate::definition::slot::{Kind, Slot};
 use crate::{Error, Origin};
 
 const ID: &str = "value";
 
 /// clap runs a value parser only inside a command, so this makes one with nothing else in it.
-fn parse(slot: &Slot, value: &OsStr) -> Result<ArgMatches, clap::Error> {
+fn parse(opt: &Opt, value: &OsStr) -> Result<ArgMatches, clap::Error> {
     let arg = Arg::new(ID)
         .long(ID)
-        .value_parser(slot.arg.get_value_parser().clone())
-        .ignore_case(slot.arg.is_ignore_case_set());
+        .value_parser(opt.arg.get_value_parser().clone())
+        .ignore_case(opt.arg.is_ignore_case_set());
     let mut word = OsString::from(format!("--{ID}="));
     word.push(value);
     probe::blank().arg(arg).try_get_matches_from(vec![word])
 }
 
 /// What a parser that makes a `bool` makes of `value`.
-pub(super) fn parse_bool(slot: &Slot, value: &OsStr) -> Option<bool> {
-    parse(slot, value).ok()?.try_get_one(ID).ok()?.copied()
+pub(super) fn parse_bool(opt: &Opt, value: &OsStr) -> Option<bool> {
+    parse(opt, value).ok()?.try_get_one(ID).ok()?.copied()
 }
 
 /// Checks each value, if the parser is harmless. `origin` is left out for one that is not saved anywhere yet.
-pub(crate) fn check(slot: &Slot, given: &Given, origin: Option<&Origin>) -> Result<(), Error> {
-    let Given::Values(occurrences) = given else { return Ok(()) };
-    if !slot.has_harmless_parser() {
+pub(crate) fn check(opt: &Opt, given: &OptValue, origin: Option<&Origin>) -> Result<(), Error> {
+    let OptValue::Values(occurrences) = given else { return Ok(()) };
+    if !opt.has_harmless_parser() {
         return Ok(());
     }
-    let choices = slot.arg.get_possible_values();
+    let choices = opt.arg.get_possible_values();
     let is_choice = |value: &OsString| {
         value
             .to_str()
             .is_some_and(|value| choices.iter().any(|choice| choice.matches(value, false)))
     };
     for value in occurrences.iter().flatten().filter(|value| !is_choice(value)) {
-        parse(slot, value).map_err(|error| refused(slot, value, origin, &error))?;
+        parse(opt, value).map_err(|error| refused(opt, value, origin, &error))?;
     }
     Ok(())
 }
 
 /// Words the refusal of `value` by the option's parser.
 pub(crate) fn refused(
-    slot: &Slot,
+    opt: &Opt,
     value: &OsStr,
     origin: Option<&Origin>,
     error: &clap::Error,
 ) -> Error {
-    let is_secret = if origin.is_some() { slot.masks_configured() } else { slot.marks.secret };
-    let cause = cause(slot, value, secret::hides(value, is_secret), error);
-    invalid(origin, &slot.name, Some(value), is_secret, &cause)
+    let is_secret = if origin.is_some() { opt.masks_configured() } else { opt.marks.secret };
+    let cause = cause(opt, value, secret::hides(value, is_secret), error);
+    invalid(origin, &opt.name, Some(value), is_secret, &cause)
 }
 
 /// What `set` and `check` say of a value that they could not try.
-pub(crate) fn unchecked(slot: &Slot, given: &Given) -> Option<String> {
-    let is_unchecked = matches!(given, Given::Values(_))
+pub(crate) fn unchecked(opt: &Opt, given: &OptValue) -> Option<String> {
+    let is_unchecked = matches!(given, OptValue::Values(_))
         && !given.words().is_empty()
-        && !slot.has_harmless_parser();
+        && !opt.has_harmless_parser();
     is_unchecked.then(|| {
         format!(
             "the value of '{}' was not checked: only a run may give it to the program",
-            slot.name
+            opt.name
         )
     })
 }
@@ -91,7 +91,7 @@ pub(crate) fn invalid(
     Error::value(format!("{place}invalid value{value} for '{name}'{cause}"))
 }
 
-fn cause(slot: &Slot, value: &OsStr, hidden: bool, error: &clap::Error) -> String {
+fn cause(opt: &Opt, value: &OsStr, hidden: bool, error: &clap::Error) -> String {
     let written = value.to_string_lossy();
     if let Some(ContextValue::Strings(choices)) = error.get(ContextKind::ValidValue)
         && !choices.is_empty()
@@ -110,7 +110,7 @@ fn cause(slot: &Slot, value: &OsStr, hidden: bool, error: &clap::Error) -> Strin
         && written.contains(|c: char| ",'’".contains(c) || c.is_whitespace())
         && written.ends_with(digits);
     let said = error.source().map_or_else(|| error.render().to_string(), ToString::to_string);
-    match slot.kind {
+    match opt.kind {
         _ if error.kind() == ErrorKind::InvalidUtf8 => ": it is not valid UTF-8".to_owned(),
         _ if value.is_empty() => ": it must not be empty".to_owned(),
         Kind::Int | Kind::Float if separated => {

@@ -7,8 +7,8 @@ use clap::error::{ContextKind, ContextValue, ErrorKind};
 use super::Plan;
 use crate::base::{secret, text};
 use crate::definition::Program;
-use crate::definition::slot::Access;
-use crate::merge::{Resolution, State, validate};
+use crate::definition::opt::Access;
+use crate::merge::{Merged, MergedOpt, validate};
 use crate::{Error, Origin};
 
 /// Why pass 2 gave no matches.
@@ -29,72 +29,68 @@ impl Refusal {
     }
 
     /// Puts the blame on a configured value if one is at fault. No risky parser runs again for that.
-    pub(crate) fn explained(
-        self,
-        program: &Program,
-        plan: &Plan,
-        resolution: &Resolution,
-    ) -> Error {
+    pub(crate) fn explained(self, program: &Program, plan: &Plan, merged: &Merged) -> Error {
         if let Some(invalid) =
-            (!plan.written.is_empty()).then(|| Error::all(resolution.invalid_values())).flatten()
+            (!plan.written.is_empty()).then(|| Error::all(merged.invalid_values())).flatten()
         {
             return invalid;
         }
         match self {
             Self::Ignored(setting) => {
-                let state = &resolution.states[setting];
-                let origin = state.configured().map(|pick| &pick.origin);
-                validate::invalid(origin, &state.slot.name, None, true, ": the program refuses it")
+                let setting = &merged.settings[setting];
+                let origin = setting.configured().map(|winner| &winner.origin);
+                validate::invalid(origin, &setting.opt.name, None, true, ": the program refuses it")
             }
-            Self::Run(error) => refused_configured(&error, plan, resolution)
-                .unwrap_or_else(|| reworded(error, program, resolution)),
-            Self::Line(error) => reworded(error, program, resolution),
+            Self::Run(error) => refused_configured(&error, plan, merged)
+                .unwrap_or_else(|| reworded(error, program, merged)),
+            Self::Line(error) => reworded(error, program, merged),
         }
     }
 }
 
 /// The error for a configured value that a risky parser refused. The rehearsal has passed, so
 /// nothing but a parser is left to fail.
-fn refused_configured(error: &clap::Error, plan: &Plan, resolution: &Resolution) -> Option<Error> {
+fn refused_configured(error: &clap::Error, plan: &Plan, merged: &Merged) -> Option<Error> {
     let risky = plan
         .written
         .iter()
-        .filter(|written| !resolution.states[written.setting].slot.has_harmless_parser());
-    let suspects: Vec<&State> = risky
+        .filter(|written| !merged.settings[written.setting].opt.has_harmless_parser());
+    let suspects: Vec<&MergedOpt> = risky
         .filter(|written| {
             context(error, ContextKind::InvalidArg).is_none_or(|arg| arg == written.shown)
         })
-        .map(|written| &resolution.states[written.setting])
+        .map(|written| &merged.settings[written.setting])
         .collect();
     let typed_is_suspect = context(error, ContextKind::InvalidArg).is_none()
-        && resolution
-            .states
+        && merged
+            .settings
             .iter()
-            .any(|state| !state.typed.is_empty() && !state.slot.has_harmless_parser());
-    let mut values = suspects.iter().flat_map(|state| {
-        let parts = state.configured().into_iter().flat_map(|pick| &pick.parts);
+            .any(|setting| !setting.typed.is_empty() && !setting.opt.has_harmless_parser());
+    let mut values = suspects.iter().flat_map(|setting| {
+        let parts = setting.configured().into_iter().flat_map(|winner| &winner.parts);
         parts.flat_map(move |(given, origin)| {
-            given.words().into_iter().map(move |word| (*state, word, origin))
+            given.words().into_iter().map(move |word| (*setting, word, origin))
         })
     });
     if let Some(quoted) = context(error, ContextKind::InvalidValue) {
-        let (state, word, origin) = values.find(|(_, word, _)| word.to_string_lossy() == quoted)?;
-        return Some(validate::refused(&state.slot, &word, Some(origin), error));
+        let (setting, word, origin) =
+            values.find(|(_, word, _)| word.to_string_lossy() == quoted)?;
+        return Some(validate::refused(&setting.opt, &word, Some(origin), error));
     }
     match &values.collect::<Vec<_>>()[..] {
         [] => None,
-        [(state, word, origin)] if !typed_is_suspect => {
-            Some(validate::refused(&state.slot, word, Some(origin), error))
+        [(setting, word, origin)] if !typed_is_suspect => {
+            Some(validate::refused(&setting.opt, word, Some(origin), error))
         }
         several => {
             // The parser has not said which value it means.
             let is_secret = several
                 .iter()
-                .any(|(state, word, _)| secret::hides(word, state.slot.masks_configured()))
-                || resolution
-                    .states
+                .any(|(setting, word, _)| secret::hides(word, setting.opt.masks_configured()))
+                || merged
+                    .settings
                     .iter()
-                    .any(|state| state.slot.marks.secret && !state.typed.is_empty());
+                    .any(|setting| setting.opt.marks.secret && !setting.typed.is_empty());
             let said = error.render().to_string();
             let said = if is_secret {
                 "a value is invalid"
@@ -103,7 +99,7 @@ fn refused_configured(error: &clap::Error, plan: &Plan, resolution: &Resolution)
             };
             let places: Vec<String> = suspects
                 .iter()
-                .map(|state| format!("'{}' is set by {}", state.slot.name, state.origin()))
+                .map(|setting| format!("'{}' is set by {}", setting.opt.name, setting.origin()))
                 .collect();
             Some(Error::value(format!("{}\n\n  note: {}", text::brief(said), places.join("; "))))
         }
@@ -114,20 +110,19 @@ fn context(error: &clap::Error, kind: ContextKind) -> Option<&str> {
     if let Some(ContextValue::String(text)) = error.get(kind) { Some(text) } else { None }
 }
 
-pub(crate) fn reworded(
-    mut error: clap::Error,
-    program: &Program,
-    resolution: &Resolution,
-) -> Error {
+pub(crate) fn reworded(mut error: clap::Error, program: &Program, merged: &Merged) -> Error {
     if !error.use_stderr() {
         return error.into();
     }
     // A parser words its own refusal, and may quote the value in any way.
-    for state in resolution.states.iter().filter(|state| is_about_a_value(&error, state)) {
-        let Some(given) = state.explicit() else { continue };
-        let origin = Some(state.origin()).filter(|origin| *origin != Origin::Argv);
-        let is_secret =
-            if origin.is_some() { state.slot.masks_configured() } else { state.slot.marks.secret };
+    for setting in merged.settings.iter().filter(|setting| is_about_a_value(&error, setting)) {
+        let Some(given) = setting.explicit() else { continue };
+        let origin = Some(setting.origin()).filter(|origin| *origin != Origin::Argv);
+        let is_secret = if origin.is_some() {
+            setting.opt.masks_configured()
+        } else {
+            setting.opt.marks.secret
+        };
         let words = given.words();
         let is_quoted = |word: &&OsString| {
             context(&error, ContextKind::InvalidValue)
@@ -137,28 +132,28 @@ pub(crate) fn reworded(
         else {
             continue;
         };
-        let refusal = if state.slot.has_harmless_parser() {
-            validate::check(&state.slot, &given, origin.as_ref()).err()
+        let refusal = if setting.opt.has_harmless_parser() {
+            validate::check(&setting.opt, &given, origin.as_ref()).err()
         } else {
             is_from_a_parser(&error)
-                .then(|| validate::refused(&state.slot, word, origin.as_ref(), &error))
+                .then(|| validate::refused(&setting.opt, word, origin.as_ref(), &error))
         };
         if let Some(refusal) = refusal {
             return Error::usage(refusal.message());
         }
     }
     match error.kind() {
-        ErrorKind::MissingRequiredArgument if resolution.is_layered => {
-            other_ways_in(&mut error, program, resolution)
+        ErrorKind::MissingRequiredArgument if merged.is_layered => {
+            other_ways_in(&mut error, program, merged)
         }
-        ErrorKind::UnknownArgument => suggest_ours(&mut error, program, &resolution.path),
+        ErrorKind::UnknownArgument => suggest_ours(&mut error, program, &merged.path),
         _ => {}
     }
-    let secrets = resolution
-        .states
+    let secrets = merged
+        .settings
         .iter()
-        .filter(|state| state.slot.marks.secret)
-        .flat_map(|state| &state.typed)
+        .filter(|setting| setting.opt.marks.secret)
+        .flat_map(|setting| &setting.typed)
         .flat_map(|typed| &typed.values);
     let secrets: Vec<_> = secrets.map(|value| value.to_string_lossy()).collect();
     cleaned(error, |value| secrets.iter().any(|secret| secret == value))
@@ -180,8 +175,8 @@ pub(crate) fn cleaned(mut error: clap::Error, is_secret: impl Fn(&str) -> bool) 
     error.into()
 }
 
-fn is_about_a_value(error: &clap::Error, state: &State) -> bool {
-    let names_another = matches!(error.get(ContextKind::InvalidArg), Some(ContextValue::String(arg)) if *arg != state.slot.arg.to_string());
+fn is_about_a_value(error: &clap::Error, setting: &MergedOpt) -> bool {
+    let names_another = matches!(error.get(ContextKind::InvalidArg), Some(ContextValue::String(arg)) if *arg != setting.opt.arg.to_string());
     !names_another
         && !matches!(
             error.kind(),
@@ -202,9 +197,9 @@ fn needs_care(word: &OsStr, is_secret: bool) -> bool {
 }
 
 /// Lists each missing option's variable and key, and which configured value asked for it.
-fn other_ways_in(error: &mut clap::Error, program: &Program, resolution: &Resolution) {
+fn other_ways_in(error: &mut clap::Error, program: &Program, merged: &Merged) {
     let Some(ContextValue::Strings(missing)) = error.get(ContextKind::InvalidArg) else { return };
-    let path = &resolution.path;
+    let path = &merged.path;
     let explain = |shown: &String| {
         let mut text = shown.clone();
         // A group is shown as `<--a|--b <B>>`.
@@ -216,30 +211,30 @@ fn other_ways_in(error: &mut clap::Error, program: &Program, resolution: &Resolu
         for member in members {
             let name =
                 member.split([' ', '=', '[', '.']).next().unwrap_or_default().trim_end_matches('>');
-            let is_it = |state: &&State| {
-                state.slot.spelling().trim_end_matches('>') == name
-                    || member.starts_with(&format!("{} ", state.slot.spelling()))
+            let is_it = |setting: &&MergedOpt| {
+                setting.opt.spelling().trim_end_matches('>') == name
+                    || member.starts_with(&format!("{} ", setting.opt.spelling()))
             };
-            let Some((index, State { slot, .. })) =
-                resolution.states.iter().enumerate().rfind(|(_, state)| is_it(state))
+            let Some((index, MergedOpt { opt, .. })) =
+                merged.settings.iter().enumerate().rfind(|(_, setting)| is_it(setting))
             else {
                 continue;
             };
-            if let Some(variable) = slot.variable(program, path) {
-                let key = (slot.access == Access::Layered)
-                    .then(|| format!(", or {} in a config file", slot.key(path)));
+            if let Some(variable) = opt.variable(program, path) {
+                let key = (opt.access == Access::Layered)
+                    .then(|| format!(", or {} in a config file", opt.key(path)));
                 text += &format!("\n      or set {variable}{}", key.unwrap_or_default());
             }
-            for state in resolution
-                .states
+            for setting in merged
+                .settings
                 .iter()
-                .filter(|state| state.is_present() && state.origin() != Origin::Argv)
+                .filter(|setting| setting.is_present() && setting.origin() != Origin::Argv)
             {
-                if state.requires.iter().flatten().any(|required| *required == index) {
+                if setting.requires.iter().flatten().any(|required| *required == index) {
                     text += &format!(
                         "\n      needed by '{}', set by {}; or remove that",
-                        state.slot.name,
-                        state.origin()
+                        setting.opt.name,
+                        setting.origin()
                     );
                 }
             }

@@ -18,24 +18,24 @@ pub(crate) use self::errors::Refusal;
 pub(crate) use self::plan::Plan;
 use crate::Snapshot;
 use crate::definition::{Program, SEPARATOR, change_at, probe};
-use crate::merge::Resolution;
+use crate::merge::Merged;
 use crate::sniff::Route;
 
 /// Parses the line for a run. `root` is left as the plan redefines it.
 pub(crate) fn matches(
     root: &mut Command,
     plan: &Plan,
-    resolution: &Resolution,
+    merged: &Merged,
 ) -> Result<ArgMatches, Refusal> {
-    let slot_of = |written: &plan::Written| &resolution.states[written.setting].slot;
-    if plan.written.iter().any(|written| !slot_of(written).has_harmless_parser()) {
-        rehearse(root.clone(), plan, resolution).map_err(Refusal::Line)?;
+    let opt_of = |written: &plan::Written| &merged.settings[written.setting].opt;
+    if plan.written.iter().any(|written| !opt_of(written).has_harmless_parser()) {
+        rehearse(root.clone(), plan, merged).map_err(Refusal::Line)?;
     }
     let mut matches = plan.parse(root).map_err(Refusal::Run)?;
     // With `ignore_errors`, clap stops at a bad value without a word, and loses the rest of the line.
     let was_cut_short = |written: &&plan::Written| {
-        let (slot, id) = (slot_of(written), slot_of(written).arg.get_id().as_str());
-        levels(&matches).nth(slot.reach).is_some_and(|matches| {
+        let (opt, id) = (opt_of(written), opt_of(written).arg.get_id().as_str());
+        levels(&matches).nth(opt.reach).is_some_and(|matches| {
             let count = matches.try_get_raw(id).ok().flatten().map(|values| values.len());
             count.is_some_and(|count| count < written.count)
                 && matches.value_source(id) == Some(ValueSource::CommandLine)
@@ -49,26 +49,22 @@ pub(crate) fn matches(
 }
 
 /// Parses the line with only the harmless parsers, to see what clap says to it.
-pub(crate) fn rehearse(
-    mut root: Command,
-    plan: &Plan,
-    resolution: &Resolution,
-) -> Result<(), clap::Error> {
+pub(crate) fn rehearse(mut root: Command, plan: &Plan, merged: &Merged) -> Result<(), clap::Error> {
     plan.redefine(&mut root);
-    rehearse_redefined(root, plan, resolution)
+    rehearse_redefined(root, plan, merged)
 }
 
 /// The same, for a `root` that the plan has redefined already.
 pub(crate) fn rehearse_redefined(
     mut root: Command,
     plan: &Plan,
-    resolution: &Resolution,
+    merged: &Merged,
 ) -> Result<(), clap::Error> {
     for level in 0..=plan.path.len() {
         let here =
-            resolution.states.iter().map(|state| &state.slot).filter(|slot| slot.is_on(level));
+            merged.settings.iter().map(|setting| &setting.opt).filter(|opt| opt.is_on(level));
         let risky: Vec<_> =
-            here.filter(|slot| !slot.has_harmless_parser()).map(|slot| slot.arg.get_id()).collect();
+            here.filter(|opt| !opt.has_harmless_parser()).map(|opt| opt.arg.get_id()).collect();
         change_at(&mut root, &plan.path[..level], |command| {
             probe::without_parsers(command, |arg| risky.contains(&arg.get_id()))
         });

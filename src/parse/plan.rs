@@ -14,13 +14,13 @@ use clap::{Arg, ArgAction, Command, Id};
 use clap_lex::OsStrExt as _;
 
 use crate::Snapshot;
+use crate::definition::opt::{Access, Kind, Shape};
 use crate::definition::probe::{self, Relations};
-use crate::definition::slot::{Access, Kind, Shape};
 use crate::definition::{
     Program, SEPARATOR, arguments, change_at, find, needs_spare, spelling, takes_values,
 };
-use crate::merge::offer::{Offer, Raw};
-use crate::merge::{Given, Resolution, State};
+use crate::merge::layer_value::{LayerValue, Raw};
+use crate::merge::{Merged, MergedOpt, OptValue};
 use crate::sniff::{Route, Token};
 
 pub(crate) struct Plan {
@@ -61,52 +61,52 @@ impl Plan {
     /// The line with the configured values in it, the lowest layer's first.
     pub(crate) fn new(
         program: &Program,
-        resolution: &Resolution,
+        merged: &Merged,
         route: &Route,
         typed: Option<&[OsString]>,
         snapshot: &Snapshot,
     ) -> Self {
-        let states = &resolution.states;
-        let any_is_ours = states.iter().any(|state| {
-            state.is_present() && state.typed.is_empty() && state.plain_variable().is_none()
+        let settings = &merged.settings;
+        let any_is_ours = settings.iter().any(|setting| {
+            setting.is_present() && setting.typed.is_empty() && setting.plain_variable().is_none()
         });
         // clap reads a variable after the line, so beside other values its index would be wrong.
-        let is_left_to_clap = |state: &&State| {
-            let text = match &state.offers[..] {
-                _ if state.typed.is_empty() => state.plain_variable(),
+        let is_left_to_clap = |setting: &&MergedOpt| {
+            let text = match &setting.layer_values[..] {
+                _ if setting.typed.is_empty() => setting.plain_variable(),
                 // clap still reads a typed global option's variable on the other levels.
-                [Offer { raw: Raw::Own(text), barred: None, .. }]
-                    if state.is_typed_on()
-                        && !state.slot.marks.from_spec
-                        && !state.slot.marks.append =>
+                [LayerValue { raw: Raw::Own(text), barred: None, .. }]
+                    if setting.is_typed_on()
+                        && !setting.opt.marks.from_spec
+                        && !setting.opt.marks.append =>
                 {
                     Some(&**text)
                 }
                 _ => None,
             };
             text.is_some()
-                && (!any_is_ours || state.slot.access == Access::OwnVariable)
-                && probe::captured_variable(&state.slot.arg).as_deref() == text
+                && (!any_is_ours || setting.opt.access == Access::OwnVariable)
+                && probe::captured_variable(&setting.opt.arg).as_deref() == text
         };
-        let left_to_clap: Vec<&State> = states.iter().filter(is_left_to_clap).collect();
-        let mut order: Vec<usize> = (0..states.len()).collect();
+        let left_to_clap: Vec<&MergedOpt> = settings.iter().filter(is_left_to_clap).collect();
+        let mut order: Vec<usize> = (0..settings.len()).collect();
         crate::base::order::by_key(&mut order, |index| {
-            states[*index]
+            settings[*index]
                 .configured()
-                .map(|pick| (std::cmp::Reverse(pick.standing), pick.origin.line()))
+                .map(|winner| (std::cmp::Reverse(winner.priority), winner.origin.line()))
         });
         let mut planner = Planner::new(program, route);
         for index in order
             .into_iter()
-            .filter(|index| !left_to_clap.iter().any(|left| std::ptr::eq(*left, &states[*index])))
+            .filter(|index| !left_to_clap.iter().any(|left| std::ptr::eq(*left, &settings[*index])))
         {
             let is_required = || {
-                states.iter().any(|state| {
-                    state.is_present()
-                        && state.requires.iter().flatten().any(|required| *required == index)
+                settings.iter().any(|setting| {
+                    setting.is_present()
+                        && setting.requires.iter().flatten().any(|required| *required == index)
                 })
             };
-            planner.add(index, &states[index], &is_required);
+            planner.add(index, &settings[index], &is_required);
         }
         planner.finish(&left_to_clap, typed, snapshot)
     }
@@ -158,7 +158,7 @@ impl<'a> Planner<'a> {
 
     fn finish(
         mut self,
-        left_to_clap: &[&State],
+        left_to_clap: &[&MergedOpt],
         typed: Option<&[OsString]>,
         snapshot: &Snapshot,
     ) -> Plan {
@@ -168,8 +168,8 @@ impl<'a> Planner<'a> {
                 self.route.levels[level].words().any(|word| *word == Token::separator());
             for arg in arguments(command) {
                 let reads_variable = || {
-                    left_to_clap.iter().any(|state| {
-                        state.slot.is_on(level) && state.slot.arg.get_id() == arg.get_id()
+                    left_to_clap.iter().any(|setting| {
+                        setting.opt.is_on(level) && setting.opt.arg.get_id() == arg.get_id()
                     })
                 };
                 if arg.get_env().is_some() && !reads_variable() {
@@ -217,88 +217,91 @@ impl<'a> Planner<'a> {
         self.changes.push(Change { level, index, arg: change(arg) });
     }
 
-    fn add(&mut self, index: usize, state: &State, is_required: &dyn Fn() -> bool) {
-        let slot = &state.slot;
+    fn add(&mut self, index: usize, setting: &MergedOpt, is_required: &dyn Fn() -> bool) {
+        let opt = &setting.opt;
         let appends =
-            state.configured().filter(|pick| slot.marks.append && pick.given.is_present());
-        let Some(level) = state.typed_at.filter(|_| state.is_typed_on()) else {
-            return match state.explicit() {
-                Some(given) if state.is_on_the_line() => self.write_everywhere(index, state, given),
-                Some(given) => self.switch_off(state, &given),
+            setting.configured().filter(|winner| opt.marks.append && winner.given.is_present());
+        let Some(level) = setting.typed_at.filter(|_| setting.is_typed_on()) else {
+            return match setting.explicit() {
+                Some(given) if setting.is_on_the_line() => {
+                    self.write_everywhere(index, setting, given)
+                }
+                Some(given) => self.switch_off(setting, &given),
                 None => {}
             };
         };
         let accumulates = || {
-            matches!(slot.arg.get_action(), ArgAction::Append)
-                && !Relations::of(self.command(level)).overrides_itself(slot.arg.get_id())
+            matches!(opt.arg.get_action(), ArgAction::Append)
+                && !Relations::of(self.command(level)).overrides_itself(opt.arg.get_id())
         };
-        if let Some(pick) = appends.filter(|pick| {
-            (needs_spare(&slot.arg) || is_simple(&slot.arg, &pick.given)) && accumulates()
+        if let Some(winner) = appends.filter(|winner| {
+            (needs_spare(&opt.arg) || is_simple(&opt.arg, &winner.given)) && accumulates()
         }) {
-            return self.write(level, index, state, &pick.given);
+            return self.write(level, index, setting, &winner.given);
         }
         // clap checks each level before it shares global options among them, so a configured value
         // would miss the typed global option that it requires.
-        let must_be_shared = slot.home < slot.reach && is_required();
+        let must_be_shared = opt.home < opt.reach && is_required();
         // Too few or too many typed values are left for clap to report.
-        let is_well_typed =
-            || state.typed.iter().all(|typed| typed.negated || fits(&slot.arg, typed.values.len()));
+        let is_well_typed = || {
+            setting.typed.iter().all(|typed| typed.negated || fits(&opt.arg, typed.values.len()))
+        };
         if let Some(given) = (appends.is_some() || must_be_shared)
-            .then(|| state.explicit())
+            .then(|| setting.explicit())
             .flatten()
             .filter(|_| is_well_typed())
         {
-            self.route.levels[slot.home..=slot.reach]
+            self.route.levels[opt.home..=opt.reach]
                 .iter_mut()
-                .for_each(|level| level.erase(slot.arg.get_id()));
-            self.write_everywhere(index, state, given);
+                .for_each(|level| level.erase(opt.arg.get_id()));
+            self.write_everywhere(index, setting, given);
         }
     }
 
-    fn switch_off(&mut self, state: &State, given: &Given) {
-        let arg = &state.slot.arg;
+    fn switch_off(&mut self, setting: &MergedOpt, given: &OptValue) {
+        let arg = &setting.opt.arg;
         let off = match arg.get_action() {
             ArgAction::SetFalse => vec!["true".into()],
             ArgAction::SetTrue | ArgAction::Count => given.words(),
             _ => Vec::new(),
         };
-        for level in state.slot.home..=state.slot.reach {
+        for level in setting.opt.home..=setting.opt.reach {
             self.change(level, arg.get_id(), |arg| arg.default_values(off.clone()));
         }
     }
 
     /// A global option goes on every level, to meet the relations there. clap hands the deepest
     /// level's values to all, so the parser need not run on the others.
-    fn write_everywhere(&mut self, index: usize, state: &State, mut given: Given) {
-        let slot = &state.slot;
-        if let Given::Values(occurrences) = &mut given
+    fn write_everywhere(&mut self, index: usize, setting: &MergedOpt, mut given: OptValue) {
+        let opt = &setting.opt;
+        if let OptValue::Values(occurrences) = &mut given
             && occurrences.len() > 1
-            && Relations::of(self.command(slot.reach)).overrides_itself(slot.arg.get_id())
+            && Relations::of(self.command(opt.reach)).overrides_itself(opt.arg.get_id())
         {
             *occurrences = vec![occurrences.concat()];
         }
         let may_repeat = || {
-            slot.shape == Shape::Count
-                || !matches!(slot.kind, Kind::Int | Kind::Float) && slot.has_harmless_parser()
+            opt.shape == Shape::Count
+                || !matches!(opt.kind, Kind::Int | Kind::Float) && opt.has_harmless_parser()
         };
-        for level in slot.home..=slot.reach {
+        for level in opt.home..=opt.reach {
             let forbids_options = level < self.route.path.len()
                 && self.command(level).is_args_conflicts_with_subcommands_set();
-            match (forbids_options, level == slot.reach) {
-                (true, true) => self.as_default(level, state, &given),
+            match (forbids_options, level == opt.reach) {
+                (true, true) => self.as_default(level, setting, &given),
                 (true, false) => {}
                 (false, deepest) if deepest || may_repeat() => {
-                    self.write(level, index, state, &given)
+                    self.write(level, index, setting, &given)
                 }
-                (false, _) => self.mention(level, &slot.arg),
+                (false, _) => self.mention(level, &opt.arg),
             }
         }
     }
 
-    fn as_default(&mut self, level: usize, state: &State, given: &Given) {
+    fn as_default(&mut self, level: usize, setting: &MergedOpt, given: &OptValue) {
         let values =
-            state.plain_variable().map_or_else(|| given.words(), |text| vec![text.to_owned()]);
-        self.change(level, state.slot.arg.get_id(), |arg| {
+            setting.plain_variable().map_or_else(|| given.words(), |text| vec![text.to_owned()]);
+        self.change(level, setting.opt.arg.get_id(), |arg| {
             arg.required(false).default_values(values)
         });
     }
@@ -312,27 +315,30 @@ impl<'a> Planner<'a> {
         }
     }
 
-    fn write(&mut self, level: usize, index: usize, state: &State, given: &Given) {
-        let Some(arg) = find(self.command(level), state.slot.arg.get_id().as_str()) else { return };
+    fn write(&mut self, level: usize, index: usize, setting: &MergedOpt, given: &OptValue) {
+        let Some(arg) = find(self.command(level), setting.opt.arg.get_id().as_str()) else {
+            return;
+        };
         let is_typed_here = self.route.levels[level]
             .tokens
             .iter()
             .any(|token| token.id.as_ref() == Some(arg.get_id()));
         let redefined =
-            |arg: Arg| match (given, state.plain_variable().filter(|_| state.typed.is_empty())) {
+            |arg: Arg| match (given, setting.plain_variable().filter(|_| setting.typed.is_empty()))
+            {
                 // A flag's own variable goes through the flag's parser.
-                (Given::Flag(_) | Given::Count(_), Some(text)) => {
+                (OptValue::Flag(_) | OptValue::Count(_), Some(text)) => {
                     arg.num_args(0).default_missing_value(text.to_owned())
                 }
-                (Given::Flag(_), _) if takes_values(&arg) => {
+                (OptValue::Flag(_), _) if takes_values(&arg) => {
                     let on = matches!(arg.get_action(), ArgAction::SetTrue).to_string();
                     arg.num_args(0).default_missing_value(on)
                 }
                 // The value of a bare option is split at the option's own delimiter.
-                (Given::Values(_), _) if given.words().is_empty() => {
+                (OptValue::Values(_), _) if given.words().is_empty() => {
                     arg.num_args(0..=1).require_equals(true)
                 }
-                (Given::Values(_), _) if !is_simple(&arg, given) => {
+                (OptValue::Values(_), _) if !is_simple(&arg, given) => {
                     arg.value_delimiter('\0').num_args(0..=1).require_equals(true)
                 }
                 _ => arg,
@@ -342,11 +348,11 @@ impl<'a> Planner<'a> {
         } else {
             self.redefine(level, arg.get_id(), redefined)
         };
-        let Some((name, shown)) = defined else { return self.as_default(level, state, given) };
+        let Some((name, shown)) = defined else { return self.as_default(level, setting, given) };
         let (name, words) = (OsString::from(name), &mut self.words[level]);
         let count =
             match given {
-                Given::Values(occurrences) => {
+                OptValue::Values(occurrences) => {
                     let attached = |values: &Vec<OsString>| {
                         [name.clone(), values.join(OsStr::new("\0"))].join(OsStr::new("="))
                     };
@@ -355,7 +361,7 @@ impl<'a> Planner<'a> {
                     }));
                     occurrences.iter().map(Vec::len).sum()
                 }
-                Given::Count(count) if state.plain_variable().is_none() => {
+                OptValue::Count(count) if setting.plain_variable().is_none() => {
                     words.extend(std::iter::repeat_n(name, usize::from(*count)));
                     1
                 }
@@ -364,7 +370,7 @@ impl<'a> Planner<'a> {
                     usize::from(!arg.get_action().takes_values())
                 }
             };
-        if level == state.slot.reach || is_typed_here {
+        if level == setting.opt.reach || is_typed_here {
             self.written.push(Written { setting: index, shown, count });
         }
     }
@@ -415,8 +421,8 @@ impl<'a> Planner<'a> {
 }
 
 /// Whether the option takes `given` as it is defined, one attached value at a time.
-fn is_simple(arg: &Arg, given: &Given) -> bool {
-    let Given::Values(occurrences) = given else { return true };
+fn is_simple(arg: &Arg, given: &OptValue) -> bool {
+    let OptValue::Values(occurrences) = given else { return true };
     let splits = |value: &OsString| {
         arg.get_value_delimiter()
             .is_some_and(|delimiter| value.contains(delimiter.encode_utf8(&mut [0; 4])))

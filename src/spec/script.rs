@@ -80,7 +80,7 @@ impl Spec {
 
     #[cfg(feature = "phil")]
     fn master(&self) -> Option<crate::spec::phil::program::Program<'_>> {
-        (crate::formats::Dialect::of(&self.path) == Some(crate::formats::Dialect::Phil))
+        (crate::formats::FileFormat::of(&self.path) == Some(crate::formats::FileFormat::Phil))
             .then(|| crate::spec::phil::program::Program(&self.path))
     }
 

@@ -7,8 +7,8 @@ use clap::parser::ValueSource;
 use crate::answers::config::value;
 use crate::base::json::Json;
 use crate::base::text;
-use crate::definition::slot::{Shape, Slot};
-use crate::merge::Given;
+use crate::definition::opt::{Opt, Shape};
+use crate::merge::OptValue;
 use crate::{Error, Origin, Resolved};
 
 #[derive(Default)]
@@ -32,18 +32,18 @@ pub(crate) struct Row {
 impl Values {
     pub(super) fn of(resolved: &Resolved) -> Self {
         let mut rows: Vec<Row> = Vec::new();
-        let shadowed = |slot: &Slot| {
+        let shadowed = |opt: &Opt| {
             resolved
                 .settings
                 .iter()
-                .any(|(other, _)| other.home > slot.home && other.name == slot.name)
+                .any(|(other, _)| other.home > opt.home && other.name == opt.name)
         };
-        for (slot, origin) in resolved
+        for (opt, origin) in resolved
             .settings
             .iter()
-            .filter(|(slot, _)| slot.home == resolved.path.len() || !shadowed(slot))
+            .filter(|(opt, _)| opt.home == resolved.path.len() || !shadowed(opt))
         {
-            let (matches, id) = (resolved.matches_at(slot.reach), slot.arg.get_id().as_str());
+            let (matches, id) = (resolved.matches_at(opt.reach), opt.arg.get_id().as_str());
             let words: Vec<OsString> = matches
                 .try_get_raw(id)
                 .ok()
@@ -52,19 +52,19 @@ impl Values {
                 .flatten()
                 .map(Into::into)
                 .collect();
-            let given = match slot.shape {
-                Shape::Flag | Shape::Count => Given::built_in(slot, &words),
+            let given = match opt.shape {
+                Shape::Flag | Shape::Count => OptValue::built_in(opt, &words),
                 _ => (!words.is_empty()
                     || matches.value_source(id) == Some(ValueSource::CommandLine))
-                .then(|| Given::Values(vec![words.clone()])),
+                .then(|| OptValue::Values(vec![words.clone()])),
             };
             rows.push(Row {
-                name: slot.name.clone(),
-                json: value::json(slot, given.as_ref(), value::Secrets::Plain),
+                name: opt.name.clone(),
+                json: value::json(opt, given.as_ref(), value::Secrets::Plain),
                 words,
-                list: slot.shape == Shape::List,
+                list: opt.shape == Shape::List,
                 origin: origin.clone(),
-                shown: given.map(|given| given.show(slot)).unwrap_or_default(),
+                shown: given.map(|given| given.show(opt)).unwrap_or_default(),
             });
         }
         // A script does arithmetic on these, where `010` would be octal.

@@ -4,7 +4,7 @@ use clap::builder::StyledStr;
 
 use crate::Origin;
 use crate::base::text;
-use crate::merge::{Given, State};
+use crate::merge::{MergedOpt, OptValue};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Candidate {
@@ -35,19 +35,19 @@ impl Candidate {
         Self { word: format!("{prefix}{}", self.word), stem: prefix.len() + self.stem, ..self }
     }
 
-    pub(crate) fn showing(self, state: Option<&State>) -> Self {
-        let shown = state.and_then(|state| {
+    pub(crate) fn showing(self, setting: Option<&MergedOpt>) -> Self {
+        let shown = setting.and_then(|setting| {
             Some((
-                state,
-                state
+                setting,
+                setting
                     .untyped()
-                    .filter(|(given, _)| matches!(given, Given::Flag(_) | Given::Count(_)))
-                    .or(state.noteworthy())?,
+                    .filter(|(given, _)| matches!(given, OptValue::Flag(_) | OptValue::Count(_)))
+                    .or(setting.noteworthy())?,
             ))
         });
         Self {
-            value: shown.map(|(state, (given, origin))| {
-                (given.show(&state.slot), (origin != Origin::Default).then(|| origin.short()))
+            value: shown.map(|(setting, (given, origin))| {
+                (given.show(&setting.opt), (origin != Origin::Default).then(|| origin.short()))
             }),
             ..self
         }

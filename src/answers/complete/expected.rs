@@ -6,13 +6,13 @@ use clap::{Arg, ArgAction, Command};
 
 use super::{Candidate, Request, engine, values};
 use crate::answers::{config, help};
-use crate::base::error::Findings;
+use crate::base::error::Diagnostics;
 use crate::definition::added::{AddedOption, opposite_of};
 use crate::definition::probe::{Relations, Together};
 use crate::definition::{
     Program, arguments, find, has_long, has_short, is_flag, name_of, takes_values,
 };
-use crate::merge::{Ground, Purpose, Resolution, State};
+use crate::merge::{Ground, Merged, MergedOpt, Purpose};
 use crate::sniff::{Line, Pending};
 
 pub(super) fn at(
@@ -31,10 +31,10 @@ pub(super) fn at(
     if let Pending::Added(addition) = line.at.pending {
         return values::of_added(addition, word, ground);
     }
-    let (mut commands, mut resolution) = (Vec::new(), Resolution::empty(path));
+    let (mut commands, mut merged) = (Vec::new(), Merged::empty(path));
     if !program.is_added(path) {
-        resolution =
-            ground.resolve(program, &line.route, &[], Purpose::Show, &mut Findings::default());
+        merged =
+            ground.resolve(program, &line.route, &[], Purpose::Show, &mut Diagnostics::default());
     } else if !word.starts_with('-')
         && line.at.pending_option().is_none()
         && let Some(found) = config::complete(program, line, word, ground)
@@ -43,14 +43,14 @@ pub(super) fn at(
     }
     let is_dashed = word.starts_with('-');
     if !is_dashed {
-        commands = subcommands(program, line, &resolution, ground);
+        commands = subcommands(program, line, &merged, ground);
     }
     let cursor = Cursor {
         relations: RefCell::new(None),
         program,
         command: program.command(path),
         line,
-        resolution: &resolution,
+        merged: &merged,
         word,
         ground,
     };
@@ -94,13 +94,13 @@ pub(super) fn at(
 fn subcommands(
     program: &mut Program,
     line: &Line,
-    resolution: &Resolution,
+    merged: &Merged,
     ground: Ground<'_>,
 ) -> Vec<(Candidate, Option<String>)> {
     let path = &line.route.path;
     let command = program.command(path);
     let lacks = |arg: &Arg| {
-        arg.is_required_set() && !resolution.state(arg.get_id()).is_some_and(State::is_present)
+        arg.is_required_set() && !merged.setting(arg.get_id()).is_some_and(MergedOpt::is_present)
     };
     let too_early = !line.at.helping
         && !command.is_subcommand_negates_reqs_set()
@@ -136,7 +136,7 @@ struct Cursor<'a> {
     program: &'a Program,
     command: &'a Command,
     line: &'a Line,
-    resolution: &'a Resolution,
+    merged: &'a Merged,
     word: &'a str,
     ground: Ground<'a>,
 }
@@ -178,7 +178,7 @@ impl Cursor<'_> {
     fn values(&self, arg: &Arg, index: usize, typed: &str, bound: bool) -> Vec<Candidate> {
         let mut found = values::of(
             arg,
-            self.resolution.state(arg.get_id()),
+            self.merged.setting(arg.get_id()),
             index,
             typed,
             self.program.is_config_option(arg),
@@ -210,26 +210,26 @@ impl Cursor<'_> {
 
     /// Whether `arg` is the program's own flag for undoing one that a layer has turned on.
     fn undoes_configured(&self, arg: &Arg) -> bool {
-        let is_undone = |state: &State| {
+        let is_undone = |setting: &MergedOpt| {
             let mut relations = self.relations.borrow_mut();
             let relations = relations.get_or_insert_with(|| Relations::of(self.command));
-            opposite_of(&state.slot.arg) == name_of(arg)
-                || relations.together(&[state.slot.arg.get_id(), arg.get_id()])
+            opposite_of(&setting.opt.arg) == name_of(arg)
+                || relations.together(&[setting.opt.arg.get_id(), arg.get_id()])
                     == Together::Overridden
         };
         is_flag(arg)
             && self
-                .resolution
+                .merged
                 .innermost()
-                .filter(|state| state.typed.is_empty() && state.is_present())
+                .filter(|setting| setting.typed.is_empty() && setting.is_present())
                 .any(is_undone)
     }
 
     fn allows(&self, arg: &Arg) -> bool {
         let once = self
-            .resolution
-            .state(arg.get_id())
-            .is_some_and(|state| state.slot.marks.once && !state.typed.is_empty());
+            .merged
+            .setting(arg.get_id())
+            .is_some_and(|setting| setting.opt.marks.once && !setting.typed.is_empty());
         let repeats = matches!(arg.get_action(), ArgAction::Append | ArgAction::Count);
         let is_setting = crate::definition::is_setting(arg);
         !once
@@ -308,7 +308,7 @@ impl Cursor<'_> {
             if open { name + "=" } else { name },
             arg.get_help().or(arg.get_long_help()),
         );
-        Candidate { open, ..candidate.showing(self.resolution.state(arg.get_id())) }
+        Candidate { open, ..candidate.showing(self.merged.setting(arg.get_id())) }
     }
 
     fn options(&self) -> Vec<Candidate> {
@@ -318,7 +318,7 @@ impl Cursor<'_> {
             !arg.is_positional() && (!arg.is_hide_set() || self.undoes_configured(arg))
         };
         for arg in arguments(self.command).filter(is_shown) {
-            let state = self.resolution.state(arg.get_id());
+            let setting = self.merged.setting(arg.get_id());
             let long = |name: &str| self.option(arg, format!("--{name}"));
             if self.allows(arg) {
                 let own = arg.get_long().map(long);
@@ -344,8 +344,9 @@ impl Cursor<'_> {
                         .map(|short| self.option(arg, format!("-{short}"))),
                 );
             }
-            let is_on = state
-                .is_some_and(|state| state.can_be_undone() || is_flag(arg) && state.is_typed_on());
+            let is_on = setting.is_some_and(|setting| {
+                setting.can_be_undone() || is_flag(arg) && setting.is_typed_on()
+            });
             let is_offered = is_on || is_flag(arg) && arg.get_long().is_some();
             if let Some(name) = is_offered.then(|| self.program.added_opposite(path, arg)).flatten()
             {
@@ -353,7 +354,7 @@ impl Cursor<'_> {
                 let help = format!("Undo {}", crate::definition::spelling(arg)).into();
                 found.push(Candidate {
                     obscure: !matters,
-                    ..Candidate::new(format!("--{name}"), Some(&help)).showing(state)
+                    ..Candidate::new(format!("--{name}"), Some(&help)).showing(setting)
                 });
             }
         }

@@ -10,19 +10,19 @@ use clap_complete::aot::{Shell, generate};
 use super::Candidate;
 use super::script::{MARK, is_plain_name};
 use crate::Error;
-use crate::base::error::Findings;
+use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::definition::added::shown_flag;
 use crate::definition::tree::reset;
 use crate::definition::{Program, arguments, is_help_command, joined, takes_values};
-use crate::merge::{Ground, State};
+use crate::merge::{Ground, MergedOpt};
 
 pub(super) fn script(
     program: &mut Program,
     shell: &str,
     name: &str,
     ground: Ground<'_>,
-    findings: &mut Findings,
+    diagnostics: &mut Diagnostics,
 ) -> Result<String, Error> {
     let shell: Shell = shell.parse().map_err(|_| {
         Error::usage(format!("there is no completion for '{}'", text::brief(shell)))
@@ -30,7 +30,7 @@ pub(super) fn script(
     for name in program.added_commands() {
         program.add_command(name);
     }
-    let mut command = copy(program, &[], ground, findings)?.name(name.to_owned());
+    let mut command = copy(program, &[], ground, diagnostics)?.name(name.to_owned());
     let mut script = Vec::new();
     generate(shell, &mut command, name, &mut script);
     Ok(format!(
@@ -43,11 +43,11 @@ fn copy(
     program: &mut Program,
     path: &[String],
     ground: Ground<'_>,
-    findings: &mut Findings,
+    diagnostics: &mut Diagnostics,
 ) -> Result<Command, Error> {
     program.open(path)?;
     program.list(path);
-    let resolution = (!program.is_added(path)).then(|| ground.show(program, path, findings));
+    let merged = (!program.is_added(path)).then(|| ground.show(program, path, diagnostics));
     let original = program.command(path);
     let mut command = Command::new(original.get_name().to_owned())
         .about(reset(original.get_about().map(|about| inert(&about.to_string()))))
@@ -61,7 +61,7 @@ fn copy(
         .chain(&ours)
         .filter(|arg| !arg.is_hide_set() && arg.get_long().is_none_or(is_plain_name))
     {
-        let state = resolution.as_ref().and_then(|resolution| resolution.state(arg.get_id()));
+        let setting = merged.as_ref().and_then(|merged| merged.setting(arg.get_id()));
         // Without its `required` and `last`, a positional after a list would be refused.
         if arg.is_positional()
             && command.get_positionals().any(|arg| matches!(arg.get_action(), ArgAction::Append))
@@ -69,9 +69,10 @@ fn copy(
             continue;
         }
         let count = command.get_arguments().count();
-        command = command.args(copy_of(arg, state, count));
-        if let Some(name) =
-            program.added_opposite(path, arg).filter(|_| state.is_some_and(State::can_be_undone))
+        command = command.args(copy_of(arg, setting, count));
+        if let Some(name) = program
+            .added_opposite(path, arg)
+            .filter(|_| setting.is_some_and(MergedOpt::can_be_undone))
         {
             command = command
                 .arg(shown_flag(&name).help(format!("Undo {}", crate::definition::spelling(arg))));
@@ -94,7 +95,7 @@ fn copy(
     );
     for name in &children {
         let path = joined(path, name);
-        let child = copy(program, &path, ground, findings)?;
+        let child = copy(program, &path, ground, diagnostics)?;
         let is_free = |alias: &&str| {
             is_plain_name(alias)
                 && *alias != "help"
@@ -112,9 +113,10 @@ fn copy(
     Ok(command)
 }
 
-fn copy_of(arg: &Arg, state: Option<&State>, number: usize) -> Option<Arg> {
-    let description =
-        Candidate::new("", arg.get_help().or(arg.get_long_help())).showing(state).description(120);
+fn copy_of(arg: &Arg, setting: Option<&MergedOpt>, number: usize) -> Option<Arg> {
+    let description = Candidate::new("", arg.get_help().or(arg.get_long_help()))
+        .showing(setting)
+        .description(120);
     let short = arg.get_short().filter(char::is_ascii_alphanumeric);
     if !arg.is_positional() && short.is_none() && arg.get_long().is_none() {
         return None;

@@ -18,7 +18,7 @@ use std::path::Path;
 
 pub(crate) use self::candidate::Candidate;
 use self::split::{Split, Word};
-use crate::base::error::Findings;
+use crate::base::error::Diagnostics;
 use crate::base::process;
 use crate::definition::{Program, joined};
 use crate::layers::{Pipes, host};
@@ -83,8 +83,8 @@ fn reply_to(program: &mut Program, request: &Request) -> Option<String> {
     let whole: Vec<OsString> =
         typed.iter().cloned().chain(stand_in).chain(request.after.iter().cloned()).collect();
     let tail = whole.len() - typed.len();
-    let mut findings = Findings::default();
-    let reading = pipeline::read(program, whole, Pipes::Skip, snapshot, &mut findings).ok()?;
+    let mut diagnostics = Diagnostics::default();
+    let reading = pipeline::read(program, whole, Pipes::Skip, snapshot, &mut diagnostics).ok()?;
     // An alias is expanded only if it stands before the cursor.
     let before = if reading.words.ends_with(&request.after) && !reading.words.starts_with(typed) {
         &reading.words[..reading.words.len().saturating_sub(tail)]

@@ -5,7 +5,7 @@ use std::path::Path;
 use clap::ArgMatches;
 
 use super::{Shell, fixed, install};
-use crate::base::error::Findings;
+use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::definition::Program;
 use crate::layers::Layers;
@@ -19,7 +19,7 @@ pub(crate) fn run(
     program: &mut Program,
     matches: &ArgMatches,
     ground: Ground<'_>,
-    findings: &mut Findings,
+    diagnostics: &mut Diagnostics,
 ) -> Result<Vec<u8>, Error> {
     let snapshot = ground.snapshot;
     let login = || Path::new(snapshot.get("SHELL")?).file_stem()?.to_str();
@@ -29,11 +29,11 @@ pub(crate) fn run(
     let names = names(program, snapshot)?;
     let script = match Shell::named(shell) {
         _ if matches.get_flag("static") => {
-            fixed::script(program, shell, &names[0], ground, findings)?
+            fixed::script(program, shell, &names[0], ground, diagnostics)?
         }
         Some(shell) => {
             // A live script holds no values, and is loaded with every new shell.
-            *findings = Findings::default();
+            *diagnostics = Diagnostics::default();
             live(shell, &names, &program.completer)?
         }
         None => {
@@ -64,7 +64,7 @@ pub(crate) fn for_shell(program: &mut Program, shell: &str) -> Result<String, Er
             shell,
             &names[0],
             Ground { layers: &layers, snapshot: &snapshot },
-            &mut Findings::default(),
+            &mut Diagnostics::default(),
         ),
     }
 }

@@ -8,15 +8,15 @@ use clap::{Arg, ValueHint};
 use super::{Candidate, engine};
 use crate::base::secret;
 use crate::definition::added::AddedOption;
+use crate::definition::opt::Kind;
 use crate::definition::plugins::is_executable;
-use crate::definition::slot::Kind;
-use crate::merge::{Given, Ground, State, validate};
+use crate::merge::{Ground, MergedOpt, OptValue, validate};
 use crate::{Origin, Snapshot};
 
 /// For the value number `index` of `arg`, of which `typed` is there so far. The effective value is first.
 pub(crate) fn of(
     arg: &Arg,
-    state: Option<&State>,
+    setting: Option<&MergedOpt>,
     index: usize,
     typed: &str,
     names_config: bool,
@@ -37,7 +37,8 @@ pub(crate) fn of(
             .collect()
     } else if hint == ValueHint::Unknown
         && arg.is_positional()
-        && state.is_some_and(|state| state.slot.kind == Kind::Text && !state.slot.marks.secret)
+        && setting
+            .is_some_and(|setting| setting.opt.kind == Kind::Text && !setting.opt.marks.secret)
     {
         // Without our script the shell would offer files here, and the argument may well be one.
         files(typed, ValueHint::AnyPath, snapshot)
@@ -54,8 +55,8 @@ pub(crate) fn of(
     } else {
         files(typed, hint, snapshot)
     };
-    if let Some(state) = state {
-        put_effective_first(&mut found, state, index);
+    if let Some(setting) = setting {
+        put_effective_first(&mut found, setting, index);
     }
     found.retain(|candidate| !secret::hides(OsStr::new(&candidate.word), false));
     found.retain(|candidate| {
@@ -66,13 +67,13 @@ pub(crate) fn of(
     found.into_iter().map(|candidate| candidate.behind(earlier)).collect()
 }
 
-fn put_effective_first(found: &mut Vec<Candidate>, state: &State, index: usize) {
-    let Some((given @ Given::Values(_), origin)) = state.noteworthy() else { return };
-    let slot = &state.slot;
-    if slot.masks_configured() || validate::check(slot, given, None).is_err() {
+fn put_effective_first(found: &mut Vec<Candidate>, setting: &MergedOpt, index: usize) {
+    let Some((given @ OptValue::Values(_), origin)) = setting.noteworthy() else { return };
+    let opt = &setting.opt;
+    if opt.masks_configured() || validate::check(opt, given, None).is_err() {
         return;
     }
-    let positional = slot.arg.get_num_args().is_some_and(|range| range.min_values() > 1);
+    let positional = opt.arg.get_num_args().is_some_and(|range| range.min_values() > 1);
     let words = given.words().into_iter().enumerate().filter(|(at, _)| !positional || *at == index);
     let label = if origin == Origin::Default {
         "default".to_owned()

@@ -7,7 +7,7 @@ use crate::base::save::Locked;
 use crate::base::text;
 use crate::formats::decode::Decoded;
 use crate::formats::edit::{Editor, Matcher};
-use crate::formats::{self, Dialect, read};
+use crate::formats::{self, FileFormat, read};
 use crate::layers::Layers;
 use crate::layers::places::Place;
 use crate::{Error, Origin};
@@ -31,8 +31,8 @@ impl Config<'_> {
         is_it: Matcher<'_>,
         edit: impl FnOnce(&Editor<'_>, Matcher<'_>) -> Option<Option<Vec<u8>>>,
     ) -> Result<bool, Error> {
-        let (label, named) = (&place.path, Dialect::of(&place.path));
-        if named == Some(Dialect::Phil) {
+        let (label, named) = (&place.path, FileFormat::of(&place.path));
+        if named == Some(FileFormat::Phil) {
             return Err(Error::file(format!(
                 "{} is a PHIL file, which only `config edit` changes",
                 text::path(label)
@@ -44,10 +44,10 @@ impl Config<'_> {
         } else {
             Decoded::default()
         };
-        let unreadable = |flaw: formats::Flaw| {
+        let unreadable = |line_error: formats::LineError| {
             Error::file(format!(
                 "{}\n\n  nothing was changed; mend the file first, with `config edit`",
-                flaw.located(label)
+                line_error.located(label)
             ))
         };
         let document = formats::parse(&file.text, named).map_err(unreadable)?;
@@ -82,7 +82,7 @@ impl Config<'_> {
         let layers = self.reload(self.choice);
         if was_set && !layers.each_file().any(|layer| self.is_at(&layer.file.location, place)) {
             let file = text::path(&place.path);
-            self.findings
+            self.diagnostics
                 .warn(|| format!("{file} is not among the files that a run from here reads"));
             return None;
         }
@@ -90,11 +90,11 @@ impl Config<'_> {
     }
 
     pub(super) fn warn_still_set(&mut self, name: &str, by: &Origin) {
-        self.findings.warn(|| format!("{name} is still set by {by}"));
+        self.diagnostics.warn(|| format!("{name} is still set by {by}"));
     }
 
     pub(super) fn warn_hidden(&mut self, name: &str, by: &Origin, value: &str) {
-        self.findings.warn(|| format!("{by} still hides the new value: {name} is {value}"));
+        self.diagnostics.warn(|| format!("{by} still hides the new value: {name} is {value}"));
     }
 
     pub(super) fn is_in(&self, origin: &Origin, place: &Place) -> bool {

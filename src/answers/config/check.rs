@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Config;
-use crate::base::error::Findings;
+use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::layers::{FileLayer, Layers};
 use crate::merge::table::Table;
 use crate::merge::unknown::{self, Scope};
-use crate::merge::{Ground, Reader, Resolution, validate};
+use crate::merge::{Ground, Merged, Reader, validate};
 use crate::{Error, Origin, Snapshot};
 
 impl Config<'_> {
@@ -16,14 +16,14 @@ impl Config<'_> {
         let Ground { layers, snapshot } = self.ground;
         let paths = self.program.open_all(&[])?;
         let views: Vec<FileLayer> = layers.each_file().flat_map(with_profiles).collect();
-        unknown::keys(self.program, &views, Scope::All, snapshot, self.findings);
-        layers.warn_of_project_aliases(self.findings);
+        unknown::keys(self.program, &views, Scope::All, snapshot, self.diagnostics);
+        layers.warn_of_project_aliases(self.diagnostics);
         for (name, alias) in layers.aliases() {
-            self.findings.errors.extend(alias.words().err());
+            self.diagnostics.errors.extend(alias.words().err());
             if self.program.child(&[], name).is_some()
                 || self.program.added_commands().contains(&name)
             {
-                self.findings.errors.push(Error::value(format!(
+                self.diagnostics.errors.push(Error::value(format!(
                     "{}: the alias '{name}' is never used: a command has that name",
                     alias.origin
                 )));
@@ -53,24 +53,24 @@ impl Config<'_> {
             alone.chain([(Layers { host: layers.host.clone(), ..Layers::default() }, snapshot)])
         {
             for path in &paths {
-                let resolution =
-                    Ground { layers: &layers, snapshot }.show(self.program, path, self.findings);
-                self.findings.errors.extend(resolution.invalid_values());
-                for state in resolution.innermost() {
-                    let note = state.configured().and_then(|pick| {
-                        Some((&pick.origin, validate::unchecked(&state.slot, &pick.given)?))
+                let merged =
+                    Ground { layers: &layers, snapshot }.show(self.program, path, self.diagnostics);
+                self.diagnostics.errors.extend(merged.invalid_values());
+                for setting in merged.innermost() {
+                    let note = setting.configured().and_then(|winner| {
+                        Some((&winner.origin, validate::unchecked(&setting.opt, &winner.given)?))
                     });
                     if let Some((origin, note)) = note {
-                        self.findings.warn(|| format!("{origin}: {note}"));
+                        self.diagnostics.warn(|| format!("{origin}: {note}"));
                     }
                 }
-                verdicts.note(&resolution, snapshot);
+                verdicts.note(&merged, snapshot);
             }
         }
         self.program.sources = sources;
         let variables = self.unknown_variables(&paths, &verdicts);
-        self.findings.errors.extend(verdicts.0.into_values().flatten());
-        self.findings.stop_on_errors()?;
+        self.diagnostics.errors.extend(verdicts.0.into_values().flatten());
+        self.diagnostics.stop_on_errors()?;
         let counted = |count: usize, noun: &str| {
             format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
         };
@@ -93,7 +93,7 @@ impl Config<'_> {
                 &Layers { files: files.collect(), ..Layers::default() },
             ));
         }
-        self.findings.errors.extend(tables.iter().filter_map(Table::fault));
+        self.diagnostics.errors.extend(tables.iter().filter_map(Table::fault));
     }
 
     /// Reports the variables with our prefix that nothing reads, and returns how many have the prefix.
@@ -109,13 +109,13 @@ impl Config<'_> {
             others.extend(self.program.plugins(path, snapshot).iter().map(|name| {
                 self.program.variable(&crate::definition::joined(path, name).join("."))
             }));
-            for slot in crate::definition::slot::slots(self.program, path) {
-                known.extend(slot.variables(self.program, path));
+            for opt in crate::definition::opt::opts(self.program, path) {
+                known.extend(opt.variables(self.program, path));
                 // The name of an option that has no derived variable is the program's to use.
-                if slot.marks.no_variable || self.program.leaves_out(&slot.marks) {
+                if opt.marks.no_variable || self.program.leaves_out(&opt.marks) {
                     others_whole.extend(
-                        (0..=slot.reach)
-                            .map(|depth| self.program.variable(&slot.key_at(path, depth))),
+                        (0..=opt.reach)
+                            .map(|depth| self.program.variable(&opt.key_at(path, depth))),
                     );
                 }
             }
@@ -142,7 +142,7 @@ impl Config<'_> {
             );
             let advice =
                 near.map(|near| format!("; did you mean '{stem}{near}'?")).unwrap_or_default();
-            self.findings
+            self.diagnostics
                 .errors
                 .push(Error::value(format!("{}: unknown variable{advice}", text::brief(name))));
         }
@@ -166,22 +166,25 @@ fn with_profiles(layer: &FileLayer) -> Vec<FileLayer> {
 struct Verdicts(BTreeMap<String, Option<Error>>);
 
 impl Verdicts {
-    fn note(&mut self, resolution: &Resolution, snapshot: &Snapshot) {
-        for state in resolution.innermost() {
-            for group in state.offers.chunk_by(|a, b| a.standing == b.standing) {
-                let read =
-                    Reader { slot: &state.slot, snapshot, findings: &mut Findings::default() }
-                        .read(group);
+    fn note(&mut self, merged: &Merged, snapshot: &Snapshot) {
+        for setting in merged.innermost() {
+            for group in setting.layer_values.chunk_by(|a, b| a.priority == b.priority) {
+                let read = Reader {
+                    opt: &setting.opt,
+                    snapshot,
+                    diagnostics: &mut Diagnostics::default(),
+                }
+                .read(group);
                 let checked = read.and_then(|read| {
                     read.map_or(Ok(()), |(given, origin)| {
-                        validate::check(&state.slot, &given, Some(&origin))
+                        validate::check(&setting.opt, &given, Some(&origin))
                     })
                 });
                 let mut fault = checked.err().filter(|_| group[0].barred.is_none());
-                for offer in group {
-                    let place = match &offer.origin {
+                for layer_value in group {
+                    let place = match &layer_value.origin {
                         Origin::Env { name } => name.clone(),
-                        origin => format!("{origin} {}", state.slot.name),
+                        origin => format!("{origin} {}", setting.opt.name),
                     };
                     let fault = fault.take();
                     if fault.is_none() || !self.0.contains_key(&place) {

@@ -8,9 +8,9 @@ use std::path::Path;
 use super::{Config, value};
 use crate::Error;
 use crate::base::text;
-use crate::definition::slot::{Access, Kind};
+use crate::definition::opt::{Access, Kind};
 use crate::formats::{Value, spell};
-use crate::merge::Given;
+use crate::merge::OptValue;
 use crate::merge::table::{Leaf, Table, typed};
 
 impl Config<'_> {
@@ -18,26 +18,27 @@ impl Config<'_> {
         let mut sections = Sections::default();
         // A key also reaches the commands below its section, which may need a key to take it back.
         let mut written: BTreeMap<(Vec<String>, String), Vec<OsString>> = BTreeMap::new();
-        for resolution in self.show_all(&[])? {
-            let path = &resolution.path;
+        for merged in self.show_all(&[])? {
+            let path = &merged.path;
             let lines = sections.of(path);
-            for state in resolution.innermost().filter(|state| state.slot.access == Access::Layered)
+            for setting in
+                merged.innermost().filter(|setting| setting.opt.access == Access::Layered)
             {
-                let (slot, name) = (&state.slot, text::fold(&state.slot.name).into_owned());
-                let Some(mut given) = state.effective() else { continue };
+                let (opt, name) = (&setting.opt, text::fold(&setting.opt.name).into_owned());
+                let Some(mut given) = setting.effective() else { continue };
                 let inherited = (0..path.len())
                     .rev()
                     .find_map(|depth| written.get(&(path[..depth].to_vec(), name.clone())));
                 if inherited
                     .cloned()
-                    .or_else(|| state.built_in.as_ref().map(Given::words))
+                    .or_else(|| setting.built_in.as_ref().map(OptValue::words))
                     .unwrap_or_default()
                     == given.words()
                 {
                     continue;
                 }
                 written.insert((path.clone(), name), given.words());
-                if let (Given::Values(values), Kind::Path) = (&mut given, slot.kind) {
+                if let (OptValue::Values(values), Kind::Path) = (&mut given, opt.kind) {
                     values
                         .iter_mut()
                         .flatten()
@@ -46,12 +47,12 @@ impl Config<'_> {
                             *word = self.ground.snapshot.locate(Path::new(word)).into()
                         });
                 }
-                let value = if value::is_secret(slot, &given) {
+                let value = if value::is_secret(opt, &given) {
                     Err(SECRET)
                 } else {
-                    value::written(slot, &given).ok_or("a TOML file cannot hold its value")
+                    value::written(opt, &given).ok_or("a TOML file cannot hold its value")
                 };
-                write_line(lines, &slot.name, value);
+                write_line(lines, &opt.name, value);
             }
         }
         for table in self.tables() {

@@ -6,7 +6,7 @@ use super::Config;
 use crate::Error;
 use crate::base::save::Locked;
 use crate::base::text;
-use crate::formats::Dialect;
+use crate::formats::FileFormat;
 use crate::layers::places::Role;
 use crate::merge::Ground;
 use crate::sniff::Choice;
@@ -30,7 +30,7 @@ impl Config<'_> {
 
         let file = snapshot.locate(&place.path);
         if !file.exists() {
-            let template = if Dialect::of(&file) == Some(Dialect::Phil) {
+            let template = if FileFormat::of(&file) == Some(FileFormat::Phil) {
                 String::new()
             } else {
                 self.init()?
@@ -65,7 +65,7 @@ impl Config<'_> {
             program: self.program,
             ground: Ground { layers: &layers, snapshot },
             choice: &choice,
-            findings: self.findings,
+            diagnostics: self.diagnostics,
         }
         .check()
     }

@@ -2,7 +2,7 @@
 
 use super::Config;
 use crate::Error;
-use crate::merge::{Given, State};
+use crate::merge::{MergedOpt, OptValue};
 
 impl Config<'_> {
     /// One line for each value, and nothing for a setting that has none.
@@ -14,20 +14,22 @@ impl Config<'_> {
         let mut values: Vec<_> = key
             .targets
             .iter()
-            .map(|(path, slot)| self.show(path).state(slot.arg.get_id()).and_then(State::effective))
+            .map(|(path, opt)| {
+                self.show(path).setting(opt.arg.get_id()).and_then(MergedOpt::effective)
+            })
             .collect();
         values.dedup();
         let [value] = &values[..] else {
-            let keys: Vec<String> = key.targets.iter().map(|(path, slot)| slot.key(path)).collect();
+            let keys: Vec<String> = key.targets.iter().map(|(path, opt)| opt.key(path)).collect();
             return Err(Error::usage(format!(
                 "'{}' differs from command to command; name one of: {}",
-                key.slot().name,
+                key.opt().name,
                 keys.join(", ")
             )));
         };
         let words = match value {
-            Some(Given::Flag(on)) => Given::Flag(*on != key.inverted).words(),
-            other => other.as_ref().map(Given::words).unwrap_or_default(),
+            Some(OptValue::Flag(on)) => OptValue::Flag(*on != key.inverted).words(),
+            other => other.as_ref().map(OptValue::words).unwrap_or_default(),
         };
         Ok(words
             .iter()

@@ -3,24 +3,24 @@
 use super::{Config, declared, help_of};
 use crate::Error;
 use crate::answers::complete::{self, Candidate};
-use crate::base::error::Findings;
+use crate::base::error::Diagnostics;
 use crate::base::text;
-use crate::definition::slot::{self, Access, Shape, Slot};
+use crate::definition::opt::{self, Access, Opt, Shape};
 use crate::definition::{Program, joined};
-use crate::merge::offer::Names;
-use crate::merge::{Ground, Resolution};
+use crate::merge::layer_value::Names;
+use crate::merge::{Ground, Merged};
 use crate::sniff::{Choice, Line};
 
 pub(super) struct Key {
     pub(super) section: Vec<String>,
     /// The options it sets, each with its command. In a parent's section there can be several.
-    pub(super) targets: Vec<(Vec<String>, Slot)>,
+    pub(super) targets: Vec<(Vec<String>, Opt)>,
     /// It is the name of the flag's opposite.
     pub(super) inverted: bool,
 }
 
 impl Key {
-    pub(super) fn slot(&self) -> &Slot {
+    pub(super) fn opt(&self) -> &Opt {
         &self.targets[0].1
     }
 }
@@ -43,12 +43,12 @@ impl Config<'_> {
         let section = self.commands_in(&parts[..parts.len() - 1])?;
         let name = parts[section.len()..].join(".");
         let at = |program: &Program, path: &[String]| {
-            let slots = slot::slots(program, path);
-            let mut found = Names::new(&slots).find(&name, path.len());
-            found.retain(|(index, _)| path == section || slots[*index].home == path.len());
+            let opts = opt::opts(program, path);
+            let mut found = Names::new(&opts).find(&name, path.len());
+            found.retain(|(index, _)| path == section || opts[*index].home == path.len());
             found
                 .first()
-                .map(|(index, inverted)| ((path.to_vec(), slots[*index].clone()), *inverted))
+                .map(|(index, inverted)| ((path.to_vec(), opts[*index].clone()), *inverted))
         };
         let mut found: Vec<_> = at(self.program, &section).into_iter().collect();
         if found.is_empty() {
@@ -69,7 +69,7 @@ impl Config<'_> {
                 let keys: Vec<String> = self
                     .built_in()?
                     .iter()
-                    .flat_map(|all| declared(all).map(|state| state.slot.key(&all.path)))
+                    .flat_map(|all| declared(all).map(|setting| setting.opt.key(&all.path)))
                     .collect();
                 // A long section in common makes any two keys look alike, so the last parts are compared first.
                 let start = section.iter().flat_map(|name| [name, "."]).collect::<String>();
@@ -110,22 +110,27 @@ pub(crate) fn complete(
         .filter(|typed| matches!(typed.id.as_str(), "key" | "command"));
     let typed: Vec<&str> =
         typed.flat_map(|typed| &typed.values).filter_map(|value| value.to_str()).collect();
-    let mut config =
-        Config { program, ground, choice: &Choice::default(), findings: &mut Findings::default() };
+    let mut config = Config {
+        program,
+        ground,
+        choice: &Choice::default(),
+        diagnostics: &mut Diagnostics::default(),
+    };
     match (&**command, &typed[..]) {
         ("get" | "explain" | "set" | "unset", []) => {
             let parts: Vec<&str> = word.split('.').collect();
             let section = config.commands_in(&parts[..parts.len() - 1]).ok()?;
-            let candidates = |all: &Resolution| {
-                let shown = all.innermost().filter(|state| {
-                    state.slot.access == Access::Layered && !state.slot.arg.is_hide_set()
+            let candidates = |all: &Merged| {
+                let shown = all.innermost().filter(|setting| {
+                    setting.opt.access == Access::Layered && !setting.opt.arg.is_hide_set()
                 });
-                let candidate =
-                    |state| Candidate::new("", Some(&help_of(state).into())).showing(Some(state));
-                let keyed = shown.map(|state| Candidate {
-                    word: state.slot.key_at(&all.path, all.path.len()),
-                    obscure: state.slot.home < all.path.len(),
-                    ..candidate(state)
+                let candidate = |setting| {
+                    Candidate::new("", Some(&help_of(setting).into())).showing(Some(setting))
+                };
+                let keyed = shown.map(|setting| Candidate {
+                    word: setting.opt.key_at(&all.path, all.path.len()),
+                    obscure: setting.opt.home < all.path.len(),
+                    ..candidate(setting)
                 });
                 keyed.collect::<Vec<_>>()
             };
@@ -139,13 +144,13 @@ pub(crate) fn complete(
             )
         }
         ("set", [key]) => {
-            let (path, slot) = config.key(key).ok()?.targets.swap_remove(0);
-            if slot.shape == Shape::Flag {
+            let (path, opt) = config.key(key).ok()?.targets.swap_remove(0);
+            if opt.shape == Shape::Flag {
                 return Some(["true", "false"].map(|word| Candidate::new(word, None)).into());
             }
             Some(complete::values::of(
-                &slot.arg,
-                config.show(&path).state(slot.arg.get_id()),
+                &opt.arg,
+                config.show(&path).setting(opt.arg.get_id()),
                 0,
                 word,
                 false,

@@ -3,13 +3,13 @@
 use clap::ArgMatches;
 
 use super::{Config, value};
-use crate::base::error::Findings;
+use crate::base::error::Diagnostics;
 use crate::base::json::Json;
 use crate::base::text;
 use crate::definition::Program;
-use crate::definition::slot::Access;
+use crate::definition::opt::Access;
 use crate::merge::table::{Leaf, Table};
-use crate::merge::{Ground, Purpose, Resolution, State, unknown};
+use crate::merge::{Ground, Merged, MergedOpt, Purpose, unknown};
 use crate::sniff::Route;
 use crate::{Error, Origin};
 
@@ -39,25 +39,25 @@ impl Config<'_> {
             self.ground.layers,
             &path,
             self.ground.snapshot,
-            self.findings,
+            self.diagnostics,
         );
         let mut rows = Vec::new();
-        for resolution in &all {
-            let depth = resolution.path.len();
+        for merged in &all {
+            let depth = merged.path.len();
             let parent =
-                all.iter().find(|parent| depth > 0 && parent.path == resolution.path[..depth - 1]);
-            for state in resolution.innermost() {
+                all.iter().find(|parent| depth > 0 && parent.path == merged.path[..depth - 1]);
+            for setting in merged.innermost() {
                 // A global option is listed again for a command that has a value of its own for it.
                 let above = parent
-                    .and_then(|parent| parent.state(state.slot.arg.get_id()))
-                    .filter(|_| state.slot.home < depth);
-                if above.is_none_or(|above| above.origin() != state.origin()) {
-                    rows.push((state.slot.key_at(&resolution.path, depth), state));
+                    .and_then(|parent| parent.setting(setting.opt.arg.get_id()))
+                    .filter(|_| setting.opt.home < depth);
+                if above.is_none_or(|above| above.origin() != setting.origin()) {
+                    rows.push((setting.opt.key_at(&merged.path, depth), setting));
                 }
             }
         }
         let tables = if path.is_empty() { self.tables() } else { Vec::new() };
-        Ok(table(rows, &leaves(&tables, self.findings), json, with_expert))
+        Ok(table(rows, &leaves(&tables, self.diagnostics), json, with_expert))
     }
 }
 
@@ -68,50 +68,51 @@ pub(crate) fn print(
     json: bool,
     all: bool,
     ground: Ground<'_>,
-    findings: &mut Findings,
+    diagnostics: &mut Diagnostics,
 ) -> Error {
-    unknown::on_path(program, ground.layers, &route.path, ground.snapshot, findings);
-    let resolution: Resolution = ground.resolve(program, route, &[], Purpose::Show, findings);
-    findings.errors.extend(resolution.invalid_values());
+    unknown::on_path(program, ground.layers, &route.path, ground.snapshot, diagnostics);
+    let merged: Merged = ground.resolve(program, route, &[], Purpose::Show, diagnostics);
+    diagnostics.errors.extend(merged.invalid_values());
     Error::answer(table(
-        resolution.states.iter().map(|state| (state.slot.key(&route.path), state)).collect(),
-        &leaves(&Table::all(program, ground.layers), findings),
+        merged.settings.iter().map(|setting| (setting.opt.key(&route.path), setting)).collect(),
+        &leaves(&Table::all(program, ground.layers), diagnostics),
         json,
         all,
     ))
 }
 
-fn leaves(tables: &[Table], findings: &mut Findings) -> Vec<Leaf> {
-    findings.errors.extend(tables.iter().filter_map(Table::fault));
+fn leaves(tables: &[Table], diagnostics: &mut Diagnostics) -> Vec<Leaf> {
+    diagnostics.errors.extend(tables.iter().filter_map(Table::fault));
     tables.iter().flat_map(Table::leaves).collect()
 }
 
-fn table(mut rows: Vec<(String, &State)>, leaves: &[Leaf], json: bool, all: bool) -> String {
-    rows.retain(|(_, State { slot, .. })| all || !slot.marks.expert && !slot.arg.is_hide_set());
-    rows.retain(|(_, state)| {
-        state.slot.access == Access::Layered || state.origin() != Origin::Default
+fn table(mut rows: Vec<(String, &MergedOpt)>, leaves: &[Leaf], json: bool, all: bool) -> String {
+    rows.retain(|(_, MergedOpt { opt, .. })| all || !opt.marks.expert && !opt.arg.is_hide_set());
+    rows.retain(|(_, setting)| {
+        setting.opt.access == Access::Layered || setting.origin() != Origin::Default
     });
     if json {
-        let values = rows.iter().map(|(key, state)| {
+        let values = rows.iter().map(|(key, setting)| {
             (
                 key.clone(),
-                value::json(&state.slot, state.effective().as_ref(), value::Secrets::Masked),
+                value::json(&setting.opt, setting.effective().as_ref(), value::Secrets::Masked),
             )
         });
         let values = values.chain(leaves.iter().map(|leaf| (leaf.key(), leaf.json())));
-        let origins = rows.iter().map(|(key, state)| (key.clone(), state.origin().to_json()));
+        let origins = rows.iter().map(|(key, setting)| (key.clone(), setting.origin().to_json()));
         let origins = origins.chain(leaves.iter().map(|leaf| (leaf.key(), leaf.origin.to_json())));
         return format!(
             "{}\n",
             Json::object([("values", Json::object(values)), ("origins", Json::object(origins))])
         );
     }
-    let row = |(key, state): &(String, &State)| {
-        let origin =
-            state.effective().map_or_else(|| "unset".to_owned(), |_| state.origin().to_string());
+    let row = |(key, setting): &(String, &MergedOpt)| {
+        let origin = setting
+            .effective()
+            .map_or_else(|| "unset".to_owned(), |_| setting.origin().to_string());
         vec![
             text::printable(key),
-            state.effective().map(|given| given.show(&state.slot)).unwrap_or_default(),
+            setting.effective().map(|given| given.show(&setting.opt)).unwrap_or_default(),
             origin,
         ]
     };

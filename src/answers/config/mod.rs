@@ -21,13 +21,13 @@ use clap::ArgMatches;
 
 pub(crate) use self::key::complete;
 pub(crate) use self::list::print;
-use crate::base::error::Findings;
+use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::definition::Program;
-use crate::definition::slot::Access;
+use crate::definition::opt::Access;
 use crate::layers::places::{self, Place, Role};
 use crate::layers::{Layers, Loader, Pipes};
-use crate::merge::{Ground, Resolution, State};
+use crate::merge::{Ground, Merged, MergedOpt};
 use crate::sniff::Choice;
 use crate::{Error, Snapshot};
 
@@ -35,7 +35,7 @@ struct Config<'a> {
     program: &'a mut Program,
     ground: Ground<'a>,
     choice: &'a Choice,
-    findings: &'a mut Findings,
+    diagnostics: &'a mut Diagnostics,
 }
 
 pub(crate) fn run(
@@ -43,9 +43,9 @@ pub(crate) fn run(
     matches: &ArgMatches,
     choice: &Choice,
     ground: Ground<'_>,
-    findings: &mut Findings,
+    diagnostics: &mut Diagnostics,
 ) -> Result<Vec<u8>, Error> {
-    let mut config = Config { program, ground, choice, findings };
+    let mut config = Config { program, ground, choice, diagnostics };
     let Some((name, matches)) = matches.subcommand() else { return Ok(Vec::new()) };
     let key = || matches.get_one::<String>("key").map_or("", String::as_str);
     let text = match name {
@@ -65,19 +65,19 @@ pub(crate) fn run(
 }
 
 impl Config<'_> {
-    fn show(&mut self, path: &[String]) -> Resolution {
-        let resolution = self.ground.show(self.program, path, self.findings);
-        self.findings.errors.extend(resolution.invalid_values());
-        resolution
+    fn show(&mut self, path: &[String]) -> Merged {
+        let merged = self.ground.show(self.program, path, self.diagnostics);
+        self.diagnostics.errors.extend(merged.invalid_values());
+        merged
     }
 
     /// The command at `path` and every one below it, parents first.
-    fn show_all(&mut self, path: &[String]) -> Result<Vec<Resolution>, Error> {
+    fn show_all(&mut self, path: &[String]) -> Result<Vec<Merged>, Error> {
         Ok(self.program.open_all(path)?.iter().map(|path| self.show(path)).collect())
     }
 
     /// The same with no file and no variable.
-    fn built_in(&mut self) -> Result<Vec<Resolution>, Error> {
+    fn built_in(&mut self) -> Result<Vec<Merged>, Error> {
         let (layers, snapshot) = (Layers::default(), Snapshot::new([""]));
         let paths = self.program.open_all(&[])?;
         let sources = std::mem::take(&mut self.program.sources);
@@ -87,7 +87,7 @@ impl Config<'_> {
                 Ground { layers: &layers, snapshot: &snapshot }.show(
                     self.program,
                     path,
-                    &mut Findings::default(),
+                    &mut Diagnostics::default(),
                 )
             })
             .collect();
@@ -111,7 +111,7 @@ impl Config<'_> {
             &Choice::default(),
             None,
             snapshot,
-            &mut Findings::default(),
+            &mut Diagnostics::default(),
         );
         let mut candidates: Vec<Place> =
             all.into_iter().filter(|place| place.role == role).collect();
@@ -137,30 +137,30 @@ impl Config<'_> {
 
     /// Reads the files again after one has changed. What was wrong with the old ones is forgotten.
     fn reload(&mut self, choice: &Choice) -> Layers {
-        *self.findings = Findings::default();
+        *self.diagnostics = Diagnostics::default();
         Loader::new(Pipes::Skip).load(
             self.program,
             &[],
             choice,
             self.ground.snapshot,
-            self.findings,
+            self.diagnostics,
         )
     }
 }
 
 /// The settings that the deepest command declares, and that a config file can hold.
-fn declared(resolution: &Resolution) -> impl Iterator<Item = &State> {
-    resolution.innermost().filter(|state| {
-        state.slot.home == resolution.path.len() && state.slot.access == Access::Layered
+fn declared(merged: &Merged) -> impl Iterator<Item = &MergedOpt> {
+    merged.innermost().filter(|setting| {
+        setting.opt.home == merged.path.len() && setting.opt.access == Access::Layered
     })
 }
 
-fn help_of(state: &State) -> String {
-    state
-        .slot
+fn help_of(setting: &MergedOpt) -> String {
+    setting
+        .opt
         .arg
         .get_help()
-        .or(state.slot.arg.get_long_help())
+        .or(setting.opt.arg.get_long_help())
         .map(ToString::to_string)
         .unwrap_or_default()
 }

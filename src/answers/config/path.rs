@@ -16,8 +16,8 @@ impl Config<'_> {
                 Role::User => "user",
                 Role::System => "system",
             };
-            let state = if snapshot.locate(&place.path).exists() { "exists" } else { "missing" };
-            rows.push(vec![role.to_owned(), state.to_owned(), text::path(&place.path)]);
+            let setting = if snapshot.locate(&place.path).exists() { "exists" } else { "missing" };
+            rows.push(vec![role.to_owned(), setting.to_owned(), text::path(&place.path)]);
         }
         let included = layers
             .each_file()

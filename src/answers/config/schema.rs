@@ -8,9 +8,9 @@ use crate::Error;
 use crate::base::json::Json;
 use crate::base::text;
 use crate::definition::names;
-use crate::definition::slot::{Access, Kind, Shape};
+use crate::definition::opt::{Access, Kind, Shape};
 use crate::layers::Reserved;
-use crate::merge::{Resolution, State};
+use crate::merge::{Merged, MergedOpt};
 
 /// Each name of a section, with the schemas of which its value must fit one.
 type Properties = BTreeMap<String, Vec<Json>>;
@@ -66,18 +66,18 @@ impl Config<'_> {
     }
 
     /// A section may hold the keys of its command and of every command below.
-    fn properties(&self, all: &[Resolution], path: &[String]) -> Properties {
+    fn properties(&self, all: &[Merged], path: &[String]) -> Properties {
         let mut properties = Properties::new();
-        for resolution in all.iter().filter(|resolution| resolution.path.starts_with(path)) {
-            let depth = resolution.path.len();
-            for state in resolution.innermost().filter(|state| {
-                state.slot.access == Access::Layered
-                    && (depth == path.len() || state.slot.home == depth)
+        for merged in all.iter().filter(|merged| merged.path.starts_with(path)) {
+            let depth = merged.path.len();
+            for setting in merged.innermost().filter(|setting| {
+                setting.opt.access == Access::Layered
+                    && (depth == path.len() || setting.opt.home == depth)
             }) {
-                let schema = setting(state);
+                let schema = schema_of(setting);
                 let opposite =
-                    (state.slot.shape == Shape::Flag).then(|| text::opposite(&state.slot.name));
-                for name in state.slot.names() {
+                    (setting.opt.shape == Shape::Flag).then(|| text::opposite(&setting.opt.name));
+                for name in setting.opt.names() {
                     add(&mut properties, name, &schema);
                     add(&mut properties, &name.replace('-', "_"), &schema);
                     if let Some((prefix, _)) = name.split_once(['-', '.']) {
@@ -89,11 +89,11 @@ impl Config<'_> {
                 });
             }
             if depth == path.len() + 1 {
-                let command = self.program.command(&resolution.path);
+                let command = self.program.command(&merged.path);
                 let about =
                     command.get_about().map(|about| ("description", Json::text(about.to_string())));
                 let schema =
-                    section(self.properties(all, &resolution.path), about.into_iter().collect());
+                    section(self.properties(all, &merged.path), about.into_iter().collect());
                 names(command).for_each(|name| add(&mut properties, name, &schema));
             }
         }
@@ -120,17 +120,17 @@ fn section(properties: Properties, head: Vec<(&str, Json)>) -> Json {
     Json::object(head.into_iter().chain(body))
 }
 
-fn setting(state: &State) -> Json {
-    let slot = &state.slot;
-    let choices = slot.arg.get_possible_values();
+fn schema_of(setting: &MergedOpt) -> Json {
+    let opt = &setting.opt;
+    let choices = opt.arg.get_possible_values();
     let number = |text: &str| {
-        slot.kind
+        opt.kind
             .is_number()
             .then(|| text.parse::<f64>().ok())
             .flatten()
             .map(|_| Json::Number(text.to_owned()))
     };
-    let mut item = vec![match (slot.shape, slot.kind) {
+    let mut item = vec![match (opt.shape, opt.kind) {
         (Shape::Flag, _) | (_, Kind::Bool) => typed("boolean"),
         (Shape::Count, _) | (_, Kind::Int) => typed("integer"),
         (_, Kind::Float) => typed("number"),
@@ -139,7 +139,7 @@ fn setting(state: &State) -> Json {
         }
         _ => typed("string"),
     }];
-    if !choices.is_empty() && slot.kind != Kind::Bool && !slot.arg.is_ignore_case_set() {
+    if !choices.is_empty() && opt.kind != Kind::Bool && !opt.arg.is_ignore_case_set() {
         let names = choices.iter().flat_map(clap::builder::PossibleValue::get_name_and_aliases);
         item.push((
             "enum",
@@ -151,12 +151,12 @@ fn setting(state: &State) -> Json {
     item.extend(
         ["minimum", "maximum"]
             .into_iter()
-            .zip(&slot.marks.bounds)
+            .zip(&opt.marks.bounds)
             .filter_map(|(name, bound)| Some((name, number(bound.as_ref()?)?))),
     );
-    let mut schema = if slot.shape == Shape::List {
+    let mut schema = if opt.shape == Shape::List {
         let item = Json::object(item);
-        let several = slot.arg.get_num_args().is_some_and(|range| range.max_values() > 1);
+        let several = opt.arg.get_num_args().is_some_and(|range| range.max_values() > 1);
         let nested = Json::object([(
             "anyOf",
             Json::List(vec![item.clone(), Json::object([typed("array"), ("items", item.clone())])]),
@@ -169,17 +169,17 @@ fn setting(state: &State) -> Json {
         item
     };
     schema.extend(
-        Some(help_of(state))
+        Some(help_of(setting))
             .filter(|help| !help.is_empty())
             .map(|help| ("description", Json::Text(help))),
     );
     schema.extend(
-        state
+        setting
             .built_in
             .as_ref()
-            .filter(|given| !value::is_secret(slot, given))
-            .map(|given| ("default", value::json(slot, Some(given), value::Secrets::Masked))),
+            .filter(|given| !value::is_secret(opt, given))
+            .map(|given| ("default", value::json(opt, Some(given), value::Secrets::Masked))),
     );
-    schema.extend(slot.marks.deprecated.as_ref().map(|_| ("deprecated", Json::Bool(true))));
+    schema.extend(opt.marks.deprecated.as_ref().map(|_| ("deprecated", Json::Bool(true))));
     Json::object(schema)
 }

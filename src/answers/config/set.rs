@@ -10,11 +10,11 @@ use super::key::Key;
 use super::{Config, value};
 use crate::Error;
 use crate::base::text;
-use crate::definition::slot::{Access, Kind, Shape, Slot};
+use crate::definition::opt::{Access, Kind, Opt, Shape};
 use crate::formats::Value;
 use crate::layers::places::{Place, Role};
 use crate::layers::{Reserved, strip};
-use crate::merge::offer::{Names, Offer, depth_on_path, prefixed};
+use crate::merge::layer_value::{LayerValue, Names, depth_on_path, prefixed};
 use crate::merge::{Ground, Reader, split_typed, validate};
 
 impl Config<'_> {
@@ -35,22 +35,22 @@ impl Config<'_> {
         }
         let key = self.key(name)?;
         let (mut values, mut unchecked) = (Vec::new(), Vec::new());
-        for (_, slot) in &key.targets {
-            let (value, note) = self.checked(slot, key.inverted, &texts, &place)?;
+        for (_, opt) in &key.targets {
+            let (value, note) = self.checked(opt, key.inverted, &texts, &place)?;
             values.push(value);
             unchecked.extend(note);
         }
         let section = self.section_of(&key.section);
         self.change(&place, &self.matcher(&key), |editor, is_it| {
-            editor.set(&section, &key.slot().name, &values[0], is_it).map(Some)
+            editor.set(&section, &key.opt().name, &values[0], is_it).map(Some)
         })?;
         self.report(&key, &place, true);
         for note in unchecked {
-            self.findings.warn(|| note);
+            self.diagnostics.warn(|| note);
         }
         Ok(format!(
             "Set {} in {}\n",
-            key.slot().key_at(&key.section, key.section.len()),
+            key.opt().key_at(&key.section, key.section.len()),
             text::path(&place.path)
         ))
     }
@@ -116,54 +116,54 @@ impl Config<'_> {
     /// the value could not be checked.
     fn checked(
         &mut self,
-        slot: &Slot,
+        opt: &Opt,
         inverted: bool,
         texts: &[&str],
         place: &Place,
     ) -> Result<(Value, Option<String>), Error> {
-        let refusal = match slot.access {
-            Access::Layered if slot.marks.trusted && place.role == Role::Project => {
+        let refusal = match opt.access {
+            Access::Layered if opt.marks.trusted && place.role == Role::Project => {
                 Some("is never read from a project file")
             }
-            Access::Layered if texts.len() > 1 && slot.shape != Shape::List => {
+            Access::Layered if texts.len() > 1 && opt.shape != Shape::List => {
                 Some("takes one value")
             }
             Access::Layered => None,
             _ => Some("cannot be set in a config file"),
         };
         if let Some(refusal) = refusal {
-            return Err(Error::usage(format!("'{}' {refusal}", slot.name)));
+            return Err(Error::usage(format!("'{}' {refusal}", opt.name)));
         }
         let items = texts
             .iter()
-            .flat_map(|text| split_typed(text.as_ref(), slot.arg.get_value_delimiter()))
+            .flat_map(|text| split_typed(text.as_ref(), opt.arg.get_value_delimiter()))
             .map(|item| item.to_string_lossy().into_owned());
         let mut items: Vec<Value> = items
-            .map(|item| match slot.kind {
-                Kind::Path if !slot.keeps_path(Path::new(&item)) => {
+            .map(|item| match opt.kind {
+                Kind::Path if !opt.keeps_path(Path::new(&item)) => {
                     Value::Text(self.path_for(&item, place))
                 }
                 _ if matches!(&*item, "true" | "false") && texts.len() == 1 => Value::Plain(item),
                 _ => Value::Text(item),
             })
             .collect();
-        let value = match (slot.shape, texts) {
+        let value = match (opt.shape, texts) {
             (Shape::List, [""]) => Value::List(Vec::new()),
             (Shape::List, _) => Value::List(items),
             _ => items.swap_remove(0),
         };
-        let offer = Offer::unsaved(
+        let layer_value = LayerValue::unsaved(
             value.clone(),
             self.ground.snapshot.locate(&place.path).parent(),
             inverted,
         );
-        let read = Reader { slot, snapshot: self.ground.snapshot, findings: self.findings }
-            .read(&[offer])?;
+        let read = Reader { opt, snapshot: self.ground.snapshot, diagnostics: self.diagnostics }
+            .read(&[layer_value])?;
         let Some((given, _)) = read else { return Ok((value, None)) };
-        validate::check(slot, &given, None)?;
+        validate::check(opt, &given, None)?;
         // What is written for a path is the relative one, not where it leads today.
-        let written = value::written(slot, &given).filter(|_| slot.kind != Kind::Path);
-        Ok((written.unwrap_or(value), validate::unchecked(slot, &given)))
+        let written = value::written(opt, &given).filter(|_| opt.kind != Kind::Path);
+        Ok((written.unwrap_or(value), validate::unchecked(opt, &given)))
     }
 
     /// A path is typed relative to the working directory, but read relative to the file.
@@ -186,7 +186,7 @@ impl Config<'_> {
         let commands: Vec<&Command> = self.program.commands(&key.section).collect();
         let (profile, reserved, children) =
             (self.section_of(&[]), Reserved::of(self.program), self.program.children(&key.section));
-        let names = Names::new(std::slice::from_ref(key.slot()));
+        let names = Names::new(std::slice::from_ref(key.opt()));
         move |path, name| {
             let Some(path) = reserved.below(path, &profile) else { return false };
             let (depth, ours) =
@@ -205,12 +205,12 @@ impl Config<'_> {
     fn report(&mut self, key: &Key, place: &Place, was_set: bool) {
         let Some(layers) = self.reload_after(place, was_set) else { return };
         let snapshot = self.ground.snapshot;
-        for (path, slot) in &key.targets {
-            let resolution =
-                Ground { layers: &layers, snapshot }.show(self.program, path, self.findings);
-            let Some(state) = resolution.state(slot.arg.get_id()) else { continue };
-            let name = slot.key_at(path, path.len());
-            let ours = state.groups().find(|group| {
+        for (path, opt) in &key.targets {
+            let merged =
+                Ground { layers: &layers, snapshot }.show(self.program, path, self.diagnostics);
+            let Some(setting) = merged.setting(opt.arg.get_id()) else { continue };
+            let name = opt.key_at(path, path.len());
+            let ours = setting.groups().find(|group| {
                 self.is_in(&group[0].origin, place)
                     && group[0].is_at(
                         &layers,
@@ -218,18 +218,18 @@ impl Config<'_> {
                         self.choice.profile.is_some(),
                     )
             });
-            let is_used = |pick: &crate::merge::Pick| {
+            let is_used = |winner: &crate::merge::Winner| {
                 ours.is_some_and(|group| {
-                    pick.parts.iter().any(|(_, origin)| *origin == group[0].origin)
+                    winner.parts.iter().any(|(_, origin)| *origin == group[0].origin)
                 })
             };
-            match (&state.pick, &state.dropped) {
-                (Some(pick), _) if !was_set => self.warn_still_set(&name, &pick.origin),
-                (Some(pick), _) if !is_used(pick) => {
-                    self.warn_hidden(&name, &pick.origin, &pick.given.show(slot))
+            match (&setting.winner, &setting.dropped) {
+                (Some(winner), _) if !was_set => self.warn_still_set(&name, &winner.origin),
+                (Some(winner), _) if !is_used(winner) => {
+                    self.warn_hidden(&name, &winner.origin, &winner.given.show(opt))
                 }
                 (_, Some(reason)) if was_set => {
-                    self.findings.warn(|| format!("the new value of {name} is {reason}"))
+                    self.diagnostics.warn(|| format!("the new value of {name} is {reason}"))
                 }
                 _ => {}
             }

@@ -149,7 +149,7 @@ impl Config<'_> {
             _ => {}
         }
         if let Some(fault) = now.table.fault() {
-            self.findings.warn(|| fault.message());
+            self.diagnostics.warn(|| fault.message());
         }
     }
 }

@@ -6,14 +6,14 @@ use std::sync::Arc;
 use super::expand::Expander;
 use super::syntax::{Body, Object, Place};
 use super::words::{Word, is_just};
-use crate::formats::{Dialect, Document, Entry, Section, Value};
+use crate::formats::{Document, Entry, FileFormat, Section, Value};
 use crate::{Error, Snapshot};
 
 pub(crate) fn document(text: &str, label: &Path, snapshot: &Snapshot) -> Result<Document, Error> {
     let objects = Expander::new(snapshot, true).text(text, &Place::File(label.into(), 1))?;
     let mut sections = vec![Section { line: 1, ..Section::default() }];
     add(&mut sections, 0, objects, label)?;
-    Ok(Document { dialect: Dialect::Phil, sections, warnings: Vec::new() })
+    Ok(Document { format: FileFormat::Phil, sections, warnings: Vec::new() })
 }
 
 fn add(

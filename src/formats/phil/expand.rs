@@ -41,7 +41,7 @@ impl<'a> Expander<'a> {
 
     pub(crate) fn file(&mut self, label: &Path) -> Result<Vec<Object>, Error> {
         let decoded = read::text(&self.snapshot.locate(label), label)?;
-        self.warnings.extend(decoded.guess().map(|flaw| flaw.located(label)));
+        self.warnings.extend(decoded.guess().map(|line_error| line_error.located(label)));
         self.text(&decoded.text, &Place::File(label.into(), 1))
     }
 
@@ -144,7 +144,7 @@ impl<'a> Expander<'a> {
         }
         let decoded = read::text(&self.snapshot.locate(&label), &label)
             .map_err(|error| place.error(error.message()))?;
-        self.warnings.extend(decoded.guess().map(|flaw| flaw.located(&label)));
+        self.warnings.extend(decoded.guess().map(|line_error| line_error.located(&label)));
         let objects = syntax::parse(
             &decoded.text,
             &Place::File(label.as_path().into(), 1),

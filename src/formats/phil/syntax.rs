@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::words::{Cursor, Word, is_just, joined};
 use crate::base::text;
-use crate::formats::{Flaw, MOST_LEVELS};
+use crate::formats::{LineError, MOST_LEVELS};
 use crate::{Error, Origin};
 
 /// Where a statement is written.
@@ -99,7 +99,7 @@ pub(crate) fn parse(text: &str, place: &Place, depth: usize) -> Result<Vec<Objec
     let kind = if *place == Place::Argv { crate::ErrorKind::Usage } else { crate::ErrorKind::File };
     parser
         .objects(depth, None)
-        .map_err(|flaw| Error::new(kind, place.at(flaw.line).says(&flaw.message)))
+        .map_err(|line_error| Error::new(kind, place.at(line_error.line).says(&line_error.message)))
 }
 
 pub(crate) fn is_name(name: &str) -> bool {
@@ -116,14 +116,14 @@ struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     /// `opened` is the line of the `{` that is still to be closed.
-    fn objects(&mut self, depth: usize, opened: Option<usize>) -> Result<Vec<Object>, Flaw> {
+    fn objects(&mut self, depth: usize, opened: Option<usize>) -> Result<Vec<Object>, LineError> {
         let mut objects = Vec::new();
         loop {
             self.cursor.skip();
             match (self.cursor.rest.is_empty(), self.cursor.eat("}"), opened) {
                 (true, _, None) | (_, true, Some(_)) => return Ok(objects),
-                (true, _, Some(line)) => return Err(Flaw::new(line, "this { is not closed")),
-                (_, true, None) => return Err(self.cursor.flaw("this } closes nothing")),
+                (true, _, Some(line)) => return Err(LineError::new(line, "this { is not closed")),
+                (_, true, None) => return Err(self.cursor.line_error("this } closes nothing")),
                 _ => {}
             }
             let disabled = self.cursor.eat("!");
@@ -138,7 +138,7 @@ impl<'a> Parser<'a> {
         })
     }
 
-    fn object(&mut self, depth: usize) -> Result<Object, Flaw> {
+    fn object(&mut self, depth: usize) -> Result<Object, LineError> {
         let (place, line) = (self.place.at(self.cursor.line), self.cursor.line);
         let name = self.name();
         if !is_name(name) {
@@ -147,7 +147,7 @@ impl<'a> Parser<'a> {
             } else {
                 "expected a name of letters, digits and _, then = or {"
             };
-            return Err(self.cursor.flaw(cause));
+            return Err(self.cursor.line_error(cause));
         }
         if name == "include" {
             return Ok(Object::dotted(
@@ -159,13 +159,13 @@ impl<'a> Parser<'a> {
         } else if name.split('.').any(|part| {
             part == "include" || part.len() > 4 && part.starts_with("__") && part.ends_with("__")
         }) {
-            return Err(self.cursor.flaw("`include` and names like __x__ are reserved"));
+            return Err(self.cursor.line_error("`include` and names like __x__ are reserved"));
         }
         let depth = depth + name.split('.').count();
         self.cursor.skip();
         let is_definition = self.cursor.rest.starts_with('=');
         if depth > MOST_LEVELS + usize::from(is_definition) {
-            return Err(Flaw::too_deep(line));
+            return Err(LineError::too_deep(line));
         }
         if is_definition {
             let words = self.assigned()?;
@@ -178,7 +178,7 @@ impl<'a> Parser<'a> {
         }
         let attributes = self.attributes(&ON_SCOPES)?;
         if !self.cursor.eat("{") {
-            return Err(Flaw::new(line, "expected = or { after the name"));
+            return Err(LineError::new(line, "expected = or { after the name"));
         }
         Ok(Object::dotted(
             name,
@@ -188,17 +188,17 @@ impl<'a> Parser<'a> {
         ))
     }
 
-    fn assigned(&mut self) -> Result<Vec<Word>, Flaw> {
+    fn assigned(&mut self) -> Result<Vec<Word>, LineError> {
         self.cursor.take_while(char::is_whitespace);
         let (line, missing) = (
             self.cursor.line,
             "expected = and a value; write None for no value, or \"\" for empty text",
         );
         let words = if self.cursor.eat("=") { self.cursor.value()? } else { Vec::new() };
-        if words.is_empty() { Err(Flaw::new(line, missing)) } else { Ok(words) }
+        if words.is_empty() { Err(LineError::new(line, missing)) } else { Ok(words) }
     }
 
-    fn attributes(&mut self, special: &[&'static str]) -> Result<Vec<Attribute>, Flaw> {
+    fn attributes(&mut self, special: &[&'static str]) -> Result<Vec<Attribute>, LineError> {
         let mut attributes = Vec::new();
         loop {
             self.cursor.skip();
@@ -209,7 +209,7 @@ impl<'a> Parser<'a> {
             let (line, written) = (self.cursor.line, self.name());
             let known = || ON_BOTH.iter().chain(special).copied();
             let name = known().find(|name| *name == written).ok_or_else(|| {
-                Flaw::new(
+                LineError::new(
                     line,
                     format!(
                         "unknown attribute '.{}'{}",

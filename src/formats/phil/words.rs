@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::formats::Flaw;
+use crate::formats::LineError;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Word {
@@ -70,8 +70,8 @@ pub(crate) struct Cursor<'a> {
 }
 
 impl<'a> Cursor<'a> {
-    pub(crate) fn flaw(&self, message: impl Into<String>) -> Flaw {
-        Flaw::new(self.line, message)
+    pub(crate) fn line_error(&self, message: impl Into<String>) -> LineError {
+        LineError::new(self.line, message)
     }
 
     #[inline]
@@ -116,7 +116,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// The words of a value, up to the line's end, `;`, `{` or `}`. It may be empty.
-    pub(crate) fn value(&mut self) -> Result<Vec<Word>, Flaw> {
+    pub(crate) fn value(&mut self) -> Result<Vec<Word>, LineError> {
         let mut words = Vec::with_capacity(1);
         // A bare word belongs to the value only on the line where the word before it began.
         let mut line = Some(self.line);
@@ -148,7 +148,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    fn quoted(&mut self) -> Result<Word, Flaw> {
+    fn quoted(&mut self) -> Result<Word, LineError> {
         let opened = self.line;
         let quote =
             ["\"\"\"", "'''", "\"", "'"].into_iter().find(|quote| self.eat(quote)).unwrap_or("\"");
@@ -172,7 +172,7 @@ impl<'a> Cursor<'a> {
             } else if self.eat(mark) {
                 text.push_str(mark);
             } else {
-                return Err(Flaw::new(opened, "a quote is not closed"));
+                return Err(LineError::new(opened, "a quote is not closed"));
             }
         }
     }

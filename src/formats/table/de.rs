@@ -13,14 +13,18 @@ use crate::formats::{Value, list};
 
 impl Node {
     /// `name` is what messages call it.
-    pub(crate) fn read<T: DeserializeOwned>(self, name: &str, secret: bool) -> Result<T, Fault> {
+    pub(crate) fn read<T: DeserializeOwned>(
+        self,
+        name: &str,
+        secret: bool,
+    ) -> Result<T, TableError> {
         let reader = Reader { node: self, key: name.to_owned(), secret };
         reader.placed(T::deserialize)
     }
 }
 
 #[derive(Debug)]
-pub(crate) struct Fault {
+pub(crate) struct TableError {
     message: String,
     placed: bool,
     pub(crate) cause: Cause,
@@ -35,21 +39,21 @@ pub(crate) enum Cause {
     Twice,
 }
 
-impl From<Fault> for Error {
-    fn from(fault: Fault) -> Self {
+impl From<TableError> for Error {
+    fn from(fault: TableError) -> Self {
         Self::value(fault.message)
     }
 }
 
-impl fmt::Display for Fault {
+impl fmt::Display for TableError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.message)
     }
 }
 
-impl std::error::Error for Fault {}
+impl std::error::Error for TableError {}
 
-impl de::Error for Fault {
+impl de::Error for TableError {
     fn custom<T: fmt::Display>(message: T) -> Self {
         Self { message: message.to_string(), placed: false, cause: Cause::Value }
     }
@@ -69,7 +73,7 @@ impl de::Error for Fault {
     }
 }
 
-fn fault(message: &str) -> Fault {
+fn fault(message: &str) -> TableError {
     de::Error::custom(message)
 }
 
@@ -88,7 +92,7 @@ struct Place {
 }
 
 impl Place {
-    fn on(&self, fault: Fault) -> Fault {
+    fn on(&self, fault: TableError) -> TableError {
         if fault.placed {
             return fault;
         }
@@ -99,7 +103,7 @@ impl Place {
         } else {
             text::brief(&secret::mask_urls(&fault.message))
         };
-        Fault { message: format!("{}: {cause}", self.prefix), placed: true, ..fault }
+        TableError { message: format!("{}: {cause}", self.prefix), placed: true, ..fault }
     }
 }
 
@@ -125,12 +129,12 @@ impl Reader {
         }
     }
 
-    fn placed<T>(self, read: impl FnOnce(Self) -> Result<T, Fault>) -> Result<T, Fault> {
+    fn placed<T>(self, read: impl FnOnce(Self) -> Result<T, TableError>) -> Result<T, TableError> {
         let place = self.place();
         read(self).map_err(|fault| place.on(fault))
     }
 
-    fn single(&self) -> Result<&Value, Fault> {
+    fn single(&self) -> Result<&Value, TableError> {
         match &self.node.content {
             Content::Values(values) if values.len() == 1 => Ok(&values[0]),
             Content::Values(_) => Err(fault("the key is repeated, but takes one value")),
@@ -138,11 +142,11 @@ impl Reader {
         }
     }
 
-    fn text(&self) -> Result<String, Fault> {
+    fn text(&self) -> Result<String, TableError> {
         self.single()?.text().ok_or_else(|| fault("expected one value"))
     }
 
-    fn number<T: std::str::FromStr>(&self, expected: &str) -> Result<T, Fault> {
+    fn number<T: std::str::FromStr>(&self, expected: &str) -> Result<T, TableError> {
         let text = self.single()?.number().unwrap_or_default();
         text.parse().map_err(|_| fault(&format!("invalid value '{text}': expected {expected}")))
     }
@@ -152,7 +156,7 @@ impl Reader {
     }
 
     /// A table's members. A key that spells one of `fields` in another case or with other separators is that field.
-    fn members(self, fields: &[&str]) -> Result<Vec<(String, Self)>, Fault> {
+    fn members(self, fields: &[&str]) -> Result<Vec<(String, Self)>, TableError> {
         let Content::Table(members) = self.node.content else {
             return Err(fault("expected a table"));
         };
@@ -170,7 +174,7 @@ impl Reader {
             match field.and_then(|field| found.iter_mut().find(|(known, _)| known == field)) {
                 Some((_, known)) if known.node.layer == reader.node.layer => {
                     let twice = fault("it is set twice, in two spellings");
-                    return Err(reader.place().on(Fault { cause: Cause::Twice, ..twice }));
+                    return Err(reader.place().on(TableError { cause: Cause::Twice, ..twice }));
                 }
                 Some((_, known)) if known.node.layer < reader.node.layer => *known = reader,
                 Some(_) => {}
@@ -183,8 +187,10 @@ impl Reader {
     fn map<'de>(
         self,
         fields: &[&str],
-    ) -> Result<MapDeserializer<'de, impl Iterator<Item = (Self, Self)> + use<'de>, Fault>, Fault>
-    {
+    ) -> Result<
+        MapDeserializer<'de, impl Iterator<Item = (Self, Self)> + use<'de>, TableError>,
+        TableError,
+    > {
         // A key is read like a value, so that a map can have numbers for keys and an unknown field gets its line.
         let keyed = |(key, value): (String, Self)| {
             (
@@ -200,7 +206,7 @@ impl Reader {
     }
 }
 
-impl IntoDeserializer<'_, Fault> for Reader {
+impl IntoDeserializer<'_, TableError> for Reader {
     type Deserializer = Self;
 
     fn into_deserializer(self) -> Self {
@@ -210,7 +216,7 @@ impl IntoDeserializer<'_, Fault> for Reader {
 
 macro_rules! numbers {
     ($($method:ident $visit:ident $expected:literal,)*) => {$(
-        fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+        fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, TableError> {
             self.placed(|reader| visitor.$visit(reader.number($expected)?))
         }
     )*};
@@ -218,17 +224,17 @@ macro_rules! numbers {
 
 macro_rules! same_as {
     ($target:ident: $($method:ident($($unused:ty),*))*) => {$(
-        fn $method<V: Visitor<'de>>(self, $(_: $unused,)* visitor: V) -> Result<V::Value, Fault> {
+        fn $method<V: Visitor<'de>>(self, $(_: $unused,)* visitor: V) -> Result<V::Value, TableError> {
             self.$target(visitor)
         }
     )*};
 }
 
 impl<'de> de::Deserializer<'de> for Reader {
-    type Error = Fault;
+    type Error = TableError;
 
     /// With no type to go by, unquoted text is a number or a boolean only if it would print back the same.
-    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, TableError> {
         match (&self.node.content, self.single()) {
             (Content::Table(_), _) => self.deserialize_map(visitor),
             (_, Err(_) | Ok(Value::List(_) | Value::Lines(_))) => self.deserialize_seq(visitor),
@@ -250,7 +256,7 @@ impl<'de> de::Deserializer<'de> for Reader {
         }
     }
 
-    fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, TableError> {
         self.placed(|reader| {
             let text =
                 if *reader.single()? == Value::Bare { "true".to_owned() } else { reader.text()? };
@@ -270,11 +276,11 @@ impl<'de> de::Deserializer<'de> for Reader {
         deserialize_f64 visit_f64 "a number",
     }
 
-    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, TableError> {
         self.placed(|reader| visitor.visit_string(reader.text()?))
     }
 
-    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, TableError> {
         if self.is_absent() || self.single().is_ok_and(|value| *value == Value::Empty) {
             visitor.visit_none()
         } else {
@@ -282,7 +288,7 @@ impl<'de> de::Deserializer<'de> for Reader {
         }
     }
 
-    fn deserialize_unit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_unit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, TableError> {
         visitor.visit_unit()
     }
 
@@ -290,11 +296,11 @@ impl<'de> de::Deserializer<'de> for Reader {
         self,
         _: &'static str,
         visitor: V,
-    ) -> Result<V::Value, Fault> {
+    ) -> Result<V::Value, TableError> {
         self.placed(|reader| visitor.visit_newtype_struct(reader))
     }
 
-    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, TableError> {
         self.placed(|reader| {
             let values = match &reader.node.content {
                 Content::Values(values) => &values[..],
@@ -326,7 +332,7 @@ impl<'de> de::Deserializer<'de> for Reader {
         })
     }
 
-    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, TableError> {
         self.deserialize_struct("", &[], visitor)
     }
 
@@ -335,7 +341,7 @@ impl<'de> de::Deserializer<'de> for Reader {
         _: &'static str,
         fields: &'static [&'static str],
         visitor: V,
-    ) -> Result<V::Value, Fault> {
+    ) -> Result<V::Value, TableError> {
         self.placed(|reader| reader.map(fields)?.deserialize_any(visitor))
     }
 
@@ -344,7 +350,7 @@ impl<'de> de::Deserializer<'de> for Reader {
         _: &'static str,
         variants: &'static [&'static str],
         visitor: V,
-    ) -> Result<V::Value, Fault> {
+    ) -> Result<V::Value, TableError> {
         self.placed(|reader| match reader.node.content {
             Content::Table(_) => {
                 visitor.visit_enum(MapAccessDeserializer::new(reader.map(variants)?))

@@ -10,7 +10,7 @@ use super::Value;
 use crate::Origin;
 
 /// Reads a node, with its name and whether it is secret, into the program's type.
-pub(crate) type Judge = fn(Node, &str, bool) -> Option<de::Fault>;
+pub(crate) type Judge = fn(Node, &str, bool) -> Option<de::TableError>;
 
 /// A table as the program declares it.
 pub(crate) struct Declared {

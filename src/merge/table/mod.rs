@@ -8,7 +8,7 @@ use serde_core::de::DeserializeOwned;
 pub(crate) use self::leaf::{Leaf, typed};
 use crate::base::text;
 use crate::definition::Program;
-use crate::formats::Dialect;
+use crate::formats::FileFormat;
 use crate::formats::table::{Declared, Judge, Node};
 use crate::layers::{FileLayer, Layers, strip};
 use crate::{Error, Origin};
@@ -42,7 +42,7 @@ impl Table {
         let mut root = Node::table();
         for (index, layer) in self.layers.iter().rev().enumerate() {
             let (file, rank) = (&layer.file, index + 1);
-            let repeats = file.document.dialect == Dialect::Ini;
+            let repeats = file.document.format == FileFormat::Ini;
             for (path, section) in layer.sections() {
                 if let Some(inside) = strip(path, &name) {
                     let origin = Origin::File { path: file.label.clone(), line: section.line };

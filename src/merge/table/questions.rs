@@ -4,7 +4,7 @@
 use super::{Leaf, Table};
 use crate::base::text;
 use crate::formats::Value;
-use crate::formats::table::de::{Cause, Fault};
+use crate::formats::table::de::{Cause, TableError};
 use crate::formats::table::{Content, Node};
 use crate::{Error, Origin};
 
@@ -88,7 +88,7 @@ impl Table {
             && (own..a.len()).all(|depth| a[depth] == b[depth] || is_one_field(depth))
     }
 
-    fn judged(&self, root: Node) -> Option<Fault> {
+    fn judged(&self, root: Node) -> Option<TableError> {
         (self.judge)(root, &self.name, self.secret)
     }
 

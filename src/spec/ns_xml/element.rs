@@ -8,7 +8,7 @@ use crate::Error;
 use crate::base::text;
 use crate::formats::decode::line_at;
 use crate::formats::scan::LineIndex;
-use crate::formats::{Flaw, MOST_BYTES, MOST_INCLUDES, MOST_LEVELS, read};
+use crate::formats::{LineError, MOST_BYTES, MOST_INCLUDES, MOST_LEVELS, read};
 
 const XINCLUDE: &str = "http://www.w3.org/2001/XInclude";
 
@@ -144,16 +144,16 @@ impl Loader {
             return Ok(root.clone());
         }
         let text = read::text(path, path)?.text;
-        let flawed = |flaw: Flaw| Error::file(flaw.located(path));
+        let flawed = |line_error: LineError| Error::file(line_error.located(path));
         if let Some(at) = too_deep(&text) {
-            return Err(flawed(Flaw::too_deep(line_at(text.as_bytes(), at))));
+            return Err(flawed(LineError::too_deep(line_at(text.as_bytes(), at))));
         }
         let document = roxmltree::Document::parse(&text).map_err(|error| match error {
-            roxmltree::Error::DtdDetected => flawed(Flaw::new(
+            roxmltree::Error::DtdDetected => flawed(LineError::new(
                 line_at(text.as_bytes(), text.find("<!DOCTYPE").unwrap_or(0)),
                 "a DOCTYPE is not read, since entities are never expanded; remove it",
             )),
-            error => flawed(Flaw::new(
+            error => flawed(LineError::new(
                 error.pos().row as usize,
                 format!("invalid XML: {}", text::brief(&error.to_string())),
             )),
@@ -172,7 +172,7 @@ impl Loader {
     ) -> Result<Vec<Element>, Error> {
         let refused = |cause: &str| Error::file(format!("{}: {cause}", element.place));
         if depth > MOST_LEVELS {
-            return Err(refused(&Flaw::too_deep(0).message));
+            return Err(refused(&LineError::too_deep(0).message));
         }
         if element.name != XINCLUDE {
             let mut copy = Element {

@@ -1,7 +1,7 @@
 //! `name=value` on a command line, where a name may be any part of a parameter's path.
 
 use super::master::Leaf;
-use crate::base::error::Findings;
+use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::formats::phil::expand::Expander;
 use crate::formats::phil::syntax::{Body, Object, Place};
@@ -12,14 +12,14 @@ pub(super) fn assignments(
     leaves: &[Leaf<'_>],
     text: &str,
     snapshot: &Snapshot,
-    findings: &mut Findings,
+    diagnostics: &mut Diagnostics,
 ) -> Result<Vec<Object>, Error> {
     let mut out = Vec::new();
     for statement in Expander::new(snapshot, true).text(text, &Place::Argv)? {
         // What one pair of braces holds stays together, as one instance of a multiple scope.
         let mut together = Vec::new();
         for (name, object) in definitions(statement, "") {
-            match find(leaves, &name, findings) {
+            match find(leaves, &name, diagnostics) {
                 Ok(leaf) => graft(
                     &mut together,
                     Object::dotted(&leaf.parameter.path, object.place, Vec::new(), object.body),
@@ -59,7 +59,7 @@ fn graft(objects: &mut Vec<Object>, object: Object) {
 pub(super) fn find<'a, 'p>(
     leaves: &'a [Leaf<'p>],
     name: &str,
-    findings: &mut Findings,
+    diagnostics: &mut Diagnostics,
 ) -> Result<&'a Leaf<'p>, Error> {
     let ends_with = |path: &str| {
         path.strip_suffix(name)
@@ -92,7 +92,7 @@ pub(super) fn find<'a, 'p>(
     match tied.iter().filter(|leaf| Some(leaf.nearest_level) == lowest).collect::<Vec<_>>()[..] {
         [leaf] => {
             if tied.len() > 1 {
-                findings.warn(|| format!("'{name}' fits several parameters; '{}' is taken, since it has the lowest expert level", leaf.parameter.path));
+                diagnostics.warn(|| format!("'{name}' fits several parameters; '{}' is taken, since it has the lowest expert level", leaf.parameter.path));
             }
             Ok(leaf)
         }

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::master::{Parameter, Shape};
 use super::types::{Kind, Value, select};
 use crate::Error;
-use crate::base::error::Findings;
+use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::formats::phil::syntax::{Body, Object, Place};
 use crate::formats::phil::words::Word;
@@ -25,7 +25,7 @@ pub(super) enum Fetched {
 
 pub(super) struct Fetcher<'a> {
     pub(super) home: Option<&'a Path>,
-    pub(super) findings: &'a mut Findings,
+    pub(super) diagnostics: &'a mut Diagnostics,
 }
 
 impl Fetcher<'_> {
@@ -78,7 +78,7 @@ impl Fetcher<'_> {
                 self.unused(member, &format!("{scope}{}.", text::clip(&object.name, 100)), advice)
             }),
             _ if object.is_variable => {}
-            _ => self.findings.warn(|| {
+            _ => self.diagnostics.warn(|| {
                 object.place.says(&format!(
                     "'{scope}{}' is not a parameter, and is not used{}",
                     object.name,
@@ -114,7 +114,7 @@ impl Fetcher<'_> {
                     let (starred, in_vain) = select(default, words)
                         .map_err(|cause| parameter.invalid(words, Some(&object.place), &cause))?;
                     if in_vain {
-                        self.findings.warn(|| {
+                        self.diagnostics.warn(|| {
                             object.place.says(&format!(
                                 "nothing is selected for '{}'; write *a *b, or a+b",
                                 parameter.path
@@ -140,7 +140,7 @@ impl Fetcher<'_> {
         Ok(match last {
             Some((words, place)) if !parameter.deprecated || words != *default => {
                 if parameter.deprecated {
-                    self.findings
+                    self.diagnostics
                         .warn(|| place.says(&format!("'{}' is deprecated", parameter.path)));
                 }
                 Fetched::Words(words, Some(place.clone()))

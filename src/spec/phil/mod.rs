@@ -49,7 +49,7 @@ use std::path::{Path, PathBuf};
 use self::fetch::{Fetched, Fetcher};
 use self::master::Parameter;
 use self::print::Printer;
-use crate::base::error::Findings;
+use crate::base::error::Diagnostics;
 use crate::formats::phil::expand::Expander;
 use crate::formats::phil::syntax::{Object, Place};
 use crate::{Error, ErrorKind, Snapshot};
@@ -126,14 +126,14 @@ impl Master {
 
     /// Reads `name=value` as typed on a command line: `name` may be any unambiguous part of a path.
     pub fn argument(&self, text: &str, snapshot: &Snapshot) -> Result<Input, Error> {
-        let mut findings = Findings::default();
+        let mut diagnostics = Diagnostics::default();
         let objects = argument::assignments(
             &master::leaves(&self.parameters),
             text,
             snapshot,
-            &mut findings,
+            &mut diagnostics,
         )?;
-        Ok(Input { objects, warnings: findings.into_warnings() })
+        Ok(Input { objects, warnings: diagnostics.into_warnings() })
     }
 
     /// Applies `inputs` from first to last.
@@ -152,16 +152,16 @@ impl Master {
 
     /// Merges without checking the values that are not multiple.
     fn fetch(&self, inputs: &[Input]) -> Result<Merged<'_>, Error> {
-        let mut findings = Findings::default();
+        let mut diagnostics = Diagnostics::default();
         for warning in self.warnings.iter().chain(inputs.iter().flat_map(|input| &input.warnings)) {
-            findings.warn(|| warning.clone());
+            diagnostics.warn(|| warning.clone());
         }
-        let fetched = Fetcher { home: self.home.as_deref(), findings: &mut findings }.scope(
+        let fetched = Fetcher { home: self.home.as_deref(), diagnostics: &mut diagnostics }.scope(
             &self.parameters,
             "",
             inputs.iter().flat_map(|input| &input.objects),
         )?;
-        Ok(Merged { master: self, fetched, warnings: findings.into_warnings() })
+        Ok(Merged { master: self, fetched, warnings: diagnostics.into_warnings() })
     }
 }
 

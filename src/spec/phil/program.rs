@@ -9,7 +9,7 @@ use super::master::{Leaf, Parameter, Shape, leaves};
 use super::types::Kind;
 use super::{Input, Master, Merged, help, tab};
 use crate::answers::complete;
-use crate::base::error::Findings;
+use crate::base::error::Diagnostics;
 use crate::base::json::Json;
 use crate::base::text;
 use crate::formats::phil::syntax::{Body, Object, Place};
@@ -217,10 +217,10 @@ impl Program<'_> {
         let mut line = Line::read(&master, &name, words, true, snapshot);
         if let Some(level) = line.help {
             let merged = line.lenient(&master)?;
-            let mut findings = Findings::default();
-            findings.errors = line.errors;
+            let mut diagnostics = Diagnostics::default();
+            diagnostics.errors = line.errors;
             return Err(Error::answer(help::text(&merged, &name, level))
-                .with_warnings(findings.into_warnings())
+                .with_warnings(diagnostics.into_warnings())
                 .with_warnings(merged.warnings));
         }
         Error::all(line.errors).map_or(Ok(()), Err)?;

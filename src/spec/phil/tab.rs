@@ -9,7 +9,7 @@ use super::types::Kind;
 use super::{Master, argument};
 use crate::answers::complete::values::files;
 use crate::answers::complete::{Candidate, Request};
-use crate::base::error::Findings;
+use crate::base::error::Diagnostics;
 use crate::base::secret;
 use crate::{Origin, Snapshot};
 
@@ -29,7 +29,7 @@ pub(super) fn reply(master: &Master, name: &str, snapshot: &Snapshot) -> Option<
         }
         Some((name, typed)) => {
             let leaf =
-                argument::find(&leaves, name.trim_start_matches('-'), &mut Findings::default())
+                argument::find(&leaves, name.trim_start_matches('-'), &mut Diagnostics::default())
                     .ok()?;
             values(leaf, &effective, typed, snapshot)
                 .into_iter()
@@ -71,7 +71,7 @@ fn names(
             std::iter::once(path).chain(path.match_indices('.').map(|(at, _)| &path[at + 1..]));
         let means_it = |tail: &str| {
             tail == path
-                || argument::find(leaves, tail, &mut Findings::default())
+                || argument::find(leaves, tail, &mut Diagnostics::default())
                     .is_ok_and(|leaf| leaf.parameter.path == path)
         };
         if let Some(tail) = tails.find(|tail| tail.starts_with(typed) && means_it(tail)) {

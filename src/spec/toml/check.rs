@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::file::Fault;
+use super::file::Mistake;
 use super::node::Node;
 use crate::Error;
 use crate::base::text;
@@ -34,7 +34,7 @@ impl<'a> Checker<'a> {
                 .chain(def.aliases.value.iter().map(|alias| (alias, def.aliases.at)))
             {
                 if let Some(other) = names.insert(text::fold(name), &def.name) {
-                    faults.push(Fault {
+                    faults.push(Mistake {
                         at,
                         message: text::brief(&format!(
                             "the commands '{other}' and '{}' both answer to '{name}'",
@@ -47,7 +47,7 @@ impl<'a> Checker<'a> {
         if let Some(run) = node.def.run.as_ref().filter(|run| {
             run.value[0].starts_with('.') && !node.file.folder().join(&run.value[0]).exists()
         }) {
-            faults.push(Fault {
+            faults.push(Mistake {
                 at: run.at,
                 message: format!("there is no {} beside the spec", text::brief(&run.value[0])),
             });
@@ -67,7 +67,7 @@ impl<'a> Checker<'a> {
     }
 
     /// `--serve-port` and `serve --port` are both APP_SERVE_PORT. Within one command, `rules` finds these.
-    fn shared_variables(&mut self, node: &Node) -> Vec<Fault> {
+    fn shared_variables(&mut self, node: &Node) -> Vec<Mistake> {
         let mut faults = Vec::new();
         for option in node.def.options.iter().filter(|option| {
             !option.marks.argv_only && (!option.positional || option.marks.layered)
@@ -95,7 +95,7 @@ impl<'a> Checker<'a> {
                     section(other) != section(&key)
                 };
                 if clashes || other == "config-precedence" {
-                    faults.push(Fault {
+                    faults.push(Mistake {
                         at: option.at,
                         message: text::brief(&format!(
                             "'{other}' and '{key}' both map to the variable {variable}"

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::fields::{At, Excerpt, Fields, Member};
-use super::file::Fault;
+use super::file::Mistake;
 use super::option::{OptionDef, command_line};
 use crate::Precedence;
 use crate::base::text;
@@ -27,7 +27,7 @@ pub(crate) struct CommandDef {
     /// Where `default-command` and `fallback-command` stand.
     pub(crate) implied: Vec<At<String>>,
     /// Its own, without those of its subcommands, so that a run is stopped only by what it uses.
-    pub(crate) faults: Vec<Fault>,
+    pub(crate) faults: Vec<Mistake>,
 }
 
 pub(crate) struct GroupDef {

@@ -8,7 +8,7 @@ use serde_core::de::{DeserializeOwned, IntoDeserializer as _};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::file::Fault;
+use super::file::Mistake;
 use crate::base::text;
 use crate::formats::Value;
 
@@ -42,7 +42,7 @@ pub(crate) struct Fields<'a> {
     table: Option<&'a DeTable<'a>>,
     pub(crate) at: usize,
     asked: Vec<&'static str>,
-    faults: &'a RefCell<Vec<Fault>>,
+    faults: &'a RefCell<Vec<Mistake>>,
 }
 
 /// A member of a table: its key, where that stands, and its value.
@@ -53,7 +53,7 @@ impl<'a> Fields<'a> {
         excerpt: &'a Excerpt<'a>,
         table: Option<&'a DeTable<'a>>,
         at: usize,
-        faults: &'a RefCell<Vec<Fault>>,
+        faults: &'a RefCell<Vec<Mistake>>,
     ) -> Self {
         Self { excerpt, table, at, asked: Vec::new(), faults }
     }
@@ -78,7 +78,7 @@ impl<'a> Fields<'a> {
     }
 
     pub(crate) fn fault(&self, at: usize, message: String) {
-        self.faults.borrow_mut().push(Fault { at, message });
+        self.faults.borrow_mut().push(Mistake { at, message });
     }
 
     pub(crate) fn raw(&mut self, key: &'static str) -> Option<Member<'a>> {

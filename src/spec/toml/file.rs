@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use crate::formats::decode::line_at;
-use crate::formats::{Dialect, Flaw, read};
+use crate::formats::{FileFormat, LineError, read};
 use crate::{Error, ErrorKind, Snapshot};
 
 const OPENING: &str = "# /// underlay";
@@ -20,7 +20,7 @@ pub(crate) struct SpecFile {
 
 /// An author's mistake, at an offset of the text.
 #[derive(Clone)]
-pub(crate) struct Fault {
+pub(crate) struct Mistake {
     pub(crate) at: usize,
     pub(crate) message: String,
 }
@@ -29,18 +29,18 @@ impl SpecFile {
     pub(crate) fn read(label: &Path, snapshot: &Snapshot) -> Result<Self, Error> {
         let location = snapshot.locate(label);
         let decoded = read::text(&location, label)?;
-        let warning = decoded.guess().map(|flaw| flaw.located(label));
+        let warning = decoded.guess().map(|line_error| line_error.located(label));
         let mut file = Self { label: label.to_owned(), location, text: decoded.text, warning };
-        if Dialect::of(label) != Some(Dialect::Toml)
-            && let Some(block) = block(&file.text).map_err(|flaw| file.error(&flaw))?
+        if FileFormat::of(label) != Some(FileFormat::Toml)
+            && let Some(block) = block(&file.text).map_err(|line_error| file.error(&line_error))?
         {
             file.text = block;
         }
         Ok(file)
     }
 
-    pub(crate) fn error(&self, flaw: &Flaw) -> Error {
-        Error::new(ErrorKind::Definition, flaw.located(&self.label))
+    pub(crate) fn error(&self, line_error: &LineError) -> Error {
+        Error::new(ErrorKind::Definition, line_error.located(&self.label))
     }
 
     pub(crate) fn line(&self, at: usize) -> usize {
@@ -48,12 +48,12 @@ impl SpecFile {
     }
 
     /// The faults as errors, in the order of the file. A flood of them is cut short.
-    pub(crate) fn errors(&self, mut faults: Vec<Fault>) -> Vec<Error> {
+    pub(crate) fn errors(&self, mut faults: Vec<Mistake>) -> Vec<Error> {
         crate::base::order::by_key(&mut faults, |fault| fault.at);
         faults
             .into_iter()
             .take(super::MOST_FAULTS)
-            .map(|fault| self.error(&Flaw::new(self.line(fault.at), fault.message)))
+            .map(|fault| self.error(&LineError::new(self.line(fault.at), fault.message)))
             .collect()
     }
 
@@ -70,7 +70,7 @@ impl SpecFile {
 }
 
 /// The spec inside a script, if it has one.
-fn block(text: &str) -> Result<Option<String>, Flaw> {
+fn block(text: &str) -> Result<Option<String>, LineError> {
     let Some(start) = text
         .contains(OPENING)
         .then(|| text.lines().position(|line| line.trim() == OPENING))
@@ -81,7 +81,7 @@ fn block(text: &str) -> Result<Option<String>, Flaw> {
             .next()
             .is_some_and(|line| line.starts_with("#!") && !line.contains("underlay"));
         return if is_script {
-            Err(Flaw::new(
+            Err(LineError::new(
                 1,
                 format!("this script has no spec between the lines `{OPENING}` and `{CLOSING}`"),
             ))
@@ -96,7 +96,7 @@ fn block(text: &str) -> Result<Option<String>, Flaw> {
         }
         let content = line.trim_start().strip_prefix('#').or(line.trim().is_empty().then_some(""));
         let content = content.ok_or_else(|| {
-            Flaw::new(
+            LineError::new(
                 index + 1,
                 format!(
                     "the spec that starts on line {} needs a closing `{CLOSING}` before this line",
@@ -106,5 +106,5 @@ fn block(text: &str) -> Result<Option<String>, Flaw> {
         })?;
         block.extend([content.strip_prefix(' ').unwrap_or(content), "\n"]);
     }
-    Err(Flaw::new(start + 1, format!("the spec has no closing `{CLOSING}`")))
+    Err(LineError::new(start + 1, format!("the spec has no closing `{CLOSING}`")))
 }

@@ -8,12 +8,12 @@ use std::sync::Arc;
 
 use super::command::{CommandDef, Header};
 use super::fields::{Excerpt, Fields};
-use super::file::{Fault, SpecFile};
+use super::file::{Mistake, SpecFile};
 use super::option::OptionDef;
 use super::outline::{Pieces, outline};
 use super::rules;
 use crate::base::text;
-use crate::formats::{self, Flaw, MOST_INCLUDES, MOST_LEVELS};
+use crate::formats::{self, LineError, MOST_INCLUDES, MOST_LEVELS};
 use crate::{Error, Snapshot};
 
 /// The words of a `run`, and the file that has it.
@@ -135,7 +135,7 @@ impl Node {
             .map(|option| OptionDef { global: true, ..option.clone() });
         let mut child = match &def.from {
             Some(from) => self.mounted(&def, &from.value, &path).map_err(|error| {
-                self.file.error(&Flaw::new(self.file.line(from.at), error.message()))
+                self.file.error(&LineError::new(self.file.line(from.at), error.message()))
             })?,
             None => Self { def, unread: Rc::default(), ..self.clone() },
         };
@@ -159,7 +159,7 @@ impl Node {
         } else if mounted.len() > MOST_INCLUDES {
             format!("more than the limit of {MOST_INCLUDES} specs are mounted with 'from'")
         } else if path.len() > MOST_LEVELS {
-            Flaw::too_deep(0).message
+            LineError::too_deep(0).message
         } else if location.metadata().is_ok_and(|metadata| !metadata.is_file()) {
             format!("cannot read {}: it is not a regular file", text::path(&label))
         } else if self
@@ -190,17 +190,17 @@ impl Node {
                 text::brief(&implied.value),
                 text::suggestion(&implied.value, self.names())
             );
-            faults.push(Fault { at: implied.at, message });
+            faults.push(Mistake { at: implied.at, message });
         }
         if self.def.routing.chain && self.names().next().is_none() {
-            faults.push(Fault { at: self.def.at, message: "'chain' needs subcommands".into() });
+            faults.push(Mistake { at: self.def.at, message: "'chain' needs subcommands".into() });
         }
         self.file.errors(faults)
     }
 }
 
 fn whole(file: &SpecFile) -> Result<(Header, CommandDef), Error> {
-    let table = formats::toml::table(&file.text).map_err(|flaw| file.error(&flaw))?;
+    let table = formats::toml::table(&file.text).map_err(|line_error| file.error(&line_error))?;
     let all = 0..file.text.len();
     Ok(CommandDef::top_level(&Excerpt { text: &file.text, pieces: &[all] }, &table))
 }

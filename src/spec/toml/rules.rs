@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::command::{CommandDef, GroupDef};
 use super::fields::At;
-use super::file::Fault;
+use super::file::Mistake;
 use super::option::{OptionDef, is_option_name};
 use crate::base::text;
 
@@ -14,7 +14,7 @@ pub(super) fn faults(
     def: &CommandDef,
     inherited: &[OptionDef],
     shadowed: &[OptionDef],
-) -> Vec<Fault> {
+) -> Vec<Mistake> {
     let options =
         inherited.iter().chain(&def.options).map(|option| (option.name.as_str(), option)).collect();
     let mut rules = Rules { def, options, faults: def.faults.clone() };
@@ -37,12 +37,12 @@ pub(super) fn faults(
 struct Rules<'a> {
     def: &'a CommandDef,
     options: BTreeMap<&'a str, &'a OptionDef>,
-    faults: Vec<Fault>,
+    faults: Vec<Mistake>,
 }
 
 impl Rules<'_> {
     fn fault(&mut self, at: usize, message: String) {
-        self.faults.push(Fault { at, message: text::brief(&message) });
+        self.faults.push(Mistake { at, message: text::brief(&message) });
     }
 
     fn names(&mut self, inherited: &[OptionDef]) {

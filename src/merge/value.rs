@@ -6,11 +6,11 @@ use clap::ArgAction;
 use clap_lex::OsStrExt as _;
 
 use crate::base::{secret, text};
-use crate::definition::slot::{Shape, Slot};
+use crate::definition::opt::{Opt, Shape};
 use crate::sniff::Typed;
 
 #[derive(Clone, PartialEq)]
-pub(crate) enum Given {
+pub(crate) enum OptValue {
     /// Whether the flag is on the line.
     Flag(bool),
     Count(u8),
@@ -18,7 +18,7 @@ pub(crate) enum Given {
     Values(Vec<Vec<OsString>>),
 }
 
-impl Given {
+impl OptValue {
     /// Whether it puts the option on the line. False, zero and the empty list do not.
     pub(crate) fn is_present(&self) -> bool {
         !matches!(self, Self::Flag(false) | Self::Count(0)) && *self != Self::Values(Vec::new())
@@ -33,9 +33,9 @@ impl Given {
     }
 
     /// The occurrences, if a flat list of their values would mean something else.
-    pub(crate) fn nested(&self, slot: &Slot) -> Option<&[Vec<OsString>]> {
+    pub(crate) fn nested(&self, opt: &Opt) -> Option<&[Vec<OsString>]> {
         match self {
-            Self::Values(occurrences) if occurrences.len() > 1 && slot.takes_varying() => {
+            Self::Values(occurrences) if occurrences.len() > 1 && opt.takes_varying() => {
                 Some(occurrences)
             }
             _ => None,
@@ -43,24 +43,24 @@ impl Given {
     }
 
     /// As it may be printed. Items that would be unclear are quoted.
-    pub(crate) fn show(&self, slot: &Slot) -> String {
-        if let Some(occurrences) = self.nested(slot).filter(|_| !slot.masks_configured()) {
+    pub(crate) fn show(&self, opt: &Opt) -> String {
+        if let Some(occurrences) = self.nested(opt).filter(|_| !opt.masks_configured()) {
             let one = |values: &Vec<OsString>| {
-                format!("[{}]", Self::Values(vec![values.clone()]).show(slot))
+                format!("[{}]", Self::Values(vec![values.clone()]).show(opt))
             };
             return occurrences.iter().map(one).collect::<Vec<_>>().join(" ");
         }
         let words = self.words();
         if words.is_empty() {
             return if self.is_present() { "on" } else { "none" }.to_owned();
-        } else if slot.masks_configured() {
+        } else if opt.masks_configured() {
             return secret::MASK.to_owned();
         }
         let show = |word: &OsString| {
             let text = secret::mask_urls(&word.to_string_lossy());
             let unclear = text.is_empty()
                 || text
-                    .contains(|c: char| c.is_whitespace() || c == ',' && slot.shape == Shape::List);
+                    .contains(|c: char| c.is_whitespace() || c == ',' && opt.shape == Shape::List);
             if unclear {
                 format!("\"{}\"", text::printable(&text.replace('"', "\\\"")))
             } else {
@@ -71,20 +71,20 @@ impl Given {
     }
 
     /// What the occurrences on a command line come to.
-    pub(crate) fn typed(slot: &Slot, typed: &[Typed]) -> Self {
+    pub(crate) fn typed(opt: &Opt, typed: &[Typed]) -> Self {
         let split = |typed: &Typed| {
             typed
                 .values
                 .iter()
-                .flat_map(|value| split_typed(value, slot.arg.get_value_delimiter()))
+                .flat_map(|value| split_typed(value, opt.arg.get_value_delimiter()))
                 .collect()
         };
-        match slot.shape {
+        match opt.shape {
             Shape::Flag => Self::Flag(typed.last().is_some_and(|typed| !typed.negated)),
             Shape::Count => Self::Count(
                 typed.iter().filter(|typed| !typed.negated).count().try_into().unwrap_or(u8::MAX),
             ),
-            _ if matches!(slot.arg.get_action(), ArgAction::Append) => {
+            _ if matches!(opt.arg.get_action(), ArgAction::Append) => {
                 Self::Values(typed.iter().map(split).collect())
             }
             _ => Self::Values(typed.last().into_iter().map(split).collect()),
@@ -92,10 +92,10 @@ impl Given {
     }
 
     /// What a built-in default comes to.
-    pub(crate) fn built_in(slot: &Slot, values: &[OsString]) -> Option<Self> {
+    pub(crate) fn built_in(opt: &Opt, values: &[OsString]) -> Option<Self> {
         let first = values.first().and_then(|value| value.to_str());
-        Some(match slot.shape {
-            Shape::Flag => Self::Flag(match slot.arg.get_action() {
+        Some(match opt.shape {
+            Shape::Flag => Self::Flag(match opt.arg.get_action() {
                 ArgAction::SetTrue => first.and_then(text::boolean) == Some(true),
                 ArgAction::SetFalse => first.and_then(text::boolean) == Some(false),
                 _ => false,
@@ -105,17 +105,17 @@ impl Given {
             _ => Self::Values(vec![
                 values
                     .iter()
-                    .flat_map(|value| split_typed(value, slot.arg.get_value_delimiter()))
+                    .flat_map(|value| split_typed(value, opt.arg.get_value_delimiter()))
                     .collect(),
             ]),
         })
     }
 
     /// The list of `self`, then that of `higher`.
-    pub(crate) fn followed_by(self, higher: &Self, slot: &Slot) -> Self {
+    pub(crate) fn followed_by(self, higher: &Self, opt: &Opt) -> Self {
         match (self, higher) {
             (Self::Values(mut all), Self::Values(more)) => {
-                match all.last_mut().filter(|_| matches!(slot.arg.get_action(), ArgAction::Set)) {
+                match all.last_mut().filter(|_| matches!(opt.arg.get_action(), ArgAction::Set)) {
                     Some(only) => only.extend(more.concat()),
                     None => all.extend(more.iter().cloned()),
                 }

@@ -11,7 +11,7 @@ use crate::definition::added::AddedOption;
 use crate::definition::{Program, arguments, has_case_twin, is_flag, is_setting, name_of, reflect};
 
 #[derive(Clone)]
-pub(crate) struct Slot {
+pub(crate) struct Opt {
     /// Its deepest definition on the path.
     pub(crate) arg: Arg,
     pub(crate) name: String,
@@ -58,7 +58,7 @@ pub(crate) enum Access {
 }
 
 /// The settings of the open commands down to `path`, outermost first.
-pub(crate) fn slots(program: &Program, path: &[String]) -> Vec<Slot> {
+pub(crate) fn opts(program: &Program, path: &[String]) -> Vec<Opt> {
     let mut found: Vec<(&Arg, usize, usize)> = Vec::new();
     let mut globals: Vec<(&clap::Id, usize)> = Vec::new();
     for (level, command) in program.commands(path).enumerate() {
@@ -75,11 +75,11 @@ pub(crate) fn slots(program: &Program, path: &[String]) -> Vec<Slot> {
     }
     found
         .into_iter()
-        .map(|(arg, home, reach)| Slot::new(program, &path[..reach], arg, home))
+        .map(|(arg, home, reach)| Opt::new(program, &path[..reach], arg, home))
         .collect()
 }
 
-impl Slot {
+impl Opt {
     fn new(program: &Program, path: &[String], arg: &Arg, home: usize) -> Self {
         let (name, id) = (name_of(arg), arg.get_id().as_str());
         let mut marks = program.marks(path, home, arg);
@@ -225,7 +225,7 @@ impl Slot {
 
     /// Whether the program itself declared `other` as this flag's opposite.
     pub(crate) fn is_paired_with(&self, other: &Self) -> bool {
-        [self, other].iter().all(|slot| slot.shape == Shape::Flag)
+        [self, other].iter().all(|opt| opt.shape == Shape::Flag)
             && text::opposite(&self.name) == other.name
     }
 }

@@ -10,14 +10,14 @@ use clap::Command;
 use crate::Origin;
 use crate::base::text;
 use crate::definition::names;
-use crate::definition::slot::{Access, Shape, Slot};
-use crate::formats::{Dialect, Value};
+use crate::definition::opt::{Access, Opt, Shape};
+use crate::formats::{FileFormat, Value};
 use crate::layers::Layers;
 
-/// Smaller is higher. Two offers of the same standing are from the same section of one file, or
+/// Smaller is higher. Two values of the same priority are from the same section of one file, or
 /// from variables that are equally specific.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Standing {
+pub(crate) struct Priority {
     pub(crate) layer: (Band, usize),
     /// How many levels above the invoked command its section or variable is.
     pub(super) generality: usize,
@@ -35,8 +35,8 @@ pub(crate) enum Band {
 }
 
 #[derive(Clone)]
-pub(crate) struct Offer {
-    pub(crate) standing: Standing,
+pub(crate) struct LayerValue {
+    pub(crate) priority: Priority,
     pub(crate) origin: Origin,
     pub(crate) raw: Raw,
     /// Its key was the opposite flag's.
@@ -45,12 +45,12 @@ pub(crate) struct Offer {
     pub(crate) barred: Option<&'static str>,
 }
 
-impl Offer {
+impl LayerValue {
     /// What a file in `folder` would offer if it held `value`.
     pub(crate) fn unsaved(value: Value, folder: Option<&std::path::Path>, inverted: bool) -> Self {
-        let raw = Raw::File { value, folder: folder.map(Into::into), dialect: Dialect::Ini };
+        let raw = Raw::File { value, folder: folder.map(Into::into), format: FileFormat::Ini };
         Self {
-            standing: Standing { layer: (Band::Upper, 0), generality: 0 },
+            priority: Priority { layer: (Band::Upper, 0), generality: 0 },
             origin: Origin::Argv,
             raw,
             inverted,
@@ -60,10 +60,10 @@ impl Offer {
 
     /// Whether a file's offer is from the section `above` levels above the command, in a profile or not.
     pub(crate) fn is_at(&self, layers: &Layers, above: usize, profile: bool) -> bool {
-        self.standing.generality == above + 1
+        self.priority.generality == above + 1
             && layers
                 .files
-                .get(self.standing.layer.1)
+                .get(self.priority.layer.1)
                 .is_some_and(|layer| layer.is_profile() == profile)
     }
 }
@@ -73,7 +73,7 @@ pub(crate) enum Raw {
     File {
         value: Value,
         folder: Option<PathBuf>,
-        dialect: Dialect,
+        format: FileFormat,
     },
     /// From one of our variables, or a source.
     Text(OsString),
@@ -84,23 +84,23 @@ pub(crate) enum Raw {
 
 /// Finds the settings that a key or the end of a variable's name could mean.
 pub(crate) struct Names<'a> {
-    pub(super) slots: &'a [Slot],
+    pub(super) opts: &'a [Opt],
     by_name: BTreeMap<String, Vec<usize>>,
     /// Some name has several words, so a table could be its prefix.
     has_prefixes: bool,
 }
 
 impl<'a> Names<'a> {
-    pub(crate) fn new(slots: &'a [Slot]) -> Self {
+    pub(crate) fn new(opts: &'a [Opt]) -> Self {
         let mut by_name = BTreeMap::<String, Vec<usize>>::new();
-        for (index, slot) in
-            slots.iter().enumerate().filter(|(_, slot)| slot.access != Access::OwnVariable)
+        for (index, opt) in
+            opts.iter().enumerate().filter(|(_, opt)| opt.access != Access::OwnVariable)
         {
-            for name in slot.names() {
+            for name in opt.names() {
                 by_name.entry(text::fold(name).into_owned()).or_default().push(index);
             }
         }
-        Self { slots, has_prefixes: by_name.keys().any(|name| name.contains('-')), by_name }
+        Self { opts, has_prefixes: by_name.keys().any(|name| name.contains('-')), by_name }
     }
 
     /// Whether a table called `prefix` could hold one of the settings.
@@ -116,17 +116,17 @@ impl<'a> Names<'a> {
                 .into_iter()
                 .flatten()
                 .copied()
-                .filter(move |index| self.slots[*index].reach >= depth)
+                .filter(move |index| self.opts[*index].reach >= depth)
         };
         let (written, name) = (name, text::fold(name));
         let has_its_case = |index: &usize, written: &str| {
-            let slot = &self.slots[*index];
-            !slot.exact_case
-                || slot.name == written.replace('_', "-")
-                || slot.name == written
-                || !text::same(&slot.name, written)
+            let opt = &self.opts[*index];
+            !opt.exact_case
+                || opt.name == written.replace('_', "-")
+                || opt.name == written
+                || !text::same(&opt.name, written)
         };
-        let is_flag = |index: &usize| self.slots[*index].shape == Shape::Flag;
+        let is_flag = |index: &usize| self.opts[*index].shape == Shape::Flag;
         let mut found: Vec<_> = within(&name)
             .filter(|index| has_its_case(index, written))
             .map(|index| (index, false))
