@@ -5,9 +5,11 @@ use std::fmt;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
+use crate::answers::{complete, config};
 use crate::base::error::print_warnings;
 use crate::base::process;
 use crate::definition::Program;
+use crate::definition::added::Grammars;
 use crate::formats::table::Declared;
 use crate::{
     Addition, Error, Precedence, Rank, Resolved, Setting, Snapshot, Source, Tree, pipeline,
@@ -63,7 +65,9 @@ pub struct Underlay {
 impl Underlay {
     /// Starts from a [`clap::Command`], or a [`Tree`] of them. Its name names the config folders.
     pub fn new(command: impl Into<Tree>) -> Self {
-        Self { program: Program::new(command.into()) }
+        let grammars =
+            Grammars { config: config::grammar::command, completions: complete::script::grammar };
+        Self { program: Program::new(command.into(), grammars) }
     }
 
     /// Sets the `APP` of `APP_PORT`. By default it is the command's name in upper case, with `_` for `-`.
@@ -142,6 +146,13 @@ impl Underlay {
         crate::answers::advice::all(&mut self.program)
     }
 
+    /// One manual page in roff for the whole program: its commands and options with their built-in
+    /// defaults, then ENVIRONMENT and FILES. No config file or variable is read.
+    #[cfg(feature = "man")]
+    pub fn man_page(mut self) -> Result<String, Error> {
+        crate::answers::manual::man_page(&mut self.program)
+    }
+
     /// The script that `completions SHELL` prints, for a program with a `--completions` of its own.
     /// `shell` is a name such as `"bash"`, or clap_complete's `Shell`. A shell that has no live
     /// completion gets a static script, with built-in values only.
@@ -158,7 +169,7 @@ impl Underlay {
 
     /// Adds a layer of the program's own.
     pub fn source(mut self, rank: Rank, source: impl Source + 'static) -> Self {
-        self.program.sources.push((rank, Box::new(source)));
+        self.program.sources.push((rank, std::rc::Rc::new(source)));
         self
     }
 
@@ -187,8 +198,8 @@ impl Underlay {
     }
 
     /// Resolves `snapshot`, and neither prints nor exits. A line such as `config set` still does its work.
-    pub fn try_resolve(mut self, snapshot: &Snapshot) -> Result<Resolved, Error> {
-        pipeline::run(&mut self.program, snapshot)
+    pub fn try_resolve(self, snapshot: &Snapshot) -> Result<Resolved, Error> {
+        pipeline::run(self.program, snapshot)
     }
 }
 

@@ -2,14 +2,13 @@
 //! result. The tests run the same checks on the inputs that once broke them.
 
 use std::ffi::OsString;
-use std::sync::Arc;
 
 use clap::{Arg, ArgAction, Command, arg};
 
 use crate::answers::complete;
 use crate::formats::decode::decode;
 use crate::formats::edit::Editor;
-use crate::formats::{self, FileFormat, Value, list, spell};
+use crate::formats::{self, FileFormat, MOST_KEYS, Value, list, spell};
 use crate::spec::phil::{Input, Master};
 use crate::{ErrorKind, Snapshot, Underlay};
 
@@ -18,16 +17,19 @@ pub fn ini(bytes: &[u8]) {
     let Ok(file) = decode(bytes.to_vec()) else { return };
     for document in [Some(FileFormat::Ini), None]
         .into_iter()
-        .flat_map(|format| formats::parse(&file.text, format))
+        .flat_map(|format| formats::parse(&file.text, format, MOST_KEYS))
     {
-        for entry in document.sections.iter().flat_map(|section| &section.entries) {
+        for entry in document.keys() {
             assert!(
-                file.text.get(entry.span.clone()).is_some()
-                    && file.text.get(entry.key_at..entry.span.end).is_some()
+                file.text.get(entry.span()).is_some()
+                    && file.text.get(entry.key_at()..entry.span().end).is_some()
             );
         }
     }
-    formats::plain::assert_agrees(&file.text);
+    // A spec is read by the `toml` crate, and a config file by the parser beneath that.
+    let theirs = toml::de::DeTable::parse(&file.text).is_ok();
+    let ours = formats::parse(&file.text, Some(FileFormat::Toml), MOST_KEYS);
+    assert!(!theirs || !ours.is_err_and(|error| error.message.contains("duplicate")));
 }
 
 /// Whatever a text splits into can be written as a list that splits the same.
@@ -45,10 +47,9 @@ pub fn editor(bytes: &[u8]) {
     let (value, content) = bytes.split_at(bytes.iter().position(|byte| *byte == 0).unwrap_or(0));
     let Ok(file) = decode(content.strip_prefix(&[0]).unwrap_or(content).to_vec()) else { return };
     let value = Value::Text(String::from_utf8_lossy(value).into_owned());
-    let is_it =
-        |path: &[Arc<str>], key: &str| matches!(path, [only] if **only == *"a") && key == "b";
+    let is_it = |path: &[&str], key: &str| matches!(path, [only] if *only == "a") && key == "b";
     for named in [Some(FileFormat::Ini), None] {
-        let Ok(document) = formats::parse(&file.text, named) else { continue };
+        let Ok(document) = formats::parse(&file.text, named, MOST_KEYS) else { continue };
         let editor = Editor { file: &file, document: &document, named };
         let _ = editor.unset(&is_it);
         let Some(bytes) = editor.set(&["a".into()], "b", &value, &is_it) else {
@@ -56,11 +57,11 @@ pub fn editor(bytes: &[u8]) {
             continue;
         };
         let file = decode(bytes).expect("it decodes");
-        let document = formats::parse(&file.text, named).expect("it parses");
+        let document = formats::parse(&file.text, named, MOST_KEYS).expect("it parses");
         let found = Editor { file: &file, document: &document, named }
             .find(&is_it)
             .iter()
-            .map(|entry| entry.value.text())
+            .map(|entry| entry.value().text())
             .collect::<Vec<_>>();
         assert_eq!(found, [value.text()]);
     }
@@ -122,12 +123,17 @@ pub fn walk(bytes: &[u8]) {
 /// A quoted word splits back into itself, and a reply has nothing that a terminal would act on.
 pub fn line(bytes: &[u8]) {
     let text = String::from_utf8_lossy(bytes);
-    for (name, shell) in [("bash", complete::Shell::Bash), ("fish", complete::Shell::Fish)] {
-        let quoted = complete::script::quoted(&text, shell);
+    for (name, shell) in
+        [("bash", crate::base::shell::Shell::Bash), ("fish", crate::base::shell::Shell::Fish)]
+    {
+        let quoted = crate::base::shell::quoted(&text, shell);
         assert_eq!(
-            complete::split::split(&quoted, quoted.len(), shell == complete::Shell::Fish, &|_| {
-                None
-            })
+            complete::split::split(
+                &quoted,
+                quoted.len(),
+                shell == crate::base::shell::Shell::Fish,
+                &|_| { None }
+            )
             .last
             .text,
             text

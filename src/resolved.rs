@@ -9,7 +9,6 @@ use clap::{ArgMatches, Command, FromArgMatches, Id};
 use crate::base::text;
 use crate::definition::Program;
 use crate::definition::opt::Opt;
-use crate::layers::Layers;
 use crate::merge::Merged;
 use crate::merge::table::Table;
 use crate::{Error, ErrorKind, Origin};
@@ -38,7 +37,7 @@ impl Resolved {
         program: &Program,
         mut merged: Merged,
         matches: ArgMatches,
-        layers: &Layers,
+        tables: Vec<Table>,
         unknown: &[OsString],
     ) -> Self {
         // With `ignore_errors`, clap may stop short of the last command.
@@ -63,7 +62,7 @@ impl Resolved {
             path: merged.path,
             settings: settings.collect(),
             unknown: unknown.to_vec(),
-            tables: Table::all(program, layers),
+            tables,
             ..Self::default()
         }
     }

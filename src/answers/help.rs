@@ -3,7 +3,11 @@
 use std::fmt::Write as _;
 
 use clap::builder::{StyledStr, Styles};
+use clap::error::ErrorKind;
 use clap::{Arg, Command};
+
+use super::Answer;
+use crate::merge::unknown;
 
 use crate::base::error::Diagnostics;
 use crate::base::text;
@@ -12,50 +16,97 @@ use crate::definition::opt::Access;
 use crate::definition::tree::reset;
 use crate::definition::{Program, change_at, descend, joined, probe};
 use crate::layers::Layers;
-use crate::merge::{Ground, Merged, MergedOpt, Purpose};
+use crate::merge::{Merged, MergedOpt, Purpose};
 use crate::parse::{self, Plan};
 use crate::sniff::Route;
 use crate::{Error, Origin, Snapshot};
 
 /// Answers a line that asks for help on the command `depth` levels down `route`.
+pub(crate) fn asked(
+    program: &mut Program,
+    route: &Route,
+    depth: usize,
+    long: bool,
+    layers: &Layers<'_>,
+    diagnostics: &mut Diagnostics,
+) -> Result<Answer, Error> {
+    if !program.is_added(&route.path) {
+        unknown::on_path(program, layers, &route.path[..depth], diagnostics);
+    }
+    answer(program, route, depth, long, layers, diagnostics)
+}
+
+/// The same, with no word on unknown keys.
 pub(crate) fn answer(
     program: &mut Program,
     route: &Route,
     depth: usize,
     long: bool,
-    ground: Ground<'_>,
+    layers: &Layers<'_>,
     diagnostics: &mut Diagnostics,
-) -> Error {
+) -> Result<Answer, Error> {
     let helped =
         Route { path: route.path[..depth].to_vec(), levels: route.levels[..=depth].to_vec() };
     let path = &helped.path;
     if program.is_added(path) {
-        return added(program, route, path, ground);
+        return added(program, route, path, layers);
     }
-    let merged = ground.resolve(program, &helped, &[], Purpose::Show, diagnostics);
+    let merged = layers.merge(program, &helped, &[], Purpose::Show, diagnostics);
     diagnostics.errors.extend(merged.invalid_values());
-    let below = flattened(program, path, ground);
-    let mut root = with_other_commands(program, path, ground);
-    let plan = Plan::as_typed(program, &helped, None, ground.snapshot);
+    let below = flattened(program, path, layers);
+    let mut root = with_other_commands(program, path, layers);
+    let plan = Plan::as_typed(program, &helped, None, layers.snapshot);
     for shown in below.iter().chain([&merged]) {
-        annotate(&mut root, program, shown, long, ground.snapshot);
+        annotate(&mut root, program, shown, long, layers.snapshot);
     }
     change_at(&mut root, path, |command| {
-        let command = command.args(our_options(program, path, ground));
-        if long { with_files(command, ground.layers) } else { command }
+        let command = command.args(our_options(program, path, layers));
+        if long { with_files(command, layers) } else { command }
     });
     match parse::rehearse_redefined(root.clone(), &plan, &merged) {
-        Err(error) => parse::errors::reworded(error, program, &merged),
+        Err(error) if is_help(&error) => Ok(Answer::Clap(error)),
+        Err(error) => Err(parse::errors::reworded(error, program, &merged)),
         // With `ignore_errors`, clap passes over a mistake that stands before the help flag.
-        Ok(()) => Error::answer(descend(&mut root, path).render_help().to_string()),
+        Ok(()) => Ok(Answer::text(descend(&mut root, path).render_help().to_string())),
     }
 }
 
-fn added(program: &Program, route: &Route, path: &[String], ground: Ground<'_>) -> Error {
+fn is_help(error: &clap::Error) -> bool {
+    matches!(
+        error.kind(),
+        ErrorKind::DisplayHelp | ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand
+    )
+}
+
+/// Makes an error about a subcommand again with our commands, plug-ins and aliases in the
+/// definition, so that clap lists and suggests those too.
+pub(crate) fn suggest_other_commands(
+    error: &mut clap::Error,
+    program: &mut Program,
+    plan: &Plan,
+    merged: &Merged,
+    layers: &Layers<'_>,
+) {
+    if matches!(error.kind(), ErrorKind::InvalidSubcommand | ErrorKind::MissingSubcommand) {
+        let root = with_other_commands(program, &merged.path, layers);
+        if let Some(wider) =
+            parse::rehearse(root, plan, merged).err().filter(|wider| wider.kind() == error.kind())
+        {
+            *error = wider;
+        }
+    }
+}
+
+fn added(
+    program: &Program,
+    route: &Route,
+    path: &[String],
+    layers: &Layers<'_>,
+) -> Result<Answer, Error> {
     let own = program.own_config_option(path).map(|(_, arg)| {
         arg.clone().required(false).env(None).default_value(None).display_order(900)
     });
-    let ours: Vec<Arg> = own.into_iter().chain(our_options(program, path, ground)).collect();
+    let ours: Vec<Arg> = own.into_iter().chain(our_options(program, path, layers)).collect();
     let mut command = program.command(&path[..1]).clone();
     change_at(&mut command, &path[1..], |command| command.args(ours));
     let mut route = route.clone();
@@ -69,20 +120,23 @@ fn added(program: &Program, route: &Route, path: &[String], ground: Ground<'_>) 
             starts_option: true,
         });
     }
-    parse::added(program, command, &route, ground.snapshot)
-        .map_or_else(|error| parse::errors::cleaned(error, |_| false), |_| Error::answer(""))
+    match parse::added(program, command, &route, layers.snapshot) {
+        Err(error) if is_help(&error) => Ok(Answer::Clap(error)),
+        Err(error) => Err(parse::errors::cleaned(error, |_| false)),
+        Ok(_) => Ok(Answer::text(String::new())),
+    }
 }
 
 /// The subcommands whose own options `flatten_help` prints too.
-fn flattened(program: &mut Program, path: &[String], ground: Ground<'_>) -> Vec<Merged> {
+fn flattened(program: &mut Program, path: &[String], layers: &Layers<'_>) -> Vec<Merged> {
     let mut all_merged = Vec::new();
     if program.command(path).is_flatten_help_set() {
         for child in program.children(path).into_iter().map(|name| joined(path, name)) {
             if program.open(&child).is_ok() {
-                let mut merged = ground.show(program, &child, &mut Diagnostics::default());
+                let mut merged = layers.show(program, &child, &mut Diagnostics::default());
                 merged.settings.retain(|setting| setting.opt.home == child.len());
                 all_merged.push(merged);
-                all_merged.extend(flattened(program, &child, ground));
+                all_merged.extend(flattened(program, &child, layers));
             }
         }
     }
@@ -90,14 +144,14 @@ fn flattened(program: &mut Program, path: &[String], ground: Ground<'_>) -> Vec<
 }
 
 /// Our options as help shows them.
-fn our_options(program: &Program, path: &[String], ground: Ground<'_>) -> Vec<Arg> {
+fn our_options(program: &Program, path: &[String], layers: &Layers<'_>) -> Vec<Arg> {
     let styles = program.command(path).get_styles();
     let shown = |option: AddedOption| {
         let has_variable = matches!(option, AddedOption::Config | AddedOption::Profile);
         let Some(variable) = program.free_variable(option.long()).filter(|_| has_variable) else {
             return option.arg();
         };
-        let value = ground.snapshot.get(&variable).map(|value| {
+        let value = layers.snapshot.get(&variable).map(|value| {
             ("default", format!("{}, from {variable}", crate::base::secret::show(value, false)))
         });
         with_notes(
@@ -249,9 +303,9 @@ fn opposite(program: &Program, path: &[String], setting: &MergedOpt, long: bool)
 pub(crate) fn with_other_commands(
     program: &mut Program,
     path: &[String],
-    ground: Ground<'_>,
+    layers: &Layers<'_>,
 ) -> Command {
-    let others = other_commands(program, path, ground);
+    let others = other_commands(program, path, layers);
     let mut root = program.root().clone();
     change_at(&mut root, path, |command| command.subcommands(others));
     root
@@ -261,17 +315,18 @@ pub(crate) fn with_other_commands(
 pub(crate) fn other_commands(
     program: &mut Program,
     path: &[String],
-    ground: Ground<'_>,
+    layers: &Layers<'_>,
 ) -> Vec<Command> {
     program.list(path);
-    let plugins = program.plugins(path, ground.snapshot);
+    let plugins = program.plugins(path, layers.snapshot);
     let mut others: Vec<(String, String)> =
         plugins.iter().map(|name| (name.clone(), "(plug-in)".to_owned())).collect();
     if path.is_empty() && program.has_commands() {
         for name in program.added_commands() {
             program.add_command(name);
         }
-        for (name, alias) in ground.layers.aliases() {
+        for alias in layers.aliases("", usize::MAX) {
+            let name = alias.name();
             let is_free = program.root().find_subcommand(name).is_none()
                 && plugins.iter().all(|known| known != name);
             if is_free && !name.contains(text::is_unprintable) && !name.starts_with('-') {
@@ -285,7 +340,7 @@ pub(crate) fn other_commands(
         .collect()
 }
 
-fn with_files(command: Command, layers: &Layers) -> Command {
+fn with_files(command: Command, layers: &Layers<'_>) -> Command {
     let files: String =
         layers.each_file().map(|layer| format!("\n  {}", text::path(&layer.file.label))).collect();
     if files.is_empty() {

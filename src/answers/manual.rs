@@ -8,42 +8,29 @@ use crate::base::text;
 use crate::definition::opt::Access;
 use crate::definition::{Program, arguments, takes_values};
 use crate::layers::Layers;
-use crate::merge::{Ground, Merged};
-use crate::{Error, Precedence, Snapshot, Underlay};
+use crate::merge::Merged;
+use crate::{Error, Precedence, Snapshot};
 
-impl Underlay {
-    /// One manual page in roff for the whole program: its commands and options with their built-in
-    /// defaults, then ENVIRONMENT and FILES. No config file or variable is read.
-    pub fn man_page(mut self) -> Result<String, Error> {
-        let program = &mut self.program;
-        program.sources.clear();
-        let (layers, snapshot) = (Layers::default(), Snapshot::new([""]));
-        let is_shown = |program: &Program, path: &[String]| {
-            program.commands(path).skip(1).all(|command| !command.is_hide_set())
-        };
-        let mut paths = program.open_all(&[])?;
-        paths.retain(|path| is_shown(program, path));
-        let all: Vec<Merged> = paths
-            .iter()
-            .map(|path| {
-                Ground { layers: &layers, snapshot: &snapshot }.show(
-                    program,
-                    path,
-                    &mut Diagnostics::default(),
-                )
-            })
-            .collect();
-        let mut added = Vec::new();
-        for name in program.added_commands() {
-            program.add_command(name);
-            added.extend(program.open_all(&[name.to_owned()])?);
-        }
-        let mut page = Page { program, roff: Roff::new() };
-        page.commands(&all, &added);
-        page.environment(&all);
-        page.files();
-        Ok(page.roff.render())
+pub(crate) fn man_page(program: &mut Program) -> Result<String, Error> {
+    let snapshot = Snapshot::new([""]);
+    let layers = Layers::of(Vec::new(), &snapshot);
+    let is_shown = |program: &Program, path: &[String]| {
+        program.commands(path).skip(1).all(|command| !command.is_hide_set())
+    };
+    let mut paths = program.open_all(&[])?;
+    paths.retain(|path| is_shown(program, path));
+    let all: Vec<Merged> =
+        paths.iter().map(|path| layers.show(program, path, &mut Diagnostics::default())).collect();
+    let mut added = Vec::new();
+    for name in program.added_commands() {
+        program.add_command(name);
+        added.extend(program.open_all(&[name.to_owned()])?);
     }
+    let mut page = Page { program, roff: Roff::new() };
+    page.commands(&all, &added);
+    page.environment(&all);
+    page.files();
+    Ok(page.roff.render())
 }
 
 struct Page<'a> {

@@ -7,3 +7,28 @@ pub(crate) mod config;
 pub(crate) mod help;
 #[cfg(feature = "man")]
 pub(crate) mod manual;
+pub(crate) mod plugin;
+
+use crate::Error;
+
+/// What a line gets in place of values.
+pub(crate) enum Answer {
+    Output(Vec<u8>),
+    /// Help or the version, which clap prints in the program's colours.
+    Clap(clap::Error),
+}
+
+impl Answer {
+    pub(crate) fn text(text: String) -> Self {
+        Self::Output(text.into_bytes())
+    }
+}
+
+impl From<Answer> for Error {
+    fn from(answer: Answer) -> Self {
+        match answer {
+            Answer::Output(bytes) => Self::answer(bytes),
+            Answer::Clap(error) => error.into(),
+        }
+    }
+}

@@ -2,10 +2,10 @@
 
 pub(crate) mod error;
 pub(crate) mod json;
-pub(crate) mod order;
 pub(crate) mod origin;
 pub(crate) mod process;
 pub(crate) mod save;
 pub(crate) mod secret;
+pub(crate) mod shell;
 pub(crate) mod snapshot;
 pub(crate) mod text;

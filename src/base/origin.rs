@@ -54,6 +54,11 @@ impl Origin {
         Json::object([("kind", Json::text(kind))].into_iter().chain(details))
     }
 
+    /// Without a file's line.
+    pub(crate) fn place(&self) -> String {
+        if let Self::File { path, .. } = self { text::path(path) } else { self.to_string() }
+    }
+
     pub(crate) fn line(&self) -> Option<usize> {
         if let Self::File { line, .. } = self { Some(*line) } else { None }
     }

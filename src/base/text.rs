@@ -26,6 +26,14 @@ pub(crate) fn same(a: &str, b: &str) -> bool {
     }
 }
 
+/// Sorted, each once.
+pub(crate) fn distinct(names: impl IntoIterator<Item = String>) -> Vec<String> {
+    let mut names: Vec<String> = names.into_iter().collect();
+    names.sort_unstable();
+    names.dedup();
+    names
+}
+
 /// A name as it stands in an environment variable.
 pub(crate) fn shout(name: &str) -> String {
     name.to_uppercase().replace(|c: char| !c.is_alphanumeric(), "_")

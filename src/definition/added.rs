@@ -3,7 +3,6 @@
 //! None of them is declared to clap for a run. Pass 1 takes them off the line, and only after it
 //! has failed to find the name among the program's own, so the program's names always win.
 
-use clap::builder::ValueParser;
 use clap::{Arg, ArgAction, Command, ValueHint};
 
 use super::open::handed_down;
@@ -28,6 +27,13 @@ pub enum Addition {
     Completions,
     /// `--no-x` for each flag `--x`, and `--x` for each `--no-x`.
     Opposites,
+}
+
+/// What makes each of our commands. Their grammars live beside the code that answers them.
+#[derive(Clone, Copy)]
+pub(crate) struct Grammars {
+    pub(crate) config: fn() -> Command,
+    pub(crate) completions: fn() -> Command,
 }
 
 /// One of the options that we add.
@@ -108,19 +114,6 @@ pub(crate) fn shown_flag(long: &str) -> Arg {
 pub(crate) fn opposite_of(arg: &Arg) -> String {
     if is_flag(arg) { text::opposite(name_of(arg)) } else { format!("no-{}", name_of(arg)) }
 }
-
-/// Whether `next` shows that the word `command` before it means our command. If `next` is still
-/// being typed, it need only start as such a word does.
-pub(crate) fn confirms(command: &str, next: &str, is_unfinished: bool) -> bool {
-    let fits = |word: &str| word == next || is_unfinished && word.starts_with(next);
-    if command == "completions" {
-        SHELLS.into_iter().chain(["--install", "--static"]).any(fits)
-    } else {
-        CONFIG.iter().any(|(verb, ..)| fits(verb))
-    }
-}
-
-const SHELLS: [&str; 5] = ["bash", "zsh", "fish", "elvish", "powershell"];
 
 impl Program {
     pub(crate) fn has(&self, addition: Addition) -> bool {
@@ -224,17 +217,29 @@ impl Program {
             .collect()
     }
 
+    fn grammar(&self, name: &str) -> Command {
+        if name == "completions" { (self.grammars.completions)() } else { (self.grammars.config)() }
+    }
+
+    /// Whether `next` shows that the word `name` before it means our command: it is a verb, a
+    /// shell or an option of that. If `next` is still being typed, it need only start as one does.
+    pub(crate) fn confirms(&self, name: &str, next: &str, is_unfinished: bool) -> bool {
+        let command = self.grammar(name);
+        let verbs = command.get_subcommands().map(|verb| verb.get_name().to_owned());
+        let options =
+            command.get_arguments().filter_map(Arg::get_long).map(|long| format!("--{long}"));
+        let mut words =
+            verbs.chain(options).chain(command.get_arguments().flat_map(super::choices));
+        words.any(|word| word == next || is_unfinished && word.starts_with(next))
+    }
+
     /// Puts our command `name` into the tree. It is parsed on its own, so the program's required
     /// and global options do not concern it.
     pub(crate) fn add_command(&mut self, name: &str) {
         if self.is_added(&[name.to_owned()]) {
             return;
         }
-        let command = if name == "completions" {
-            command_of(&COMPLETIONS)
-        } else {
-            config_command().name(name.to_owned()).hide(name == CONFIGURE)
-        };
+        let command = self.grammar(name).name(name.to_owned()).hide(name == CONFIGURE);
         // clap's own `help` command has the program's colours and widths, and none of its options.
         let command = match self
             .root()
@@ -252,96 +257,4 @@ impl Program {
         self.change(&[], |root| root.subcommand(command));
         self.tree.notes.children.insert(name.to_owned(), Notes { added: true, ..Notes::default() });
     }
-}
-
-/// An argument of one of our commands.
-enum Piece {
-    Flag(&'static str, &'static str),
-    Key,
-    Value,
-    Commands,
-    File,
-    Shell,
-}
-
-impl Piece {
-    fn arg(&self) -> Arg {
-        let (id, help) = match self {
-            Self::Flag(id, help) => (*id, *help),
-            Self::Key => ("key", "A setting's dotted name, as `config list` shows it"),
-            Self::Value => ("value", "The value, or a list's items"),
-            Self::Commands => ("command", "Only this command's settings"),
-            Self::File => ("file", "Use this file, not the user's"),
-            Self::Shell => {
-                ("shell", "The shell, if not $SHELL; elvish and powershell need --static")
-            }
-        };
-        let arg = Arg::new(id).value_name(text::shout(id)).help(help);
-        match self {
-            Self::Flag(..) => arg.long(id).value_name(None).action(ArgAction::SetTrue),
-            Self::Key => arg.required(true),
-            Self::Value => arg
-                .required(true)
-                .num_args(1..)
-                .allow_negative_numbers(true)
-                .value_parser(ValueParser::os_string()),
-            Self::Commands => arg.num_args(1..),
-            Self::File => {
-                arg.long(id).conflicts_with("project").value_parser(ValueParser::path_buf())
-            }
-            Self::Shell => arg.value_parser(SHELLS),
-        }
-    }
-}
-
-type Grammar = (&'static str, &'static str, &'static [Piece]);
-
-const PROJECT: Piece = Piece::Flag("project", "Use the project's file, not the user's");
-
-const CONFIG: &[Grammar] = &[
-    (
-        "list",
-        "List the settings, their values and where those came from",
-        &[
-            Piece::Commands,
-            Piece::Flag("json", "Print JSON"),
-            Piece::Flag("all", "Include expert and hidden settings"),
-        ],
-    ),
-    ("get", "Print one setting's value, unmasked", &[Piece::Key]),
-    ("explain", "Show what every layer says about one setting", &[Piece::Key]),
-    ("diff", "Print what differs from the built-in defaults, as a config file", &[]),
-    ("set", "Save a setting", &[Piece::Key, Piece::Value, PROJECT, Piece::File]),
-    ("unset", "Remove a saved setting", &[Piece::Key, PROJECT, Piece::File]),
-    ("check", "Check every config file and variable", &[]),
-    ("path", "Show where config files are looked for", &[]),
-    ("edit", "Open a config file in $VISUAL or $EDITOR, then check it", &[PROJECT, Piece::File]),
-    ("init", "Print a commented config file to start from", &[]),
-    ("schema", "Print a JSON Schema of the config file, for editors", &[]),
-];
-
-const COMPLETIONS: Grammar = (
-    "completions",
-    "Print or install the TAB completion script",
-    &[
-        Piece::Shell,
-        Piece::Flag("install", "Save the script where the shell looks for it"),
-        Piece::Flag(
-            "static",
-            "Make a script that never calls the program, with today's values in it",
-        ),
-    ],
-);
-
-#[inline(never)]
-fn command_of((name, about, pieces): &Grammar) -> Command {
-    Command::new(name).about(about).args(pieces.iter().map(Piece::arg))
-}
-
-fn config_command() -> Command {
-    let group = command_of(&("config", "Show, explain and change settings", &[]));
-    group
-        .subcommand_required(true)
-        .arg_required_else_help(true)
-        .subcommands(CONFIG.iter().map(command_of))
 }

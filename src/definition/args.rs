@@ -1,6 +1,9 @@
 //! Small questions about a built command's arguments.
 
+use std::ffi::{OsStr, OsString};
+
 use clap::{Arg, ArgAction, Command};
+use clap_lex::OsStrExt as _;
 
 use super::SEPARATOR;
 
@@ -80,4 +83,14 @@ pub(crate) fn spelling(arg: &Arg) -> String {
 pub(crate) fn choices(arg: &Arg) -> Vec<String> {
     let shown = arg.get_possible_values().into_iter().filter(|choice| !choice.is_hide_set());
     shown.map(|choice| choice.get_name().to_owned()).collect()
+}
+
+/// Splits as clap does: at every delimiter, with no quoting.
+pub(crate) fn split_typed(value: &OsStr, delimiter: Option<char>) -> Vec<OsString> {
+    match delimiter {
+        Some(delimiter) => {
+            value.split(delimiter.encode_utf8(&mut [0; 4])).map(OsStr::to_owned).collect()
+        }
+        None => vec![value.to_owned()],
+    }
 }

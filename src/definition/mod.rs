@@ -19,7 +19,7 @@ use clap::{Arg, Command};
 use self::added::Addition;
 pub(crate) use self::args::{
     arguments, choices, find, has_case_twin, has_long, has_short, is_flag, is_help_command,
-    is_setting, name_of, names, spelling, takes_values,
+    is_setting, name_of, names, spelling, split_typed, takes_values,
 };
 pub(crate) use self::open::needs_spare;
 use self::probe::Abbreviated;
@@ -36,6 +36,7 @@ pub(crate) struct Program {
     /// Names the config folders. A multicall command loses its own while clap parses.
     pub(crate) name: String,
     pub(crate) prefix: String,
+    grammars: added::Grammars,
     /// `None` unless the author chose.
     pub(crate) precedence: Option<Precedence>,
     /// The one command of a cargo plug-in, which the program's name already holds.
@@ -47,7 +48,7 @@ pub(crate) struct Program {
     pub(crate) strict: bool,
     pub(crate) config_option: Option<String>,
     pub(crate) without: Vec<Addition>,
-    pub(crate) sources: Vec<(Rank, Box<dyn Source>)>,
+    pub(crate) sources: Vec<(Rank, std::rc::Rc<dyn Source>)>,
     pub(crate) tables: Vec<crate::formats::table::Declared>,
     /// What a completion script calls, if not the program itself.
     pub(crate) completer: Vec<OsString>,
@@ -56,7 +57,7 @@ pub(crate) struct Program {
 }
 
 impl Program {
-    pub(crate) fn new(tree: Tree) -> Self {
+    pub(crate) fn new(tree: Tree, grammars: added::Grammars) -> Self {
         let root = &tree.command;
         let is_cargo = root.get_name() == "cargo" && root.get_subcommands().count() == 1;
         let cargo_command = root
@@ -69,6 +70,7 @@ impl Program {
             .map_or_else(|| root.get_name().to_owned(), |command| format!("cargo-{command}"));
         Self {
             tree,
+            grammars,
             prefix: text::shout(&name),
             name,
             precedence: None,

@@ -174,6 +174,11 @@ impl Opt {
             || self.arg.is_hide_default_value_set() && !self.marks.public && is_free_text()
     }
 
+    /// Whether its own `env` counts when it is empty, as it does on plain clap.
+    pub(crate) fn reads_empty_variable(&self) -> bool {
+        !self.marks.from_spec && self.access != Access::ArgvOnly
+    }
+
     /// Whether the parser may run for a mere look. One that makes text, a path or a type of its own
     /// may open a file or read standard input.
     pub(crate) fn has_harmless_parser(&self) -> bool {

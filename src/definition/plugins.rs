@@ -37,7 +37,7 @@ impl Program {
             let name = name.strip_prefix(&stem)?.strip_suffix(std::env::consts::EXE_SUFFIX)?;
             (is_name(name) && is_executable(&file.path())).then(|| name.to_owned())
         });
-        let names = crate::base::order::distinct(names);
+        let names = crate::base::text::distinct(names);
         let added = if path.is_empty() { self.added_commands() } else { Vec::new() };
         names
             .into_iter()

@@ -117,3 +117,16 @@ fn to_1252(c: char) -> Option<u8> {
     let high = || (0x80..0xa0).find(|byte| from_1252(*byte) == c);
     u8::try_from(c).ok().filter(|byte| from_1252(*byte) == c).or_else(high)
 }
+
+/// Turns offsets into line numbers.
+pub(crate) struct LineIndex(Vec<usize>);
+
+impl LineIndex {
+    pub(crate) fn new(text: &str) -> Self {
+        Self(text.match_indices('\n').map(|(at, _)| at).collect())
+    }
+
+    pub(crate) fn line(&self, offset: usize) -> usize {
+        1 + self.0.partition_point(|end| *end < offset)
+    }
+}

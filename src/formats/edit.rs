@@ -5,10 +5,9 @@
 //! make an edit change the meaning of another line.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use super::decode::{Decoded, decode};
-use super::{Document, Entry, FileFormat, Section, Value, spell};
+use super::{Document, Entry, FileFormat, Kind, MOST_KEYS, Section, Value, spell};
 use crate::base::text;
 
 /// A file, as it is and as it was parsed.
@@ -20,7 +19,7 @@ pub(crate) struct Editor<'a> {
 }
 
 /// Says whether a section's path and a key spell the setting that is being changed.
-pub(crate) type Matcher<'a> = &'a dyn Fn(&[Arc<str>], &str) -> bool;
+pub(crate) type Matcher<'a> = &'a dyn Fn(&[&str], &str) -> bool;
 
 impl Editor<'_> {
     /// The bytes of the file with `key` of `section` set to `value`. Other spellings of the key go.
@@ -36,9 +35,9 @@ impl Editor<'_> {
         let negative = |name: &str| text::fold(name).starts_with("no-");
         let kept = found
             .iter()
-            .position(|entry| negative(&entry.key) == negative(key))
+            .position(|entry| negative(entry.key()) == negative(key))
             .map(|at| found.remove(at));
-        let removals: Vec<Splice> = found.iter().map(|entry| self.removal(entry)).collect();
+        let removals: Vec<Splice> = found.iter().map(|entry| self.removal(*entry)).collect();
         spell::choices(value, self.document.format).iter().find_map(|written| {
             let proposals = match kept {
                 Some(entry) => vec![self.replacement(entry, written)],
@@ -52,14 +51,15 @@ impl Editor<'_> {
 
     /// The bytes of the file without the setting.
     pub(crate) fn unset(&self, is_it: Matcher<'_>) -> Option<Vec<u8>> {
-        self.proved(self.find(is_it).iter().map(|entry| self.removal(entry)).collect(), is_it, None)
+        self.proved(
+            self.find(is_it).iter().map(|entry| self.removal(*entry)).collect(),
+            is_it,
+            None,
+        )
     }
 
-    pub(crate) fn find(&self, is_it: Matcher<'_>) -> Vec<&Entry> {
-        entries(self.document)
-            .filter(|(section, entry)| is_it(&section.path, &entry.key))
-            .map(|(_, entry)| entry)
-            .collect()
+    pub(crate) fn find(&self, is_it: Matcher<'_>) -> Vec<Entry<'_>> {
+        self.document.keys().filter(|entry| is_it(&entry.section(), entry.key())).collect()
     }
 
     fn proved(
@@ -68,7 +68,7 @@ impl Editor<'_> {
         is_it: Matcher<'_>,
         wanted: Option<&Value>,
     ) -> Option<Vec<u8>> {
-        crate::base::order::by_key(&mut splices, |(range, _)| (range.start, range.end));
+        splices.sort_by_key(|(range, _)| (range.start, range.end));
         let (mut text, mut from) = (String::new(), 0);
         for (range, new) in &splices {
             text.extend([&self.file.text[from..range.start.max(from)], new]);
@@ -76,53 +76,53 @@ impl Editor<'_> {
         }
         text.push_str(&self.file.text[from..]);
         let bytes = self.file.encode(&text)?;
-        let document = super::parse(&decode(bytes.clone()).ok()?.text, self.named).ok()?;
+        let document =
+            super::parse(&decode(bytes.clone()).ok()?.text, self.named, MOST_KEYS).ok()?;
         if self.document.format == FileFormat::Toml && document.format != FileFormat::Toml {
             return None;
         }
-        let (new, others): (Vec<_>, Vec<_>) =
-            entries(&document).partition(|(section, entry)| is_it(&section.path, &entry.key));
-        let old = entries(self.document)
-            .filter(|(section, entry)| !is_it(&section.path, &entry.key))
-            .collect();
-        let (old, others) = (sorted(old), sorted(others));
-        let unchanged = old.len() == others.len()
-            && old.iter().zip(&others).all(|(a, b)| {
-                a.0.path == b.0.path && a.1.key == b.1.key && means(&a.1.value, &b.1.value)
-            });
+        let is_changed = |entry: &Entry<'_>| is_it(&entry.section(), entry.key());
+        let (new, others): (Vec<_>, Vec<_>) = document.keys().partition(is_changed);
+        let old: Vec<_> = self.document.keys().filter(|entry| !is_changed(entry)).collect();
+        let is_same = |(a, b): (&Entry<'_>, &Entry<'_>)| {
+            a.section() == b.section() && a.key() == b.key() && means(&a.value(), &b.value())
+        };
+        let unchanged = old.len() == others.len() && old.iter().zip(&others).all(is_same);
         let holds_value = match (&new[..], wanted) {
-            ([(_, entry)], Some(wanted)) => means(&entry.value, wanted),
+            ([entry], Some(wanted)) => means(&entry.value(), wanted),
             (new, wanted) => new.is_empty() && wanted.is_none(),
         };
         (unchanged && holds_value && document.warnings.len() <= self.document.warnings.len())
             .then_some(bytes)
     }
 
-    fn replacement(&self, entry: &Entry, written: &str) -> Splice {
-        let after_separator = self.file.text[..entry.span.start].ends_with(['=', ':']);
-        let lead = match entry.value {
-            Value::Bare => " = ",
-            Value::Empty | Value::Lines(_) if after_separator => " ",
+    fn replacement(&self, entry: Entry<'_>, written: &str) -> Splice {
+        let after_separator = self.file.text[..entry.span().start].ends_with(['=', ':']);
+        let lead = match entry.kind() {
+            Kind::Bare => " = ",
+            Kind::Empty | Kind::Lines if after_separator => " ",
             _ => "",
         };
-        (entry.span.clone(), format!("{lead}{written}"))
+        (entry.span(), format!("{lead}{written}"))
     }
 
-    fn removal(&self, entry: &Entry) -> Splice {
+    fn removal(&self, entry: Entry<'_>) -> Splice {
         let text = &self.file.text;
-        let start = self.line_start(entry.key_at);
-        let (before, after) =
-            (&text[start..entry.key_at], text[entry.span.end..].trim_start_matches([' ', '\t']));
+        let start = self.line_start(entry.key_at());
+        let (before, after) = (
+            &text[start..entry.key_at()],
+            text[entry.span().end..].trim_start_matches([' ', '\t']),
+        );
         let inline = self.document.format == FileFormat::Toml
             && (before.contains(['{', ',']) || after.starts_with([',', '}']));
         let Some(member) =
-            inline.then(|| before.rfind(['{', ',']).map_or(entry.key_at, |at| start + at + 1))
+            inline.then(|| before.rfind(['{', ',']).map_or(entry.key_at(), |at| start + at + 1))
         else {
-            return (start..self.next_line(entry.span.end), String::new());
+            return (start..self.next_line(entry.span().end), String::new());
         };
         let range = match after.strip_prefix(',') {
             Some(rest) => member..text.len() - rest.len(),
-            None => member - usize::from(text[..member].ends_with(','))..entry.span.end,
+            None => member - usize::from(text[..member].ends_with(','))..entry.span().end,
         };
         (range, String::new())
     }
@@ -131,23 +131,27 @@ impl Editor<'_> {
     fn insertions(&self, path: &[String], key: &str, written: &str) -> Vec<Splice> {
         let (text, newline) = (&self.file.text, self.newline());
         let within = |depth: usize| {
-            let is_it = move |section: &&Section| {
-                section.path.len() == depth
-                    && section.path.iter().zip(path).all(|(a, b)| text::same(a, b))
+            let leads_there = |start: &[&str]| {
+                start.len() <= depth && start.iter().zip(path).all(|(a, b)| text::same(a, b))
             };
             let statement = format!(
                 "{} = {written}",
                 spell::dotted(&[&path[depth..], &[key.to_owned()]].concat())
             );
-            self.document
-                .sections
+            let sections: Vec<Section<'_>> = self
+                .document
+                .top()
+                .sections(leads_there)
+                .filter(|section| section.path.len() == depth)
+                .collect();
+            sections
                 .iter()
                 .rev()
-                .filter(is_it)
                 .take(2)
-                .flat_map(move |section| self.additions(section, &statement))
+                .flat_map(|section| self.additions(section, &statement))
+                .collect::<Vec<_>>()
         };
-        let mut places: Vec<Splice> = within(path.len()).collect();
+        let mut places: Vec<Splice> = within(path.len());
         if !path.is_empty() {
             let gap = if text.trim().is_empty() || text.ends_with(&newline.repeat(2)) {
                 ""
@@ -163,18 +167,19 @@ impl Editor<'_> {
         places
     }
 
-    fn additions(&self, section: &Section, statement: &str) -> Vec<Splice> {
+    fn additions(&self, section: &Section<'_>, statement: &str) -> Vec<Splice> {
         let text = &self.file.text;
-        let last = section.entries.iter().rfind(|entry| {
-            !text[entry.span.start..].starts_with("[[") || self.document.format == FileFormat::Ini
-        });
-        match (last, section.opens_at) {
+        let is_header = |entry: &Entry<'_>| {
+            text[entry.span().start..].starts_with("[[") && self.document.format != FileFormat::Ini
+        };
+        let last = section.table.values().filter(|entry| !is_header(entry)).last();
+        match (last, section.table.opens_at()) {
             (Some(last), _) => {
                 // The indentation, and the `serve.` of a dotted key, are copied from the line above.
-                let margin = &text[self.line_start(last.key_at)..last.key_at];
-                let beside = (last.span.end..last.span.end, format!(", {statement}"));
+                let margin = &text[self.line_start(last.key_at())..last.key_at()];
+                let beside = (last.span().end..last.span().end, format!(", {statement}"));
                 vec![
-                    self.line_at(self.next_line(last.span.end), &format!("{margin}{statement}")),
+                    self.line_at(self.next_line(last.span().end), &format!("{margin}{statement}")),
                     beside,
                 ]
             }
@@ -248,18 +253,6 @@ impl Editor<'_> {
 }
 
 type Splice = (Range<usize>, String);
-
-fn entries(document: &Document) -> impl Iterator<Item = (&Section, &Entry)> {
-    document
-        .sections
-        .iter()
-        .flat_map(|section| section.entries.iter().map(move |entry| (section, entry)))
-}
-
-fn sorted<'a>(mut entries: Vec<(&'a Section, &'a Entry)>) -> Vec<(&'a Section, &'a Entry)> {
-    crate::base::order::by_key(&mut entries, |(_, entry)| entry.key_at);
-    entries
-}
 
 /// Whether two values read the same, even if one is from TOML and the other from INI.
 fn means(a: &Value, b: &Value) -> bool {

@@ -1,15 +1,13 @@
 //! INI, as users of Python's configparser and of git write it. docs/formats.md has the rules.
 
-use std::sync::Arc;
+use super::document::{Document, EntryId, Kind, Position, TOP};
+use super::{FileFormat, LineError, MOST_LEVELS, Value, list};
 
-use super::{Document, Entry, FileFormat, LineError, MOST_LEVELS, Section, Value, list, scan};
-
-pub(crate) fn parse(text: &str) -> Result<Document, LineError> {
+pub(crate) fn parse(text: &str, room: usize) -> Result<Document, LineError> {
     let mut reader = Reader {
         lines: Lines { text, at: 0, number: 0 },
-        sections: vec![Section { line: 1, ..Section::default() }],
-        warnings: Vec::new(),
-        header: None,
+        document: Document::new(FileFormat::Ini, room),
+        section: TOP,
         stray: Vec::new(),
     };
     while let Some(line) = reader.lines.next() {
@@ -18,10 +16,10 @@ pub(crate) fn parse(text: &str) -> Result<Document, LineError> {
         }
         if line.content.starts_with('[') { reader.header(&line)? } else { reader.entry(&line)? }
     }
-    if let Some(line) = reader.stray.first() {
-        return Err(LineError::new(*line, NOT_A_KEY));
+    match reader.stray.first() {
+        Some(line) => Err(LineError::new(*line, NOT_A_KEY)),
+        None => Ok(reader.document),
     }
-    Ok(Document { format: FileFormat::Ini, sections: reader.sections, warnings: reader.warnings })
 }
 
 const NOT_A_KEY: &str = "expected `key = value`, a [section] or a # comment";
@@ -82,10 +80,9 @@ impl<'a> Iterator for Lines<'a> {
 
 struct Reader<'a> {
     lines: Lines<'a>,
-    sections: Vec<Section>,
-    warnings: Vec<LineError>,
-    /// The path of the last `[header]`.
-    header: Option<Vec<Arc<str>>>,
+    document: Document,
+    /// The table of the last `[header]`.
+    section: EntryId,
     /// Lines of prose. They are a title if a section follows, and an error otherwise.
     stray: Vec<usize>,
 }
@@ -102,20 +99,14 @@ impl<'a> Reader<'a> {
         if !is_nothing(rest) {
             return Err(line_error("only a comment may follow a section's name"));
         }
-        let path = parts(name, true, line.number)?;
-        if path.is_empty() {
-            return Err(line_error("the section has no name"));
-        }
+        let mut path = parts(name, true, line.number)?;
+        let last = path.pop().ok_or_else(|| line_error("the section has no name"))?;
         for title in self.stray.drain(..) {
-            self.warnings.push(LineError::new(title, "this line is not `key = value` and is ignored; start it with # to make it a comment"));
+            self.document.warn(title, "this line is not `key = value` and is ignored; start it with # to make it a comment");
         }
-        self.header = Some(path.clone());
-        self.sections.push(Section {
-            path,
-            line: line.number,
-            opens_at: Some(line.at),
-            entries: Vec::new(),
-        });
+        let parent = self.document.add_tables(TOP, &path, line.number)?;
+        let position = Position { line: line.number, key_at: line.at, span: line.at..line.end() };
+        self.section = self.document.add(parent, &last, Kind::Table, "", &position)?;
         Ok(())
     }
 
@@ -129,8 +120,8 @@ impl<'a> Reader<'a> {
                 && name.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c))
         };
         let Some(key) = path.pop().filter(|_| separator.is_some() || is_word()) else {
-            self.stray.push(line.number);
-            return if self.header.is_none() {
+            self.stray.extend((self.stray.len() < 1000).then_some(line.number));
+            return if self.section == TOP {
                 Ok(())
             } else {
                 Err(LineError::new(line.number, NOT_A_KEY))
@@ -141,33 +132,10 @@ impl<'a> Reader<'a> {
             None => (Value::Bare, line.at + name.len()..line.at + name.len()),
         };
         let key_at = line.at + name.strip_suffix(&*key).map_or(0, str::len);
-        let entry = Entry {
-            key: key.to_string(),
-            line: line.number,
-            value,
-            key_at,
-            span,
-            spliced_from: None,
-            is_variable: false,
-        };
-
-        let header = self.header.as_deref().unwrap_or_default();
-        if header.len() + path.len() > MOST_LEVELS {
-            return Err(LineError::too_deep(line.number));
-        }
-        let is_open = |open: &[Arc<str>]| {
-            open.len() == header.len() + path.len() && open[header.len()..] == path
-        };
-        match self.sections.last_mut() {
-            Some(section) if is_open(&section.path) => section.entries.push(entry),
-            _ => self.sections.push(Section {
-                path: [header, &path].concat(),
-                line: line.number,
-                opens_at: None,
-                entries: vec![entry],
-            }),
-        }
-        Ok(())
+        let table = self.document.add_tables(self.section, &path, line.number)?;
+        self.document
+            .add_value(table, &key, &value, &Position { line: line.number, key_at, span })
+            .map(drop)
     }
 
     /// Reads the value that starts at offset `from` of `line`, with the lines that continue it.
@@ -184,14 +152,16 @@ impl<'a> Reader<'a> {
         } else {
             line.end() - after.trim_start_matches(is_space).len()
         };
-        if first.starts_with(['[', '{']) && scan::too_deep(first).is_some() {
+        if first.chars().filter(|c| !is_space(*c)).take_while(|c| matches!(c, '[' | '{')).count()
+            > MOST_LEVELS
+        {
             return Err(LineError::too_deep(line.number));
         }
         if first.starts_with(['“', '”', '‘', '’', '„', '«']) {
-            self.warnings.push(LineError::new(
+            self.document.warn(
                 line.number,
                 "the curly quotes are kept as part of the value; use straight ones to quote",
-            ));
+            );
         }
         if first.starts_with("\"\"\"") || first.starts_with("'''") {
             return self.triple_quoted(line, start);
@@ -276,7 +246,7 @@ impl<'a> Reader<'a> {
                     "this line is indented, so it continues the value of line {}",
                     key.number
                 );
-                self.warnings.push(LineError::new(line.number, message));
+                self.document.warn(line.number, message);
             }
             lines.resize(lines.len() + std::mem::take(&mut blanks), String::new());
             lines.push(content.to_owned());
@@ -331,7 +301,7 @@ fn before_comment(text: &str) -> &str {
         let close = match c {
             '"' | '\'' if !item_starts || unclosed.contains(&c) => None,
             '"' | '\'' if text.as_bytes()[at..].starts_with(&[c as u8; 3]) => {
-                Some(scan::string_end(text.as_bytes(), at))
+                Some(at + list::triple_quoted_length(&text[at..]))
             }
             '"' | '\'' => {
                 let close = text[next..].find(c).map(|length| next + length + 1);
@@ -348,7 +318,7 @@ fn before_comment(text: &str) -> &str {
 }
 
 /// The parts of `db.migrate`, `remote "origin"` or, in a header, `db migrate`.
-fn parts(name: &str, header: bool, line: usize) -> Result<Vec<Arc<str>>, LineError> {
+fn parts(name: &str, header: bool, line: usize) -> Result<Vec<String>, LineError> {
     let divides = |c: char| c == '.' || header && is_space(c);
     let (mut parts, mut rest) = (Vec::new(), name);
     loop {
@@ -359,7 +329,7 @@ fn parts(name: &str, header: bool, line: usize) -> Result<Vec<Arc<str>>, LineErr
             return Err(LineError::too_deep(line));
         }
         if let Some(Ok((content, after))) = list::quoted(rest) {
-            parts.push(content.into());
+            parts.push(content);
             rest = after;
         } else {
             let (part, after) = rest.split_at(rest.find(divides).unwrap_or(rest.len()));

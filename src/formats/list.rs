@@ -1,6 +1,8 @@
 //! Text as a list: `a, "b,c"`, `["a", "b"]`, or one item a line.
 
-use super::Value;
+use toml_parser::Source;
+
+pub(super) const TOO_LONG: &str = "a list has more than the limit of 100000 items";
 
 const UNCLOSED: &str = "a quote is not closed";
 
@@ -11,14 +13,11 @@ const UNCLOSED: &str = "a quote is not closed";
 pub(crate) fn quoted(text: &str) -> Option<Result<(String, &str), &'static str>> {
     let quote = text.chars().next().filter(|c| matches!(c, '"' | '\''))?;
     if text.starts_with("\"\"\"") || text.starts_with("'''") {
-        let (written, rest) = text.split_at(super::scan::string_end(text.as_bytes(), 0));
-        let value = toml::de::DeValue::parse(written).ok();
-        let content = value.as_ref().and_then(|value| value.get_ref().as_str());
-        return Some(
-            content
-                .map(|content| (content.to_owned(), rest))
-                .ok_or("text in triple quotes is not closed or has a bad escape"),
-        );
+        let (source, mut content, mut error) = (Source::new(text), String::new(), None);
+        let token = source.lex().next()?;
+        let _ = source.get(token)?.decode_scalar(&mut content, &mut error);
+        let read = error.is_none().then(|| (content, &text[token.span().end()..]));
+        return Some(read.ok_or("text in triple quotes is not closed or has a bad escape"));
     }
     Some(
         text[1..]
@@ -26,6 +25,11 @@ pub(crate) fn quoted(text: &str) -> Option<Result<(String, &str), &'static str>>
             .map(|(content, rest)| (content.to_owned(), rest))
             .ok_or(UNCLOSED),
     )
+}
+
+/// The length of the text in triple quotes that `text` starts with, or all of it if they never close.
+pub(super) fn triple_quoted_length(text: &str) -> usize {
+    Source::new(text).lex().next().map_or(text.len(), |token| token.span().end())
 }
 
 /// One item a line. Commas are part of an item; quotes around a whole line are not.
@@ -50,14 +54,11 @@ pub(crate) fn split(text: &str, delimiter: char) -> Result<Vec<String>, &'static
 }
 
 /// A list of lists, as TOML writes it: `[["a", "b"], ["c"]]`.
-pub(crate) fn nested(text: &str) -> Option<Vec<Value>> {
+pub(crate) fn nested(text: &str) -> Option<Vec<Vec<String>>> {
     let inside = text.trim().strip_prefix('[')?.strip_suffix(']')?;
     let lists =
         items(Some(inside).filter(|inside| inside.trim_start().starts_with('['))?, ',').ok()?;
-    let list = |(text, _): (String, bool)| {
-        Some(Value::List(bracketed(&text)?.into_iter().map(Value::Text).collect()))
-    };
-    lists.into_iter().map(list).collect()
+    lists.iter().map(|(text, _)| bracketed(text)).collect()
 }
 
 /// `[::1]` and `[a-z]` are single items, so brackets make a list only around quoted items, numbers

@@ -1,31 +1,37 @@
 //! The `[alias]` section: a word that stands for other words.
 
-use std::collections::BTreeMap;
-
-use super::Layers;
+use super::file::File;
+use super::{Layers, Trust};
 use crate::base::error::Diagnostics;
 use crate::base::text;
-use crate::formats::Value;
+use crate::formats::{Entry, Value};
 use crate::{Error, Origin};
 
 pub(crate) const MOST_EXPANSIONS: usize = 32;
 
 pub(crate) struct Alias<'a> {
-    pub(crate) origin: Origin,
-    value: &'a Value,
+    file: &'a File,
+    entry: Entry<'a>,
 }
 
-impl Alias<'_> {
+impl<'a> Alias<'a> {
+    pub(crate) fn name(&self) -> &'a str {
+        self.entry.key()
+    }
+
+    pub(crate) fn origin(&self) -> Origin {
+        self.file.origin(self.entry)
+    }
     /// Split as a shell would split it, though no shell is involved and nothing is expanded.
     pub(crate) fn words(&self) -> Result<Vec<String>, Error> {
-        let words = match self.value {
+        let words = match &self.entry.value() {
             Value::List(items) => items.iter().map(Value::text).collect(),
             other => other.text().and_then(|text| shell_words::split(&text).ok()),
         };
         let invalid = || {
             Error::value(format!(
                 "{}: an alias must be one or more words, with every quote closed",
-                self.origin
+                self.origin()
             ))
         };
         words
@@ -46,37 +52,45 @@ impl Alias<'_> {
         format!(
             "Alias for '{}', from {}",
             text::clip(&shown.into_iter().chain(more).collect::<Vec<_>>().join(" "), 60),
-            self.origin
+            self.origin()
         )
     }
 }
 
-impl Layers {
-    /// Each alias, from the highest file that has it. A project file has no say.
-    pub(crate) fn aliases(&self) -> BTreeMap<&str, Alias<'_>> {
-        let mut aliases = BTreeMap::new();
-        for layer in self.each_file().filter(|layer| !layer.project && layer.prefix.is_empty()) {
-            let entries: Vec<_> = layer.entries_of("alias").collect();
-            for entry in entries.into_iter().rev() {
-                aliases.entry(entry.key.as_str()).or_insert_with(|| Alias {
-                    origin: layer.file.origin(entry),
-                    value: &entry.value,
-                });
+impl Layers<'_> {
+    fn aliases_with(&self, trust: Trust) -> impl Iterator<Item = impl Iterator<Item = Alias<'_>>> {
+        let parts = self.file_parts().filter(move |(part, own)| part.is_whole() && *own == trust);
+        parts.map(|(part, _)| {
+            part.entries_of("alias").map(|entry| Alias { file: &part.file, entry })
+        })
+    }
+
+    /// The alias `name`, from the highest file that has it. A project file has no say.
+    pub(crate) fn alias(&self, name: &str) -> Option<Alias<'_>> {
+        self.aliases_with(Trust::User)
+            .find_map(|aliases| aliases.filter(|alias| alias.name() == name).last())
+    }
+
+    /// The aliases whose names start with `start`, sorted, and at most `most` of them.
+    pub(crate) fn aliases(&self, start: &str, most: usize) -> Vec<Alias<'_>> {
+        let mut found = std::collections::BTreeMap::new();
+        for (file, aliases) in self.aliases_with(Trust::User).enumerate() {
+            for alias in aliases.filter(|alias| alias.name().starts_with(start)) {
+                let counts = found
+                    .get(alias.name())
+                    .map_or(found.len() < most, |(known_in, _)| *known_in == file);
+                if counts {
+                    found.insert(alias.name(), (file, alias));
+                }
             }
         }
-        aliases
+        found.into_values().map(|(_, alias)| alias).collect()
     }
 
     pub(crate) fn warn_of_project_aliases(&self, diagnostics: &mut Diagnostics) {
-        for layer in self.each_file().filter(|layer| layer.project && layer.prefix.is_empty()) {
-            if let Some(entry) = layer.entries_of("alias").next() {
-                diagnostics.warn(|| {
-                    format!(
-                        "{}: aliases are not read from a project file",
-                        layer.file.origin(entry)
-                    )
-                });
-            }
+        for alias in self.aliases_with(Trust::Project).filter_map(|mut aliases| aliases.next()) {
+            diagnostics
+                .warn(|| format!("{}: aliases are not read from a project file", alias.origin()));
         }
     }
 }

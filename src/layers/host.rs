@@ -57,9 +57,9 @@ pub(crate) fn plugin_command(
     program: &Program,
     path: &[String],
     file: &Path,
-    layers: &Layers,
-    snapshot: &Snapshot,
+    layers: &Layers<'_>,
 ) -> Result<Command, crate::Error> {
+    let snapshot = layers.snapshot;
     // A pipe has been read by now, and holds nothing more.
     let places = || {
         layers.places.iter().filter(|place| place.found && snapshot.locate(&place.path).is_file())
@@ -85,7 +85,7 @@ pub(crate) fn plugin_command(
     let settings = [
         ("config", chosen),
         ("config-profile", layers.profile.clone().unwrap_or_default().into()),
-        ("config-precedence", OsString::from(layers.precedence.name())),
+        ("config-precedence", OsString::from(layers.precedence.unwrap_or_default().name())),
     ];
     for (name, value) in settings.into_iter().filter(|(_, value)| !value.is_empty()) {
         command.env(program.variable(name), value);

@@ -1,179 +1,94 @@
-//! The config files, found, read and put in order. They stay unmerged, so that a hidden value can be shown.
+//! Every source of settings below the command line, as layers of one kind.
+//!
+//! A [`Layer`] is a [`Store`] of values with a [`Trust`]. Layers stay unmerged, highest first, so
+//! that a hidden value can be shown. A store only says what it holds; `merge` decides what counts.
 
 pub(crate) mod alias;
+mod custom;
+pub(crate) mod file;
+mod files;
 pub(crate) mod host;
 mod load;
+mod part;
 pub(crate) mod places;
+mod variables;
+pub(crate) mod wanted;
 
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::rc::Rc;
 
-pub(crate) use self::load::{Loader, Pipes};
-use crate::base::text;
+pub(crate) use self::files::Pipes;
+pub(crate) use self::load::{Loader, read_line};
+pub(crate) use self::part::{FilePart, Reserved, strip};
+use self::wanted::{Found, Wanted};
 use crate::definition::Program;
-use crate::formats::{Document, Entry, Section};
-use crate::{Origin, Precedence, Snapshot};
+use crate::definition::opt::Opt;
+use crate::{Error, Precedence, Snapshot};
 
-pub(crate) struct File {
-    /// As the user named it, or as it was found.
-    pub(crate) label: PathBuf,
-    pub(crate) location: PathBuf,
-    /// False for a pipe, which has no folder for paths to be relative to.
-    pub(crate) regular: bool,
-    pub(crate) document: Document,
-}
-
-impl File {
-    pub(crate) fn origin(&self, entry: &Entry) -> Origin {
-        Origin::File {
-            path: entry.spliced_from.as_deref().unwrap_or(&self.label).to_owned(),
-            line: entry.line,
-        }
-    }
-
-    /// The folder that a relative path in `entry` starts from.
-    pub(crate) fn folder(&self, entry: &Entry, snapshot: &Snapshot) -> Option<PathBuf> {
-        let file = entry
-            .spliced_from
-            .as_deref()
-            .map_or_else(|| self.location.clone(), |file| snapshot.locate(file));
-        file.parent().filter(|_| self.regular).map(Path::to_owned)
-    }
-}
-
-/// A file, or the part of one below a profile's or a plug-in's section.
 #[derive(Clone)]
-pub(crate) struct FileLayer {
-    pub(crate) file: Arc<File>,
-    pub(crate) prefix: Vec<String>,
-    /// From a project file, or included by one.
-    pub(crate) project: bool,
-    /// The top level of a host's file, of which a plug-in reads the keys it knows and judges none.
-    pub(crate) foreign: bool,
-    reserved: Reserved,
+pub(crate) struct Layer {
+    pub(crate) store: Rc<dyn Store>,
+    pub(crate) trust: Trust,
 }
 
-impl FileLayer {
-    /// The sections that hold settings, each with its path inside this layer.
-    pub(crate) fn sections(&self) -> impl Iterator<Item = (&[Arc<str>], &Section)> {
-        self.file.document.sections.iter().filter_map(|section| {
-            let path = self.reserved.below(&section.path, &self.prefix)?;
-            let ours = self.prefix.is_empty() && self.reserved.is_ours(path);
-            (!ours && (!self.foreign || path.is_empty())).then_some((path, section))
-        })
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Trust {
+    /// The user, the system or the program chose what it holds.
+    User,
+    /// It came with the working directory, so someone else may have written it.
+    Project,
+}
+
+/// What a layer holds. Each source of settings implements this in a file of its own.
+pub(crate) trait Store {
+    /// Adds each of its values for the wanted options and tables to `found`, with its origin.
+    fn find(&self, wanted: &Wanted<'_>, found: &mut Found) -> Result<(), Error>;
+
+    /// Where it would look for `opt`, most specific first, for `explain` to list as not set.
+    fn places(&self, _program: &Program, _path: &[String], _opt: &Opt) -> Vec<String> {
+        Vec::new()
     }
 
-    /// The same file seen through another of its profiles.
-    pub(crate) fn in_profile(&self, name: &str) -> Self {
-        let prefix = ["profile", name]
-            .into_iter()
-            .map(str::to_owned)
-            .chain(self.prefix.iter().cloned())
-            .collect();
-        Self { prefix, ..self.clone() }
-    }
-
-    pub(crate) fn is_profile(&self) -> bool {
-        self.reserved.profile && self.prefix.first().is_some_and(|first| first == "profile")
-    }
-
-    /// The names of the profiles in the file.
-    pub(crate) fn profiles(&self) -> impl Iterator<Item = &str> {
-        let sections = self.file.document.sections.iter().filter(|_| self.reserved.profile);
-        sections
-            .filter_map(|section| strip(&section.path, &["profile"])?.first())
-            .map(|name| &**name)
-    }
-
-    /// The entries of our top-level section `name`.
-    fn entries_of<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Entry> {
-        let sections = self
-            .file
-            .document
-            .sections
-            .iter()
-            .filter(move |section| strip(&section.path, &[name]).is_some_and(<[_]>::is_empty));
-        sections
-            .filter(|section| self.reserved.is_ours(&section.path))
-            .flat_map(|section| &section.entries)
+    fn as_file(&self) -> Option<&FilePart> {
+        None
     }
 }
 
-/// What follows `prefix` in `path`.
-pub(crate) fn strip<'a, S: AsRef<str>, P: AsRef<str>>(
-    path: &'a [S],
-    prefix: &[P],
-) -> Option<&'a [S]> {
-    let (start, rest) = path.split_at_checked(prefix.len())?;
-    start.iter().zip(prefix).all(|(a, b)| text::same(a.as_ref(), b.as_ref())).then_some(rest)
-}
-
-/// Which special section names are ours: those that name no command or table of the program.
-#[derive(Clone, Copy)]
-pub(crate) struct Reserved {
-    pub(crate) include: bool,
-    pub(crate) profile: bool,
-    pub(crate) alias: bool,
-    default: bool,
-    global: bool,
-}
-
-impl Reserved {
-    pub(crate) fn of(program: &Program) -> Self {
-        let is_free = |name: &str| {
-            !program.has_child(name)
-                && !program.tables.iter().any(|table| text::same(&table.name, name))
-        };
-        Self {
-            include: is_free("include"),
-            profile: is_free("profile"),
-            alias: is_free("alias"),
-            default: is_free("default"),
-            global: is_free("global"),
-        }
-    }
-
-    /// A section's path below `prefix`, where `[DEFAULT]` and `[global]` are the top level.
-    pub(crate) fn below<'a>(
-        self,
-        path: &'a [Arc<str>],
-        prefix: &[String],
-    ) -> Option<&'a [Arc<str>]> {
-        let path = strip(path, prefix)?;
-        let is_top_level = path.first().is_some_and(|first| {
-            self.default && text::same(first, "default")
-                || self.global && text::same(first, "global")
-        });
-        Some(if is_top_level { &path[1..] } else { path })
-    }
-
-    pub(crate) fn is_ours(self, path: &[Arc<str>]) -> bool {
-        match path {
-            [only] => {
-                self.include && text::same(only, "include")
-                    || self.alias && text::same(only, "alias")
-            }
-            [first, ..] => self.profile && text::same(first, "profile"),
-            [] => false,
-        }
+impl Layer {
+    fn trusted(store: impl Store + 'static) -> Self {
+        Self { store: Rc::new(store), trust: Trust::User }
     }
 }
 
 /// Everything below the command line that is the same for every command.
-#[derive(Clone, Default)]
-pub(crate) struct Layers {
+#[derive(Clone)]
+pub(crate) struct Layers<'a> {
     /// Highest first.
-    pub(crate) files: Vec<FileLayer>,
+    pub(crate) all: Vec<Layer>,
+    pub(crate) snapshot: &'a Snapshot,
     pub(crate) places: Vec<places::Place>,
-    pub(crate) precedence: Precedence,
-    pub(crate) precedence_is_chosen: bool,
+    /// `None` unless the author or the user chose.
+    pub(crate) precedence: Option<Precedence>,
     pub(crate) profile: Option<String>,
-    pub(crate) host: Option<host::Host>,
 }
 
-impl Layers {
+impl<'a> Layers<'a> {
+    /// With only `all`, which may be none at all.
+    pub(crate) fn of(all: Vec<Layer>, snapshot: &'a Snapshot) -> Self {
+        Self { all, snapshot, places: Vec::new(), precedence: None, profile: None }
+    }
+
+    /// The layers that are files or parts of files, highest first.
+    pub(crate) fn file_parts(&self) -> impl Iterator<Item = (&FilePart, Trust)> {
+        self.all.iter().filter_map(|layer| Some((layer.store.as_file()?, layer.trust)))
+    }
+
     /// One layer for each file that was read, highest first.
-    pub(crate) fn each_file(&self) -> impl Iterator<Item = &FileLayer> {
-        self.files.iter().filter(|layer| !layer.is_profile() && !layer.foreign)
+    pub(crate) fn each_file(&self) -> impl Iterator<Item = &FilePart> {
+        self.file_parts().map(|(part, _)| part).filter(|part| part.is_whole())
+    }
+
+    /// The layers of variables alone.
+    pub(crate) fn variables(&self, program: &Program) -> Self {
+        Self::of(variables::layers(program, self.snapshot), self.snapshot)
     }
 }

@@ -4,7 +4,6 @@ use std::ffi::OsStr;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::host::Host;
 use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::definition::Program;
@@ -63,12 +62,12 @@ pub(crate) fn listed_files(value: &OsStr, snapshot: &Snapshot) -> Vec<PathBuf> {
     std::env::split_paths(value).filter(|path| !path.as_os_str().is_empty()).collect()
 }
 
-/// Every place, highest first.
+/// Every place, highest first. `hosts` are those of the program that started this one as a plug-in.
 pub(crate) fn find(
     program: &Program,
     path: &[String],
     choice: &Choice,
-    host: Option<&Host>,
+    hosts: Option<&[Place]>,
     snapshot: &Snapshot,
     diagnostics: &mut Diagnostics,
 ) -> Vec<Place> {
@@ -81,17 +80,18 @@ pub(crate) fn find(
     let mut places = Vec::new();
     for file in named.iter().rev() {
         match snapshot.expand_home(file) {
-            Some(file) => {
-                places.push(Place { hosted: host.is_some(), ..Place::new(Role::Named, file, true) })
-            }
+            Some(file) => places
+                .push(Place { hosted: hosts.is_some(), ..Place::new(Role::Named, file, true) }),
             None => diagnostics
                 .errors
                 .push(Error::file(format!("cannot find {}: HOME is not set", text::path(file)))),
         }
     }
     places.extend(
-        host.into_iter()
-            .flat_map(|host| host.places.iter().cloned())
+        hosts
+            .into_iter()
+            .flatten()
+            .cloned()
             .filter(|place| !choice.no_config || place.role == Role::Named),
     );
     if choice.no_config || !program.reads_files {

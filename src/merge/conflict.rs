@@ -192,9 +192,7 @@ impl Levels<'_> {
             .filter_map(|index| Some((index, settings[index].configured()?)))
             .collect();
         // To clap a flag's own variable is present even when it is false, but that displaces nothing.
-        crate::base::order::by_key(&mut winners, |(_, winner)| {
-            (!winner.given.is_present(), winner.priority)
-        });
+        winners.sort_by_key(|(_, winner)| (!winner.given.is_present(), winner.priority));
         let (mut dropped, mut errors) = (Vec::new(), Vec::new());
         for (index, winner) in winners {
             let setting = &settings[index];

@@ -15,16 +15,17 @@ mod value;
 use std::ffi::OsStr;
 
 pub(crate) use self::conflict::Dropped;
-use self::gather::Gatherer;
-use self::layer_value::{LayerValue, Priority, Raw};
+use self::gather::gather;
+use self::layer_value::{LayerValue, Priority};
 pub(crate) use self::reader::Reader;
-pub(crate) use self::value::{OptValue, split_typed};
+pub(crate) use self::value::OptValue;
 use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::definition::Program;
 use crate::definition::opt::{self, Opt, Shape};
 use crate::definition::probe::Present;
 use crate::layers::Layers;
+use crate::layers::wanted::{Names, Raw, Wanted};
 use crate::sniff::{Route, Typed};
 use crate::{Error, Origin, Snapshot};
 
@@ -210,28 +211,21 @@ impl MergedOpt {
     }
 }
 
-/// Everything below the command line, for resolving any path against.
-#[derive(Clone, Copy)]
-pub(crate) struct Ground<'a> {
-    pub(crate) layers: &'a Layers,
-    pub(crate) snapshot: &'a Snapshot,
-}
-
-impl Ground<'_> {
+impl Layers<'_> {
     /// For the open command at `path`, with nothing typed.
     pub(crate) fn show(
-        self,
+        &self,
         program: &Program,
         path: &[String],
         diagnostics: &mut Diagnostics,
     ) -> Merged {
         let route = Route { path: path.to_vec(), levels: vec![Default::default(); path.len() + 1] };
-        self.resolve(program, &route, &[], Purpose::Show, diagnostics)
+        self.merge(program, &route, &[], Purpose::Show, diagnostics)
     }
 
     /// `links` are all the commands of the chain that `route` is part of.
-    pub(crate) fn resolve(
-        self,
+    pub(crate) fn merge(
+        &self,
         program: &Program,
         route: &Route,
         links: &[Route],
@@ -240,10 +234,26 @@ impl Ground<'_> {
     ) -> Merged {
         let path = &route.path;
         let opts = opt::opts(program, path);
-        let gatherer = Gatherer { program, path, layers: self.layers, snapshot: self.snapshot };
-        let layer_values = gatherer.gather(&opts);
+        let is_typed = |opt: &Opt| {
+            route.levels[opt.home..=opt.reach]
+                .iter()
+                .flat_map(|level| &level.typed)
+                .any(|typed| typed.id == *opt.arg.get_id())
+        };
+        let settled = opts
+            .iter()
+            .map(|opt| (purpose == Purpose::Run && !opt.marks.append).then(|| is_typed(opt)))
+            .collect();
+        let wanted = Wanted {
+            program,
+            snapshot: self.snapshot,
+            path,
+            names: Names::new(&opts),
+            tables: &[],
+        };
+        let gathered = gather(self, &wanted, settled, diagnostics);
         let mut settings: Vec<MergedOpt> = Vec::with_capacity(opts.len());
-        for (opt, layer_values) in opts.into_iter().zip(layer_values) {
+        for (opt, layer_values) in opts.into_iter().zip(gathered.options) {
             let (mut typed, typed_at) = typed(program, route, links, &opt, &settings);
             let takes_values = matches!(opt.shape, Shape::Single | Shape::List);
             let is_undone = takes_values && typed.iter().any(|typed| typed.negated);
@@ -263,15 +273,6 @@ impl Ground<'_> {
             if (setting.typed.is_empty() || opt.marks.append) && !is_undone
                 || purpose == Purpose::Show
             {
-                diagnostics.errors.extend(
-                    gatherer
-                        .ask_sources(
-                            opt,
-                            &mut setting.layer_values,
-                            purpose == Purpose::Show || opt.marks.append,
-                        )
-                        .err(),
-                );
                 match setting.choose(self.snapshot, diagnostics) {
                     Ok(winner) => setting.winner = winner,
                     Err(error) => diagnostics.errors.push(error),
@@ -299,7 +300,7 @@ impl Ground<'_> {
             setting.opt.marks.from_spec
                 || setting.winner.is_some() && setting.plain_variable().is_none()
         };
-        let is_layered = !self.layers.files.is_empty() || settings.iter().any(is_ours);
+        let is_layered = self.file_parts().next().is_some() || settings.iter().any(is_ours);
         let mut merged = Merged { path: path.clone(), settings, is_layered };
         diagnostics.errors.extend(merged.settle(program, purpose));
         merged.remark(route, diagnostics);
@@ -395,6 +396,30 @@ impl Merged {
                     "the argument '{}' cannot be used multiple times",
                     opt.arg
                 )));
+            }
+        }
+    }
+
+    /// Says where a file hides a variable, unless someone chose that order.
+    pub(crate) fn warn_of_hidden_variables(
+        &self,
+        program: &Program,
+        layers: &Layers<'_>,
+        diagnostics: &mut Diagnostics,
+    ) {
+        let untyped = self
+            .settings
+            .iter()
+            .filter(|setting| setting.typed.is_empty() && layers.precedence.is_none());
+        for winner in untyped.filter_map(MergedOpt::configured) {
+            if let Some(variable) = &winner.hides {
+                diagnostics.warn(|| {
+                    format!(
+                        "{} hides {variable}; to let variables win, set {}=env-first",
+                        winner.origin,
+                        program.variable("config-precedence")
+                    )
+                });
             }
         }
     }

@@ -5,13 +5,15 @@ use std::path::Path;
 
 use clap::ArgAction;
 
-use super::layer_value::{LayerValue, Raw};
+use super::layer_value::LayerValue;
 use super::validate;
-use super::value::{OptValue, split_typed};
+use super::value::OptValue;
 use crate::base::error::Diagnostics;
 use crate::base::{secret, text};
 use crate::definition::opt::{Kind, Opt, Shape};
+use crate::definition::split_typed;
 use crate::formats::{FileFormat, Value, list, spell};
+use crate::layers::wanted::Raw;
 use crate::{Error, Snapshot};
 
 /// Turns values for one setting into what they give.
@@ -23,10 +25,7 @@ pub(crate) struct Reader<'a> {
 
 /// Whether `text` could be a value of the option, as far as that can be told by looking.
 pub(super) fn suits(opt: &Opt, text: &OsStr, snapshot: &Snapshot) -> bool {
-    let layer_value = LayerValue {
-        raw: Raw::Text(text.to_owned()),
-        ..LayerValue::unsaved(Value::Empty, None, false)
-    };
+    let layer_value = LayerValue::loose(Raw::Text(text.to_owned()), false);
     let read = Reader { opt, snapshot, diagnostics: &mut Diagnostics::default() }.one(&layer_value);
     read.is_ok_and(|given| given.is_none_or(|given| validate::check(opt, &given, None).is_ok()))
 }
@@ -39,8 +38,7 @@ impl Reader<'_> {
     ) -> Result<Option<(OptValue, crate::Origin)>, Error> {
         let mut result: Option<(OptValue, crate::Origin)> = None;
         for (index, layer_value) in layer_values.iter().enumerate() {
-            let format =
-                if let Raw::File { format, .. } = layer_value.raw { Some(format) } else { None };
+            let format = layer_value.raw.format();
             let Some(given) = self.one(layer_value)? else { continue };
             result = Some(match result {
                 None => (given, layer_value.origin.clone()),
@@ -80,7 +78,14 @@ impl Reader<'_> {
     fn one(&mut self, layer_value: &LayerValue) -> Result<Option<OptValue>, Error> {
         let opt = self.opt;
         let (value, folder) = match &layer_value.raw {
-            Raw::File { value, folder, .. } => (value.clone(), folder.as_deref()),
+            Raw::Entry(file, id) => {
+                let entry = file.document.entry(*id);
+                (
+                    entry.value(),
+                    (opt.kind == Kind::Path).then(|| file.folder(entry, self.snapshot)).flatten(),
+                )
+            }
+            Raw::Unsaved(value, folder) => (value.clone(), folder.clone()),
             Raw::ConfigFiles(files) => {
                 let kept = if opt.shape == Shape::List {
                     &files[..]
@@ -108,12 +113,12 @@ impl Reader<'_> {
             Raw::Own(raw) if !opt.marks.from_spec => {
                 return Ok(Some(OptValue::Count(raw.to_string_lossy().parse().unwrap_or(0))));
             }
-            Raw::Own(raw) | Raw::Text(raw) => match raw.to_str() {
+            Raw::Own(raw) | Raw::Text(raw) | Raw::Doubtful(raw) => match raw.to_str() {
                 Some(text) => (Value::Plain(text.to_owned()), None),
                 None => return self.bytes(layer_value, raw).map(Some),
             },
         };
-        let written = value.text().map(OsString::from);
+        let (folder, written) = (folder.as_deref(), value.text().map(OsString::from));
         let wrong = |reader: &Self, cause| reader.invalid(layer_value, written.as_deref(), cause);
         let boolean = if value == Value::Bare {
             Some(true)
@@ -127,8 +132,7 @@ impl Reader<'_> {
                 return Ok(None);
             }
             Shape::Single
-                if value == Value::Empty
-                    && matches!(layer_value.raw, Raw::File { format: FileFormat::Phil, .. }) =>
+                if value == Value::Empty && layer_value.raw.format() == Some(FileFormat::Phil) =>
             {
                 return Ok(None);
             }
@@ -372,7 +376,7 @@ impl Reader<'_> {
         );
         if text.contains(char::is_control)
             && (kind == Kind::Path || has_drive)
-            && matches!(layer_value.raw, Raw::File { format: FileFormat::Toml, .. })
+            && layer_value.raw.format() == Some(FileFormat::Toml)
         {
             let advice = "in double quotes a backslash starts an escape, so put a Windows path in single quotes";
             self.diagnostics.warn(|| {

@@ -1,14 +1,13 @@
 //! Finding keys and sections that nothing reads.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
 
-use super::layer_value::{is_under, prefixed};
 use crate::base::error::Diagnostics;
 use crate::base::{secret, text};
 use crate::definition::{Program, arguments, is_flag, is_setting, joined, name_of};
 use crate::formats::Section;
-use crate::layers::{FileLayer, Layers, strip};
+use crate::layers::wanted::{is_under, prefixed};
+use crate::layers::{FilePart, Layers, strip};
 use crate::{Error, Snapshot};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -22,7 +21,7 @@ pub(crate) enum Scope<'a> {
 /// Reports unknown keys and sections: as errors in strict mode and for [`Scope::All`], else as warnings.
 pub(crate) fn keys(
     program: &mut Program,
-    layers: &[FileLayer],
+    layers: &[&FilePart],
     scope: Scope<'_>,
     snapshot: &Snapshot,
     diagnostics: &mut Diagnostics,
@@ -40,8 +39,8 @@ pub(crate) fn keys(
     };
     for layer in layers.iter().filter(|layer| !layer.foreign) {
         let mut unknown = BTreeSet::new();
-        for (parts, section) in layer.sections() {
-            audit.section(layer, parts, section, &mut unknown);
+        for section in layer.sections(&|_| true) {
+            audit.section(layer, &section, &mut unknown);
         }
     }
     if audit.reported > MOST_ERRORS {
@@ -54,12 +53,12 @@ pub(crate) fn keys(
 
 pub(crate) fn on_path(
     program: &mut Program,
-    layers: &Layers,
+    layers: &Layers<'_>,
     path: &[String],
-    snapshot: &Snapshot,
     diagnostics: &mut Diagnostics,
 ) {
-    keys(program, &layers.files, Scope::Path(path), snapshot, diagnostics);
+    let parts: Vec<&FilePart> = layers.file_parts().map(|(part, _)| part).collect();
+    keys(program, &parts, Scope::Path(path), layers.snapshot, diagnostics);
     layers.warn_of_project_aliases(diagnostics);
 }
 
@@ -93,9 +92,8 @@ struct Audit<'a> {
 impl Audit<'_> {
     fn section(
         &mut self,
-        layer: &FileLayer,
-        parts: &[Arc<str>],
-        section: &Section,
+        layer: &FilePart,
+        Section { path: parts, table }: &Section<'_>,
         unknown: &mut BTreeSet<String>,
     ) {
         if self
@@ -120,7 +118,7 @@ impl Audit<'_> {
                 self.program.tables.iter().any(|table| is_under(&table.name, &dotted));
             let is_prefix = |keys: &BTreeSet<String>| keys.iter().any(|key| is_under(key, first));
             if self.program.plugin(&path, first, self.snapshot).is_some()
-                || holds_table && section.entries.is_empty()
+                || holds_table && table.values().next().is_none()
             {
                 return;
             }
@@ -145,7 +143,7 @@ impl Audit<'_> {
                         format!(
                             "{}:{}: unknown section [{}]{advice}",
                             text::path(&layer.file.label),
-                            section.line,
+                            table.line(),
                             text::brief(&name.join("."))
                         )
                     });
@@ -153,15 +151,15 @@ impl Audit<'_> {
                 return;
             }
         }
-        for entry in &section.entries {
-            let name = text::fold(&prefixed(prefix, &entry.key)).into_owned();
+        for entry in table.values() {
+            let name = text::fold(&prefixed(prefix, entry.key())).into_owned();
             let is_table = || {
                 self.program
                     .tables
                     .iter()
-                    .any(|table| text::same(&table.name, &prefixed(parts, &entry.key)))
+                    .any(|table| text::same(&table.name, &prefixed(parts, entry.key())))
             };
-            if entry.is_variable
+            if entry.is_variable()
                 || is_table()
                 || self.search(&path, |keys| keys.contains(&name))
                 || self.known(&path).unsure
@@ -171,10 +169,10 @@ impl Audit<'_> {
             self.report(&path, |known| {
                 // In `token abc=`, the `=` is missing and the rest of the key is the secret.
                 let shown = entry
-                    .key
+                    .key()
                     .split_once(char::is_whitespace)
                     .filter(|(first, _)| secret::is_secret_name(first))
-                    .map_or(&*entry.key, |(first, _)| first);
+                    .map_or(entry.key(), |(first, _)| first);
                 let within = if parts.is_empty() {
                     String::new()
                 } else {
@@ -222,7 +220,7 @@ impl Audit<'_> {
     fn known(&mut self, path: &[String]) -> &mut Known {
         let program = &*self.program;
         self.known.entry(path.join(".")).or_insert_with(|| {
-            let commands = crate::base::order::distinct(program.children(path));
+            let commands = crate::base::text::distinct(program.children(path));
             Known { commands, unvisited: vec![path.to_vec()], ..Known::default() }
         })
     }
@@ -246,8 +244,7 @@ impl Audit<'_> {
                 .rev()
                 .map(|name| joined(&next, name))
                 .collect();
-            crate::base::order::by_key(
-                &mut below,
+            below.sort_by_key(
                 |path| matches!(self.scope, Scope::Path(invoked) if invoked.starts_with(path)),
             );
             known.unvisited.append(&mut below);

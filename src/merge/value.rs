@@ -1,9 +1,9 @@
 //! A value in the form the command line would have given it.
 
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsString;
 
+use crate::definition::split_typed;
 use clap::ArgAction;
-use clap_lex::OsStrExt as _;
 
 use crate::base::{secret, text};
 use crate::definition::opt::{Opt, Shape};
@@ -123,15 +123,5 @@ impl OptValue {
             }
             _ => higher.clone(),
         }
-    }
-}
-
-/// Splits as clap does: at every delimiter, with no quoting.
-pub(crate) fn split_typed(value: &OsStr, delimiter: Option<char>) -> Vec<OsString> {
-    match delimiter {
-        Some(delimiter) => {
-            value.split(delimiter.encode_utf8(&mut [0; 4])).map(OsStr::to_owned).collect()
-        }
-        None => vec![value.to_owned()],
     }
 }

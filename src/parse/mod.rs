@@ -17,9 +17,11 @@ use clap::{ArgMatches, Command};
 pub(crate) use self::errors::Refusal;
 pub(crate) use self::plan::Plan;
 use crate::Snapshot;
+use crate::base::error::Diagnostics;
 use crate::definition::{Program, SEPARATOR, change_at, probe};
-use crate::merge::Merged;
-use crate::sniff::Route;
+use crate::layers::wanted::Raw;
+use crate::merge::{Merged, MergedOpt};
+use crate::sniff::{Line, Route};
 
 /// Parses the line for a run. `root` is left as the plan redefines it.
 pub(crate) fn matches(
@@ -70,6 +72,56 @@ pub(crate) fn rehearse_redefined(
         });
     }
     root.try_get_matches_from_mut(plan.words.clone()).map(drop)
+}
+
+/// Whether plain clap would print help because nothing was given. A layer must not change that,
+/// unless the user named it on the line or plain clap would have read it too.
+pub(crate) fn prints_help(
+    program: &Program,
+    merged: &Merged,
+    route: &Route,
+    snapshot: &Snapshot,
+) -> bool {
+    let (Some(level), command) = (route.levels.last(), program.command(&route.path)) else {
+        return false;
+    };
+    let has_own_variable =
+        |setting: &MergedOpt| setting.groups().any(|group| matches!(group[0].raw, Raw::Own(_)));
+    let is_named_on_line = |setting: &MergedOpt| {
+        setting.is_present() && level.touched && !command.is_subcommand_required_set()
+    };
+    let is_bare = command.is_arg_required_else_help_set()
+        && level.tokens.is_empty()
+        && !merged
+            .innermost()
+            .any(|setting| has_own_variable(setting) || is_named_on_line(setting));
+    // With `ignore_errors`, clap prints no help for a bare line.
+    is_bare
+        && rehearse(program.root().clone(), &Plan::as_typed(program, route, None, snapshot), merged)
+            .is_err()
+}
+
+/// A line that is wrong whatever the layers say gets an error that speaks only of what was typed.
+/// With no layer in play, the run's own parse gives that error.
+pub(crate) fn refusal_as_typed(
+    program: &mut Program,
+    line: &Line,
+    route: &Route,
+    merged: &Merged,
+    snapshot: &Snapshot,
+    diagnostics: &Diagnostics,
+) -> Option<(Refusal, Plan)> {
+    let command = program.command(&route.path);
+    let lacks_command =
+        command.is_subcommand_required_set() && !command.is_allow_external_subcommands_set();
+    if !line.broken && !lacks_command {
+        return None;
+    }
+    program.list(&route.path);
+    let plan = (merged.is_layered || !diagnostics.errors.is_empty())
+        .then(|| Plan::as_typed(program, route, line.untouched(), snapshot))?;
+    let error = rehearse(program.root().clone(), &plan, merged).err()?;
+    Some((Refusal::Line(error), plan))
 }
 
 /// The matches of the program, then of each invoked command.

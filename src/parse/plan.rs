@@ -19,7 +19,8 @@ use crate::definition::probe::{self, Relations};
 use crate::definition::{
     Program, SEPARATOR, arguments, change_at, find, needs_spare, spelling, takes_values,
 };
-use crate::merge::layer_value::{LayerValue, Raw};
+use crate::layers::wanted::Raw;
+use crate::merge::layer_value::LayerValue;
 use crate::merge::{Merged, MergedOpt, OptValue};
 use crate::sniff::{Route, Token};
 
@@ -90,7 +91,7 @@ impl Plan {
         };
         let left_to_clap: Vec<&MergedOpt> = settings.iter().filter(is_left_to_clap).collect();
         let mut order: Vec<usize> = (0..settings.len()).collect();
-        crate::base::order::by_key(&mut order, |index| {
+        order.sort_by_key(|index| {
             settings[*index]
                 .configured()
                 .map(|winner| (std::cmp::Reverse(winner.priority), winner.origin.line()))

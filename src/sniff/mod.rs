@@ -21,6 +21,8 @@ use crate::definition::added::AddedOption;
 /// A command line, taken apart.
 #[derive(Default)]
 pub(crate) struct Line {
+    /// The words with their aliases expanded. Loading the layers fills this in.
+    pub(crate) words: Vec<OsString>,
     pub(crate) route: Route,
     /// The earlier commands of a chain; `route` is the last.
     pub(crate) links: Vec<Route>,
@@ -38,6 +40,13 @@ pub(crate) struct Line {
     pub(crate) edited: bool,
     /// The state after the last word.
     pub(crate) at: Position,
+}
+
+impl Line {
+    /// The words, if they spell the line as it was typed.
+    pub(crate) fn untouched(&self) -> Option<&[OsString]> {
+        (!self.edited).then_some(&self.words)
+    }
 }
 
 /// A path through the commands. `levels[0]` is the program, and `levels[n + 1]` is `path[n]`.

@@ -9,7 +9,7 @@ use super::walk::Walker;
 use super::{Ask, Level, Line, Pending, Position, Token};
 use crate::base::text;
 use crate::definition::probe::Abbreviated;
-use crate::definition::{Program, added, is_help_command, joined, names};
+use crate::definition::{Program, is_help_command, joined, names};
 use crate::{Error, ErrorKind};
 
 impl Line {
@@ -115,7 +115,9 @@ impl Walker<'_> {
 
     pub(super) fn next_confirms(&self, command: &str) -> bool {
         let next = self.words.get(self.next).and_then(|next| next.to_str());
-        next.is_some_and(|next| added::confirms(command, next, self.cursor == Some(self.next)))
+        next.is_some_and(|next| {
+            self.program.confirms(command, next, self.cursor == Some(self.next))
+        })
     }
 
     /// The one command at `path` whose name starts with `word`. Ours count only if none of the program's does.

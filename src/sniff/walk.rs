@@ -202,7 +202,7 @@ impl Walker<'_> {
     pub(super) fn add_value(&mut self, id: &Id, value: &OsStr) -> usize {
         if find(self.command(), id.as_str()).is_some_and(|arg| self.program.is_config_option(arg)) {
             let delimiter = find(self.command(), id.as_str()).and_then(Arg::get_value_delimiter);
-            self.line.choice.files.extend(crate::merge::split_typed(value, delimiter));
+            self.line.choice.files.extend(crate::definition::split_typed(value, delimiter));
         }
         self.level().typed.last_mut().map_or(0, |typed| {
             typed.values.push(value.to_owned());

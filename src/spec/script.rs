@@ -13,10 +13,11 @@ use super::toml::command::Header;
 use super::toml::node::{Node, Shared};
 use super::toml::{build, check};
 use super::values::Values;
-use crate::answers::complete::{self, Shell};
+use crate::answers::complete;
 use crate::base::error::print_warnings;
 use crate::base::json::Json;
 use crate::base::process;
+use crate::base::shell::Shell;
 use crate::definition::tree::reset;
 use crate::{Error, ErrorKind, Snapshot, Underlay};
 

@@ -5,8 +5,8 @@ use std::fmt::Write as _;
 
 use super::values::Values;
 use crate::Snapshot;
-use crate::answers::complete::Shell;
-use crate::answers::complete::script::quoted;
+use crate::base::shell::Shell;
+use crate::base::shell::quoted;
 
 /// Bytes that are not text, or that a terminal would act on, are written as escapes.
 fn word(text: &OsStr, shell: Shell) -> String {

@@ -5,45 +5,46 @@ use std::cell::RefCell;
 use clap::{Arg, ArgAction, Command};
 
 use super::{Candidate, Request, engine, values};
-use crate::answers::{config, help};
+use crate::answers::help;
 use crate::base::error::Diagnostics;
 use crate::definition::added::{AddedOption, opposite_of};
 use crate::definition::probe::{Relations, Together};
 use crate::definition::{
     Program, arguments, find, has_long, has_short, is_flag, name_of, takes_values,
 };
-use crate::merge::{Ground, Merged, MergedOpt, Purpose};
+use crate::layers::Layers;
+use crate::merge::{Merged, MergedOpt, Purpose};
 use crate::sniff::{Line, Pending};
 
 pub(super) fn at(
     program: &mut Program,
     line: &Line,
     request: &Request,
-    ground: Ground<'_>,
+    layers: &Layers<'_>,
 ) -> Vec<Candidate> {
     let (path, word) = (&line.route.path, request.cursor());
     if line.at.external {
-        return values::files(word, clap::ValueHint::AnyPath, ground.snapshot);
+        return values::files(word, clap::ValueHint::AnyPath, layers.snapshot);
     }
     if let Pending::Passed(_) = line.at.pending {
         return Vec::new();
     }
     if let Pending::Added(addition) = line.at.pending {
-        return values::of_added(addition, word, ground);
+        return values::of_added(addition, word, layers);
     }
     let (mut commands, mut merged) = (Vec::new(), Merged::empty(path));
     if !program.is_added(path) {
         merged =
-            ground.resolve(program, &line.route, &[], Purpose::Show, &mut Diagnostics::default());
+            layers.merge(program, &line.route, &[], Purpose::Show, &mut Diagnostics::default());
     } else if !word.starts_with('-')
         && line.at.pending_option().is_none()
-        && let Some(found) = config::complete(program, line, word, ground)
+        && let Some(found) = super::keys::of_config(program, line, word, layers)
     {
         return found;
     }
     let is_dashed = word.starts_with('-');
     if !is_dashed {
-        commands = subcommands(program, line, &merged, ground);
+        commands = subcommands(program, line, &merged, layers);
     }
     let cursor = Cursor {
         relations: RefCell::new(None),
@@ -52,7 +53,7 @@ pub(super) fn at(
         line,
         merged: &merged,
         word,
-        ground,
+        layers,
     };
     let mut found = Vec::new();
     let mut takes_options = !line.at.trailing;
@@ -95,7 +96,7 @@ fn subcommands(
     program: &mut Program,
     line: &Line,
     merged: &Merged,
-    ground: Ground<'_>,
+    layers: &Layers<'_>,
 ) -> Vec<(Candidate, Option<String>)> {
     let path = &line.route.path;
     let command = program.command(path);
@@ -108,10 +109,10 @@ fn subcommands(
     let own = (line.expects_command(command) && !too_early).then_some(path.len());
     let mut found = Vec::new();
     for depth in own.into_iter().chain(line.open_chain(program).filter(|_| !line.at.trailing)) {
-        let others = help::other_commands(program, &path[..depth], ground);
+        let others = help::other_commands(program, &path[..depth], layers);
         let command = program.command(&path[..depth]);
         let mut children: Vec<&Command> = command.get_subcommands().chain(&others).collect();
-        crate::base::order::by_key(&mut children, |child| child.get_display_order());
+        children.sort_by_key(|child| child.get_display_order());
         for child in children.into_iter().filter(|child| {
             !child.is_hide_set()
                 && (child.get_name() != "help" || depth == path.len() && !line.at.helping)
@@ -138,7 +139,7 @@ struct Cursor<'a> {
     line: &'a Line,
     merged: &'a Merged,
     word: &'a str,
-    ground: Ground<'a>,
+    layers: &'a Layers<'a>,
 }
 
 impl Cursor<'_> {
@@ -182,7 +183,7 @@ impl Cursor<'_> {
             index,
             typed,
             self.program.is_config_option(arg),
-            self.ground.snapshot,
+            self.layers.snapshot,
         );
         let is_negative =
             |word: &str| arg.is_allow_negative_numbers_set() && word.parse::<f64>().is_ok();
@@ -264,7 +265,7 @@ impl Cursor<'_> {
                     .added_options(path)
                     .into_iter()
                     .find(|addition| addition.long() == name);
-                ours.map(|addition| values::of_added(addition, value, self.ground))
+                ours.map(|addition| values::of_added(addition, value, self.layers))
                     .unwrap_or_default()
             }
         };

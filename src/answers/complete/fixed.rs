@@ -8,20 +8,22 @@ use clap::{Arg, ArgAction, Command, ValueHint};
 use clap_complete::aot::{Shell, generate};
 
 use super::Candidate;
-use super::script::{MARK, is_plain_name};
+use super::MARK;
 use crate::Error;
 use crate::base::error::Diagnostics;
+use crate::base::shell::is_plain_name;
 use crate::base::text;
 use crate::definition::added::shown_flag;
 use crate::definition::tree::reset;
 use crate::definition::{Program, arguments, is_help_command, joined, takes_values};
-use crate::merge::{Ground, MergedOpt};
+use crate::layers::Layers;
+use crate::merge::MergedOpt;
 
 pub(super) fn script(
     program: &mut Program,
     shell: &str,
     name: &str,
-    ground: Ground<'_>,
+    layers: &Layers<'_>,
     diagnostics: &mut Diagnostics,
 ) -> Result<String, Error> {
     let shell: Shell = shell.parse().map_err(|_| {
@@ -30,7 +32,7 @@ pub(super) fn script(
     for name in program.added_commands() {
         program.add_command(name);
     }
-    let mut command = copy(program, &[], ground, diagnostics)?.name(name.to_owned());
+    let mut command = copy(program, &[], layers, diagnostics)?.name(name.to_owned());
     let mut script = Vec::new();
     generate(shell, &mut command, name, &mut script);
     Ok(format!(
@@ -42,12 +44,12 @@ pub(super) fn script(
 fn copy(
     program: &mut Program,
     path: &[String],
-    ground: Ground<'_>,
+    layers: &Layers<'_>,
     diagnostics: &mut Diagnostics,
 ) -> Result<Command, Error> {
     program.open(path)?;
     program.list(path);
-    let merged = (!program.is_added(path)).then(|| ground.show(program, path, diagnostics));
+    let merged = (!program.is_added(path)).then(|| layers.show(program, path, diagnostics));
     let original = program.command(path);
     let mut command = Command::new(original.get_name().to_owned())
         .about(reset(original.get_about().map(|about| inert(&about.to_string()))))
@@ -95,7 +97,7 @@ fn copy(
     );
     for name in &children {
         let path = joined(path, name);
-        let child = copy(program, &path, ground, diagnostics)?;
+        let child = copy(program, &path, layers, diagnostics)?;
         let is_free = |alias: &&str| {
             is_plain_name(alias)
                 && *alias != "help"

@@ -1,8 +1,8 @@
 //! `completions --install`: saving the script where the shell looks for it. No rc file is edited.
 
-use super::Shell;
-use super::script::{MARK, quoted};
+use super::MARK;
 use crate::base::save::Locked;
+use crate::base::shell::{Shell, quoted};
 use crate::base::text;
 use crate::{Error, Snapshot};
 

@@ -8,6 +8,7 @@ pub(crate) mod engine;
 mod expected;
 mod fixed;
 mod install;
+mod keys;
 mod reply;
 pub(crate) mod script;
 pub(crate) mod split;
@@ -18,31 +19,18 @@ use std::path::Path;
 
 pub(crate) use self::candidate::Candidate;
 use self::split::{Split, Word};
+use crate::Snapshot;
 use crate::base::error::Diagnostics;
 use crate::base::process;
+use crate::base::shell::{self, Shell};
 use crate::definition::{Program, joined};
-use crate::layers::{Pipes, host};
-use crate::merge::Ground;
+use crate::layers::{self, Pipes, host};
 use crate::sniff::{self, Ask, Extent};
-use crate::{Snapshot, pipeline};
+
+/// In every script of ours, so that `--install` replaces nobody else's.
+const MARK: &str = "made by Underlay";
 
 pub(crate) const FLAG: &str = "--underlay-complete";
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Shell {
-    Bash,
-    Zsh,
-    Fish,
-}
-
-impl Shell {
-    pub(crate) fn named(name: &str) -> Option<Self> {
-        [("bash", Self::Bash), ("zsh", Self::Zsh), ("fish", Self::Fish)]
-            .into_iter()
-            .find(|(known, _)| *known == name)
-            .map(|(_, shell)| shell)
-    }
-}
 
 /// What a script asks.
 pub(crate) struct Request {
@@ -84,7 +72,8 @@ fn reply_to(program: &mut Program, request: &Request) -> Option<String> {
         typed.iter().cloned().chain(stand_in).chain(request.after.iter().cloned()).collect();
     let tail = whole.len() - typed.len();
     let mut diagnostics = Diagnostics::default();
-    let reading = pipeline::read(program, whole, Pipes::Skip, snapshot, &mut diagnostics).ok()?;
+    let (reading, layers) =
+        layers::read_line(program, whole, Pipes::Skip, snapshot, &mut diagnostics).ok()?;
     // An alias is expanded only if it stands before the cursor.
     let before = if reading.words.ends_with(&request.after) && !reading.words.starts_with(typed) {
         &reading.words[..reading.words.len().saturating_sub(tail)]
@@ -92,27 +81,21 @@ fn reply_to(program: &mut Program, request: &Request) -> Option<String> {
         typed
     };
     let words: Vec<OsString> = before.iter().cloned().chain([cursor]).collect();
-    let ground = Ground { layers: &reading.layers, snapshot };
+    let layers = &layers;
     let line = sniff::walk(program, &words, snapshot, Extent::BeforeCursor).ok()?;
     if let Ask::Plugin { name, file, args } = &line.ask {
-        let command = host::plugin_command(
-            program,
-            &joined(&line.route.path, name),
-            file,
-            ground.layers,
-            snapshot,
-        )
-        .ok()?;
+        let command =
+            host::plugin_command(program, &joined(&line.route.path, name), file, layers).ok()?;
         return request.forwarded(command, file, args);
     }
-    let mut found = expected::at(program, &line, request, ground);
+    let mut found = expected::at(program, &line, request, layers);
     let implied = sniff::walk(program, &words, snapshot, Extent::IntoImplied)
         .ok()
         .filter(|implied| implied.route.path != line.route.path);
     if let Some(implied) = implied.filter(|_| {
         !matches!(line.at.pending, sniff::Pending::Option(_) | sniff::Pending::Added(_))
     }) {
-        let more = expected::at(program, &implied, request, ground);
+        let more = expected::at(program, &implied, request, layers);
         found.extend(
             more.into_iter().filter(|candidate| {
                 !request.cursor().is_empty() || !candidate.word.starts_with('-')
@@ -214,7 +197,7 @@ impl Request {
                 &self.snapshot,
             )));
         }
-        let quoted = |word: &OsString| script::quoted(&word.to_string_lossy(), self.shell);
+        let quoted = |word: &OsString| shell::quoted(&word.to_string_lossy(), self.shell);
         let line = |words: &[OsString]| words.iter().map(quoted).collect::<Vec<_>>().join(" ");
         let before =
             format!("before=plug-in {} {}", line(args), self.before.raw_last(self.field("before")));

@@ -2,26 +2,46 @@
 
 use std::path::Path;
 
-use clap::ArgMatches;
+use clap::{Arg, ArgAction, Command};
 
-use super::{Shell, fixed, install};
+use super::{fixed, install};
+use crate::answers::Answer;
 use crate::base::error::Diagnostics;
+use crate::base::shell::{Shell, is_plain_name, quoted};
 use crate::base::text;
 use crate::definition::Program;
 use crate::layers::Layers;
-use crate::merge::Ground;
+use crate::sniff::Route;
 use crate::{Error, Snapshot, parse};
 
-/// In every script of ours, so that `--install` replaces nobody else's.
-pub(super) const MARK: &str = "made by Underlay";
+/// The `completions` command as clap parses it.
+pub(crate) fn grammar() -> Command {
+    let flag = |name: &'static str, help: &'static str| {
+        Arg::new(name).long(name).action(ArgAction::SetTrue).help(help)
+    };
+    let shell = Arg::new("shell").value_name("SHELL").value_parser([
+        "bash",
+        "zsh",
+        "fish",
+        "elvish",
+        "powershell",
+    ]);
+    Command::new("completions").about("Print or install the TAB completion script").args([
+        shell.help("The shell, if not $SHELL; elvish and powershell need --static"),
+        flag("install", "Save the script where the shell looks for it"),
+        flag("static", "Make a script that never calls the program, with today's values in it"),
+    ])
+}
 
-pub(crate) fn run(
+pub(crate) fn answer(
     program: &mut Program,
-    matches: &ArgMatches,
-    ground: Ground<'_>,
+    route: &Route,
+    layers: &Layers<'_>,
     diagnostics: &mut Diagnostics,
-) -> Result<Vec<u8>, Error> {
-    let snapshot = ground.snapshot;
+) -> Result<Answer, Error> {
+    let snapshot = layers.snapshot;
+    let matches = parse::added(program, program.command(&route.path).clone(), route, snapshot)
+        .map_err(|error| parse::errors::cleaned(error, |_| false))?;
     let login = || Path::new(snapshot.get("SHELL")?).file_stem()?.to_str();
     let shell = matches.get_one::<String>("shell").map(String::as_str).or_else(login);
     let shell =
@@ -29,7 +49,7 @@ pub(crate) fn run(
     let names = names(program, snapshot)?;
     let script = match Shell::named(shell) {
         _ if matches.get_flag("static") => {
-            fixed::script(program, shell, &names[0], ground, diagnostics)?
+            fixed::script(program, shell, &names[0], layers, diagnostics)?
         }
         Some(shell) => {
             // A live script holds no values, and is loaded with every new shell.
@@ -48,14 +68,13 @@ pub(crate) fn run(
     } else {
         Ok(script)
     }
-    .map(String::into_bytes)
+    .map(Answer::text)
 }
 
 /// The live script for `shell`, or if there is none, the static one.
 pub(crate) fn for_shell(program: &mut Program, shell: &str) -> Result<String, Error> {
-    let (layers, snapshot) = (Layers::default(), Snapshot::new([program.name.clone()]));
+    let snapshot = Snapshot::new([program.name.clone()]);
     program.open(&[])?;
-    program.sources.clear();
     let names = names(program, &snapshot)?;
     match Shell::named(shell) {
         Some(shell) => live(shell, &names, &program.completer),
@@ -63,7 +82,7 @@ pub(crate) fn for_shell(program: &mut Program, shell: &str) -> Result<String, Er
             program,
             shell,
             &names[0],
-            Ground { layers: &layers, snapshot: &snapshot },
+            &Layers::of(Vec::new(), &snapshot),
             &mut Diagnostics::default(),
         ),
     }
@@ -88,12 +107,6 @@ fn names(program: &Program, snapshot: &Snapshot) -> Result<Vec<String>, Error> {
         .and_then(|file| file.file_name()?.to_str())
         .filter(|file| *file != name && is_plain_name(file));
     Ok(std::iter::once(name).chain(file).map(str::to_owned).collect())
-}
-
-/// Whether `name` means itself, unquoted, in every shell.
-pub(crate) fn is_plain_name(name: &str) -> bool {
-    name.starts_with(|c: char| c.is_alphanumeric() || c == '_')
-        && name.chars().all(|c| c.is_alphanumeric() || "-_.+".contains(c))
 }
 
 pub(crate) fn live(
@@ -127,18 +140,4 @@ pub(crate) fn live(
         .replace("@NAME@", &names[0]);
     // Last, so that nothing in a path is taken for a placeholder.
     Ok(script.replace("@PROGRAM@", &words.join(" ")))
-}
-
-/// `text` as one word that the shell takes literally.
-pub(crate) fn quoted(text: &str, shell: Shell) -> String {
-    match shell {
-        Shell::Fish => format!("'{}'", text.replace('\\', "\\\\").replace('\'', "\\'")),
-        // zsh's RC_QUOTES reads two adjacent quotes inside a string as one, so none are put there.
-        _ if text.is_empty() => "''".to_owned(),
-        _ => text
-            .split('\'')
-            .map(|part| if part.is_empty() { String::new() } else { format!("'{part}'") })
-            .collect::<Vec<_>>()
-            .join("\\'"),
-    }
 }

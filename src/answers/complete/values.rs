@@ -10,7 +10,8 @@ use crate::base::secret;
 use crate::definition::added::AddedOption;
 use crate::definition::opt::Kind;
 use crate::definition::plugins::is_executable;
-use crate::merge::{Ground, MergedOpt, OptValue, validate};
+use crate::layers::Layers;
+use crate::merge::{MergedOpt, OptValue, validate};
 use crate::{Origin, Snapshot};
 
 /// For the value number `index` of `arg`, of which `typed` is there so far. The effective value is first.
@@ -97,11 +98,10 @@ fn put_effective_first(found: &mut Vec<Candidate>, setting: &MergedOpt, index: u
     }
 }
 
-pub(super) fn of_added(addition: AddedOption, typed: &str, ground: Ground<'_>) -> Vec<Candidate> {
+pub(super) fn of_added(addition: AddedOption, typed: &str, layers: &Layers<'_>) -> Vec<Candidate> {
     match addition {
-        AddedOption::Config => files(typed, ValueHint::FilePath, ground.snapshot),
-        AddedOption::Profile => ground
-            .layers
+        AddedOption::Config => files(typed, ValueHint::FilePath, layers.snapshot),
+        AddedOption::Profile => layers
             .each_file()
             .flat_map(|layer| layer.profiles())
             .map(|name| Candidate::new(name, None))
@@ -144,6 +144,6 @@ pub(crate) fn files(typed: &str, hint: ValueHint, snapshot: &Snapshot) -> Vec<Ca
             (open || wanted(&entry.path())).then(|| candidate.behind(folder))
         })
         .collect();
-    crate::base::order::by(&mut found, |a, b| a.word.cmp(&b.word));
+    found.sort_by(|a, b| a.word.cmp(&b.word));
     found
 }

@@ -12,7 +12,7 @@ use crate::layers::Layers;
 use crate::layers::places::Place;
 use crate::{Error, Origin};
 
-impl Config<'_> {
+impl<'a> Config<'a> {
     /// A profile named on the line is the one to change.
     pub(super) fn section_of(&self, commands: &[String]) -> Vec<String> {
         let profile = self
@@ -38,7 +38,7 @@ impl Config<'_> {
                 text::path(label)
             )));
         }
-        let locked = Locked::new(&self.ground.snapshot.locate(label), true)?;
+        let locked = Locked::new(&self.layers.snapshot.locate(label), true)?;
         let file = if locked.target.exists() {
             read::text(&locked.target, label)?
         } else {
@@ -50,7 +50,7 @@ impl Config<'_> {
                 line_error.located(label)
             ))
         };
-        let document = formats::parse(&file.text, named).map_err(unreadable)?;
+        let document = formats::parse(&file.text, named, formats::MOST_KEYS).map_err(unreadable)?;
         let stuck = || {
             Error::file(format!(
                 "this change would disturb other lines of {}, so nothing was changed; use `config edit`",
@@ -73,12 +73,12 @@ impl Config<'_> {
         let remove = |editor: &Editor<'_>, is_it: Matcher<'_>| {
             if editor.find(is_it).is_empty() { Some(None) } else { editor.unset(is_it).map(Some) }
         };
-        Ok(self.ground.snapshot.locate(&place.path).exists()
+        Ok(self.layers.snapshot.locate(&place.path).exists()
             && self.change(place, is_it, remove)?)
     }
 
     /// The layers after a change. `None`, with a warning, if a key was set in a file that is not among them.
-    pub(super) fn reload_after(&mut self, place: &Place, was_set: bool) -> Option<Layers> {
+    pub(super) fn reload_after(&mut self, place: &Place, was_set: bool) -> Option<Layers<'a>> {
         let layers = self.reload(self.choice);
         if was_set && !layers.each_file().any(|layer| self.is_at(&layer.file.location, place)) {
             let file = text::path(&place.path);
@@ -102,7 +102,7 @@ impl Config<'_> {
     }
 
     fn is_at(&self, path: &Path, place: &Place) -> bool {
-        let real = |path: &Path| self.ground.snapshot.locate(path).canonicalize().ok();
+        let real = |path: &Path| self.layers.snapshot.locate(path).canonicalize().ok();
         real(path) == real(&place.path)
     }
 }

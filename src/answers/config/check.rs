@@ -1,31 +1,42 @@
 //! `config check`: every fault of every file and variable, at once.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 use super::Config;
 use crate::base::error::Diagnostics;
 use crate::base::text;
-use crate::layers::{FileLayer, Layers};
+use crate::layers::{FilePart, Layer, Layers};
 use crate::merge::table::Table;
 use crate::merge::unknown::{self, Scope};
-use crate::merge::{Ground, Merged, Reader, validate};
+use crate::merge::{Merged, Reader, validate};
 use crate::{Error, Origin, Snapshot};
 
 impl Config<'_> {
     pub(super) fn check(&mut self) -> Result<String, Error> {
-        let Ground { layers, snapshot } = self.ground;
+        let (layers, snapshot) = (self.layers, self.layers.snapshot);
         let paths = self.program.open_all(&[])?;
-        let views: Vec<FileLayer> = layers.each_file().flat_map(with_profiles).collect();
-        unknown::keys(self.program, &views, Scope::All, snapshot, self.diagnostics);
+        let views: Vec<Layer> = layers
+            .file_parts()
+            .filter(|(part, _)| part.is_whole())
+            .flat_map(|(part, trust)| {
+                std::iter::once(part.clone())
+                    .chain(part.each_profile())
+                    .map(move |view| Layer { store: Rc::new(view), trust })
+            })
+            .collect();
+        let parts: Vec<&FilePart> = views.iter().filter_map(|view| view.store.as_file()).collect();
+        unknown::keys(self.program, &parts, Scope::All, snapshot, self.diagnostics);
         layers.warn_of_project_aliases(self.diagnostics);
-        for (name, alias) in layers.aliases() {
+        for alias in layers.aliases("", usize::MAX) {
+            let name = alias.name();
             self.diagnostics.errors.extend(alias.words().err());
             if self.program.child(&[], name).is_some()
                 || self.program.added_commands().contains(&name)
             {
                 self.diagnostics.errors.push(Error::value(format!(
                     "{}: the alias '{name}' is never used: a command has that name",
-                    alias.origin
+                    alias.origin()
                 )));
             }
         }
@@ -35,26 +46,11 @@ impl Config<'_> {
         }
 
         // Each layer is resolved alone, so that no fault hides behind a higher layer.
-        let sources = std::mem::take(&mut self.program.sources);
-        let no_variables = Snapshot {
-            vars: snapshot
-                .vars
-                .iter()
-                .filter(|(name, _)| name == "HOME" || name == "USERPROFILE")
-                .cloned()
-                .collect(),
-            ..snapshot.clone()
-        };
-        let alone = views
-            .into_iter()
-            .map(|view| (Layers { files: vec![view], ..Layers::default() }, &no_variables));
+        let alone = views.into_iter().map(|view| Layers::of(vec![view], snapshot));
         let mut verdicts = Verdicts::default();
-        for (layers, snapshot) in
-            alone.chain([(Layers { host: layers.host.clone(), ..Layers::default() }, snapshot)])
-        {
+        for layers in alone.chain([layers.variables(self.program)]) {
             for path in &paths {
-                let merged =
-                    Ground { layers: &layers, snapshot }.show(self.program, path, self.diagnostics);
+                let merged = layers.show(self.program, path, self.diagnostics);
                 self.diagnostics.errors.extend(merged.invalid_values());
                 for setting in merged.innermost() {
                     let note = setting.configured().and_then(|winner| {
@@ -67,7 +63,6 @@ impl Config<'_> {
                 verdicts.note(&merged, snapshot);
             }
         }
-        self.program.sources = sources;
         let variables = self.unknown_variables(&paths, &verdicts);
         self.diagnostics.errors.extend(verdicts.0.into_values().flatten());
         self.diagnostics.stop_on_errors()?;
@@ -83,22 +78,28 @@ impl Config<'_> {
 
     /// A table is whole only when merged: as a run has it, and under each profile.
     fn check_tables(&mut self) {
-        let layers = self.ground.layers;
+        let layers = self.layers;
         let mut tables = self.tables();
-        for name in profile_names(layers.each_file()) {
-            let files =
-                layers.each_file().flat_map(|layer| [layer.in_profile(&name), layer.clone()]);
-            tables.extend(Table::all(
-                self.program,
-                &Layers { files: files.collect(), ..Layers::default() },
-            ));
+        let names = layers.each_file().flat_map(FilePart::profiles);
+        for name in text::distinct(names.map(|name| text::fold(name).into_owned())) {
+            let with_profile = |layer: &Layer| match layer.store.as_file() {
+                Some(part) if part.is_whole() => vec![
+                    Layer { store: Rc::new(part.in_profile(&name)), trust: layer.trust },
+                    layer.clone(),
+                ],
+                Some(_) => Vec::new(),
+                None => vec![layer.clone()],
+            };
+            let layers =
+                Layers::of(layers.all.iter().flat_map(with_profile).collect(), layers.snapshot);
+            tables.extend(Table::all(self.program, &layers, self.diagnostics));
         }
         self.diagnostics.errors.extend(tables.iter().filter_map(Table::fault));
     }
 
     /// Reports the variables with our prefix that nothing reads, and returns how many have the prefix.
     fn unknown_variables(&mut self, paths: &[Vec<String>], verdicts: &Verdicts) -> usize {
-        let (snapshot, stem) = (self.ground.snapshot, self.program.variable(""));
+        let (snapshot, stem) = (self.layers.snapshot, self.program.variable(""));
         let ours = ["config", "config-profile", "config-precedence"]
             .map(|name| self.program.variable(name));
         let mut others = vec!["UNDERLAY_RESULT".to_owned(), "UNDERLAY_PLUGIN".to_owned()];
@@ -148,16 +149,6 @@ impl Config<'_> {
         }
         set.len()
     }
-}
-
-fn profile_names<'a>(layers: impl IntoIterator<Item = &'a FileLayer>) -> Vec<String> {
-    let names = layers.into_iter().flat_map(FileLayer::profiles);
-    crate::base::order::distinct(names.map(|name| text::fold(name).into_owned()))
-}
-
-fn with_profiles(layer: &FileLayer) -> Vec<FileLayer> {
-    let names = profile_names([layer]);
-    std::iter::once(layer.clone()).chain(names.iter().map(|name| layer.in_profile(name))).collect()
 }
 
 /// By origin, the fault of each value that suits none of the options it reaches. A general key that

@@ -44,7 +44,7 @@ impl Config<'_> {
                         .flatten()
                         .filter(|word| *word != "-" && !word.is_empty())
                         .for_each(|word| {
-                            *word = self.ground.snapshot.locate(Path::new(word)).into()
+                            *word = self.layers.snapshot.locate(Path::new(word)).into()
                         });
                 }
                 let value = if value::is_secret(opt, &given) {

@@ -8,12 +8,11 @@ use crate::base::save::Locked;
 use crate::base::text;
 use crate::formats::FileFormat;
 use crate::layers::places::Role;
-use crate::merge::Ground;
 use crate::sniff::Choice;
 
 impl Config<'_> {
     pub(super) fn edit(&mut self, matches: &ArgMatches) -> Result<String, Error> {
-        let (place, snapshot) = (self.chosen_file(matches)?, self.ground.snapshot);
+        let (place, snapshot) = (self.chosen_file(matches)?, self.layers.snapshot);
         let chosen =
             ["VISUAL", "EDITOR"].into_iter().find_map(|name| Some((name, snapshot.get(name)?)));
         let (variable, line) = chosen.ok_or_else(|| {
@@ -63,7 +62,7 @@ impl Config<'_> {
         let layers = self.reload(&choice);
         Config {
             program: self.program,
-            ground: Ground { layers: &layers, snapshot },
+            layers: &layers,
             choice: &choice,
             diagnostics: self.diagnostics,
         }

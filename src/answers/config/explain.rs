@@ -1,12 +1,11 @@
 //! `config explain`: every layer's word on one setting, highest first.
 
 use super::{Config, help_of};
+use crate::Error;
 use crate::base::error::Diagnostics;
 use crate::base::text;
-use crate::definition::opt::Access;
-use crate::merge::layer_value::{Band, LayerValue};
+use crate::merge::layer_value::LayerValue;
 use crate::merge::{MergedOpt, Reader, validate};
-use crate::{Error, Origin, Precedence};
 
 impl Config<'_> {
     pub(super) fn explain(&mut self, name: &str) -> Result<String, Error> {
@@ -24,7 +23,7 @@ impl Config<'_> {
     }
 
     fn explanation(&self, path: &[String], setting: &MergedOpt) -> String {
-        let (opt, layers) = (&setting.opt, self.ground.layers);
+        let (opt, layers) = (&setting.opt, self.layers);
         let row = |mark: &str, place: String, value: &str, note: &str| {
             vec![format!("{mark} {place}"), value.to_owned(), note.to_owned()]
         };
@@ -38,47 +37,18 @@ impl Config<'_> {
                 .map(|group| self.value_row(setting, group))
                 .collect::<Vec<_>>()
         };
-        let files =
-            if layers.precedence == Precedence::FileFirst { Band::Upper } else { Band::Lower };
-
         let mut rows =
             vec![row(" ", opt.spelling(), "", "on the command line, wins over all below")];
-        for band in
-            [Band::HighSources, Band::Upper, Band::MiddleSources, Band::Lower, Band::LowSources]
-        {
-            if band == files {
-                for (index, layer) in layers.files.iter().enumerate() {
-                    let found = rows_of(&|layer_value| layer_value.priority.layer == (band, index));
-                    rows.extend(
-                        (found.is_empty() && layer.prefix.is_empty())
-                            .then(|| unset(text::path(&layer.file.label))),
-                    );
-                    rows.extend(found);
-                }
-                continue;
-            }
-            let mut names: Vec<String> = Vec::new();
-            if matches!(band, Band::Upper | Band::Lower) {
-                names.extend(
-                    opt.variable(self.program, path)
-                        .filter(|_| opt.arg.get_env().is_some() || opt.access != Access::Layered),
-                );
-                names.extend(
-                    opt.variables(self.program, path)
-                        .into_iter()
-                        .filter(|name| opt.arg.get_env().is_none_or(|own| own != &**name)),
-                );
-            }
-            for name in &names {
-                let found = rows_of(&|layer_value| {
-                    layer_value.origin == Origin::Env { name: name.clone() }
-                });
-                rows.extend(found.is_empty().then(|| unset(text::printable(name))));
+        for (number, layer) in layers.all.iter().enumerate() {
+            let places = layer.store.places(self.program, path, opt);
+            let is_here = |value: &LayerValue| value.priority.layer == number;
+            for place in &places {
+                let found = rows_of(&|value| is_here(value) && value.origin.place() == *place);
+                rows.extend(found.is_empty().then(|| unset(place.clone())));
                 rows.extend(found);
             }
-            rows.extend(rows_of(&|layer_value| {
-                layer_value.priority.layer.0 == band
-                    && !names.contains(&layer_value.origin.to_string())
+            rows.extend(rows_of(&|value| {
+                is_here(value) && !places.contains(&value.origin.place())
             }));
         }
         let wins = setting.configured().is_none();
@@ -119,7 +89,7 @@ impl Config<'_> {
         let opt = &setting.opt;
         let read = Reader {
             opt,
-            snapshot: self.ground.snapshot,
+            snapshot: self.layers.snapshot,
             diagnostics: &mut Diagnostics::default(),
         }
         .read(group);

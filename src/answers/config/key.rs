@@ -1,33 +1,29 @@
-//! A dotted KEY on the command line: finding it, and completing it.
+//! A dotted KEY on the command line.
 
-use super::{Config, declared, help_of};
+use super::{Config, declared};
 use crate::Error;
-use crate::answers::complete::{self, Candidate};
-use crate::base::error::Diagnostics;
 use crate::base::text;
-use crate::definition::opt::{self, Access, Opt, Shape};
-use crate::definition::{Program, joined};
-use crate::merge::layer_value::Names;
-use crate::merge::{Ground, Merged};
-use crate::sniff::{Choice, Line};
+use crate::definition::Program;
+use crate::definition::opt::{self, Opt};
+use crate::layers::wanted::Names;
 
-pub(super) struct Key {
-    pub(super) section: Vec<String>,
+pub(crate) struct Key {
+    pub(crate) section: Vec<String>,
     /// The options it sets, each with its command. In a parent's section there can be several.
-    pub(super) targets: Vec<(Vec<String>, Opt)>,
+    pub(crate) targets: Vec<(Vec<String>, Opt)>,
     /// It is the name of the flag's opposite.
-    pub(super) inverted: bool,
+    pub(crate) inverted: bool,
 }
 
 impl Key {
-    pub(super) fn opt(&self) -> &Opt {
+    pub(crate) fn opt(&self) -> &Opt {
         &self.targets[0].1
     }
 }
 
 impl Config<'_> {
     /// Follows and opens the commands that `parts` start with.
-    pub(super) fn commands_in(&mut self, parts: &[&str]) -> Result<Vec<String>, Error> {
+    pub(crate) fn commands_in(&mut self, parts: &[&str]) -> Result<Vec<String>, Error> {
         let mut path = Vec::new();
         while let Some(name) =
             parts.get(path.len()).and_then(|part| self.program.child_for_key(&path, part))
@@ -38,7 +34,7 @@ impl Config<'_> {
         Ok(path)
     }
 
-    pub(super) fn key(&mut self, key: &str) -> Result<Key, Error> {
+    pub(crate) fn key(&mut self, key: &str) -> Result<Key, Error> {
         let parts: Vec<&str> = key.split('.').collect();
         let section = self.commands_in(&parts[..parts.len() - 1])?;
         let name = parts[section.len()..].join(".");
@@ -90,88 +86,5 @@ impl Config<'_> {
                 )))
             }
         }
-    }
-}
-
-/// The candidates for the arguments of a `config` subcommand that depend on the program.
-pub(crate) fn complete(
-    program: &mut Program,
-    line: &Line,
-    word: &str,
-    ground: Ground<'_>,
-) -> Option<Vec<Candidate>> {
-    let [_, command] = &line.route.path[..] else { return None };
-    let typed = line
-        .route
-        .levels
-        .last()?
-        .typed
-        .iter()
-        .filter(|typed| matches!(typed.id.as_str(), "key" | "command"));
-    let typed: Vec<&str> =
-        typed.flat_map(|typed| &typed.values).filter_map(|value| value.to_str()).collect();
-    let mut config = Config {
-        program,
-        ground,
-        choice: &Choice::default(),
-        diagnostics: &mut Diagnostics::default(),
-    };
-    match (&**command, &typed[..]) {
-        ("get" | "explain" | "set" | "unset", []) => {
-            let parts: Vec<&str> = word.split('.').collect();
-            let section = config.commands_in(&parts[..parts.len() - 1]).ok()?;
-            let candidates = |all: &Merged| {
-                let shown = all.innermost().filter(|setting| {
-                    setting.opt.access == Access::Layered && !setting.opt.arg.is_hide_set()
-                });
-                let candidate = |setting| {
-                    Candidate::new("", Some(&help_of(setting).into())).showing(Some(setting))
-                };
-                let keyed = shown.map(|setting| Candidate {
-                    word: setting.opt.key_at(&all.path, all.path.len()),
-                    obscure: setting.opt.home < all.path.len(),
-                    ..candidate(setting)
-                });
-                keyed.collect::<Vec<_>>()
-            };
-            let leaves = config.tables().into_iter().flat_map(|table| table.leaves());
-            let leaves = leaves.filter(|leaf| !leaf.is_section()).map(|leaf| Candidate {
-                value: Some((leaf.show(), Some(leaf.origin.short()))),
-                ..Candidate::new(leaf.key(), None)
-            });
-            Some(
-                config.show_all(&section).ok()?.iter().flat_map(candidates).chain(leaves).collect(),
-            )
-        }
-        ("set", [key]) => {
-            let (path, opt) = config.key(key).ok()?.targets.swap_remove(0);
-            if opt.shape == Shape::Flag {
-                return Some(["true", "false"].map(|word| Candidate::new(word, None)).into());
-            }
-            Some(complete::values::of(
-                &opt.arg,
-                config.show(&path).setting(opt.arg.get_id()),
-                0,
-                word,
-                false,
-                ground.snapshot,
-            ))
-        }
-        ("list", commands) => {
-            let path = config.commands_in(commands).ok()?;
-            config.program.list(&path);
-            let names = config.program.children(&path).into_iter();
-            Some(
-                names
-                    .map(|name| {
-                        Candidate::new(
-                            &name,
-                            config.program.command(&joined(&path, &name)).get_about(),
-                        )
-                    })
-                    .collect(),
-            )
-        }
-        _ => None,
     }
 }

@@ -3,13 +3,15 @@
 use clap::ArgMatches;
 
 use super::{Config, value};
+use crate::answers::Answer;
 use crate::base::error::Diagnostics;
 use crate::base::json::Json;
 use crate::base::text;
 use crate::definition::Program;
 use crate::definition::opt::Access;
+use crate::layers::Layers;
 use crate::merge::table::{Leaf, Table};
-use crate::merge::{Ground, Merged, MergedOpt, Purpose, unknown};
+use crate::merge::{Merged, MergedOpt, Purpose, unknown};
 use crate::sniff::Route;
 use crate::{Error, Origin};
 
@@ -34,13 +36,7 @@ impl Config<'_> {
             )));
         }
         let all = self.show_all(&path)?;
-        unknown::on_path(
-            self.program,
-            self.ground.layers,
-            &path,
-            self.ground.snapshot,
-            self.diagnostics,
-        );
+        unknown::on_path(self.program, self.layers, &path, self.diagnostics);
         let mut rows = Vec::new();
         for merged in &all {
             let depth = merged.path.len();
@@ -67,15 +63,15 @@ pub(crate) fn print(
     route: &Route,
     json: bool,
     all: bool,
-    ground: Ground<'_>,
+    layers: &Layers<'_>,
     diagnostics: &mut Diagnostics,
-) -> Error {
-    unknown::on_path(program, ground.layers, &route.path, ground.snapshot, diagnostics);
-    let merged: Merged = ground.resolve(program, route, &[], Purpose::Show, diagnostics);
+) -> Answer {
+    unknown::on_path(program, layers, &route.path, diagnostics);
+    let merged: Merged = layers.merge(program, route, &[], Purpose::Show, diagnostics);
     diagnostics.errors.extend(merged.invalid_values());
-    Error::answer(table(
+    Answer::text(table(
         merged.settings.iter().map(|setting| (setting.opt.key(&route.path), setting)).collect(),
-        &leaves(&Table::all(program, ground.layers), diagnostics),
+        &leaves(&Table::all(program, layers, diagnostics), diagnostics),
         json,
         all,
     ))

@@ -1,4 +1,4 @@
-//! The `config` command. Its grammar is in `program::added`; each subcommand has a file here.
+//! The `config` command. `grammar` lists its verbs, and each has a file here.
 
 mod change;
 mod check;
@@ -6,6 +6,7 @@ mod diff;
 mod edit;
 mod explain;
 mod get;
+pub(crate) mod grammar;
 mod init;
 mod key;
 mod list;
@@ -19,37 +20,47 @@ use std::path::PathBuf;
 
 use clap::ArgMatches;
 
-pub(crate) use self::key::complete;
 pub(crate) use self::list::print;
+use crate::Error;
+use crate::answers::Answer;
 use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::definition::Program;
 use crate::definition::opt::Access;
 use crate::layers::places::{self, Place, Role};
 use crate::layers::{Layers, Loader, Pipes};
-use crate::merge::{Ground, Merged, MergedOpt};
-use crate::sniff::Choice;
-use crate::{Error, Snapshot};
+use crate::merge::{Merged, MergedOpt};
+use crate::parse;
+use crate::sniff::{Choice, Line};
 
-struct Config<'a> {
-    program: &'a mut Program,
-    ground: Ground<'a>,
-    choice: &'a Choice,
-    diagnostics: &'a mut Diagnostics,
+pub(super) struct Config<'a> {
+    pub(super) program: &'a mut Program,
+    pub(super) layers: &'a Layers<'a>,
+    pub(super) choice: &'a Choice,
+    pub(super) diagnostics: &'a mut Diagnostics,
 }
 
-pub(crate) fn run(
+pub(crate) fn answer(
     program: &mut Program,
-    matches: &ArgMatches,
-    choice: &Choice,
-    ground: Ground<'_>,
+    line: &Line,
+    layers: &Layers<'_>,
     diagnostics: &mut Diagnostics,
-) -> Result<Vec<u8>, Error> {
-    let mut config = Config { program, ground, choice, diagnostics };
-    let Some((name, matches)) = matches.subcommand() else { return Ok(Vec::new()) };
+) -> Result<Answer, Error> {
+    let (path, command) = (&line.route.path, program.command(&line.route.path[..1]).clone());
+    let matches = parse::added(program, command, &line.route, layers.snapshot).map_err(|error| {
+        // The word may be a secret, so it is not repeated.
+        if error.kind() == clap::error::ErrorKind::UnknownArgument && path.last().is_some_and(|verb| verb == "set") {
+            return Error::usage("`config set` has no such option\n\n  tip: put `--` before a value that starts with a dash");
+        }
+        parse::errors::cleaned(error, |_| false)
+    })?;
+    let mut config = Config { program, layers, choice: &line.choice, diagnostics };
+    let Some((name, matches)) = matches.subcommand() else {
+        return Ok(Answer::text(String::new()));
+    };
     let key = || matches.get_one::<String>("key").map_or("", String::as_str);
     let text = match name {
-        "get" => return config.get(key()),
+        "get" => return config.get(key()).map(Answer::Output),
         "list" => config.list(matches),
         "explain" => config.explain(key()),
         "diff" => config.diff(),
@@ -61,43 +72,34 @@ pub(crate) fn run(
         "schema" => config.schema(),
         _ => Ok(config.path()),
     };
-    text.map(String::into_bytes)
+    text.map(Answer::text)
 }
 
-impl Config<'_> {
-    fn show(&mut self, path: &[String]) -> Merged {
-        let merged = self.ground.show(self.program, path, self.diagnostics);
+impl<'a> Config<'a> {
+    pub(super) fn show(&mut self, path: &[String]) -> Merged {
+        let merged = self.layers.show(self.program, path, self.diagnostics);
         self.diagnostics.errors.extend(merged.invalid_values());
         merged
     }
 
     /// The command at `path` and every one below it, parents first.
-    fn show_all(&mut self, path: &[String]) -> Result<Vec<Merged>, Error> {
+    pub(super) fn show_all(&mut self, path: &[String]) -> Result<Vec<Merged>, Error> {
         Ok(self.program.open_all(path)?.iter().map(|path| self.show(path)).collect())
     }
 
     /// The same with no file and no variable.
     fn built_in(&mut self) -> Result<Vec<Merged>, Error> {
-        let (layers, snapshot) = (Layers::default(), Snapshot::new([""]));
-        let paths = self.program.open_all(&[])?;
-        let sources = std::mem::take(&mut self.program.sources);
-        let all = paths
+        let (none, paths) =
+            (Layers::of(Vec::new(), self.layers.snapshot), self.program.open_all(&[])?);
+        Ok(paths
             .iter()
-            .map(|path| {
-                Ground { layers: &layers, snapshot: &snapshot }.show(
-                    self.program,
-                    path,
-                    &mut Diagnostics::default(),
-                )
-            })
-            .collect();
-        self.program.sources = sources;
-        Ok(all)
+            .map(|path| none.show(self.program, path, &mut Diagnostics::default()))
+            .collect())
     }
 
     /// The file that `set`, `unset` and `edit` work on.
     fn chosen_file(&self, matches: &ArgMatches) -> Result<Place, Error> {
-        let snapshot = self.ground.snapshot;
+        let snapshot = self.layers.snapshot;
         if let Some(file) = matches.get_one::<PathBuf>("file") {
             let file = snapshot.expand_home(file).ok_or_else(|| {
                 Error::file(format!("cannot find {}: HOME is not set", text::path(file)))
@@ -115,7 +117,7 @@ impl Config<'_> {
         );
         let mut candidates: Vec<Place> =
             all.into_iter().filter(|place| place.role == role).collect();
-        crate::base::order::by_key(&mut candidates, |place| !place.found);
+        candidates.sort_by_key(|place| !place.found);
         match (&candidates[..], role) {
             ([a, b], _) if b.found => Err(Error::file(format!(
                 "both {} and {} exist; choose one with --file",
@@ -136,13 +138,13 @@ impl Config<'_> {
     }
 
     /// Reads the files again after one has changed. What was wrong with the old ones is forgotten.
-    fn reload(&mut self, choice: &Choice) -> Layers {
+    fn reload(&mut self, choice: &Choice) -> Layers<'a> {
         *self.diagnostics = Diagnostics::default();
         Loader::new(Pipes::Skip).load(
             self.program,
             &[],
             choice,
-            self.ground.snapshot,
+            self.layers.snapshot,
             self.diagnostics,
         )
     }
@@ -155,7 +157,7 @@ fn declared(merged: &Merged) -> impl Iterator<Item = &MergedOpt> {
     })
 }
 
-fn help_of(setting: &MergedOpt) -> String {
+pub(super) fn help_of(setting: &MergedOpt) -> String {
     setting
         .opt
         .arg

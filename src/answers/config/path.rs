@@ -6,7 +6,7 @@ use crate::layers::places::Role;
 
 impl Config<'_> {
     pub(super) fn path(&self) -> String {
-        let (layers, snapshot) = (self.ground.layers, self.ground.snapshot);
+        let (layers, snapshot) = (self.layers, self.layers.snapshot);
         let mut rows = Vec::new();
         for place in &layers.places {
             let role = match place.role {

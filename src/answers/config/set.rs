@@ -2,7 +2,6 @@
 
 use std::ffi::OsString;
 use std::path::Path;
-use std::sync::Arc;
 
 use clap::{ArgMatches, Command};
 
@@ -11,11 +10,13 @@ use super::{Config, value};
 use crate::Error;
 use crate::base::text;
 use crate::definition::opt::{Access, Kind, Opt, Shape};
+use crate::definition::split_typed;
 use crate::formats::Value;
 use crate::layers::places::{Place, Role};
+use crate::layers::wanted::{Names, Raw, depth_on_path, prefixed};
 use crate::layers::{Reserved, strip};
-use crate::merge::layer_value::{LayerValue, Names, depth_on_path, prefixed};
-use crate::merge::{Ground, Reader, split_typed, validate};
+use crate::merge::layer_value::LayerValue;
+use crate::merge::{Reader, validate};
 
 impl Config<'_> {
     pub(super) fn set(&mut self, name: &str, matches: &ArgMatches) -> Result<String, Error> {
@@ -72,7 +73,7 @@ impl Config<'_> {
                 "an alias must be one or more words, with every quote closed",
             ));
         }
-        let is_it = |path: &[Arc<str>], key: &str| {
+        let is_it = |path: &[&str], key: &str| {
             strip(path, &["alias"]).is_some_and(<[_]>::is_empty) && key == name
         };
         self.change(place, &is_it, |editor, is_it| {
@@ -152,12 +153,9 @@ impl Config<'_> {
             (Shape::List, _) => Value::List(items),
             _ => items.swap_remove(0),
         };
-        let layer_value = LayerValue::unsaved(
-            value.clone(),
-            self.ground.snapshot.locate(&place.path).parent(),
-            inverted,
-        );
-        let read = Reader { opt, snapshot: self.ground.snapshot, diagnostics: self.diagnostics }
+        let folder = self.layers.snapshot.locate(&place.path).parent().map(Path::to_owned);
+        let layer_value = LayerValue::loose(Raw::Unsaved(value.clone(), folder), inverted);
+        let read = Reader { opt, snapshot: self.layers.snapshot, diagnostics: self.diagnostics }
             .read(&[layer_value])?;
         let Some((given, _)) = read else { return Ok((value, None)) };
         validate::check(opt, &given, None)?;
@@ -168,7 +166,7 @@ impl Config<'_> {
 
     /// A path is typed relative to the working directory, but read relative to the file.
     fn path_for(&self, typed: &str, place: &Place) -> String {
-        let snapshot = self.ground.snapshot;
+        let snapshot = self.layers.snapshot;
         let (file, path) = (snapshot.locate(&place.path), Path::new(typed));
         if path.is_absolute() || path.starts_with("~") || file.parent() == snapshot.dir.as_deref() {
             return typed.to_owned();
@@ -182,7 +180,7 @@ impl Config<'_> {
     }
 
     /// Recognises the key in any of its spellings: by alias, as its opposite, or under a prefix table.
-    fn matcher<'a>(&'a self, key: &'a Key) -> impl Fn(&[Arc<str>], &str) -> bool {
+    fn matcher<'a>(&'a self, key: &'a Key) -> impl Fn(&[&str], &str) -> bool {
         let commands: Vec<&Command> = self.program.commands(&key.section).collect();
         let (profile, reserved, children) =
             (self.section_of(&[]), Reserved::of(self.program), self.program.children(&key.section));
@@ -204,19 +202,17 @@ impl Config<'_> {
     /// Says so if a run would not get what the user now expects.
     fn report(&mut self, key: &Key, place: &Place, was_set: bool) {
         let Some(layers) = self.reload_after(place, was_set) else { return };
-        let snapshot = self.ground.snapshot;
         for (path, opt) in &key.targets {
-            let merged =
-                Ground { layers: &layers, snapshot }.show(self.program, path, self.diagnostics);
+            let merged = layers.show(self.program, path, self.diagnostics);
             let Some(setting) = merged.setting(opt.arg.get_id()) else { continue };
             let name = opt.key_at(path, path.len());
             let ours = setting.groups().find(|group| {
+                let priority = group[0].priority;
+                let is_profile =
+                    layers.all[priority.layer].store.as_file().is_some_and(|part| part.is_profile);
                 self.is_in(&group[0].origin, place)
-                    && group[0].is_at(
-                        &layers,
-                        path.len() - key.section.len(),
-                        self.choice.profile.is_some(),
-                    )
+                    && priority.generality == 1 + path.len() - key.section.len()
+                    && is_profile == self.choice.profile.is_some()
             });
             let is_used = |winner: &crate::merge::Winner| {
                 ours.is_some_and(|group| {

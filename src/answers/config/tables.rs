@@ -1,7 +1,5 @@
 //! The `config` commands on a KEY inside a declared table.
 
-use std::sync::Arc;
-
 use super::Config;
 use crate::Error;
 use crate::base::text;
@@ -84,8 +82,8 @@ impl TableKey {
 }
 
 impl Config<'_> {
-    pub(super) fn tables(&self) -> Vec<Table> {
-        Table::all(self.program, self.ground.layers)
+    pub(crate) fn tables(&self) -> Vec<Table> {
+        Table::all(self.program, self.layers, &mut Default::default())
     }
 
     /// Quotes protect a dot: `servers."a.org".port`.
@@ -123,11 +121,11 @@ impl Config<'_> {
         Ok(removed)
     }
 
-    fn table_matcher<'a>(&self, key: &'a TableKey) -> impl Fn(&[Arc<str>], &str) -> bool + use<'a> {
+    fn table_matcher<'a>(&self, key: &'a TableKey) -> impl Fn(&[&str], &str) -> bool + use<'a> {
         let (profile, reserved) = (self.section_of(&[]), Reserved::of(self.program));
         move |path, name| {
             let Some(path) = reserved.below(path, &profile) else { return false };
-            let parts = path.iter().map(|part| &**part).chain([name]);
+            let parts = path.iter().copied().chain([name]);
             key.is(&parts.map(str::to_owned).collect::<Vec<_>>())
         }
     }
@@ -135,7 +133,7 @@ impl Config<'_> {
     /// Says so if a run would not get what the user now expects.
     fn report_table(&mut self, key: &TableKey, place: &Place, was_set: bool) {
         let Some(layers) = self.reload_after(place, was_set) else { return };
-        let mut tables = Table::all(self.program, &layers).into_iter();
+        let mut tables = Table::all(self.program, &layers, self.diagnostics).into_iter();
         let Some(table) = tables.find(|table| table.name == key.table.name) else { return };
         let now = TableKey { table, path: key.path.clone() };
         // A profile that a variable chooses is above the rest of its file, where the key was set.

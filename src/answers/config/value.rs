@@ -7,23 +7,22 @@ use clap::ArgAction;
 use crate::base::json::Json;
 use crate::base::{secret, text};
 use crate::definition::opt::{Kind, Opt, Shape};
-use crate::formats::Value;
+use crate::formats::{self, Value};
 use crate::merge::OptValue;
 
 /// `None` if no file can hold it.
 pub(super) fn written(opt: &Opt, given: &OptValue) -> Option<Value> {
     let one = |word: &OsString| {
         let text = word.to_str()?;
-        let is_bare = |value: toml::Spanned<toml::de::DeValue<'_>>| match opt.kind {
+        let is_bare = |kind: formats::Kind| match opt.kind {
             Kind::Int | Kind::Float => {
-                (value.get_ref().is_integer() || value.get_ref().is_float())
-                    && !text.contains(['_', 'x', 'o', 'b'])
+                kind == formats::Kind::Number && !text.contains(['_', 'x', 'o', 'b'])
             }
-            _ => opt.kind == Kind::Bool && value.get_ref().is_bool(),
+            _ => opt.kind == Kind::Bool && kind == formats::Kind::Plain,
         };
         let bare = opt.kind != Kind::Text
             && text.len() < 64
-            && toml::de::DeValue::parse(text).is_ok_and(is_bare);
+            && formats::toml::kind_of(text).is_some_and(is_bare);
         Some(if bare { Value::Number(text.to_owned()) } else { Value::Text(text.to_owned()) })
     };
     let list = |words: &[OsString]| words.iter().map(one).collect::<Option<_>>().map(Value::List);

@@ -1,47 +1,51 @@
 //! A `.phil` file as a config file for any program: scopes are sections.
 
 use std::path::Path;
-use std::sync::Arc;
 
 use super::expand::Expander;
 use super::syntax::{Body, Object, Place};
 use super::words::{Word, is_just};
-use crate::formats::{Document, Entry, FileFormat, Section, Value};
+use crate::formats::document::{Document, EntryId, Kind, Position, TOP};
+use crate::formats::{FileFormat, LineError, Value};
 use crate::{Error, Snapshot};
 
-pub(crate) fn document(text: &str, label: &Path, snapshot: &Snapshot) -> Result<Document, Error> {
+pub(crate) fn document(
+    text: &str,
+    label: &Path,
+    snapshot: &Snapshot,
+    room: usize,
+) -> Result<Document, Error> {
     let objects = Expander::new(snapshot, true).text(text, &Place::File(label.into(), 1))?;
-    let mut sections = vec![Section { line: 1, ..Section::default() }];
-    add(&mut sections, 0, objects, label)?;
-    Ok(Document { format: FileFormat::Phil, sections, warnings: Vec::new() })
+    let mut document = Document::new(FileFormat::Phil, room);
+    add(&mut document, TOP, objects, label)?;
+    Ok(document.finished())
 }
 
 fn add(
-    sections: &mut Vec<Section>,
-    index: usize,
+    document: &mut Document,
+    table: EntryId,
     objects: Vec<Object>,
     label: &Path,
 ) -> Result<(), Error> {
     for object in objects {
         let Place::File(file, line) = &object.place else { continue };
+        let (position, spliced_from) = (
+            Position { line: *line, ..Position::default() },
+            Some(file).filter(|file| ***file != *label),
+        );
+        let too_much = |error: LineError| Error::file(error.located(file));
         match object.body {
             Body::Scope(inner) => {
-                let path =
-                    sections[index].path.iter().cloned().chain([Arc::from(object.name)]).collect();
-                sections.push(Section { path, line: *line, ..Section::default() });
-                add(sections, sections.len() - 1, inner, label)?;
+                let scope = document
+                    .add(table, &object.name, Kind::Table, "", &position)
+                    .map_err(too_much)?;
+                add(document, scope, inner, label)?;
             }
             Body::Definition(words) => {
-                let spliced_from = Some(file.clone()).filter(|file| **file != *label);
-                sections[index].entries.push(Entry {
-                    key: object.name,
-                    line: *line,
-                    value: value(&words),
-                    key_at: 0,
-                    span: 0..0,
-                    spliced_from,
-                    is_variable: object.is_variable,
-                });
+                let entry = document
+                    .add_value(table, &object.name, &value(&words), &position)
+                    .map_err(too_much)?;
+                document.splice(entry, spliced_from, object.is_variable);
             }
             Body::Unresolved(_) if crate::base::secret::is_secret_name(&object.name) => {
                 return Err(object

@@ -88,9 +88,14 @@ pub(crate) fn typed(value: &Value) -> Value {
         }
         Value::Number(_) => value.clone(),
         Value::List(items) => Value::List(items.iter().map(typed).collect()),
-        Value::Table(members) => Value::Table(
-            members.iter().map(|(key, line, value)| (key.clone(), *line, typed(value))).collect(),
-        ),
+        Value::Table(members) => {
+            let mut members: Vec<_> = members
+                .iter()
+                .map(|(key, line, value)| (key.clone(), *line, typed(value)))
+                .collect();
+            members.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+            Value::Table(members)
+        }
         _ => Value::Text(value.text().unwrap_or_default()),
     }
 }

@@ -6,11 +6,14 @@ mod questions;
 use serde_core::de::DeserializeOwned;
 
 pub(crate) use self::leaf::{Leaf, typed};
-use crate::base::text;
+use super::gather::gather;
+use super::layer_value::LayerValue;
+use crate::base::error::Diagnostics;
 use crate::definition::Program;
-use crate::formats::FileFormat;
 use crate::formats::table::{Declared, Judge, Node};
-use crate::layers::{FileLayer, Layers, strip};
+use crate::formats::{FileFormat, Value};
+use crate::layers::Layers;
+use crate::layers::wanted::{Names, Raw, Wanted};
 use crate::{Error, Origin};
 
 #[derive(Clone)]
@@ -18,19 +21,82 @@ pub(crate) struct Table {
     pub(crate) name: String,
     judge: Judge,
     secret: bool,
-    /// Highest first.
-    layers: Vec<FileLayer>,
+    /// The lowest layer's first.
+    keys: Vec<Key>,
+}
+
+/// What one layer says about one key.
+#[derive(Clone)]
+struct Key {
+    /// Larger is higher.
+    layer: usize,
+    path: Vec<String>,
+    origin: Origin,
+    /// `None` for a section.
+    value: Option<Value>,
+    /// Whether it adds to the same key earlier in its layer.
+    repeats: bool,
+}
+
+impl Key {
+    fn new(layers: &Layers<'_>, path: Vec<String>, found: LayerValue) -> Self {
+        let value = match &found.raw {
+            Raw::Entry(file, id) => Some(file.document.entry(*id))
+                .filter(|entry| !entry.is_table())
+                .map(|entry| entry.value()),
+            Raw::Text(text) => Some(Value::Plain(text.to_string_lossy().into_owned())),
+            _ => None,
+        };
+        let repeats = found.raw.format() == Some(FileFormat::Ini);
+        Self {
+            layer: layers.all.len() - found.priority.layer,
+            path,
+            origin: found.origin,
+            value,
+            repeats,
+        }
+    }
 }
 
 impl Table {
-    pub(crate) fn all(program: &Program, layers: &Layers) -> Vec<Self> {
-        let one = |Declared { name, judge }: &Declared| {
-            let marks = program.table_marks(name);
-            let is_read = |layer: &&FileLayer| !(layer.foreign || marks.trusted && layer.project);
-            let layers = layers.files.iter().filter(is_read).cloned().collect();
-            Self { name: name.clone(), judge: *judge, secret: marks.secret, layers }
+    pub(crate) fn all(
+        program: &Program,
+        layers: &Layers<'_>,
+        diagnostics: &mut Diagnostics,
+    ) -> Vec<Self> {
+        if program.tables.is_empty() {
+            return Vec::new();
+        }
+        let wanted = Wanted {
+            program,
+            snapshot: layers.snapshot,
+            path: &[],
+            names: Names::new(&[]),
+            tables: &program.tables,
         };
-        program.tables.iter().map(one).collect()
+        let one = |(Declared { name, judge }, mut values): (
+            &Declared,
+            Vec<(Vec<String>, LayerValue)>,
+        )| {
+            values.retain(|(_, value)| value.barred.is_none());
+            let by_layer =
+                values.chunk_by(|(_, a), (_, b)| a.priority == b.priority).rev().flatten();
+            let keys = by_layer
+                .map(|(path, value)| Key::new(layers, path.clone(), value.clone()))
+                .collect();
+            Self {
+                name: name.clone(),
+                judge: *judge,
+                secret: program.table_marks(name).secret,
+                keys,
+            }
+        };
+        program
+            .tables
+            .iter()
+            .zip(gather(layers, &wanted, Vec::new(), diagnostics).tables)
+            .map(one)
+            .collect()
     }
 
     pub(crate) fn read<T: DeserializeOwned>(&self) -> Result<T, Error> {
@@ -38,37 +104,18 @@ impl Table {
     }
 
     fn merged(&self) -> Node {
-        let name: Vec<&str> = self.name.split('.').collect();
-        let mut root = Node::table();
-        for (index, layer) in self.layers.iter().rev().enumerate() {
-            let (file, rank) = (&layer.file, index + 1);
-            let repeats = file.document.format == FileFormat::Ini;
-            for (path, section) in layer.sections() {
-                if let Some(inside) = strip(path, &name) {
-                    let origin = Origin::File { path: file.label.clone(), line: section.line };
-                    let table = inside
-                        .iter()
-                        .fold(&mut root, |node, part| node.open(rank, &origin).child(part))
-                        .open(rank, &origin);
-                    for entry in &section.entries {
-                        table.child(&entry.key).set(
-                            rank,
-                            file.origin(entry),
-                            &entry.value,
-                            repeats,
-                        );
-                    }
-                } else if let Some((last, parents)) = name.split_last()
-                    && strip(path, parents).is_some_and(<[_]>::is_empty)
-                {
-                    // `[[servers]]` is a key that holds a list.
-                    for entry in section.entries.iter().filter(|entry| text::same(&entry.key, last))
-                    {
-                        root.set(rank, file.origin(entry), &entry.value, repeats);
-                    }
-                }
-            }
-        }
-        root
+        merged(&self.keys)
     }
+}
+
+fn merged(keys: &[Key]) -> Node {
+    let mut root = Node::table();
+    for Key { layer, path, origin, value, repeats } in keys {
+        let node = path.iter().fold(&mut root, |node, part| node.open(*layer, origin).child(part));
+        match value {
+            Some(value) => node.set(*layer, origin.clone(), value, *repeats),
+            None => _ = node.open(*layer, origin),
+        }
+    }
+    root
 }

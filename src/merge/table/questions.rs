@@ -22,9 +22,11 @@ impl Table {
 
     /// The keys of each layer, highest first.
     pub(crate) fn leaves_by_layer(&self) -> impl Iterator<Item = Leaf> {
-        self.layers
-            .iter()
-            .flat_map(|layer| Self { layers: vec![layer.clone()], ..self.clone() }.leaves())
+        self.keys.chunk_by(|a, b| a.layer == b.layer).rev().flat_map(|keys| {
+            let mut found = Vec::new();
+            self.collect(super::merged(keys), self.parts(), &mut found);
+            found
+        })
     }
 
     fn collect(&self, node: Node, path: Vec<String>, found: &mut Vec<Leaf>) {
@@ -34,7 +36,7 @@ impl Table {
                 let below = |key: &String| crate::definition::joined(&path, key);
                 let mut members: Vec<(String, Node)> = members.into_iter().collect();
                 // Two spellings of a name come together, the higher layer's first.
-                crate::base::order::by_key(&mut members, |(key, node)| {
+                members.sort_by_key(|(key, node)| {
                     (text::fold(key).into_owned(), std::cmp::Reverse(node.layer))
                 });
                 members.dedup_by(|(low, _), (high, _)| {

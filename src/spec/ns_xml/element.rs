@@ -6,8 +6,8 @@ use std::rc::Rc;
 
 use crate::Error;
 use crate::base::text;
+use crate::formats::decode::LineIndex;
 use crate::formats::decode::line_at;
-use crate::formats::scan::LineIndex;
 use crate::formats::{LineError, MOST_BYTES, MOST_INCLUDES, MOST_LEVELS, read};
 
 const XINCLUDE: &str = "http://www.w3.org/2001/XInclude";

@@ -30,7 +30,7 @@ pub fn import(path: impl AsRef<Path>) -> Result<(String, Vec<String>), Error> {
         .texts(&["name"])
         .pop()
         .ok_or_else(|| Error::file(format!("{}: the program has no <name>", root.place)))?;
-    if crate::answers::complete::script::is_plain_name(&name) {
+    if crate::base::shell::is_plain_name(&name) {
         top.text("name", &name);
     } else {
         top.text("name", &free_name(&name, &mut Vec::new()));

@@ -6,8 +6,8 @@ use std::fmt::Write as _;
 use clap::{Arg, Command};
 
 use super::fetch::{Fetched, flattened};
+use super::line::variable;
 use super::master::{Parameter, Shape, leaves};
-use super::program::variable;
 use super::types::{Kind, unstarred};
 use super::{Master, Merged};
 use crate::Origin;

@@ -34,6 +34,8 @@ mod extract;
 mod fetch;
 #[cfg(feature = "spec")]
 mod help;
+#[cfg(feature = "spec")]
+mod line;
 mod master;
 mod number;
 mod print;

@@ -3,8 +3,8 @@
 use clap::ValueHint;
 
 use super::help::{Effective, OPTIONS, choices, summary};
+use super::line::Line;
 use super::master::{Leaf, Shape, leaves};
-use super::program::Line;
 use super::types::Kind;
 use super::{Master, argument};
 use crate::answers::complete::values::files;

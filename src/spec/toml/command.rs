@@ -67,7 +67,7 @@ impl Header {
         Self {
             name: valid(
                 "name",
-                crate::answers::complete::script::is_plain_name,
+                crate::base::shell::is_plain_name,
                 "a program's name: letters, digits, '-', '_', '.' and '+'",
             ),
             env_prefix: valid("env-prefix", is_variable, "letters, digits and '_'"),

@@ -159,7 +159,7 @@ impl<'a> Fields<'a> {
             )
         };
         let mut members: Vec<Member<'a>> = table.iter().map(member).collect();
-        crate::base::order::by_key(&mut members, |(_, at, _)| *at);
+        members.sort_by_key(|(_, at, _)| *at);
         members
     }
 

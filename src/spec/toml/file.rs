@@ -49,7 +49,7 @@ impl SpecFile {
 
     /// The faults as errors, in the order of the file. A flood of them is cut short.
     pub(crate) fn errors(&self, mut faults: Vec<Mistake>) -> Vec<Error> {
-        crate::base::order::by_key(&mut faults, |fault| fault.at);
+        faults.sort_by_key(|fault| fault.at);
         faults
             .into_iter()
             .take(super::MOST_FAULTS)

@@ -9,6 +9,8 @@ pub(super) mod node;
 mod option;
 pub(super) mod outline;
 mod rules;
+mod scan;
+pub(super) mod syntax;
 mod types;
 
 const MOST_FAULTS: usize = 200;

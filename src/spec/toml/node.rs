@@ -57,7 +57,7 @@ impl Node {
         let cut = shared.shortcut.then(|| outline(&file.text)).flatten().and_then(|outline| {
             let text = file.joined(&outline.top);
             let table =
-                formats::toml::table(&text).ok().filter(|table| !table.contains_key("commands"))?;
+                super::syntax::table(&text).ok().filter(|table| !table.contains_key("commands"))?;
             let unread = outline.commands.into_iter().map(|(name, pieces)| Unread {
                 name,
                 pieces,
@@ -107,7 +107,7 @@ impl Node {
             return Ok(def.clone());
         }
         let text = self.file.joined(&unread.pieces);
-        let def = match formats::toml::table(&text) {
+        let def = match super::syntax::table(&text) {
             Ok(table) => {
                 let (excerpt, faults) =
                     (Excerpt { text: &text, pieces: &unread.pieces }, RefCell::default());
@@ -200,7 +200,7 @@ impl Node {
 }
 
 fn whole(file: &SpecFile) -> Result<(Header, CommandDef), Error> {
-    let table = formats::toml::table(&file.text).map_err(|line_error| file.error(&line_error))?;
+    let table = super::syntax::table(&file.text).map_err(|line_error| file.error(&line_error))?;
     let all = 0..file.text.len();
     Ok(CommandDef::top_level(&Excerpt { text: &file.text, pieces: &[all] }, &table))
 }

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crate::formats::scan::{line_end, string_end};
+use super::scan::{line_end, string_end};
 
 /// Parts of a text that together make a TOML document.
 pub(crate) type Pieces = Vec<Range<usize>>;

@@ -1,6 +1,6 @@
 //! A look at the outline of TOML text that allocates nothing.
 
-use super::MOST_LEVELS;
+use crate::formats::MOST_LEVELS;
 
 /// The offset after the string that opens at `start`, or where an unclosed one gives out.
 pub(crate) fn string_end(bytes: &[u8], start: usize) -> usize {
@@ -75,17 +75,4 @@ pub(crate) fn too_deep(text: &str) -> Option<usize> {
         at += 1;
     }
     None
-}
-
-/// Turns offsets into line numbers.
-pub(crate) struct LineIndex(Vec<usize>);
-
-impl LineIndex {
-    pub(crate) fn new(text: &str) -> Self {
-        Self(text.match_indices('\n').map(|(at, _)| at).collect())
-    }
-
-    pub(crate) fn line(&self, offset: usize) -> usize {
-        1 + self.0.partition_point(|end| *end < offset)
-    }
 }

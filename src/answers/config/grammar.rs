@@ -1,0 +1,80 @@
+//! The verbs of the `config` command, as clap parses them.
+
+use clap::builder::ValueParser;
+use clap::{Arg, ArgAction, Command};
+
+use crate::base::text;
+
+/// An argument of a verb.
+enum Piece {
+    Flag(&'static str, &'static str),
+    Key,
+    Value,
+    Commands,
+    File,
+}
+
+impl Piece {
+    fn arg(&self) -> Arg {
+        let (id, help) = match self {
+            Self::Flag(id, help) => (*id, *help),
+            Self::Key => ("key", "A setting's dotted name, as `config list` shows it"),
+            Self::Value => ("value", "The value, or a list's items"),
+            Self::Commands => ("command", "Only this command's settings"),
+            Self::File => ("file", "Use this file, not the user's"),
+        };
+        let arg = Arg::new(id).value_name(text::shout(id)).help(help);
+        match self {
+            Self::Flag(..) => arg.long(id).value_name(None).action(ArgAction::SetTrue),
+            Self::Key => arg.required(true),
+            Self::Value => arg
+                .required(true)
+                .num_args(1..)
+                .allow_negative_numbers(true)
+                .value_parser(ValueParser::os_string()),
+            Self::Commands => arg.num_args(1..),
+            Self::File => {
+                arg.long(id).conflicts_with("project").value_parser(ValueParser::path_buf())
+            }
+        }
+    }
+}
+
+type Grammar = (&'static str, &'static str, &'static [Piece]);
+
+const PROJECT: Piece = Piece::Flag("project", "Use the project's file, not the user's");
+
+const VERBS: &[Grammar] = &[
+    (
+        "list",
+        "List the settings, their values and where those came from",
+        &[
+            Piece::Commands,
+            Piece::Flag("json", "Print JSON"),
+            Piece::Flag("all", "Include expert and hidden settings"),
+        ],
+    ),
+    ("get", "Print one setting's value, unmasked", &[Piece::Key]),
+    ("explain", "Show what every layer says about one setting", &[Piece::Key]),
+    ("diff", "Print what differs from the built-in defaults, as a config file", &[]),
+    ("set", "Save a setting", &[Piece::Key, Piece::Value, PROJECT, Piece::File]),
+    ("unset", "Remove a saved setting", &[Piece::Key, PROJECT, Piece::File]),
+    ("check", "Check every config file and variable", &[]),
+    ("path", "Show where config files are looked for", &[]),
+    ("edit", "Open a config file in $VISUAL or $EDITOR, then check it", &[PROJECT, Piece::File]),
+    ("init", "Print a commented config file to start from", &[]),
+    ("schema", "Print a JSON Schema of the config file, for editors", &[]),
+];
+
+#[inline(never)]
+fn command_of((name, about, pieces): &Grammar) -> Command {
+    Command::new(name).about(about).args(pieces.iter().map(Piece::arg))
+}
+
+pub(crate) fn command() -> Command {
+    let group = command_of(&("config", "Show, explain and change settings", &[]));
+    group
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .subcommands(VERBS.iter().map(command_of))
+}

@@ -1,0 +1,37 @@
+//! The shells that we write code for, and quoting text for them.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shell {
+    Bash,
+    Zsh,
+    Fish,
+}
+
+impl Shell {
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        [("bash", Self::Bash), ("zsh", Self::Zsh), ("fish", Self::Fish)]
+            .into_iter()
+            .find(|(known, _)| *known == name)
+            .map(|(_, shell)| shell)
+    }
+}
+
+/// Whether `name` means itself, unquoted, in every shell.
+pub(crate) fn is_plain_name(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_alphanumeric() || c == '_')
+        && name.chars().all(|c| c.is_alphanumeric() || "-_.+".contains(c))
+}
+
+/// `text` as one word that the shell takes literally.
+pub(crate) fn quoted(text: &str, shell: Shell) -> String {
+    match shell {
+        Shell::Fish => format!("'{}'", text.replace('\\', "\\\\").replace('\'', "\\'")),
+        // zsh's RC_QUOTES reads two adjacent quotes inside a string as one, so none are put there.
+        _ if text.is_empty() => "''".to_owned(),
+        _ => text
+            .split('\'')
+            .map(|part| if part.is_empty() { String::new() } else { format!("'{part}'") })
+            .collect::<Vec<_>>()
+            .join("\\'"),
+    }
+}

@@ -1,0 +1,432 @@
+//! One file as a tree of keys, whatever its format.
+//!
+//! All keys and values share one string, and each takes one record of fixed size. Nothing is made
+//! for a key until someone asks for its value.
+
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{FileFormat, LineError, MOST_ITEMS, MOST_KEYS, MOST_LEVELS, Value};
+
+pub(crate) struct Document {
+    pub(crate) format: FileFormat,
+    pub(crate) warnings: Vec<LineError>,
+    text: String,
+    /// In the order of the file. The first is the top level.
+    records: Vec<Record>,
+    /// How many keys and items it may hold.
+    room: usize,
+    /// The files that parts of it were spliced in from.
+    spliced: Vec<Arc<Path>>,
+}
+
+/// The place of an entry in its document.
+pub(crate) type EntryId = u32;
+
+pub(crate) const TOP: EntryId = 0;
+
+/// What an entry holds. [`Value`] says what each means.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Kind {
+    Text,
+    Plain,
+    Number,
+    Empty,
+    Bare,
+    Lines,
+    Words,
+    List,
+    Table,
+}
+
+/// Where an entry stands in the file's text.
+#[derive(Clone, Default)]
+pub(crate) struct Position {
+    pub(crate) line: usize,
+    /// The last part of its key.
+    pub(crate) key_at: usize,
+    /// Its value. A table's starts at the `[` or `{` that opens it, and is empty if nothing does.
+    pub(crate) span: Range<usize>,
+}
+
+#[derive(Clone, Copy)]
+struct Record {
+    parent: EntryId,
+    /// The next entry of the same parent, or `TOP` for none.
+    next: EntryId,
+    key: [u32; 2],
+    /// The range of a scalar's text, or the first and last of the entries inside.
+    body: [u32; 2],
+    count: u32,
+    line: u32,
+    key_at: u32,
+    span: [u32; 2],
+    kind: Kind,
+    depth: u8,
+    is_variable: bool,
+    /// 1 for the first of the spliced files.
+    file: u16,
+}
+
+/// A file is at most 16 MiB, so every offset fits.
+fn narrow(offset: usize) -> u32 {
+    offset.try_into().unwrap_or(u32::MAX)
+}
+
+impl Document {
+    pub(crate) fn new(format: FileFormat, room: usize) -> Self {
+        let top = Record {
+            parent: TOP,
+            next: TOP,
+            key: [0; 2],
+            body: [TOP; 2],
+            count: 0,
+            line: 1,
+            key_at: 0,
+            span: [0; 2],
+            kind: Kind::Table,
+            depth: 0,
+            is_variable: false,
+            file: 0,
+        };
+        Self {
+            format,
+            warnings: Vec::new(),
+            text: String::new(),
+            records: vec![top],
+            room,
+            spliced: Vec::new(),
+        }
+    }
+
+    /// How many keys and items it holds.
+    pub(crate) fn len(&self) -> usize {
+        self.records.len() - 1
+    }
+
+    pub(crate) fn entry(&self, id: EntryId) -> Entry<'_> {
+        Entry { document: self, id }
+    }
+
+    pub(crate) fn top(&self) -> Entry<'_> {
+        self.entry(TOP)
+    }
+
+    /// Every key that holds a value, in the order of the file. Those inside a list are part of its value.
+    pub(crate) fn keys(&self) -> impl Iterator<Item = Entry<'_>> {
+        let all = (1..narrow(self.records.len())).map(|id| self.entry(id));
+        all.filter(|entry| !entry.is_table() && entry.ancestors().skip(1).all(Entry::is_table))
+    }
+
+    /// A run shows few warnings, so a flood of them is not kept.
+    pub(crate) fn warn(&mut self, line: usize, message: impl Into<String>) {
+        if self.warnings.len() < 1000 {
+            self.warnings.push(LineError::new(line, message));
+        }
+    }
+
+    /// Adds a key to a table, or with no key, an item to a list.
+    pub(crate) fn add(
+        &mut self,
+        parent: EntryId,
+        key: &str,
+        kind: Kind,
+        text: &str,
+        position: &Position,
+    ) -> Result<EntryId, LineError> {
+        let (above, id) = (self.records[parent as usize], narrow(self.records.len()));
+        if self.len() >= self.room {
+            return Err(LineError::limit(
+                position.line,
+                format!(
+                    "the config files together have more than the limit of {MOST_KEYS} keys and items"
+                ),
+            ));
+        } else if above.kind != Kind::Table && above.count as usize >= MOST_ITEMS {
+            return Err(LineError::too_long(position.line));
+        } else if matches!(kind, Kind::Table | Kind::List)
+            && usize::from(above.depth) >= MOST_LEVELS
+        {
+            return Err(LineError::too_deep(position.line));
+        }
+        let key = self.keep(key);
+        let body = if text.is_empty() { [0; 2] } else { self.keep(text) };
+        self.records.push(Record {
+            parent,
+            next: TOP,
+            key,
+            body,
+            count: 0,
+            line: 0,
+            key_at: 0,
+            span: [0; 2],
+            kind,
+            depth: above.depth + 1,
+            is_variable: false,
+            file: above.file,
+        });
+        self.place(id, position);
+        if above.count > 0 {
+            self.records[above.body[1] as usize].next = id;
+        }
+        let parent = &mut self.records[parent as usize];
+        (parent.body, parent.count) =
+            ([if above.count > 0 { above.body[0] } else { id }, id], above.count + 1);
+        Ok(id)
+    }
+
+    pub(crate) fn add_value(
+        &mut self,
+        parent: EntryId,
+        key: &str,
+        value: &Value,
+        position: &Position,
+    ) -> Result<EntryId, LineError> {
+        let (kind, text) = match value {
+            Value::Text(text) => (Kind::Text, &**text),
+            Value::Plain(text) => (Kind::Plain, &**text),
+            Value::Number(text) => (Kind::Number, &**text),
+            Value::Empty => (Kind::Empty, ""),
+            Value::Bare => (Kind::Bare, ""),
+            Value::Lines(_) => (Kind::Lines, ""),
+            Value::Words(_) => (Kind::Words, ""),
+            Value::List(_) => (Kind::List, ""),
+            Value::Table(_) => (Kind::Table, ""),
+        };
+        let id = self.add(parent, key, kind, text, position)?;
+        match value {
+            Value::Lines(texts) | Value::Words(texts) => {
+                for text in texts {
+                    self.add(id, "", Kind::Text, text, position)?;
+                }
+            }
+            Value::List(items) => {
+                for item in items {
+                    self.add_value(id, "", item, position)?;
+                }
+            }
+            Value::Table(members) => {
+                for (key, line, member) in members {
+                    self.add_value(id, key, member, &Position { line: *line, ..position.clone() })?;
+                }
+            }
+            _ => {}
+        }
+        Ok(id)
+    }
+
+    /// The table that `path` leads to from `parent`, for a format in which a table may stand twice.
+    /// Where the entry before leads the same way, its tables are used again.
+    pub(crate) fn add_tables<S: AsRef<str>>(
+        &mut self,
+        mut parent: EntryId,
+        path: &[S],
+        line: usize,
+    ) -> Result<EntryId, LineError> {
+        for key in path.iter().map(AsRef::as_ref) {
+            let record = &self.records[parent as usize];
+            let last = (record.count > 0).then(|| self.entry(record.body[1]));
+            parent = match last.filter(|last| last.is_table() && last.key() == key) {
+                Some(last) => last.id,
+                None => self.add(
+                    parent,
+                    key,
+                    Kind::Table,
+                    "",
+                    &Position { line, ..Position::default() },
+                )?,
+            };
+        }
+        Ok(parent)
+    }
+
+    pub(crate) fn place(&mut self, id: EntryId, position: &Position) {
+        let record = &mut self.records[id as usize];
+        (record.line, record.key_at) = (narrow(position.line), narrow(position.key_at));
+        record.span = [narrow(position.span.start), narrow(position.span.end)];
+    }
+
+    /// Says where a list or table ends, once that is known.
+    pub(crate) fn end(&mut self, id: EntryId, at: usize) {
+        self.records[id as usize].span[1] = narrow(at);
+    }
+
+    /// Notes the file that an entry is from, and whether another entry reads it as a `$variable`.
+    #[cfg(feature = "phil")]
+    pub(crate) fn splice(&mut self, id: EntryId, from: Option<&Arc<Path>>, is_variable: bool) {
+        let number = from.map_or(0, |file| {
+            let known = self.spliced.iter().position(|known| known == file);
+            self.spliced.extend(known.is_none().then(|| file.clone()));
+            known.map_or(self.spliced.len(), |index| index + 1)
+        });
+        let record = &mut self.records[id as usize];
+        (record.file, record.is_variable) = (number.try_into().unwrap_or(0), is_variable);
+    }
+
+    /// Gives back the memory that was reserved for growth.
+    pub(crate) fn finished(mut self) -> Self {
+        self.text.shrink_to_fit();
+        self.records.shrink_to_fit();
+        self
+    }
+
+    fn keep(&mut self, text: &str) -> [u32; 2] {
+        let start = narrow(self.text.len());
+        self.text.push_str(text);
+        [start, narrow(self.text.len())]
+    }
+}
+
+/// A key with its value or its table, or an item of a list.
+#[derive(Clone, Copy)]
+pub(crate) struct Entry<'a> {
+    document: &'a Document,
+    pub(crate) id: EntryId,
+}
+
+/// A table that has a header or keys of its own.
+pub(crate) struct Section<'a> {
+    pub(crate) path: Vec<&'a str>,
+    pub(crate) table: Entry<'a>,
+}
+
+impl<'a> Entry<'a> {
+    fn record(self) -> &'a Record {
+        &self.document.records[self.id as usize]
+    }
+
+    fn kept(self, [start, end]: [u32; 2]) -> &'a str {
+        &self.document.text[start as usize..end as usize]
+    }
+
+    pub(crate) fn key(self) -> &'a str {
+        self.kept(self.record().key)
+    }
+
+    pub(crate) fn kind(self) -> Kind {
+        self.record().kind
+    }
+
+    pub(crate) fn is_table(self) -> bool {
+        self.kind() == Kind::Table
+    }
+
+    pub(crate) fn line(self) -> usize {
+        self.record().line as usize
+    }
+
+    pub(crate) fn key_at(self) -> usize {
+        self.record().key_at as usize
+    }
+
+    pub(crate) fn span(self) -> Range<usize> {
+        self.record().span[0] as usize..self.record().span[1] as usize
+    }
+
+    /// The offset of the `[` or `{` that opens a table, if it has one of its own.
+    pub(crate) fn opens_at(self) -> Option<usize> {
+        Some(self.span()).filter(|span| !span.is_empty()).map(|span| span.start)
+    }
+
+    /// The file that the entry was spliced in from, if it is not the document's own.
+    pub(crate) fn spliced_from(self) -> Option<&'a Path> {
+        self.document
+            .spliced
+            .get(usize::from(self.record().file).checked_sub(1)?)
+            .map(|file| &**file)
+    }
+
+    /// Another entry reads it as a `$variable`, so it has a use even if no option has its name.
+    pub(crate) fn is_variable(self) -> bool {
+        self.record().is_variable
+    }
+
+    pub(crate) fn parent(self) -> Option<Self> {
+        (self.id != TOP).then(|| self.document.entry(self.record().parent))
+    }
+
+    fn ancestors(self) -> impl Iterator<Item = Self> {
+        std::iter::successors(Some(self), |entry| entry.parent())
+    }
+
+    /// The keys of the tables that it is in, outermost first.
+    pub(crate) fn section(self) -> Vec<&'a str> {
+        let mut path: Vec<&str> =
+            self.ancestors().skip(1).filter(|table| table.id != TOP).map(Self::key).collect();
+        path.reverse();
+        path
+    }
+
+    /// The keys of a table, or the items of a list.
+    pub(crate) fn children(self) -> impl Iterator<Item = Self> + use<'a> {
+        let first = (self.record().count > 0).then(|| self.document.entry(self.record().body[0]));
+        std::iter::successors(first, |entry| entry.next())
+    }
+
+    pub(crate) fn last_child(self) -> Option<Self> {
+        (self.record().count > 0).then(|| self.document.entry(self.record().body[1]))
+    }
+
+    fn next(self) -> Option<Self> {
+        (self.record().next != TOP).then(|| self.document.entry(self.record().next))
+    }
+
+    /// The keys of a table that hold values.
+    pub(crate) fn values(self) -> impl Iterator<Item = Self> + use<'a> {
+        self.children().filter(|child| !child.is_table())
+    }
+
+    /// This table and those inside it, parents first, with their paths from here. It passes over
+    /// a table, and all inside, whose path `enters` refuses.
+    pub(crate) fn sections<F: Fn(&[&str]) -> bool>(
+        self,
+        enters: F,
+    ) -> impl Iterator<Item = Section<'a>> + use<'a, F> {
+        // For each open table, the entry to look at next.
+        let (mut path, mut pending) = (Vec::new(), vec![self.children().next()]);
+        let inside = std::iter::from_fn(move || {
+            loop {
+                let Some(entry) = pending.last_mut()?.take() else {
+                    pending.pop();
+                    path.pop();
+                    continue;
+                };
+                *pending.last_mut()? = entry.next();
+                path.push(entry.key());
+                if !entry.is_table() || !enters(&path) {
+                    path.pop();
+                    continue;
+                }
+                pending.push(entry.children().next());
+                // A table that only leads to others says nothing of its own.
+                if entry.opens_at().is_some()
+                    || entry.last_child().is_none()
+                    || entry.values().next().is_some()
+                {
+                    return Some(Section { path: path.clone(), table: entry });
+                }
+            }
+        });
+        std::iter::once(Section { path: Vec::new(), table: self }).chain(inside)
+    }
+
+    pub(crate) fn value(self) -> Value {
+        let text = |entry: Self| entry.kept(entry.record().body).to_owned();
+        match self.kind() {
+            Kind::Text => Value::Text(text(self)),
+            Kind::Plain => Value::Plain(text(self)),
+            Kind::Number => Value::Number(text(self)),
+            Kind::Empty => Value::Empty,
+            Kind::Bare => Value::Bare,
+            Kind::Lines => Value::Lines(self.children().map(text).collect()),
+            Kind::Words => Value::Words(self.children().map(text).collect()),
+            Kind::List => Value::List(self.children().map(Self::value).collect()),
+            Kind::Table => Value::Table(
+                self.children()
+                    .map(|member| (member.key().to_owned(), member.line(), member.value()))
+                    .collect(),
+            ),
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! A program's own [`Source`] as a layer.
+
+use std::rc::Rc;
+
+use super::wanted::{Found, Raw, Wanted};
+use super::{Layer, Store};
+use crate::base::{secret, text};
+use crate::definition::Program;
+use crate::definition::opt::Access;
+use crate::{Error, Origin, Rank, Source};
+
+struct Custom(Rc<dyn Source>);
+
+/// The sources of one rank. The one added last is highest.
+pub(super) fn layers(program: &Program, rank: Rank) -> Vec<Layer> {
+    let sources = program.sources.iter().rev().filter(|(own, _)| *own == rank);
+    sources.map(|(_, source)| Layer::trusted(Custom(source.clone()))).collect()
+}
+
+impl Store for Custom {
+    /// Asking may be slow, so a source is not asked about an option that is settled above it.
+    fn find(&self, wanted: &Wanted<'_>, found: &mut Found) -> Result<(), Error> {
+        for (index, opt) in
+            wanted.opts().iter().enumerate().filter(|(_, opt)| opt.access == Access::Layered)
+        {
+            for depth in (0..=opt.reach).rev() {
+                if found.is_settled(index) {
+                    break;
+                }
+                let key = opt.key_at(wanted.path, depth);
+                let failed = |error| {
+                    Error::file(text::printable(&secret::mask_urls(&format!(
+                        "cannot read {}: {error}",
+                        self.0.origin(&key)
+                    ))))
+                };
+                if let Some(value) = self.0.get(&key).map_err(failed)? {
+                    found.option(
+                        (index, false),
+                        depth,
+                        Origin::Source { name: self.0.origin(&key) },
+                        Raw::Text(value.into()),
+                    )?;
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,281 @@
+//! A config file as a layer.
+
+use std::rc::Rc;
+
+use super::Store;
+use super::file::File;
+use super::wanted::{Found, Raw, Target, Wanted, depth_on_path, names_command, prefixed};
+use crate::Error;
+use crate::base::text;
+use crate::definition::Program;
+use crate::definition::opt::Opt;
+use crate::formats::document::EntryId;
+use crate::formats::{Entry, Section};
+
+/// A file, or the part of one below a profile's or a plug-in's section.
+#[derive(Clone)]
+pub(crate) struct FilePart {
+    pub(crate) file: Rc<File>,
+    /// The tables that are this part's top level. In INI one can stand more than once.
+    tops: Vec<EntryId>,
+    /// Whether `tops` are the file's own top level, where our sections are.
+    is_top_level: bool,
+    pub(crate) is_profile: bool,
+    /// The top level of a host's file, of which a plug-in reads the keys it knows and judges none.
+    pub(crate) foreign: bool,
+    reserved: Reserved,
+}
+
+impl FilePart {
+    pub(super) fn whole(file: Rc<File>, reserved: Reserved) -> Self {
+        Self {
+            tops: file.tops.clone(),
+            file,
+            is_top_level: true,
+            is_profile: false,
+            foreign: false,
+            reserved,
+        }
+    }
+
+    /// Whether it is the one layer that stands for its file.
+    pub(crate) fn is_whole(&self) -> bool {
+        !self.is_profile && !self.foreign
+    }
+
+    fn tops(&self) -> impl Iterator<Item = Entry<'_>> {
+        self.tops.iter().map(|id| self.file.document.entry(*id))
+    }
+
+    /// The tables called `name` at this part's top level.
+    fn tables<'a>(&'a self, name: &'a str) -> impl Iterator<Item = Entry<'a>> {
+        self.tops()
+            .flat_map(Entry::children)
+            .filter(move |child| child.is_table() && text::same(child.key(), name))
+    }
+
+    /// The part below a section.
+    pub(super) fn below(&self, section: &[String]) -> Self {
+        section.iter().fold(self.clone(), |part, name| Self {
+            tops: part.tables(name).map(|table| table.id).collect(),
+            is_top_level: false,
+            ..part
+        })
+    }
+
+    pub(super) fn as_foreign(&self) -> Self {
+        Self { foreign: true, ..self.clone() }
+    }
+
+    fn profile_tables(&self) -> impl Iterator<Item = Entry<'_>> {
+        let all = self.file.tops.iter().flat_map(|id| self.file.document.entry(*id).children());
+        let all = all.filter(|table| {
+            self.reserved.profile && table.is_table() && text::same(table.key(), "profile")
+        });
+        all.flat_map(Entry::children).filter(|profile| profile.is_table())
+    }
+
+    /// The names of the profiles in the file.
+    pub(crate) fn profiles(&self) -> impl Iterator<Item = &str> {
+        self.profile_tables().map(Entry::key)
+    }
+
+    /// The part of the file that one profile has.
+    pub(crate) fn in_profile(&self, name: &str) -> Self {
+        self.profile_of(
+            self.profile_tables()
+                .filter(|table| text::same(table.key(), name))
+                .map(|table| table.id)
+                .collect(),
+        )
+    }
+
+    /// The same for every profile.
+    pub(crate) fn each_profile(&self) -> impl Iterator<Item = Self> {
+        let mut by_name = std::collections::BTreeMap::<String, Vec<usize>>::new();
+        for table in self.profile_tables() {
+            by_name
+                .entry(text::fold(table.key()).into_owned())
+                .or_default()
+                .push(table.id as usize);
+        }
+        by_name
+            .into_values()
+            .map(|ids| self.profile_of(ids.into_iter().map(|id| id as EntryId).collect()))
+    }
+
+    fn profile_of(&self, tops: Vec<EntryId>) -> Self {
+        Self { tops, is_top_level: false, is_profile: true, file: self.file.clone(), ..*self }
+    }
+
+    /// The sections that hold settings, each with its path inside this layer. Those whose first
+    /// part `enters` refuses are passed over.
+    pub(crate) fn sections<'a>(
+        &'a self,
+        enters: &'a dyn Fn(&str) -> bool,
+    ) -> impl Iterator<Item = Section<'a>> {
+        let is_entered = move |path: &[&str]| {
+            let path = self.reserved.without_top_level(path);
+            let is_ours = self.is_top_level && path.len() > 1 && self.reserved.is_ours(path);
+            path.first()
+                .is_none_or(|first| !self.foreign && !is_ours && (path.len() > 1 || enters(first)))
+        };
+        self.tops().flat_map(move |top| top.sections(is_entered)).filter_map(|mut section| {
+            section
+                .path
+                .drain(..section.path.len() - self.reserved.without_top_level(&section.path).len());
+            (!(self.is_top_level && self.reserved.is_ours(&section.path))).then_some(section)
+        })
+    }
+
+    /// The entries of our top-level section `name`.
+    pub(super) fn entries_of<'a>(&'a self, name: &'a str) -> impl Iterator<Item = Entry<'a>> {
+        self.tables(name)
+            .filter(move |_| self.is_top_level && self.reserved.is_ours(&[name]))
+            .flat_map(Entry::values)
+    }
+
+    fn raw(&self, entry: Entry<'_>) -> Raw {
+        Raw::Entry(self.file.clone(), entry.id)
+    }
+
+    fn find_options(&self, wanted: &Wanted<'_>, found: &mut Found) -> Result<(), Error> {
+        let commands: Vec<&clap::Command> = wanted.program.commands(wanted.path).collect();
+        let may_hold_some = |first: &str| {
+            commands.get(1).is_some_and(|command| names_command(first, command))
+                || wanted.names.any_under(first)
+        };
+        for Section { path, table } in self.sections(&may_hold_some) {
+            let depth = depth_on_path(&path, &commands);
+            let prefix = &path[depth..];
+            let is_command = |part: &str| {
+                wanted
+                    .program
+                    .children(&wanted.path[..depth])
+                    .iter()
+                    .any(|child| text::same(child, part))
+            };
+            if prefix
+                .first()
+                .is_some_and(|first| !wanted.names.any_under(first) || is_command(first))
+            {
+                continue;
+            }
+            for entry in table.values() {
+                for option in wanted.names.find(&prefixed(prefix, entry.key()), depth) {
+                    found.option(option, depth, self.file.origin(entry), self.raw(entry))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn find_table(&self, index: usize, name: &[&str], found: &mut Found) -> Result<(), Error> {
+        let mut add = |path: &[&str], entry: Entry<'_>| {
+            let target =
+                Target::Table { index, path: path.iter().map(|part| (*part).to_owned()).collect() };
+            found.add(target, self.file.origin(entry), self.raw(entry))
+        };
+        for Section { path, table } in self.sections(&|first| text::same(first, name[0])) {
+            if let Some(inside) = strip(&path, name) {
+                add(inside, table)?;
+                table
+                    .values()
+                    .try_for_each(|entry| add(&[inside, &[entry.key()]].concat(), entry))?;
+            } else if let Some((last, parents)) = name.split_last()
+                && strip(&path, parents).is_some_and(<[_]>::is_empty)
+            {
+                // `[[servers]]` is a key that holds a list.
+                table
+                    .values()
+                    .filter(|entry| text::same(entry.key(), last))
+                    .try_for_each(|entry| add(&[], entry))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Store for FilePart {
+    fn find(&self, wanted: &Wanted<'_>, found: &mut Found) -> Result<(), Error> {
+        if !wanted.opts().is_empty() {
+            self.find_options(wanted, found)?;
+        }
+        for (index, table) in wanted.tables.iter().enumerate().filter(|_| !self.foreign) {
+            self.find_table(index, &table.name.split('.').collect::<Vec<_>>(), found)?;
+        }
+        Ok(())
+    }
+
+    fn places(&self, _: &Program, _: &[String], _: &Opt) -> Vec<String> {
+        self.is_top_level.then(|| text::path(&self.file.label)).into_iter().collect()
+    }
+
+    fn as_file(&self) -> Option<&FilePart> {
+        Some(self)
+    }
+}
+
+/// What follows `prefix` in `path`.
+pub(crate) fn strip<'a, S: AsRef<str>, P: AsRef<str>>(
+    path: &'a [S],
+    prefix: &[P],
+) -> Option<&'a [S]> {
+    let (start, rest) = path.split_at_checked(prefix.len())?;
+    start.iter().zip(prefix).all(|(a, b)| text::same(a.as_ref(), b.as_ref())).then_some(rest)
+}
+
+/// Which special section names are ours: those that name no command or table of the program.
+#[derive(Clone, Copy)]
+pub(crate) struct Reserved {
+    pub(crate) include: bool,
+    pub(crate) profile: bool,
+    pub(crate) alias: bool,
+    default: bool,
+    global: bool,
+}
+
+impl Reserved {
+    pub(crate) fn of(program: &Program) -> Self {
+        let is_free = |name: &str| {
+            !program.has_child(name)
+                && !program.tables.iter().any(|table| text::same(&table.name, name))
+        };
+        Self {
+            include: is_free("include"),
+            profile: is_free("profile"),
+            alias: is_free("alias"),
+            default: is_free("default"),
+            global: is_free("global"),
+        }
+    }
+
+    /// A section's path, where `[DEFAULT]` and `[global]` are the top level.
+    pub(crate) fn without_top_level<'a, 'b>(self, path: &'a [&'b str]) -> &'a [&'b str] {
+        let is_top_level = path.first().is_some_and(|first| {
+            self.default && text::same(first, "default")
+                || self.global && text::same(first, "global")
+        });
+        if is_top_level { &path[1..] } else { path }
+    }
+
+    /// The same for the part of `path` below `prefix`.
+    pub(crate) fn below<'a, 'b>(
+        self,
+        path: &'a [&'b str],
+        prefix: &[String],
+    ) -> Option<&'a [&'b str]> {
+        strip(path, prefix).map(|path| self.without_top_level(path))
+    }
+
+    pub(crate) fn is_ours(self, path: &[&str]) -> bool {
+        match path {
+            [only] => {
+                self.include && text::same(only, "include")
+                    || self.alias && text::same(only, "alias")
+            }
+            [first, ..] => self.profile && text::same(first, "profile"),
+            [] => false,
+        }
+    }
+}

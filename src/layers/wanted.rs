@@ -1,0 +1,197 @@
+//! The question that the merge puts to each layer, and the form of the answer.
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::rc::Rc;
+
+use clap::Command;
+
+use super::file::File;
+use crate::base::text;
+use crate::definition::opt::{Access, Opt, Shape};
+use crate::definition::{Program, names};
+use crate::formats::document::EntryId;
+use crate::formats::table::Declared;
+use crate::formats::{Kind, Value};
+use crate::{Error, Origin, Snapshot};
+
+/// The options of the commands down to `path`, and some tables.
+pub(crate) struct Wanted<'a> {
+    pub(crate) program: &'a Program,
+    pub(crate) snapshot: &'a Snapshot,
+    pub(crate) path: &'a [String],
+    pub(crate) names: Names<'a>,
+    pub(crate) tables: &'a [Declared],
+}
+
+impl Wanted<'_> {
+    pub(crate) fn opts(&self) -> &[Opt] {
+        self.names.opts
+    }
+}
+
+/// A value as its layer holds it.
+#[derive(Clone)]
+pub(crate) enum Raw {
+    Entry(Rc<File>, EntryId),
+    /// What `config set` is about to write into a file in this folder.
+    Unsaved(Value, Option<PathBuf>),
+    /// From one of our variables, or a source.
+    Text(OsString),
+    /// From a variable named for an opposite or an alias. If it is invalid, it is someone else's.
+    Doubtful(OsString),
+    /// From the option's own `env`, which keeps clap's way of reading.
+    Own(OsString),
+    ConfigFiles(Vec<PathBuf>),
+}
+
+impl Raw {
+    /// The format of its file, if it is from one.
+    pub(crate) fn format(&self) -> Option<crate::formats::FileFormat> {
+        if let Self::Entry(file, _) = self { Some(file.document.format) } else { None }
+    }
+
+    /// Whether it surely gives its option a value, so that no lower layer matters.
+    fn is_set(&self) -> bool {
+        match self {
+            Self::Entry(file, id) => file.document.entry(*id).kind() != Kind::Empty,
+            Self::Doubtful(_) => false,
+            _ => true,
+        }
+    }
+}
+
+/// What a value is for.
+pub(crate) enum Target {
+    /// `depth` is that of its section or variable. An option's own `env` has none, and is above them all.
+    Option { index: usize, inverted: bool, depth: Option<usize> },
+    /// The key at `path` inside a table.
+    Table { index: usize, path: Vec<String> },
+}
+
+/// One layer's answer.
+pub(crate) struct Found {
+    pub(crate) values: Vec<(Target, Origin, Raw)>,
+    /// For each option: `None` if every layer's value is wanted, else whether it has one already.
+    pub(crate) settled: Vec<Option<bool>>,
+}
+
+impl Found {
+    pub(crate) fn is_settled(&self, index: usize) -> bool {
+        self.settled[index] == Some(true)
+    }
+
+    pub(crate) fn option(
+        &mut self,
+        (index, inverted): (usize, bool),
+        depth: usize,
+        origin: Origin,
+        raw: Raw,
+    ) -> Result<(), Error> {
+        self.add(Target::Option { index, inverted, depth: Some(depth) }, origin, raw)
+    }
+
+    pub(crate) fn own_variable(
+        &mut self,
+        index: usize,
+        origin: Origin,
+        raw: Raw,
+    ) -> Result<(), Error> {
+        self.add(Target::Option { index, inverted: false, depth: None }, origin, raw)
+    }
+
+    pub(crate) fn add(&mut self, target: Target, origin: Origin, raw: Raw) -> Result<(), Error> {
+        if let Target::Option { index, .. } = target
+            && let Some(settled) = &mut self.settled[index]
+        {
+            *settled |= raw.is_set();
+        }
+        self.values.push((target, origin, raw));
+        Ok(())
+    }
+}
+
+/// Finds the settings that a key or the end of a variable's name could mean.
+pub(crate) struct Names<'a> {
+    opts: &'a [Opt],
+    by_name: BTreeMap<String, Vec<usize>>,
+    /// Some name has several words, so a table could be its prefix.
+    has_prefixes: bool,
+}
+
+impl<'a> Names<'a> {
+    pub(crate) fn new(opts: &'a [Opt]) -> Self {
+        let mut by_name = BTreeMap::<String, Vec<usize>>::new();
+        for (index, opt) in
+            opts.iter().enumerate().filter(|(_, opt)| opt.access != Access::OwnVariable)
+        {
+            for name in opt.names() {
+                by_name.entry(text::fold(name).into_owned()).or_default().push(index);
+            }
+        }
+        Self { opts, has_prefixes: by_name.keys().any(|name| name.contains('-')), by_name }
+    }
+
+    /// Whether a table called `prefix` could hold one of the settings.
+    pub(super) fn any_under(&self, prefix: &str) -> bool {
+        self.has_prefixes && self.by_name.keys().any(|name| is_under(name, prefix))
+    }
+
+    /// Each setting that `name` sets in the section `depth` levels down, and whether as its opposite.
+    pub(crate) fn find(&self, name: &str, depth: usize) -> Vec<(usize, bool)> {
+        let within = |name: &str| {
+            self.by_name
+                .get(name)
+                .into_iter()
+                .flatten()
+                .copied()
+                .filter(move |index| self.opts[*index].reach >= depth)
+        };
+        let (written, name) = (name, text::fold(name));
+        let has_its_case = |index: &usize, written: &str| {
+            let opt = &self.opts[*index];
+            !opt.exact_case
+                || opt.name == written.replace('_', "-")
+                || opt.name == written
+                || !text::same(&opt.name, written)
+        };
+        let is_flag = |index: &usize| self.opts[*index].shape == Shape::Flag;
+        let mut found: Vec<_> = within(&name)
+            .filter(|index| has_its_case(index, written))
+            .map(|index| (index, false))
+            .collect();
+        if found.iter().all(|(index, _)| is_flag(index)) {
+            let positive = written.get(3..).unwrap_or_default();
+            let flags = within(&text::opposite(&name))
+                .filter(|index| is_flag(index) && has_its_case(index, positive));
+            found.extend(flags.map(|index| (index, true)));
+        }
+        found.dedup();
+        found
+    }
+}
+
+/// How many leading parts of a section's name are the commands on the path.
+pub(crate) fn depth_on_path(parts: &[&str], commands: &[&Command]) -> usize {
+    parts
+        .iter()
+        .zip(&commands[1..])
+        .take_while(|(part, command)| names_command(part, command))
+        .count()
+}
+
+pub(super) fn names_command(part: &str, command: &Command) -> bool {
+    names(command).any(|name| text::same(part, name))
+}
+
+/// The option name that a key spells, with the tables that name no command as its prefix.
+pub(crate) fn prefixed(prefix: &[&str], key: &str) -> String {
+    prefix.iter().flat_map(|part| [*part, "-"]).chain([key]).collect()
+}
+
+/// Whether `name` is `prefix`, a separator and more, so that a table of that name could hold it.
+pub(crate) fn is_under(name: &str, prefix: &str) -> bool {
+    name.split_at_checked(prefix.len())
+        .is_some_and(|(start, rest)| rest.starts_with(['-', '_', '.']) && text::same(start, prefix))
+}
