@@ -8,6 +8,7 @@ mod config;
 mod editing;
 mod files;
 mod generate;
+mod imports;
 mod layers;
 mod limits;
 mod ns_xml;
