@@ -111,7 +111,7 @@ impl<'a, C> Handlers<'a, C> {
     pub fn run(self, resolved: &Resolved) -> ExitCode {
         self.try_run(resolved).map_or_else(
             |error| {
-                let message = secret::mask_urls(&error.to_string());
+                let message = secret::masked(&error.to_string());
                 let lines: Vec<String> =
                     message.trim_start_matches("error: ").lines().map(text::printable).collect();
                 let _ = writeln!(std::io::stderr(), "error: {}", lines.join("\n"));

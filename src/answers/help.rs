@@ -21,6 +21,9 @@ use crate::parse::{self, Plan};
 use crate::sniff::Route;
 use crate::{Error, Origin, Snapshot};
 
+/// No reader gets through more, and clap's checks of a list of commands take quadratic time.
+const MOST_ALIASES: usize = 200;
+
 /// Answers a line that asks for help on the command `depth` levels down `route`.
 pub(crate) fn asked(
     program: &mut Program,
@@ -305,16 +308,18 @@ pub(crate) fn with_other_commands(
     path: &[String],
     layers: &Layers<'_>,
 ) -> Command {
-    let others = other_commands(program, path, layers);
+    let others = other_commands(program, path, "", layers);
     let mut root = program.root().clone();
     change_at(&mut root, path, |command| command.subcommands(others));
     root
 }
 
 /// Lists the commands at `path`, ours too, and returns those that are in no definition: plug-ins and aliases.
+/// Only aliases that begin with `start` are wanted.
 pub(crate) fn other_commands(
     program: &mut Program,
     path: &[String],
+    start: &str,
     layers: &Layers<'_>,
 ) -> Vec<Command> {
     program.list(path);
@@ -325,12 +330,13 @@ pub(crate) fn other_commands(
         for name in program.added_commands() {
             program.add_command(name);
         }
-        for alias in layers.aliases("", usize::MAX) {
+        let aliases = layers.aliases(start, MOST_ALIASES);
+        for alias in &aliases {
             let name = alias.name();
             let is_free = program.root().find_subcommand(name).is_none()
                 && plugins.iter().all(|known| known != name);
             if is_free && !name.contains(text::is_unprintable) && !name.starts_with('-') {
-                others.push((name.to_owned(), alias.summary()));
+                others.push((name.to_owned(), alias.summary(program, &aliases)));
             }
         }
     }

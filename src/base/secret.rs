@@ -7,33 +7,144 @@ use crate::base::text;
 /// What is printed in place of a secret. Its length says nothing about the secret's.
 pub(crate) const MASK: &str = "***";
 
-/// Whether a name holds a word that marks its value as secret. `max-tokens` does not.
+/// Whether a name holds a word that marks its value as secret. `max-tokens` does not, and
+/// `token-file` only says where a secret is.
 pub(crate) fn is_secret_name(name: &str) -> bool {
-    let name = text::fold(name);
+    let mut spaced = String::with_capacity(name.len());
+    for (before, c) in std::iter::once('-').chain(name.chars()).zip(name.chars()) {
+        spaced.extend((before.is_lowercase() && c.is_uppercase()).then_some('-'));
+        spaced.push(c);
+    }
+    // `passWord` is one word, and `authToken` two.
+    [text::fold(name), text::fold(&spaced)].iter().any(|name| has_secret_word(name))
+        && !matches!(
+            text::fold(&spaced).rsplit('-').next(),
+            Some("file" | "path" | "dir" | "helper" | "command")
+        )
+}
+
+fn has_secret_word(name: &str) -> bool {
     let mut previous = "";
     name.split('-').any(|word| {
-        let word_is_secret = matches!(
-            word.strip_suffix('s').unwrap_or(word),
-            "password" | "secret" | "passphrase" | "credential" | "apikey"
+        let is_key = matches!(
+            (std::mem::replace(&mut previous, word), word),
+            ("api" | "private" | "access", "key")
         );
-        std::mem::replace(&mut previous, word) == "api" && word == "key"
+        let singular = word.strip_suffix('s').unwrap_or(word);
+        is_key
             || word == "token"
-            || word_is_secret
+            || matches!(
+                singular,
+                "password" | "passwd" | "secret" | "passphrase" | "credential" | "apikey"
+            )
     })
 }
 
-/// Masks the password of every URL in `text`.
-pub(crate) fn mask_urls(text: &str) -> String {
+/// Masks the secrets that any text may hold: in a URL, a query or a connection string.
+pub(crate) fn masked(text: &str) -> String {
+    if !text.contains(['@', '=', ':']) {
+        return text.to_owned();
+    }
+    mask_assignments(&mask_logins(&mask_urls(text)))
+}
+
+fn mask_urls(text: &str) -> String {
     let mut pieces = text.split("://");
     let mut out = pieces.next().unwrap_or_default().to_owned();
     for piece in pieces {
+        let ends_in = |scheme: &str| {
+            out.len()
+                .checked_sub(scheme.len())
+                .and_then(|at| out.get(at..))
+                .is_some_and(|end| end.eq_ignore_ascii_case(scheme))
+        };
+        // On the web a token often stands in place of the user's name.
+        let secret = if ends_in("http") || ends_in("https") {
+            user_part_of(piece)
+        } else {
+            password_in(piece)
+        };
         out.push_str("://");
-        match password_in(piece) {
+        match secret {
             Some(range) => out.extend([&piece[..range.start], MASK, &piece[range.end..]]),
             None => out.push_str(piece),
         }
     }
     out
+}
+
+fn user_part_of(rest: &str) -> Option<std::ops::Range<usize>> {
+    let authority = rest.split(|c: char| "/?#".contains(c) || c.is_whitespace()).next()?;
+    Some(0..password_in(rest).map(|password| password.end).or(authority.rfind('@'))?)
+}
+
+/// `user:password@tcp(host)/database`, as Go's database drivers take it.
+fn mask_logins(text: &str) -> String {
+    let mut out = String::with_capacity(text.len());
+    let mut from = 0;
+    for (at, _) in text.match_indices('@').filter(|(at, _)| {
+        ["@tcp(", "@unix("].iter().any(|network| text[*at..].starts_with(network))
+    }) {
+        let Some(colon) = text[from..at].find(':').map(|colon| from + colon) else {
+            out.push_str(&text[std::mem::replace(&mut from, at)..at]);
+            continue;
+        };
+        let kept = if text[colon..].starts_with("://") {
+            text[colon + 1..at].find(':').map_or(at, |next| colon + next + 2)
+        } else {
+            colon + 1
+        };
+        out.extend([&text[from..kept], if kept < at { MASK } else { "" }]);
+        from = at;
+    }
+    out + &text[from..]
+}
+
+/// `password=…` in a query or a connection string, and a line that looks like a secret key.
+fn mask_assignments(text: &str) -> String {
+    let (mut out, mut rest) = (String::with_capacity(text.len()), text);
+    while let Some(at) = rest.find(['=', ':']) {
+        let before = rest[..at].trim_end_matches([' ', '\t']);
+        let lead = before.trim_end_matches(|c: char| c.is_alphanumeric() || "-_.".contains(c));
+        let (name, value) = (&before[lead.len()..], rest[at + 1..].trim_start_matches([' ', '\t']));
+        let starts_line = lead
+            .trim_end_matches([' ', '\t'])
+            .chars()
+            .next_back()
+            .map_or(out.is_empty(), |c| c == '\n');
+        let is_spaced = rest.len() - value.len() > before.len() + 1;
+        let is_assignment = rest[at..].starts_with('=') || starts_line && is_spaced;
+        let is_secret = is_assignment
+            && (3..100).contains(&name.len())
+            && (is_secret_name(name)
+                || ["pwd", "authorization"].iter().any(|word| name.eq_ignore_ascii_case(word)));
+        out.push_str(&rest[..rest.len() - value.len()]);
+        let length = if is_secret {
+            secret_length(value, starts_line && (is_spaced || lead.contains('\n')))
+        } else {
+            0
+        };
+        out.push_str(if length > 0 { MASK } else { "" });
+        rest = &value[length..];
+    }
+    out + rest
+}
+
+/// How much of `value` is the secret. A key on a line of its own has all the rest of that line.
+fn secret_length(value: &str, takes_line: bool) -> usize {
+    let closer = match value.chars().next() {
+        _ if takes_line => return value.find('\n').unwrap_or(value.len()),
+        Some('{') => '}',
+        Some(quote @ ('"' | '\'')) => quote,
+        _ => {
+            return value
+                .find(|c: char| "&;".contains(c) || c.is_whitespace())
+                .unwrap_or(value.len());
+        }
+    };
+    let mut ends =
+        value.match_indices(closer).filter(|(at, _)| *at > 0 && !value[..*at].ends_with('\\'));
+    ends.next().map_or(value.len(), |(at, _)| at + 1)
 }
 
 /// People paste passwords with `/`, `#` and `@` unescaped, so a password runs to the last `@`,
@@ -51,13 +162,13 @@ fn password_in(rest: &str) -> Option<std::ops::Range<usize>> {
 
 /// A value as it may be printed.
 pub(crate) fn show(value: &OsStr, secret: bool) -> String {
-    if secret { MASK.to_owned() } else { text::printable(&mask_urls(&value.to_string_lossy())) }
+    if secret { MASK.to_owned() } else { text::printable(&masked(&value.to_string_lossy())) }
 }
 
 /// Whether [`show`] would hide any of `value`.
 pub(crate) fn hides(value: &OsStr, secret: bool) -> bool {
     let value = value.to_string_lossy();
-    secret || mask_urls(&value) != value
+    secret || masked(&value) != value
 }
 
 #[cfg(test)]
@@ -66,18 +177,37 @@ mod tests {
 
     #[test]
     fn names_are_matched_by_word() {
-        for name in ["token", "API_KEY", "db-password", "client.secret", "credentials", "x-api-key"]
-        {
+        for name in [
+            "token",
+            "API_KEY",
+            "db-password",
+            "client.secret",
+            "credentials",
+            "x-api-key",
+            "authToken",
+            "passwd",
+            "privateKey",
+            "AWS_ACCESS_KEY_ID",
+        ] {
             assert!(is_secret_name(name), "{name}");
         }
-        for name in ["tokenizer", "max-tokens", "key", "secretary", "api-url"] {
+        for name in [
+            "tokenizer",
+            "max-tokens",
+            "key",
+            "secretary",
+            "api-url",
+            "token-file",
+            "passwordPath",
+            "credential-helper",
+        ] {
             assert!(!is_secret_name(name), "{name}");
         }
     }
 
     #[test]
-    fn only_the_password_of_a_url_is_masked() {
-        for (text, masked) in [
+    fn only_the_secret_part_of_a_value_is_masked() {
+        for (text, shown) in [
             ("pg://u:pw@h/db", "pg://u:***@h/db"),
             ("pg://u:p@ss/w#rd@h", "pg://u:***@h"),
             ("redis://:1234@h a://b:c@d", "redis://:***@h a://b:***@d"),
@@ -85,8 +215,17 @@ mod tests {
             ("http://h:80/@me", "http://h:80/@me"),
             ("http://[::1]/@me", "http://[::1]/@me"),
             ("ssh://git@h:22/x", "ssh://git@h:22/x"),
+            ("git+https://t0k@h/a@b", "git+https://***@h/a@b"),
+            ("HTTP://t0k:x@h", "HTTP://***@h"),
+            ("https://h/?a=1&access_token=t&b=2", "https://h/?a=1&access_token=***&b=2"),
+            ("host=h password='a \\' b' db=d", "host=h password=*** db=d"),
+            ("Server=s;Pwd={a;b};X=1", "Server=s;Pwd=***;X=1"),
+            ("root:p:w@tcp(h:3306)/d", "root:***@tcp(h:3306)/d"),
+            ("mysql://root:pw@tcp(h)/d", "mysql://root:***@tcp(h)/d"),
+            ("bob\npassword = two words\ntoken: t\nx", "bob\npassword = ***\ntoken: ***\nx"),
+            ("max_tokens=5 token:80", "max_tokens=5 token:80"),
         ] {
-            assert_eq!(mask_urls(text), masked);
+            assert_eq!(masked(text), shown);
         }
     }
 }

@@ -182,6 +182,16 @@ impl Program {
         self.command(path).find_subcommand(word).map(|child| child.get_name().to_owned())
     }
 
+    /// Like [`child`](Self::child), as far as that can be told without loading anything.
+    pub(crate) fn known_child(&self, path: &[String], word: &str) -> Option<String> {
+        let listed = self.catalog_with(path, word).map(|_| word);
+        listed
+            .or_else(|| {
+                Some(self.commands(path).nth(path.len())?.find_subcommand(word)?.get_name())
+            })
+            .map(str::to_owned)
+    }
+
     /// The names of the program's own subcommands at `path`, without loading or listing any.
     pub(crate) fn children(&self, path: &[String]) -> Vec<String> {
         if let Some(catalog) = self.notes(path).and_then(|notes| notes.catalog.as_ref()) {

@@ -4,10 +4,13 @@ use super::file::File;
 use super::{Layers, Trust};
 use crate::base::error::Diagnostics;
 use crate::base::text;
+use crate::definition::Program;
 use crate::formats::{Entry, Value};
 use crate::{Error, Origin};
 
 pub(crate) const MOST_EXPANSIONS: usize = 32;
+
+const MOST_WORDS: usize = 1000;
 
 pub(crate) struct Alias<'a> {
     file: &'a File,
@@ -26,34 +29,52 @@ impl<'a> Alias<'a> {
     pub(crate) fn words(&self) -> Result<Vec<String>, Error> {
         let words = match &self.entry.value() {
             Value::List(items) => items.iter().map(Value::text).collect(),
-            other => other.text().and_then(|text| shell_words::split(&text).ok()),
+            // Splitting takes memory for each word, so they are counted first.
+            other => other
+                .text()
+                .filter(|text| text.split_whitespace().nth(MOST_WORDS).is_none())
+                .and_then(|text| shell_words::split(&text).ok()),
         };
         let invalid = || {
             Error::value(format!(
-                "{}: an alias must be one or more words, with every quote closed",
+                "{}: an alias must be one or more words, with every quote closed, within the limit of {MOST_WORDS} words",
                 self.origin()
             ))
         };
         words
-            .filter(|words: &Vec<String>| !words.is_empty() && !words.concat().contains('\0'))
+            .filter(|words: &Vec<String>| {
+                !words.is_empty() && words.len() <= MOST_WORDS && !words.concat().contains('\0')
+            })
             .ok_or_else(invalid)
     }
 
-    /// What it stands for, up to the first option: a value after that may be a secret.
-    pub(crate) fn summary(&self) -> String {
-        let words = self.words().unwrap_or_default();
-        let shown = words
-            .iter()
-            .take_while(|word| !word.starts_with('-'))
-            .take(3)
-            .take_while(|word| word.chars().all(|c| c.is_alphanumeric() || c == '-'));
-        let shown: Vec<&str> = shown.map(String::as_str).collect();
-        let more = (shown.len() < words.len()).then_some("...");
-        format!(
-            "Alias for '{}', from {}",
-            text::clip(&shown.into_iter().chain(more).collect::<Vec<_>>().join(" "), 60),
-            self.origin()
+    /// The commands that it stands for. Any other word may be a secret.
+    pub(crate) fn commands(&self, program: &Program, aliases: &[Self]) -> String {
+        let (words, mut path) = (self.words().unwrap_or_default(), Vec::new());
+        for word in &words {
+            let is_alias =
+                || path.is_empty() && aliases.iter().take(200).any(|alias| alias.name() == word);
+            let Some(name) =
+                program.known_child(&path, word).or_else(|| is_alias().then(|| word.clone()))
+            else {
+                break;
+            };
+            path.push(name);
+        }
+        let more = (path.len() < words.len()).then_some("...");
+        text::clip(
+            &words[..path.len()]
+                .iter()
+                .map(String::as_str)
+                .chain(more)
+                .collect::<Vec<_>>()
+                .join(" "),
+            60,
         )
+    }
+
+    pub(crate) fn summary(&self, program: &Program, aliases: &[Self]) -> String {
+        format!("Alias for '{}', from {}", self.commands(program, aliases), self.origin())
     }
 }
 

@@ -29,7 +29,7 @@ impl Store for Custom {
                 }
                 let key = opt.key_at(wanted.path, depth);
                 let failed = |error| {
-                    Error::file(text::printable(&secret::mask_urls(&format!(
+                    Error::file(text::printable(&secret::masked(&format!(
                         "cannot read {}: {error}",
                         self.0.origin(&key)
                     ))))

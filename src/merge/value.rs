@@ -57,7 +57,7 @@ impl OptValue {
             return secret::MASK.to_owned();
         }
         let show = |word: &OsString| {
-            let text = secret::mask_urls(&word.to_string_lossy());
+            let text = secret::masked(&word.to_string_lossy());
             let unclear = text.is_empty()
                 || text
                     .contains(|c: char| c.is_whitespace() || c == ',' && opt.shape == Shape::List);

@@ -44,7 +44,7 @@ pub(super) fn at(
     }
     let is_dashed = word.starts_with('-');
     if !is_dashed {
-        commands = subcommands(program, line, &merged, layers);
+        commands = subcommands(program, line, &merged, word, layers);
     }
     let cursor = Cursor {
         relations: RefCell::new(None),
@@ -96,6 +96,7 @@ fn subcommands(
     program: &mut Program,
     line: &Line,
     merged: &Merged,
+    word: &str,
     layers: &Layers<'_>,
 ) -> Vec<(Candidate, Option<String>)> {
     let path = &line.route.path;
@@ -109,7 +110,7 @@ fn subcommands(
     let own = (line.expects_command(command) && !too_early).then_some(path.len());
     let mut found = Vec::new();
     for depth in own.into_iter().chain(line.open_chain(program).filter(|_| !line.at.trailing)) {
-        let others = help::other_commands(program, &path[..depth], layers);
+        let others = help::other_commands(program, &path[..depth], word, layers);
         let command = program.command(&path[..depth]);
         let mut children: Vec<&Command> = command.get_subcommands().chain(&others).collect();
         children.sort_by_key(|child| child.get_display_order());

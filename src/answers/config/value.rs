@@ -63,7 +63,7 @@ pub(crate) fn json(opt: &Opt, given: Option<&OptValue>, secrets: Secrets) -> Jso
             _ => None,
         };
         typed.unwrap_or_else(|| {
-            Json::Text(if masked { secret::mask_urls(&text) } else { text.into_owned() })
+            Json::Text(if masked { secret::masked(&text) } else { text.into_owned() })
         })
     };
     let list = |words: &[OsString]| Json::List(words.iter().map(one).collect());

@@ -101,7 +101,7 @@ impl Place {
         let cause = if self.secret && !speaks_of_field {
             "invalid value".to_owned()
         } else {
-            text::brief(&secret::mask_urls(&fault.message))
+            text::brief(&secret::masked(&fault.message))
         };
         TableError { message: format!("{}: {cause}", self.prefix), placed: true, ..fault }
     }

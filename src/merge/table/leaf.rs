@@ -75,7 +75,7 @@ fn masked(value: &Value, all: bool) -> Value {
         _ => value
             .text()
             .filter(|text| secret::hides(text.as_ref(), false))
-            .map_or_else(|| value.clone(), |text| Value::Text(secret::mask_urls(&text))),
+            .map_or_else(|| value.clone(), |text| Value::Text(secret::masked(&text))),
     }
 }
 
