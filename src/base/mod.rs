@@ -1,5 +1,7 @@
 //! The ground floor: what every stage shares. Nothing here knows of a definition, a layer or a line.
 
+mod attributes;
+pub(crate) mod editor;
 pub(crate) mod error;
 pub(crate) mod json;
 pub(crate) mod origin;

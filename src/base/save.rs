@@ -1,23 +1,34 @@
 //! Replacing a file so that a crash, a full disk or a second writer loses nothing.
 
 use std::fs::{self, File};
-use std::io::{self, Write as _};
+use std::io::{self, Seek as _, Write as _};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-use crate::Error;
+use super::{attributes, text};
+use crate::{Error, Snapshot};
+
+/// Who may read a file, and the folders, that a save makes.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Readers {
+    User,
+    Anyone,
+}
 
 /// The right to replace one file. Other writers wait until this is dropped.
 pub(crate) struct Locked {
     /// With symbolic links followed, so that they stay links.
     pub(crate) target: PathBuf,
-    #[cfg_attr(not(unix), expect(dead_code))]
-    private: bool,
+    readers: Readers,
     _lock: File,
 }
 
+/// Only the holder of a folder's lock writes this, so one that is there was left by a killed save.
+const TEMPORARY: &str = ".underlay.tmp";
+
 impl Locked {
-    /// Makes the file's folder if needed. With `private`, only the user can read what is newly made.
-    pub(crate) fn new(path: &Path, private: bool) -> Result<Self, Error> {
+    /// Makes the file's folder if needed.
+    pub(crate) fn new(path: &Path, readers: Readers, snapshot: &Snapshot) -> Result<Self, Error> {
         let locked = || {
             let target = follow_links(path)?;
             let folder = folder_of(&target);
@@ -25,61 +36,153 @@ impl Locked {
             #[cfg(unix)]
             std::os::unix::fs::DirBuilderExt::mode(
                 &mut builder,
-                if private { 0o700 } else { 0o777 },
+                if readers == Readers::User { 0o700 } else { 0o777 },
             );
             builder.recursive(true).create(folder)?;
-            // The file itself cannot carry the lock, since renaming replaces it.
-            let lock = if cfg!(unix) {
-                File::open(folder)?
-            } else {
-                File::create(folder.join(".underlay.lock"))?
-            };
-            lock.lock()?;
+            let lock = wait_for_lock(folder, snapshot)?;
             if target.metadata().is_ok_and(|metadata| !metadata.is_file()) {
                 return Err(io::Error::other("it is not a regular file"));
             }
-            Ok(Self { target, private, _lock: lock })
+            let _ = fs::remove_file(folder.join(TEMPORARY));
+            Ok(Self { target, readers, _lock: lock })
         };
         locked().map_err(|error| Error::io("write", path, &error))
     }
 
     pub(crate) fn write(&self, bytes: &[u8]) -> Result<(), Error> {
-        self.replace(bytes).map_err(|error| Error::io("write", &self.target, &error))
+        self.save(bytes).map_err(|error| Error::io("write", &self.target, &error))
     }
 
-    fn replace(&self, bytes: &[u8]) -> io::Result<()> {
-        let folder = folder_of(&self.target);
+    fn save(&self, bytes: &[u8]) -> io::Result<()> {
         // Opening for writing respects a file made read-only, which renaming alone would not.
         let old = match File::options().write(true).open(&self.target) {
-            Ok(file) => Some(file.metadata()?),
+            Ok(file) => Some(file),
             Err(error) if error.kind() == io::ErrorKind::NotFound => None,
             Err(error) => return Err(error),
         };
-        #[cfg_attr(not(unix), expect(unused_mut))]
-        let mut builder = tempfile::Builder::new();
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(if self.private {
-            0o600
-        } else {
-            0o666
-        }));
-        let mut new = builder.tempfile_in(folder)?;
-        new.as_file_mut().write_all(bytes)?;
-        if let Some(old) = old {
-            #[cfg(unix)]
-            {
-                use std::os::unix::fs::{MetadataExt as _, fchown};
-                // Only root may give a file away; anyone else can at most keep its group.
-                let _ = fchown(new.as_file(), Some(old.uid()), Some(old.gid()))
-                    .or_else(|_| fchown(new.as_file(), None, Some(old.gid())));
-            }
-            new.as_file().set_permissions(old.permissions())?;
+        let temporary = folder_of(&self.target).join(TEMPORARY);
+        let replaced = self.replace(&temporary, old.as_ref(), bytes);
+        let _ = fs::remove_file(&temporary);
+        let is_out_of_room = |error: &io::Error| {
+            matches!(
+                error.kind(),
+                io::ErrorKind::StorageFull
+                    | io::ErrorKind::QuotaExceeded
+                    | io::ErrorKind::FileTooLarge
+            )
+        };
+        match (replaced, old) {
+            (Err(error), Some(old)) if !is_out_of_room(&error) => self.overwrite(old, bytes),
+            (replaced, _) => replaced,
         }
-        new.as_file().sync_all()?;
-        new.persist(&self.target)?;
+    }
+
+    /// Puts a new file in the old one's place in one step. It fails if the new one cannot be like the old.
+    fn replace(&self, temporary: &Path, old: Option<&File>, bytes: &[u8]) -> io::Result<()> {
+        let mut new = create(temporary, if old.is_some() { Readers::User } else { self.readers })?;
+        new.write_all(bytes)?;
+        if let Some(old) = old {
+            attributes::copy(old, &new)?;
+        }
+        new.sync_all()?;
+        drop(new);
+        fs::rename(temporary, &self.target)?;
         // The new file is in place by now, and not every file system can sync a folder.
-        let _ = File::open(folder).and_then(|folder| folder.sync_all());
+        let _ = File::open(folder_of(&self.target)).and_then(|folder| folder.sync_all());
         Ok(())
+    }
+
+    /// Writes into the old file itself. Until that is done, a copy lies beside it or in the temporary folder.
+    fn overwrite(&self, mut file: File, bytes: &[u8]) -> io::Result<()> {
+        let before = fs::read(&self.target)?;
+        let name = format!(
+            "{}.{}.bak",
+            self.target.file_name().unwrap_or_default().to_string_lossy(),
+            std::process::id()
+        );
+        let keep = |copy: PathBuf| {
+            let written = put(&mut create(&copy, Readers::User)?, &before);
+            written.inspect_err(|_| _ = fs::remove_file(&copy)).map(|()| copy.clone())
+        };
+        let copy = keep(folder_of(&self.target).join(&name))
+            .or_else(|_| keep(std::env::temp_dir().join(&name)))?;
+        let written = put(&mut file, bytes);
+        if let Err(error) = &written
+            && put(&mut file, &before).is_err()
+        {
+            return Err(io::Error::other(format!(
+                "{}; what it held is in {}",
+                text::cause(error),
+                copy.display()
+            )));
+        }
+        let _ = fs::remove_file(copy);
+        written
+    }
+}
+
+fn create(path: &Path, readers: Readers) -> io::Result<File> {
+    let mut options = File::options();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(
+        &mut options,
+        if readers == Readers::User { 0o600 } else { 0o666 },
+    );
+    #[cfg(not(unix))]
+    let _ = readers;
+    options.write(true).create_new(true).open(path)
+}
+
+fn put(file: &mut File, bytes: &[u8]) -> io::Result<()> {
+    file.rewind()?;
+    file.write_all(bytes)?;
+    file.set_len(bytes.len() as u64)?;
+    file.sync_all()
+}
+
+/// The file itself cannot carry the lock, since renaming replaces it.
+fn wait_for_lock(folder: &Path, snapshot: &Snapshot) -> io::Result<File> {
+    let mut tries = 0;
+    loop {
+        if let Some(lock) = try_lock(folder, tries)? {
+            return Ok(lock);
+        }
+        tries += 1;
+        if tries == 30 && snapshot.live {
+            let _ = writeln!(
+                io::stderr(),
+                "waiting for another program's lock on {}",
+                text::path(folder)
+            );
+        }
+        std::thread::sleep(Duration::from_millis(10));
+    }
+}
+
+#[cfg(not(windows))]
+fn try_lock(folder: &Path, _tries: u64) -> io::Result<Option<File>> {
+    let lock = File::open(folder)?;
+    match lock.try_lock() {
+        Ok(()) => Ok(Some(lock)),
+        Err(fs::TryLockError::WouldBlock) => Ok(None),
+        Err(fs::TryLockError::Error(error)) => Err(error),
+    }
+}
+
+/// Windows cannot lock a folder. The lock is a file that nobody else may open, and that goes when it is closed.
+#[cfg(windows)]
+fn try_lock(folder: &Path, tries: u64) -> io::Result<Option<File>> {
+    use std::os::windows::fs::OpenOptionsExt as _;
+    const DELETE_ON_CLOSE: u32 = 0x0400_0000;
+    const SHARING_VIOLATION: i32 = 32;
+    let mut options = File::options();
+    options.write(true).create(true).share_mode(0).custom_flags(DELETE_ON_CLOSE);
+    match options.open(folder.join(".underlay.lock")) {
+        Ok(lock) => Ok(Some(lock)),
+        Err(error) if error.raw_os_error() == Some(SHARING_VIOLATION) => Ok(None),
+        // A file that is being deleted is denied too, but only for a moment.
+        Err(error) if error.kind() == io::ErrorKind::PermissionDenied && tries < 20 => Ok(None),
+        Err(error) => Err(error),
     }
 }
 
@@ -97,4 +200,20 @@ fn follow_links(path: &Path) -> io::Result<PathBuf> {
         }
     }
     Err(io::Error::other("its symbolic links form a loop"))
+}
+
+/// Where `path` leads with every link followed, even if its last parts are yet to be made.
+pub(crate) fn real_path(path: &Path) -> PathBuf {
+    let (mut existing, mut missing) = (path.to_owned(), PathBuf::new());
+    // Each turn follows a dangling link or takes off one part. Links can keep that up for ever.
+    for _ in 0..256 {
+        if let Ok(real) = existing.canonicalize() {
+            return real.components().chain(missing.components()).collect();
+        }
+        existing = follow_links(&existing).unwrap_or(existing);
+        let Some(last) = existing.components().next_back() else { break };
+        missing = Path::new(&last).join(missing);
+        existing = folder_of(&existing).to_owned();
+    }
+    PathBuf::new()
 }

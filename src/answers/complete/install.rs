@@ -1,7 +1,7 @@
 //! `completions --install`: saving the script where the shell looks for it. No rc file is edited.
 
 use super::MARK;
-use crate::base::save::Locked;
+use crate::base::save::{Locked, Readers};
 use crate::base::shell::{Shell, quoted};
 use crate::base::text;
 use crate::{Error, Snapshot};
@@ -39,7 +39,7 @@ pub(super) fn install(
             .join("fish/completions")
             .join(format!("{name}.fish")),
     };
-    let locked = Locked::new(&file, false)?;
+    let locked = Locked::new(&file, Readers::Anyone, snapshot)?;
     if locked.target.exists() && !crate::base::process::mentions(&locked.target, &[MARK]) {
         return Err(Error::file(format!(
             "{} holds another completion script; move it away first",

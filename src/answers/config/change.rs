@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use super::Config;
-use crate::base::save::Locked;
+use crate::base::save::{Locked, Readers};
 use crate::base::text;
 use crate::formats::decode::Decoded;
 use crate::formats::edit::{Editor, Matcher};
 use crate::formats::{self, FileFormat, read};
 use crate::layers::Layers;
-use crate::layers::places::Place;
+use crate::layers::places::{Place, Role};
 use crate::{Error, Origin};
 
 impl<'a> Config<'a> {
@@ -38,7 +38,8 @@ impl<'a> Config<'a> {
                 text::path(label)
             )));
         }
-        let locked = Locked::new(&self.layers.snapshot.locate(label), true)?;
+        let locked =
+            Locked::new(&self.layers.snapshot.locate(label), Readers::User, self.layers.snapshot)?;
         let file = if locked.target.exists() {
             read::text(&locked.target, label)?
         } else {
@@ -87,6 +88,14 @@ impl<'a> Config<'a> {
             return None;
         }
         Some(layers)
+    }
+
+    pub(super) fn warn_of_shared_secret(&mut self, name: &str, place: &Place) {
+        let is_project_file =
+            |other: &Place| other.role == Role::Project && self.is_at(&other.path, place);
+        if place.role == Role::Project || self.layers.places.iter().any(is_project_file) {
+            self.diagnostics.warn(|| format!("'{name}' holds a secret, and {} is shared with all who get the project; keep it out of version control, or use a variable", text::path(&place.path)));
+        }
     }
 
     pub(super) fn warn_still_set(&mut self, name: &str, by: &Origin) {

@@ -4,8 +4,8 @@ use clap::ArgMatches;
 
 use super::Config;
 use crate::Error;
-use crate::base::save::Locked;
-use crate::base::text;
+use crate::base::save::{Locked, Readers};
+use crate::base::{editor, secret, text};
 use crate::formats::FileFormat;
 use crate::layers::places::Role;
 use crate::sniff::Choice;
@@ -21,12 +21,6 @@ impl Config<'_> {
                 text::path(&place.path)
             ))
         })?;
-        let words =
-            line.to_str().and_then(|line| shell_words::split(line).ok()).unwrap_or_default();
-        let (editor, arguments) = words.split_first().ok_or_else(|| {
-            Error::value(format!("{variable}: expected a command, with every quote closed"))
-        })?;
-
         let file = snapshot.locate(&place.path);
         if !file.exists() {
             let template = if FileFormat::of(&file) == Some(FileFormat::Phil) {
@@ -34,25 +28,19 @@ impl Config<'_> {
             } else {
                 self.init()?
             };
-            let locked = Locked::new(&file, true)?;
+            let locked = Locked::new(&file, Readers::User, snapshot)?;
             if !locked.target.exists() {
                 locked.write(template.as_bytes())?;
             }
         }
-        let mut command = snapshot.command(editor);
-        if snapshot.stderr_is_terminal() {
-            // Under `underlay parse`, standard output is being captured.
-            command.stdout(std::io::stderr());
-        }
-        let status = command
-            .args(arguments)
-            .arg(&file)
-            .status()
-            .map_err(|error| Error::io("run", editor.as_ref(), &error))?;
+        let status = editor::run(line, &file, snapshot)
+            .map_err(|error| Error::io("run", line.as_ref(), &error))?;
         if !status.success() {
-            return Err(Error::file(format!("{} ended with {status}", text::brief(editor))));
+            return Err(Error::file(format!(
+                "{variable}: {} ended with {status}",
+                secret::show(line, false)
+            )));
         }
-
         let named = (place.role == Role::Named).then(|| place.path.into());
         let choice = Choice {
             files: self.choice.files.iter().cloned().chain(named).collect(),

@@ -1,0 +1,53 @@
+//! Starting the user's editor as git does.
+
+use std::ffi::OsStr;
+use std::io;
+use std::path::Path;
+use std::process::{Command, ExitStatus};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use signal_hook::consts::SIGINT;
+
+use crate::Snapshot;
+
+/// Runs the shell line `editor` on `file`, and waits for it. The file's name is never read as code.
+pub(crate) fn run(editor: &OsStr, file: &Path, snapshot: &Snapshot) -> io::Result<ExitStatus> {
+    let mut command = command(editor, file, snapshot);
+    if snapshot.stderr_is_terminal() {
+        // Under `underlay parse`, standard output is being captured.
+        command.stdout(io::stderr());
+    }
+    // Ctrl-C is the editor's until it ends. A handler cannot be removed, so afterwards it does the default.
+    let has_ended = Arc::new(AtomicBool::new(false));
+    #[cfg(unix)]
+    let signals = [SIGINT, signal_hook::consts::SIGQUIT];
+    #[cfg(not(unix))]
+    let signals = [SIGINT];
+    for signal in signals.into_iter().filter(|_| snapshot.live) {
+        signal_hook::flag::register_conditional_default(signal, has_ended.clone())?;
+    }
+    let status = command.status();
+    has_ended.store(true, Ordering::SeqCst);
+    status
+}
+
+#[cfg(not(windows))]
+fn command(editor: &OsStr, file: &Path, snapshot: &Snapshot) -> Command {
+    let mut command = snapshot.command("/bin/sh");
+    // The trap keeps the shell itself alive, and the editor does not inherit it.
+    let line = ["trap : INT QUIT;".as_ref(), editor, "\"$@\"".as_ref()].join(OsStr::new(" "));
+    command.arg("-c").arg(line).arg("sh").arg(file);
+    command
+}
+
+/// `cmd` keeps backslashes and finds `code.cmd`. It expands a variable once, so the name stays text.
+#[cfg(windows)]
+fn command(editor: &OsStr, file: &Path, snapshot: &Snapshot) -> Command {
+    use std::os::windows::process::CommandExt as _;
+    let mut command = snapshot.command(snapshot.get("COMSPEC").unwrap_or("cmd.exe".as_ref()));
+    let quote = if Path::new(editor).is_file() { "\"" } else { "" };
+    let line = format!("/D /S /C \"{quote}{}{quote} \"%UNDERLAY_FILE%\"\"", editor.display());
+    command.env("UNDERLAY_FILE", file).raw_arg(line);
+    command
+}
