@@ -87,15 +87,19 @@ fn starters_work_and_overwrite_nothing() {
                 "underlay init my-{language} --lang {language} >/dev/null && underlay check my-{language} >/dev/null && MY_{}_TIMES=2 ./my-{language} greet",
                 language.to_uppercase()
             );
-            assert_eq!(sandbox.sh(&line).ok(), "Hello, config file!\n".repeat(2));
+            assert_eq!(sandbox.sh(&line).ok(), "Hello, world!\n".repeat(2));
+            let set = format!(
+                "./my-{language} config set greet.name you >/dev/null && ./my-{language} greet"
+            );
+            assert_eq!(sandbox.sh(&set).ok(), "Hello, you!\n");
         }
     }
-    sandbox.write("taken.conf", "mine");
-    sandbox.sh("underlay init taken").fails(&["taken.conf exists already"]);
-    assert!(sandbox.read("taken.conf") == "mine" && !sandbox.root.join("taken").exists());
+    sandbox.write(".taken.toml", "mine");
+    sandbox.sh("underlay init taken").fails(&[".taken.toml exists already"]);
+    assert!(sandbox.read(".taken.toml") == "mine" && !sandbox.root.join("taken").exists());
     sandbox.sh("underlay init ../out").fails(&["cannot be the name"]);
     sandbox.sh("underlay init crab --lang rust").ok();
-    assert_has(&sandbox.read("crab/src/main.rs"), &["parse_layered()", "crab.conf"]);
+    assert_has(&sandbox.read("crab/src/main.rs"), &["project_file(\".crab.toml\")"]);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::Write as _;
 use std::path::{Path, PathBuf};
 
-const CONFIG: &str = include_str!("starters/sample.conf");
+const CONFIG: &str = include_str!("starters/project.toml");
 
 /// Writes the starter, and returns what to tell the user.
 pub(crate) fn write(name: &str, language: &str) -> Result<String, String> {
@@ -16,7 +16,7 @@ pub(crate) fn write(name: &str, language: &str) -> Result<String, String> {
             name.escape_debug()
         ));
     }
-    let (here, config) = (Path::new(name), format!("{name}.conf"));
+    let (here, config) = (Path::new(name), format!(".{name}.toml"));
     let script = |text| {
         (vec![(here.to_owned(), text), (PathBuf::from(&config), CONFIG)], format!("./{name}"))
     };

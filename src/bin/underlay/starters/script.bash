@@ -3,9 +3,7 @@
 # name = "@NAME@"
 # version = "0.1.0"
 # about = "Say what @NAME@ does"
-#
-# [options]
-# config = { short = "c", type = "path", default = "@NAME@.conf", global = true, help = "Config file" }
+# project-file = ".@NAME@.toml"
 #
 # [commands.greet]
 # about = "Say hello"
