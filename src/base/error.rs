@@ -224,6 +224,8 @@ pub(crate) struct Diagnostics {
     pub(crate) errors: Vec<Error>,
     warnings: Vec<String>,
     unshown: usize,
+    /// A stage stopped looking, so there are more warnings than were counted.
+    pub(crate) is_cut_short: bool,
 }
 
 impl Diagnostics {
@@ -251,7 +253,8 @@ impl Diagnostics {
             self.warn(|| error.message());
         }
         if self.unshown > 0 {
-            self.warnings.push(format!("{} more warnings are not shown", self.unshown));
+            let at_least = if self.is_cut_short { "at least " } else { "" };
+            self.warnings.push(format!("{at_least}{} more warnings are not shown", self.unshown));
         }
         self.warnings
     }

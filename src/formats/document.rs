@@ -272,6 +272,10 @@ impl Document {
     }
 
     fn keep(&mut self, text: &str) -> [u32; 2] {
+        // Doubling would reserve more than a limit on memory may allow.
+        if self.text.capacity() - self.text.len() < text.len() {
+            self.text.reserve_exact(text.len() + (self.text.len() / 4).max(256));
+        }
         let start = narrow(self.text.len());
         self.text.push_str(text);
         [start, narrow(self.text.len())]
@@ -409,6 +413,19 @@ impl<'a> Entry<'a> {
             }
         });
         std::iter::once(Section { path: Vec::new(), table: self }).chain(inside)
+    }
+
+    /// How many values and bytes it holds. A table's own keys are not counted.
+    pub(crate) fn size(self) -> (usize, usize) {
+        fn all(entry: Entry<'_>) -> (usize, usize) {
+            let own =
+                if entry.record().count == 0 { entry.kept(entry.record().body).len() } else { 0 };
+            entry
+                .children()
+                .map(all)
+                .fold((1, own + entry.key().len()), |a, b| (a.0 + b.0, a.1 + b.1))
+        }
+        if self.is_table() { (1, 0) } else { all(self) }
     }
 
     pub(crate) fn value(self) -> Value {

@@ -7,7 +7,9 @@
 use std::ops::Range;
 
 use super::decode::{Decoded, decode};
-use super::{Document, Entry, FileFormat, Kind, MOST_KEYS, Section, Value, spell};
+use super::{
+    Document, Entry, FileFormat, Kind, MOST_KEYS, Section, Value, comments, ini, spell, toml,
+};
 use crate::base::text;
 
 /// A file, as it is and as it was parsed.
@@ -38,15 +40,24 @@ impl Editor<'_> {
             .position(|entry| negative(entry.key()) == negative(key))
             .map(|at| found.remove(at));
         let removals: Vec<Splice> = found.iter().map(|entry| self.removal(*entry)).collect();
-        spell::choices(value, self.document.format).iter().find_map(|written| {
-            let proposals = match kept {
-                Some(entry) => vec![self.replacement(entry, written)],
-                None => self.insertions(section, key, written),
-            };
-            proposals.into_iter().find_map(|splice| {
-                self.proved(removals.iter().cloned().chain([splice]).collect(), is_it, Some(value))
-            })
-        })
+        let commented = kept
+            .map(|entry| self.with_comments(entry, value))
+            .filter(|spellings| !spellings.is_empty());
+        commented.unwrap_or_else(|| spell::choices(value, self.document.format)).iter().find_map(
+            |written| {
+                let proposals = match kept {
+                    Some(entry) => vec![self.replacement(entry, written)],
+                    None => self.insertions(section, key, written),
+                };
+                proposals.into_iter().find_map(|splice| {
+                    self.proved(
+                        removals.iter().cloned().chain([splice]).collect(),
+                        is_it,
+                        Some(value),
+                    )
+                })
+            },
+        )
     }
 
     /// The bytes of the file without the setting.
@@ -96,11 +107,49 @@ impl Editor<'_> {
             .then_some(bytes)
     }
 
+    /// The ways to write `value` that keep the comments inside the value of `entry`. None if it has no comment.
+    fn with_comments(&self, entry: Entry<'_>, value: &Value) -> Vec<String> {
+        let (text, newline) = (&self.file.text, self.newline());
+        let written = &text[entry.span()];
+        let old = match (self.document.format, entry.kind()) {
+            (FileFormat::Toml, Kind::List) if !written.starts_with("[[") => {
+                toml::list_lines(entry, text)
+            }
+            (FileFormat::Ini, Kind::Lines | Kind::Plain) => ini::list_lines(written),
+            _ => Vec::new(),
+        };
+        let margin_of = |line: &str| line[..line.len() - line.trim_start().len()].to_owned();
+        let outer = margin_of(&text[self.line_start(entry.key_at())..entry.key_at()]);
+        let inner = written.lines().skip(1).map(margin_of).find(|inner| inner.len() > outer.len());
+        let inner = inner.unwrap_or_else(|| format!("{outer}    "));
+        let items =
+            if let Value::List(items) = value { &items[..] } else { std::slice::from_ref(value) };
+        let block = |spell: &dyn Fn(&Value) -> String| {
+            let lines = comments::lines_with(&old, items, spell)?;
+            Some(lines.iter().map(|line| format!("{newline}{inner}{line}")).collect::<String>())
+        };
+        let plain = |item: &Value| item.text().unwrap_or_else(|| spell::portable(item));
+        let one_a_line = [block(&plain), block(&spell::portable)]
+            .into_iter()
+            .flatten()
+            .filter(|_| self.document.format == FileFormat::Ini);
+        let array = block(&|item| format!("{},", spell::portable(item)))
+            .map(|lines| format!("[{lines}{newline}{outer}]"));
+        let below = comments::lines_with(&old, &[], &plain).map(|lines| {
+            lines
+                .iter()
+                .fold(spell::portable(value), |all, line| format!("{all}{newline}{outer}{line}"))
+        });
+        one_a_line.chain(array).chain(below).collect()
+    }
+
     fn replacement(&self, entry: Entry<'_>, written: &str) -> Splice {
         let after_separator = self.file.text[..entry.span().start].ends_with(['=', ':']);
         let lead = match entry.kind() {
             Kind::Bare => " = ",
-            Kind::Empty | Kind::Lines if after_separator => " ",
+            Kind::Empty | Kind::Lines if after_separator && !written.starts_with(['\r', '\n']) => {
+                " "
+            }
             _ => "",
         };
         (entry.span(), format!("{lead}{written}"))

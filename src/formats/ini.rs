@@ -1,7 +1,8 @@
 //! INI, as users of Python's configparser and of git write it. docs/formats.md has the rules.
 
+use super::comments::ListLine;
 use super::document::{Document, EntryId, Kind, Position, TOP};
-use super::{FileFormat, LineError, MOST_LEVELS, Value, list};
+use super::{FileFormat, LineError, MOST_ITEMS, MOST_LEVELS, Value, list};
 
 pub(crate) fn parse(text: &str, room: usize) -> Result<Document, LineError> {
     let mut reader = Reader {
@@ -248,13 +249,29 @@ impl<'a> Reader<'a> {
                 );
                 self.document.warn(line.number, message);
             }
-            lines.resize(lines.len() + std::mem::take(&mut blanks), String::new());
+            // One more than the limit is enough for the document to refuse it.
+            lines
+                .resize((lines.len() + std::mem::take(&mut blanks)).min(MOST_ITEMS), String::new());
             lines.push(content.to_owned());
             end = Some(line.at + content.len());
             self.lines = ahead.clone();
         }
         end
     }
+}
+
+/// The lines of a value that has several.
+pub(super) fn list_lines(written: &str) -> Vec<ListLine<'_>> {
+    let lines = Lines { text: written, at: 0, number: 0 }.map(|line| {
+        let content = if line.is_comment() { "" } else { before_comment(line.content) };
+        let item = list::lines(std::iter::once(content.trim_end_matches(','))).pop();
+        ListLine {
+            item,
+            comment: Some(line.content[content.len()..].trim_start())
+                .filter(|comment| !comment.is_empty()),
+        }
+    });
+    lines.collect()
 }
 
 /// A value on one line, and its length. `whole` runs to the line's end; `plain` stops at a comment.

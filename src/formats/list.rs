@@ -2,7 +2,9 @@
 
 use toml_parser::Source;
 
-pub(super) const TOO_LONG: &str = "a list has more than the limit of 100000 items";
+use super::MOST_ITEMS;
+
+pub(crate) const TOO_LONG: &str = "a list has more than the limit of 100000 items";
 
 const UNCLOSED: &str = "a quote is not closed";
 
@@ -38,17 +40,23 @@ pub(crate) fn lines<'a>(lines: impl Iterator<Item = &'a str>) -> Vec<String> {
         Some(Ok((content, "" | ","))) => content,
         _ => line.to_owned(),
     };
-    lines.map(str::trim).filter(|line| !line.is_empty()).map(item).collect()
+    lines.map(str::trim).filter(|line| !line.is_empty()).take(MOST_ITEMS + 1).map(item).collect()
 }
 
 /// Splits at `delimiter`. Space around an item is dropped, and so is an empty item that is not quoted.
 pub(crate) fn split(text: &str, delimiter: char) -> Result<Vec<String>, &'static str> {
     let text = text.trim();
-    if let Some(items) = bracketed(text) {
+    if text.starts_with('[')
+        && text.ends_with(']')
+        && items(&text[1..text.len() - 1], ',') == Err(TOO_LONG)
+    {
+        return Err(TOO_LONG);
+    } else if let Some(items) = bracketed(text) {
         return Ok(items);
     }
     if text.contains('\n') && !text.starts_with(['"', '\'']) {
-        return Ok(lines(text.lines()));
+        let items = lines(text.lines());
+        return if items.len() > MOST_ITEMS { Err(TOO_LONG) } else { Ok(items) };
     }
     Ok(items(text, delimiter)?.into_iter().map(|(item, _)| item).collect())
 }
@@ -58,7 +66,12 @@ pub(crate) fn nested(text: &str) -> Option<Vec<Vec<String>>> {
     let inside = text.trim().strip_prefix('[')?.strip_suffix(']')?;
     let lists =
         items(Some(inside).filter(|inside| inside.trim_start().starts_with('['))?, ',').ok()?;
-    lists.iter().map(|(text, _)| bracketed(text)).collect()
+    let mut count = 0;
+    let mut within_limit = |items: &Vec<String>| {
+        count += items.len();
+        count <= MOST_ITEMS
+    };
+    lists.iter().map(|(text, _)| bracketed(text).filter(&mut within_limit)).collect()
 }
 
 /// `[::1]` and `[a-z]` are single items, so brackets make a list only around quoted items, numbers
@@ -76,7 +89,9 @@ fn items(mut rest: &str, delimiter: char) -> Result<Vec<(String, bool)>, &'stati
     let (mut items, mut heeds_brackets) = (Vec::new(), delimiter == ',');
     loop {
         rest = rest.trim_start();
-        if rest.is_empty() {
+        if items.len() > MOST_ITEMS {
+            return Err(TOO_LONG);
+        } else if rest.is_empty() {
             return Ok(items);
         }
         let inside = quoted(rest).transpose()?;
@@ -112,7 +127,7 @@ fn comma_outside_brackets(text: &str) -> Option<usize> {
 /// Whether a comma in a list of numbers looks like a decimal comma or a thousands separator:
 /// `1,000`, `0,05`, or `1,5, 2,5`.
 pub(crate) fn has_number_comma(text: &str) -> bool {
-    let pieces: Vec<&str> = text.trim().split(',').collect();
+    let pieces: Vec<&str> = text.trim().split(',').take(MOST_ITEMS).collect();
     let digit = |c: char| c.is_ascii_digit();
     let tight =
         || pieces.windows(2).filter(|pair| pair[0].ends_with(digit) && pair[1].starts_with(digit));

@@ -3,6 +3,7 @@
 //! No message quotes a line of a file: any line may hold a secret, and a broken one cannot be
 //! trusted to show which part is the secret.
 
+mod comments;
 pub(crate) mod decode;
 pub(crate) mod document;
 pub(crate) mod edit;
@@ -28,6 +29,7 @@ pub(crate) use self::value::Value;
 
 pub(crate) const MOST_BYTES: usize = 16 << 20;
 /// In all the config files together.
+pub(crate) const MOST_BYTES_IN_ALL: usize = 64 << 20;
 pub(crate) const MOST_KEYS: usize = 1_000_000;
 /// In one list.
 pub(crate) const MOST_ITEMS: usize = 100_000;

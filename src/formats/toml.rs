@@ -6,8 +6,9 @@ use toml_parser::lexer::{Token, TokenKind};
 use toml_parser::parser::{Event, EventKind, ValidateWhitespace, parse_document};
 use toml_parser::{Expected, ParseError, Source};
 
+use super::comments::ListLine;
 use super::decode::line_at;
-use super::document::{Document, EntryId, Kind, Position, TOP};
+use super::document::{Document, Entry, EntryId, Kind, Position, TOP};
 use super::index::KeyIndex;
 use super::{FileFormat, LineError, MOST_ITEMS, MOST_LEVELS};
 
@@ -278,6 +279,30 @@ pub(crate) fn invalid(text: &str, at: usize, cause: &str) -> LineError {
     let hint = hint(text.lines().nth(line - 1).unwrap_or_default(), &cause)
         .map(|hint| format!("\n\n  tip: {hint}"));
     LineError::new(line, format!("invalid TOML: {cause}{}", hint.unwrap_or_default()))
+}
+
+/// The lines of the array `list`, whose text is in `text`.
+pub(super) fn list_lines<'a>(list: Entry<'_>, text: &'a str) -> Vec<ListLine<'a>> {
+    let (span, mut items) = (list.span(), list.children().peekable());
+    let written = &text[span.clone()];
+    let comments = Source::new(written).lex().filter(|token| token.kind() == TokenKind::Comment);
+    let mut lines = Vec::new();
+    for comment in comments.map(|token| token.span().start()..token.span().end()) {
+        let line_start = span.start + written[..comment.start].rfind('\n').map_or(0, |at| at + 1);
+        let mut beside = None;
+        while let Some(item) = items.next_if(|item| item.span().start < span.start + comment.start)
+        {
+            lines.extend(beside.take().map(|item| ListLine { item: Some(item), comment: None }));
+            if item.span().end > line_start {
+                beside = item.value().text();
+            } else {
+                lines.push(ListLine { item: item.value().text(), comment: None });
+            }
+        }
+        lines.push(ListLine { item: beside, comment: Some(written[comment].trim_end()) });
+    }
+    lines.extend(items.map(|item| ListLine { item: item.value().text(), comment: None }));
+    lines
 }
 
 /// What `written` is as a TOML value, if it is one.

@@ -7,13 +7,15 @@ use super::file::File;
 use super::host::Host;
 use super::part::{FilePart, Reserved};
 use super::places::{Place, Role};
+use super::repository::Repository;
 use super::{Layer, Trust};
 use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::definition::Program;
-use crate::formats::decode::Decoded;
 use crate::formats::read::{self, Identity};
-use crate::formats::{self, Document, Entry, FileFormat, MOST_INCLUDES, MOST_KEYS};
+use crate::formats::{
+    self, Document, Entry, FileFormat, MOST_BYTES_IN_ALL, MOST_INCLUDES, MOST_KEYS,
+};
 use crate::{Error, Snapshot};
 
 /// What to do with a named file that is a pipe or a device.
@@ -28,11 +30,13 @@ pub(crate) enum Pipes {
 pub(super) struct Reads {
     pipes: Pipes,
     files: Vec<(Identity, Rc<File>)>,
+    /// The size of their text.
+    bytes: usize,
 }
 
 impl Reads {
     pub(super) fn new(pipes: Pipes) -> Self {
-        Self { pipes, files: Vec::new() }
+        Self { pipes, files: Vec::new(), bytes: 0 }
     }
 
     /// The layers of the files that were found at `places`, highest first.
@@ -55,36 +59,17 @@ impl Reads {
             seen: Vec::new(),
             open: Vec::new(),
             includes: 0,
+            repository: None,
         };
         for place in places.iter().filter(|place| place.found) {
+            stack.repository = (place.role == Role::Project)
+                .then(|| Repository::of(&snapshot.locate(&place.path)));
             if let Err(error) = stack.add(place, &place.path) {
                 stack.diagnostics.errors.push(error);
             }
         }
         stack.parts.into_iter().map(|(part, trust)| Layer { store: Rc::new(part), trust }).collect()
     }
-}
-
-/// Parses a file's text, in the format that its name or its content says.
-#[cfg_attr(not(feature = "phil"), expect(unused_variables))]
-fn parse(
-    decoded: &Decoded,
-    location: &Path,
-    label: &Path,
-    snapshot: &Snapshot,
-    room: usize,
-) -> Result<Document, Error> {
-    let format = FileFormat::of(location);
-    let mut document = match format {
-        #[cfg(feature = "phil")]
-        Some(FileFormat::Phil) => {
-            formats::phil::config::document(&decoded.text, label, snapshot, room)?
-        }
-        _ => formats::parse(&decoded.text, format, room)
-            .map_err(|error| Error::file(error.located(label)))?,
-    };
-    document.warnings.extend(decoded.guess());
-    Ok(document)
 }
 
 struct Stack<'a> {
@@ -99,12 +84,31 @@ struct Stack<'a> {
     /// The files whose includes are being read.
     open: Vec<Identity>,
     includes: usize,
+    /// Set while a project file and its includes are being read.
+    repository: Option<Repository>,
 }
 
 impl Stack<'_> {
     /// Adds the file `label`, which is `place`'s own or one that it includes, then what that includes.
     fn add(&mut self, place: &Place, label: &Path) -> Result<(), Error> {
         let location = self.snapshot.locate(label);
+        if let Some(repository) =
+            self.repository.as_ref().filter(|repository| !repository.holds(&location))
+        {
+            self.diagnostics.warn(|| format!("{}, so it is skipped", repository.excludes(label)));
+            return Ok(());
+        }
+        // The XDG specification has a program pass over a system file that its user may not read.
+        let is_denied =
+            |error: std::io::Error| error.kind() == std::io::ErrorKind::PermissionDenied;
+        if place.role == Role::System
+            && location.is_file()
+            && std::fs::File::open(&location).is_err_and(is_denied)
+        {
+            self.diagnostics
+                .warn(|| format!("{} is skipped: you may not read it", text::path(label)));
+            return Ok(());
+        }
         let metadata = location
             .metadata()
             .map_err(|error| Error::io("read", label, &read::explained(error, &location)))?;
@@ -117,13 +121,15 @@ impl Stack<'_> {
             )));
         }
         if let Some((_, file)) = self.seen.iter().find(|(seen, _)| *seen == identity) {
-            // The user's own file stays trusted even if a project file got to it first.
-            let same = self
-                .parts
-                .iter_mut()
-                .filter(|(part, _)| trust == Trust::User && Rc::ptr_eq(&part.file, file));
-            same.for_each(|(_, earlier)| *earlier = trust);
-            return Ok(());
+            // The user's own file keeps its trust and its place, even if a project file got to it first.
+            let count = self.parts.len();
+            self.parts.retain(|(part, earlier)| {
+                !(Rc::ptr_eq(&part.file, file)
+                    && (*earlier, trust) == (Trust::Project, Trust::User))
+            });
+            if self.parts.len() == count {
+                return Ok(());
+            }
         }
         let may_be_a_pipe =
             place.role == Role::Named && self.open.is_empty() && self.reads.pipes == Pipes::Read;
@@ -134,7 +140,7 @@ impl Stack<'_> {
             };
             return if is_null { Ok(()) } else { Err(irregular()) };
         }
-        let file = self.file(&identity, &location, label, metadata.is_file(), trust)?;
+        let file = self.file(&identity, &location, label, metadata.is_file())?;
         self.seen.push((identity.clone(), file.clone()));
         for warning in &file.document.warnings {
             self.diagnostics.warn(|| warning.located(label));
@@ -151,7 +157,13 @@ impl Stack<'_> {
         }
         self.open.push(identity);
         // A later include is higher than an earlier one.
-        for entry in whole.entries_of("include").collect::<Vec<_>>().into_iter().rev() {
+        for entry in whole
+            .entries_of("include")
+            .take(MOST_INCLUDES + 1)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .rev()
+        {
             self.include(place, &whole.file, entry);
         }
         self.open.pop();
@@ -164,23 +176,27 @@ impl Stack<'_> {
         location: &Path,
         label: &Path,
         regular: bool,
-        trust: Trust,
     ) -> Result<Rc<File>, Error> {
         if let Some((_, file)) = self.reads.files.iter().find(|(read, _)| read == identity) {
             return Ok(file.clone());
         }
-        // Through PHIL's `$NAME`, a project could copy any variable into a setting.
-        let blind = (trust == Trust::Project)
-            .then(|| Snapshot { vars: Vec::new(), ..self.snapshot.clone() });
-        let room =
-            MOST_KEYS - self.reads.files.iter().map(|(_, file)| file.document.len()).sum::<usize>();
-        let document = parse(
-            &read::text(location, label)?,
-            location,
-            label,
-            blind.as_ref().unwrap_or(self.snapshot),
-            room,
-        )?;
+        let too_much = || {
+            Error::file(format!(
+                "cannot read {}: the config files together are larger than the limit of {} MiB",
+                text::path(label),
+                MOST_BYTES_IN_ALL >> 20
+            ))
+        };
+        if self.reads.bytes > MOST_BYTES_IN_ALL {
+            return Err(too_much());
+        }
+        let decoded = read::text(location, label)?;
+        self.reads.bytes += decoded.text.len();
+        if self.reads.bytes > MOST_BYTES_IN_ALL {
+            return Err(too_much());
+        }
+        let mut document = self.parse(&decoded.text, location, label)?;
+        document.warnings.extend(decoded.guess());
         // `/dev/stdin` can be a regular file, but `/dev` is not its folder.
         let regular = regular
             && !["/dev/stdin", "/dev/fd", "/proc"]
@@ -195,6 +211,34 @@ impl Stack<'_> {
         });
         self.reads.files.push((identity.clone(), file.clone()));
         Ok(file)
+    }
+
+    /// Parses a file's text, in the format that its name or its content says.
+    fn parse(&self, text: &str, location: &Path, label: &Path) -> Result<Document, Error> {
+        let room =
+            MOST_KEYS - self.reads.files.iter().map(|(_, file)| file.document.len()).sum::<usize>();
+        match FileFormat::of(location) {
+            #[cfg(feature = "phil")]
+            Some(FileFormat::Phil) => {
+                // Through PHIL's `$NAME`, a project could copy any variable into a setting.
+                let blind = self
+                    .repository
+                    .as_ref()
+                    .map(|_| Snapshot { vars: Vec::new(), ..self.snapshot.clone() });
+                let may_include = |file: &Path| {
+                    self.repository.as_ref().is_none_or(|repository| repository.holds(file))
+                };
+                formats::phil::config::document(
+                    text,
+                    label,
+                    blind.as_ref().unwrap_or(self.snapshot),
+                    &may_include,
+                    room,
+                )
+            }
+            format => formats::parse(text, format, room)
+                .map_err(|error| Error::file(error.located(label))),
+        }
     }
 
     /// Adds the files that one key of `[include]` names.

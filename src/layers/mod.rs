@@ -11,6 +11,7 @@ pub(crate) mod host;
 mod load;
 mod part;
 pub(crate) mod places;
+pub(crate) mod repository;
 mod variables;
 pub(crate) mod wanted;
 

@@ -1,5 +1,6 @@
 //! The question that the merge puts to each layer, and the form of the answer.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -13,7 +14,7 @@ use crate::definition::opt::{Access, Opt, Shape};
 use crate::definition::{Program, names};
 use crate::formats::document::EntryId;
 use crate::formats::table::Declared;
-use crate::formats::{Kind, Value};
+use crate::formats::{Kind, MOST_BYTES, Value};
 use crate::{Error, Origin, Snapshot};
 
 /// The options of the commands down to `path`, and some tables.
@@ -70,8 +71,22 @@ pub(crate) enum Target {
     Table { index: usize, path: Vec<String> },
 }
 
+/// How many values the options of one line, or the tables, may receive. A value that is used costs
+/// far more than one that lies in a file.
+pub(crate) const MOST_VALUES: usize = 120_000;
+
+pub(crate) fn too_many_values(origin: &Origin) -> Error {
+    Error::value(format!(
+        "{origin}: one command's settings go past the limit of {MOST_VALUES} values or {} MiB",
+        MOST_BYTES >> 20
+    ))
+}
+
 /// One layer's answer.
 pub(crate) struct Found {
+    /// How many values all the layers have given, and the size of those for tables.
+    pub(crate) count: usize,
+    pub(crate) bytes: usize,
     pub(crate) values: Vec<(Target, Origin, Raw)>,
     /// For each option: `None` if every layer's value is wanted, else whether it has one already.
     pub(crate) settled: Vec<Option<bool>>,
@@ -107,6 +122,18 @@ impl Found {
         {
             *settled |= raw.is_set();
         }
+        let (values, bytes) = match (&target, &raw) {
+            // A table's values are all copied out of their files; an option's only if they win.
+            (Target::Table { path, .. }, Raw::Entry(file, id)) => {
+                let (values, bytes) = file.document.entry(*id).size();
+                (values + path.len() / 4, bytes + path.iter().map(String::len).sum::<usize>())
+            }
+            _ => (1, 0),
+        };
+        (self.count, self.bytes) = (self.count + values, self.bytes + bytes);
+        if self.count > MOST_VALUES || self.bytes > MOST_BYTES {
+            return Err(too_many_values(&origin));
+        }
         self.values.push((target, origin, raw));
         Ok(())
     }
@@ -118,6 +145,8 @@ pub(crate) struct Names<'a> {
     by_name: BTreeMap<String, Vec<usize>>,
     /// Some name has several words, so a table could be its prefix.
     has_prefixes: bool,
+    /// Some name starts with `no-`.
+    has_negatives: bool,
 }
 
 impl<'a> Names<'a> {
@@ -130,7 +159,13 @@ impl<'a> Names<'a> {
                 by_name.entry(text::fold(name).into_owned()).or_default().push(index);
             }
         }
-        Self { opts, has_prefixes: by_name.keys().any(|name| name.contains('-')), by_name }
+        let has_negatives = by_name.keys().any(|name| name.starts_with("no-"));
+        Self {
+            opts,
+            has_negatives,
+            has_prefixes: by_name.keys().any(|name| name.contains('-')),
+            by_name,
+        }
     }
 
     /// Whether a table called `prefix` could hold one of the settings.
@@ -149,6 +184,12 @@ impl<'a> Names<'a> {
                 .filter(move |index| self.opts[*index].reach >= depth)
         };
         let (written, name) = (name, text::fold(name));
+        // Most keys of a large file are not wanted, so those are refused before anything is made.
+        let may_be_opposite = self.has_negatives
+            || name.strip_prefix("no-").is_some_and(|positive| self.by_name.contains_key(positive));
+        if !may_be_opposite && !self.by_name.contains_key(&*name) {
+            return Vec::new();
+        }
         let has_its_case = |index: &usize, written: &str| {
             let opt = &self.opts[*index];
             !opt.exact_case
@@ -186,8 +227,12 @@ pub(super) fn names_command(part: &str, command: &Command) -> bool {
 }
 
 /// The option name that a key spells, with the tables that name no command as its prefix.
-pub(crate) fn prefixed(prefix: &[&str], key: &str) -> String {
-    prefix.iter().flat_map(|part| [*part, "-"]).chain([key]).collect()
+pub(crate) fn prefixed<'a>(prefix: &[&str], key: &'a str) -> Cow<'a, str> {
+    if prefix.is_empty() {
+        key.into()
+    } else {
+        prefix.iter().flat_map(|part| [*part, "-"]).chain([key]).collect()
+    }
 }
 
 /// Whether `name` is `prefix`, a separator and more, so that a table of that name could hold it.

@@ -47,7 +47,7 @@ impl Merged {
         }
         levels.note_requirements(&mut self.settings);
         self.wait();
-        let (mut dropped, errors) = levels.conflicts(&self.settings, None);
+        let (mut dropped, ties) = levels.conflicts(&self.settings, None);
         for (index, setting) in self.settings.iter().enumerate().filter(|_| shows_typed) {
             if !setting.typed.is_empty() && setting.has_winner_on() && !setting.opt.marks.append {
                 dropped.extend(
@@ -63,7 +63,10 @@ impl Merged {
             self.settings[index].dropped.get_or_insert(Dropped::Because(reason));
         }
         self.wait();
-        errors
+        ties.iter()
+            .flat_map(|(both, _)| both)
+            .for_each(|index| self.settings[*index].is_faulty = true);
+        ties.into_iter().map(|(_, error)| error).collect()
     }
 
     /// Has each value wait that requires an absent flag, until none is left that does.
@@ -99,6 +102,9 @@ impl Merged {
         }
     }
 }
+
+/// Two settings of one priority that conflict.
+type Tie = ([usize; 2], Error);
 
 /// The relations of each command on the path, probed when first needed.
 struct Levels<'a> {
@@ -182,7 +188,7 @@ impl Levels<'_> {
         &mut self,
         settings: &[MergedOpt],
         untyped: Option<usize>,
-    ) -> (Vec<(usize, String)>, Vec<Error>) {
+    ) -> (Vec<(usize, String)>, Vec<Tie>) {
         let is_typed = |index: usize| !settings[index].typed.is_empty() && untyped != Some(index);
         let mut kept: Vec<usize> = (0..settings.len())
             .filter(|index| is_typed(*index) && settings[*index].is_typed_on())
@@ -215,13 +221,15 @@ impl Levels<'_> {
                 continue;
             };
             let rivals_winner = settings[rival].configured().filter(|_| !is_typed(rival));
-            let (name, rival) = (&setting.opt.name, &settings[rival].opt.name);
+            let (both, name, rival) =
+                ([index, rival], &setting.opt.name, &settings[rival].opt.name);
             let origin = rivals_winner.map_or(&Origin::Argv, |winner| &winner.origin);
             if rivals_winner.is_some_and(|other| other.priority == winner.priority) {
-                errors.push(Error::value(format!(
+                let message = format!(
                     "{}: '{name}' cannot be used with '{rival}', set by {origin}",
                     winner.origin
-                )));
+                );
+                errors.push((both, Error::value(message)));
             }
             dropped.push((index, format!("it conflicts with '{rival}' from {origin}")));
         }

@@ -29,7 +29,7 @@ pub(crate) fn gather(
     };
     let table_marks: Vec<Setting> =
         wanted.tables.iter().map(|table| wanted.program.table_marks(&table.name)).collect();
-    let mut found = Found { values: Vec::new(), settled };
+    let mut found = Found { values: Vec::new(), count: 0, bytes: 0, settled };
     for (number, layer) in layers.all.iter().enumerate() {
         let settled_above = found.settled.clone();
         diagnostics.errors.extend(layer.store.find(wanted, &mut found).err());
@@ -43,7 +43,8 @@ pub(crate) fn gather(
                         continue;
                     }
                     let barred = barred(opt.access, &opt.marks, layer.trust, &raw);
-                    if barred.is_some() {
+                    // An untrusted value may yet be barred, and a lower layer's is then needed.
+                    if barred.is_some() || layer.trust == Trust::Project {
                         found.settled[index] = settled_above[index];
                     }
                     let priority = priority(depth.map_or(0, |depth| 1 + wanted.path.len() - depth));
@@ -69,13 +70,14 @@ pub(crate) fn gather(
     gathered
 }
 
-fn barred(access: Access, marks: &Setting, trust: Trust, raw: &Raw) -> Option<&'static str> {
-    match access {
+fn barred(access: Access, marks: &Setting, trust: Trust, raw: &Raw) -> Option<std::rc::Rc<str>> {
+    let reason = match access {
         Access::ArgvOnly => Some("it can only be given on the command line"),
         Access::ConfigOption if !matches!(raw, Raw::ConfigFiles(_)) => {
             Some("a config file cannot choose the config files; use [include]")
         }
         _ => (marks.trusted && trust == Trust::Project)
             .then_some("it is never read from a project file"),
-    }
+    };
+    reason.map(Into::into)
 }

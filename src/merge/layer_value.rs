@@ -22,7 +22,7 @@ pub(crate) struct LayerValue {
     /// Its key was the opposite flag's.
     pub(crate) inverted: bool,
     /// Why it is ignored.
-    pub(crate) barred: Option<&'static str>,
+    pub(crate) barred: Option<std::rc::Rc<str>>,
 }
 
 impl LayerValue {

@@ -5,6 +5,7 @@
 mod conflict;
 mod gather;
 pub(crate) mod layer_value;
+mod options;
 mod reader;
 mod shown;
 pub(crate) mod table;
@@ -15,17 +16,16 @@ mod value;
 use std::ffi::OsStr;
 
 pub(crate) use self::conflict::Dropped;
-use self::gather::gather;
 use self::layer_value::{LayerValue, Priority};
 pub(crate) use self::reader::Reader;
 pub(crate) use self::value::OptValue;
 use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::definition::Program;
-use crate::definition::opt::{self, Opt, Shape};
+use crate::definition::opt::Opt;
 use crate::definition::probe::Present;
 use crate::layers::Layers;
-use crate::layers::wanted::{Names, Raw, Wanted};
+use crate::layers::wanted::Raw;
 use crate::sniff::{Route, Typed};
 use crate::{Error, Origin, Snapshot};
 
@@ -66,6 +66,8 @@ pub(crate) struct MergedOpt {
     pub(crate) requires: Vec<Vec<usize>>,
     /// The built-in value. Only filled in for [`Purpose::Show`].
     pub(crate) built_in: Option<OptValue>,
+    /// A run would stop on what the layers say of it.
+    pub(crate) is_faulty: bool,
 }
 
 /// What the layers below the command line come to.
@@ -156,6 +158,15 @@ impl MergedOpt {
         self.own_variable().filter(|_| !self.opt.marks.from_spec && !self.opt.marks.append)
     }
 
+    /// The winner's values that a harmless parser refuses, unless what was typed hides them.
+    pub(crate) fn invalid_values(&self) -> Vec<Error> {
+        let winner = self.configured().filter(|_| self.typed.is_empty() || self.opt.marks.append);
+        let parts = winner.into_iter().flat_map(|winner| &winner.parts);
+        parts
+            .filter_map(|(given, origin)| validate::check(&self.opt, given, Some(origin)).err())
+            .collect()
+    }
+
     /// The values that are not ignored, in groups of one priority.
     pub(crate) fn groups(&self) -> impl Iterator<Item = &[LayerValue]> {
         self.layer_values
@@ -166,12 +177,14 @@ impl MergedOpt {
     fn choose(
         &self,
         snapshot: &Snapshot,
+        room: &mut options::Room,
         diagnostics: &mut Diagnostics,
     ) -> Result<Option<Winner>, Error> {
         let mut reader = Reader { opt: &self.opt, snapshot, diagnostics };
         let mut winner: Option<Winner> = None;
         for group in self.groups() {
             let Some((given, origin)) = reader.read(group)? else { continue };
+            room.take(&given, &origin)?;
             let parts = vec![(given.clone(), origin.clone())];
             match &mut winner {
                 None => {
@@ -211,161 +224,13 @@ impl MergedOpt {
     }
 }
 
-impl Layers<'_> {
-    /// For the open command at `path`, with nothing typed.
-    pub(crate) fn show(
-        &self,
-        program: &Program,
-        path: &[String],
-        diagnostics: &mut Diagnostics,
-    ) -> Merged {
-        let route = Route { path: path.to_vec(), levels: vec![Default::default(); path.len() + 1] };
-        self.merge(program, &route, &[], Purpose::Show, diagnostics)
-    }
-
-    /// `links` are all the commands of the chain that `route` is part of.
-    pub(crate) fn merge(
-        &self,
-        program: &Program,
-        route: &Route,
-        links: &[Route],
-        purpose: Purpose,
-        diagnostics: &mut Diagnostics,
-    ) -> Merged {
-        let path = &route.path;
-        let opts = opt::opts(program, path);
-        let is_typed = |opt: &Opt| {
-            route.levels[opt.home..=opt.reach]
-                .iter()
-                .flat_map(|level| &level.typed)
-                .any(|typed| typed.id == *opt.arg.get_id())
-        };
-        let settled = opts
-            .iter()
-            .map(|opt| (purpose == Purpose::Run && !opt.marks.append).then(|| is_typed(opt)))
-            .collect();
-        let wanted = Wanted {
-            program,
-            snapshot: self.snapshot,
-            path,
-            names: Names::new(&opts),
-            tables: &[],
-        };
-        let gathered = gather(self, &wanted, settled, diagnostics);
-        let mut settings: Vec<MergedOpt> = Vec::with_capacity(opts.len());
-        for (opt, layer_values) in opts.into_iter().zip(gathered.options) {
-            let (mut typed, typed_at) = typed(program, route, links, &opt, &settings);
-            let takes_values = matches!(opt.shape, Shape::Single | Shape::List);
-            let is_undone = takes_values && typed.iter().any(|typed| typed.negated);
-            typed.retain(|typed| !(takes_values && typed.negated));
-            let mut setting = MergedOpt {
-                dropped: is_undone
-                    .then(|| Dropped::Because(format!("--no-{} was typed", opt.name))),
-                typed_at: typed_at.filter(|_| !typed.is_empty()),
-                opt,
-                layer_values,
-                typed,
-                winner: None,
-                requires: Vec::new(),
-                built_in: None,
-            };
-            let opt = &setting.opt;
-            if (setting.typed.is_empty() || opt.marks.append) && !is_undone
-                || purpose == Purpose::Show
-            {
-                match setting.choose(self.snapshot, diagnostics) {
-                    Ok(winner) => setting.winner = winner,
-                    Err(error) => diagnostics.errors.push(error),
-                }
-            }
-            if takes_values
-                && setting
-                    .winner
-                    .as_ref()
-                    .is_some_and(|winner| winner.given == OptValue::Flag(false))
-            {
-                setting.dropped = Some(Dropped::Because("false leaves the option out".to_owned()));
-            }
-            let (declaring, below) = (program.command(&path[..opt.reach]), path.get(opt.reach));
-            if let Some(below) = below.filter(|_| {
-                declaring.is_args_conflicts_with_subcommands_set()
-                    && setting.own_variable().is_none()
-            }) {
-                setting.dropped =
-                    Some(Dropped::Because(format!("it cannot be used with the command '{below}'")));
-            }
-            settings.push(setting);
-        }
-        let is_ours = |setting: &MergedOpt| {
-            setting.opt.marks.from_spec
-                || setting.winner.is_some() && setting.plain_variable().is_none()
-        };
-        let is_layered = self.file_parts().next().is_some() || settings.iter().any(is_ours);
-        let mut merged = Merged { path: path.clone(), settings, is_layered };
-        diagnostics.errors.extend(merged.settle(program, purpose));
-        merged.remark(route, diagnostics);
-        if purpose == Purpose::Show {
-            merged.fill_built_ins(program);
-        }
-        merged
-    }
-}
-
-/// What was typed for `opt`, and on which level of `route` if it was typed there.
-fn typed(
-    program: &Program,
-    route: &Route,
-    links: &[Route],
-    opt: &Opt,
-    earlier: &[MergedOpt],
-) -> (Vec<Typed>, Option<usize>) {
-    let deepest = |route: &Route, reach: usize| {
-        let at = |level: usize| {
-            route.levels[level]
-                .typed
-                .iter()
-                .filter(|typed| typed.id == *opt.arg.get_id())
-                .cloned()
-                .collect::<Vec<_>>()
-        };
-        (opt.home..=reach)
-            .rev()
-            .map(|level| (at(level), Some(level)))
-            .find(|(typed, _)| !typed.is_empty())
-    };
-    let in_chain = || {
-        let shares = |link: &&Route| {
-            opt.arg.is_global_set() && link.path.get(..opt.home) == route.path.get(..opt.home)
-        };
-        links
-            .iter()
-            .rev()
-            .filter(shares)
-            .find_map(|link| {
-                deepest(link, link.path.len()).filter(|(_, level)| *level > Some(opt.home))
-            })
-            .map(|(typed, _)| typed)
-    };
-    let inherited = || {
-        let same = |parent: &&MergedOpt| {
-            parent.opt.name == opt.name
-                && parent.opt.shape == opt.shape
-                && !parent.opt.arg.is_positional()
-        };
-        let parent = earlier.iter().rfind(same).filter(|_| !opt.arg.is_positional())?;
-        program.routing(&route.path[..parent.opt.home]).inherit.then(|| parent.typed.clone())
-    };
-    deepest(route, opt.reach)
-        .unwrap_or_else(|| (in_chain().or_else(inherited).unwrap_or_default(), None))
-}
-
 impl Merged {
     /// Reports what the marks forbid or advise against.
     fn remark(&self, route: &Route, diagnostics: &mut Diagnostics) {
         for setting in &self.settings {
             let opt = &setting.opt;
             for layer_value in &setting.layer_values {
-                if let Some(reason) = layer_value.barred {
+                if let Some(reason) = &layer_value.barred {
                     diagnostics.warn(|| {
                         format!("{}: '{}' is ignored: {reason}", layer_value.origin, opt.name)
                     });
@@ -427,15 +292,8 @@ impl Merged {
     /// The configured values that harmless parsers refuse. A run leaves this to clap until clap fails.
     pub(crate) fn invalid_values(&self) -> Vec<Error> {
         let mut errors = Vec::new();
-        for setting in self
-            .settings
-            .iter()
-            .filter(|setting| setting.typed.is_empty() || setting.opt.marks.append)
-        {
-            let parts = setting.configured().into_iter().flat_map(|winner| &winner.parts);
-            errors.extend(parts.filter_map(|(given, origin)| {
-                validate::check(&setting.opt, given, Some(origin)).err()
-            }));
+        for setting in &self.settings {
+            errors.extend(setting.invalid_values());
         }
         errors
     }

@@ -12,7 +12,7 @@ use crate::base::error::Diagnostics;
 use crate::base::{secret, text};
 use crate::definition::opt::{Kind, Opt, Shape};
 use crate::definition::split_typed;
-use crate::formats::{FileFormat, Value, list, spell};
+use crate::formats::{FileFormat, MOST_ITEMS, Value, list, spell};
 use crate::layers::wanted::Raw;
 use crate::{Error, Snapshot};
 
@@ -37,9 +37,19 @@ impl Reader<'_> {
         layer_values: &[LayerValue],
     ) -> Result<Option<(OptValue, crate::Origin)>, Error> {
         let mut result: Option<(OptValue, crate::Origin)> = None;
+        let mut items = 0;
         for (index, layer_value) in layer_values.iter().enumerate() {
             let format = layer_value.raw.format();
             let Some(given) = self.one(layer_value)? else { continue };
+            // Repeated keys add up to one list.
+            items += if let OptValue::Values(occurrences) = &given {
+                occurrences.iter().map(Vec::len).sum()
+            } else {
+                0
+            };
+            if items > MOST_ITEMS {
+                return Err(self.invalid(layer_value, None, list::TOO_LONG));
+            }
             result = Some(match result {
                 None => (given, layer_value.origin.clone()),
                 Some((earlier, origin)) if self.opt.shape == Shape::List && format.is_some() => {
@@ -80,6 +90,9 @@ impl Reader<'_> {
         let (value, folder) = match &layer_value.raw {
             Raw::Entry(file, id) => {
                 let entry = file.document.entry(*id);
+                if entry.size().0 > 2 * MOST_ITEMS {
+                    return Err(self.invalid(layer_value, None, list::TOO_LONG));
+                }
                 (
                     entry.value(),
                     (opt.kind == Kind::Path).then(|| file.folder(entry, self.snapshot)).flatten(),

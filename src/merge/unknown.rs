@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::base::error::Diagnostics;
 use crate::base::{secret, text};
 use crate::definition::{Program, arguments, is_flag, is_setting, joined, name_of};
-use crate::formats::Section;
+use crate::formats::{Entry, Kind, Section};
 use crate::layers::wanted::{is_under, prefixed};
 use crate::layers::{FilePart, Layers, strip};
 use crate::{Error, Snapshot};
@@ -40,14 +40,16 @@ pub(crate) fn keys(
     for layer in layers.iter().filter(|layer| !layer.foreign) {
         let mut unknown = BTreeSet::new();
         for section in layer.sections(&|_| true) {
-            audit.section(layer, &section, &mut unknown);
+            if audit.reported <= MOST_ERRORS {
+                audit.section(layer, &section, &mut unknown);
+            }
         }
     }
     if audit.reported > MOST_ERRORS {
-        audit.diagnostics.errors.push(Error::value(format!(
-            "{} more unknown keys are not shown",
-            audit.reported - MOST_ERRORS
-        )));
+        audit.diagnostics.is_cut_short = true;
+        let more =
+            || Error::value(format!("after {MOST_ERRORS} unknown keys, no more are looked for"));
+        audit.diagnostics.errors.extend(strict.then(more));
     }
 }
 
@@ -63,6 +65,25 @@ pub(crate) fn on_path(
 }
 
 const MOST_ERRORS: usize = 1000;
+
+/// Whether an INI line is one word. The file may then hold a secret and no settings. In base 64
+/// the word ends in `=`.
+fn is_bare_line(entry: Entry<'_>) -> bool {
+    let is_padded = || {
+        entry.key().len() >= 16
+            && entry.span().len() < 2
+            && matches!(entry.value().text().as_deref(), Some("" | "="))
+            && entry.kind() != Kind::Text
+    };
+    entry.kind() == Kind::Bare || is_padded()
+}
+
+fn unknown_line(layer: &FilePart, entry: Entry<'_>) -> String {
+    format!(
+        "{}: unknown key; the line is not shown, since it may be a secret",
+        layer.file.origin(entry)
+    )
+}
 
 /// The names that one command's section may hold. A key there also reaches the commands below, but
 /// those are looked at only when a key is not found otherwise.
@@ -124,6 +145,13 @@ impl Audit<'_> {
             }
             if !holds_table && !self.search(&path, is_prefix) {
                 let name = &parts[..=path.len()];
+                if let Some(line) = table
+                    .values()
+                    .next()
+                    .filter(|first| table.opens_at().is_none() && is_bare_line(*first))
+                {
+                    return self.report(&path, |_| unknown_line(layer, line));
+                }
                 // Below a command that cannot be looked at, a table may be a prefix. One slip from a command's name, it is not.
                 let is_slip = |known: &Known| {
                     known
@@ -152,6 +180,9 @@ impl Audit<'_> {
             }
         }
         for entry in table.values() {
+            if self.reported > MOST_ERRORS {
+                return;
+            }
             let name = text::fold(&prefixed(prefix, entry.key())).into_owned();
             let is_table = || {
                 self.program
@@ -167,6 +198,12 @@ impl Audit<'_> {
                 continue;
             }
             self.report(&path, |known| {
+                let is_near = |key: &String| {
+                    name.len() < 64 && strsim::osa_distance(key, &name) <= key.len().min(8) / 3
+                };
+                if is_bare_line(entry) && !known.keys.iter().any(is_near) {
+                    return unknown_line(layer, entry);
+                }
                 // In `token abc=`, the `=` is missing and the rest of the key is the secret.
                 let shown = entry
                     .key()
@@ -197,10 +234,10 @@ impl Audit<'_> {
 
     fn report(&mut self, path: &[String], message: impl FnOnce(&Known) -> String) {
         let Some(known) = self.known.get(&path.join(".")) else { return };
+        self.reported += 1;
         if !self.strict {
             return self.diagnostics.warn(|| message(known));
         }
-        self.reported += 1;
         if self.reported <= MOST_ERRORS {
             self.diagnostics.errors.push(Error::value(message(known)));
         }

@@ -15,19 +15,22 @@ use crate::{Error, Origin};
 const ID: &str = "value";
 
 /// clap runs a value parser only inside a command, so this makes one with nothing else in it.
-fn parse(opt: &Opt, value: &OsStr) -> Result<ArgMatches, clap::Error> {
+fn parser_of(opt: &Opt) -> impl FnMut(&OsStr) -> Result<ArgMatches, clap::Error> {
     let arg = Arg::new(ID)
         .long(ID)
         .value_parser(opt.arg.get_value_parser().clone())
         .ignore_case(opt.arg.is_ignore_case_set());
-    let mut word = OsString::from(format!("--{ID}="));
-    word.push(value);
-    probe::blank().arg(arg).try_get_matches_from(vec![word])
+    let mut command = probe::blank().arg(arg);
+    move |value| {
+        let mut word = OsString::from(format!("--{ID}="));
+        word.push(value);
+        command.try_get_matches_from_mut(vec![word])
+    }
 }
 
 /// What a parser that makes a `bool` makes of `value`.
 pub(super) fn parse_bool(opt: &Opt, value: &OsStr) -> Option<bool> {
-    parse(opt, value).ok()?.try_get_one(ID).ok()?.copied()
+    parser_of(opt)(value).ok()?.try_get_one(ID).ok()?.copied()
 }
 
 /// Checks each value, if the parser is harmless. `origin` is left out for one that is not saved anywhere yet.
@@ -36,14 +39,14 @@ pub(crate) fn check(opt: &Opt, given: &OptValue, origin: Option<&Origin>) -> Res
     if !opt.has_harmless_parser() {
         return Ok(());
     }
-    let choices = opt.arg.get_possible_values();
+    let (choices, mut parse) = (opt.arg.get_possible_values(), parser_of(opt));
     let is_choice = |value: &OsString| {
         value
             .to_str()
             .is_some_and(|value| choices.iter().any(|choice| choice.matches(value, false)))
     };
     for value in occurrences.iter().flatten().filter(|value| !is_choice(value)) {
-        parse(opt, value).map_err(|error| refused(opt, value, origin, &error))?;
+        parse(value).map_err(|error| refused(opt, value, origin, &error))?;
     }
     Ok(())
 }

@@ -43,7 +43,7 @@ fn toml_keeps_its_layout() {
         (
             "[open]\ngoods = [\n 'a', # x\n] # y\n",
             "set open.goods b 'c,d'",
-            "[open]\ngoods = [\"b\", \"c,d\"] # y\n",
+            "[open]\ngoods = [\n \"b\",\n \"c,d\",\n # x\n] # y\n",
         ),
         ("[open]\nno-lights = true\n", "set open.lights on", "[open]\nlights = true\n"),
         ("[open]\ntills = 'many'\n", "set open.tills 2", "[open]\ntills = 2\n"),

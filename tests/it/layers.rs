@@ -232,9 +232,7 @@ fn marks_warn() {
 fn a_broken_file_blocks_only_a_run() {
     let sandbox = Sandbox::with("[open\n");
     sandbox.refuses("open", &["shop.conf:1"]);
-    for (line, shows) in
-        [("open --help", "--tills"), ("config list", "open.tills"), ("config get open.tills", "2")]
-    {
+    for (line, shows) in [("open --help", "--tills"), ("config list", "open.tills")] {
         assert_has(&sandbox.answer(line), &[shows]);
         assert_has(&sandbox.warnings(line), &["shop.conf:1"]);
     }

@@ -91,3 +91,51 @@ fn warnings_and_quoted_values_are_capped() {
     let sandbox = Sandbox::with(format!("tills = {}", "x".repeat(1 << 20)));
     assert!(sandbox.try_parse(&sandbox.snapshot("open")).unwrap_err().to_string().len() < 400);
 }
+
+#[test]
+fn what_is_below_the_limits_is_read_and_the_rest_refused_by_name() {
+    let numbered =
+        |count: usize, line: fn(usize) -> String| (0..count).map(line).collect::<String>();
+    let sandbox = Sandbox::new();
+    for (name, text, refusal) in [
+        (
+            "f.toml",
+            format!("goods = [{}]", numbered(90_000, |n| format!("'dir/file{n}.txt',\n"))),
+            None,
+        ),
+        ("f.toml", format!("goods = [{}]", "1,".repeat(100_001)), Some("limit of 100000 items")),
+        ("f.ini", format!("goods = {}", "a,".repeat(2_000_000)), Some("limit of 100000 items")),
+        ("f.ini", "goods = a\n".repeat(130_000), Some("limit of 120000 values")),
+        ("f.ini", "a\n".repeat(1_000_001), Some("limit of 1000000 keys")),
+        (
+            "f.toml",
+            numbered(17_000, |n| format!("k{n}{} = 1\n", ".a".repeat(60))),
+            Some("limit of 1000000 keys"),
+        ),
+        ("f.ini", format!("[alias]\n{}", numbered(60_000, |n| format!("a{n} = open\n"))), None),
+        ("f.phil", "a=1;".repeat(200_000), Some("limit of 200000 names")),
+    ] {
+        sandbox.write(name, text);
+        let shop = |line: &str| {
+            sandbox.sh(&format!("export SHOP_CONFIG={name}; {CAPPED} run $SPEC {line}"))
+        };
+        match refusal {
+            Some(refusal) => shop("open").fails(&[refusal]),
+            None => assert_has(&shop("open").ok(), &["goods"]),
+        }
+        assert_has(&shop("-h").ok(), &["Usage:"]);
+        assert_has(
+            &shop("--underlay-complete 1 shell=fish 'before=shop open --t'").ok(),
+            &["--tills"],
+        );
+    }
+}
+
+#[test]
+fn all_files_together() {
+    let sandbox = Sandbox::with("[include]\npath = 1.ini, 2.ini, 3.ini, 4.ini, 5.ini");
+    for number in 1..=5 {
+        sandbox.write(&format!("{number}.ini"), format!("# {}\n", "x".repeat(15 << 20)));
+    }
+    sandbox.sh(&format!("{CAPPED} run $SPEC open")).fails(&["limit of 64 MiB"]);
+}

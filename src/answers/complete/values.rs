@@ -75,7 +75,12 @@ fn put_effective_first(found: &mut Vec<Candidate>, setting: &MergedOpt, index: u
         return;
     }
     let positional = opt.arg.get_num_args().is_some_and(|range| range.min_values() > 1);
-    let words = given.words().into_iter().enumerate().filter(|(at, _)| !positional || *at == index);
+    let words = given
+        .words()
+        .into_iter()
+        .take(200)
+        .enumerate()
+        .filter(|(at, _)| !positional || *at == index);
     let label = if origin == Origin::Default {
         "default".to_owned()
     } else {

@@ -101,7 +101,7 @@ impl Config<'_> {
             .winner
             .as_ref()
             .is_some_and(|winner| winner.parts.iter().any(|(_, part)| part == origin));
-        let note = match (&read, group[0].barred, &setting.dropped) {
+        let note = match (&read, &group[0].barred, &setting.dropped) {
             (_, Some(reason), _) => format!("ignored: {reason}"),
             (Err(_), ..) => "invalid".to_owned(),
             (Ok(None), ..) => "empty, so not set".to_owned(),

@@ -2,22 +2,31 @@
 
 use super::Config;
 use crate::Error;
-use crate::merge::{MergedOpt, OptValue};
+use crate::merge::{MergedOpt, OptValue, unknown};
 
 impl Config<'_> {
-    /// One line for each value, and nothing for a setting that has none.
+    /// One line for each value, and nothing for a setting that has none. A script will use what is
+    /// printed, so where a run would stop, so does this.
     pub(super) fn get(&mut self, name: &str) -> Result<Vec<u8>, Error> {
+        if self.program.strict {
+            unknown::on_path(self.program, self.layers, &[], self.diagnostics);
+        }
+        self.diagnostics.stop_on_errors()?;
         if let Some(key) = self.table_key(name) {
             return key.get().map(String::into_bytes);
         }
         let key = self.key(name)?;
-        let mut values: Vec<_> = key
-            .targets
-            .iter()
-            .map(|(path, opt)| {
-                self.show(path).setting(opt.arg.get_id()).and_then(MergedOpt::effective)
-            })
-            .collect();
+        let mut values = Vec::new();
+        for (path, opt) in &key.targets {
+            let merged = self.show(path);
+            let setting = merged.setting(opt.arg.get_id());
+            if setting
+                .is_some_and(|setting| setting.is_faulty || !setting.invalid_values().is_empty())
+            {
+                self.diagnostics.stop_on_errors()?;
+            }
+            values.push(setting.and_then(MergedOpt::effective));
+        }
         values.dedup();
         let [value] = &values[..] else {
             let keys: Vec<String> = key.targets.iter().map(|(path, opt)| opt.key(path)).collect();

@@ -28,6 +28,7 @@ use crate::base::text;
 use crate::definition::Program;
 use crate::definition::opt::Access;
 use crate::layers::places::{self, Place, Role};
+use crate::layers::repository::Repository;
 use crate::layers::{Layers, Loader, Pipes};
 use crate::merge::{Merged, MergedOpt};
 use crate::parse;
@@ -124,7 +125,16 @@ impl<'a> Config<'a> {
                 text::path(&a.path),
                 text::path(&b.path)
             ))),
-            ([first, ..], _) => Ok(first.clone()),
+            ([first, ..], _) => {
+                let repository = (role == Role::Project).then(|| Repository::of(&first.path));
+                match repository.filter(|repository| !repository.holds(&first.path)) {
+                    Some(repository) => Err(Error::file(format!(
+                        "{}, so nothing was changed",
+                        repository.excludes(&first.path)
+                    ))),
+                    None => Ok(first.clone()),
+                }
+            }
             ([], Role::Project) if self.program.project_file.is_none() => {
                 Err(Error::usage("this program reads no project file"))
             }

@@ -8,7 +8,7 @@ use clap::{ArgMatches, Command};
 use super::key::Key;
 use super::{Config, value};
 use crate::Error;
-use crate::base::text;
+use crate::base::{secret, text};
 use crate::definition::opt::{Access, Kind, Opt, Shape};
 use crate::definition::split_typed;
 use crate::formats::Value;
@@ -46,6 +46,9 @@ impl Config<'_> {
             editor.set(&section, &key.opt().name, &values[0], is_it).map(Some)
         })?;
         self.report(&key, &place, true);
+        if words.iter().any(|word| secret::hides(word, key.opt().marks.secret)) {
+            self.warn_of_shared_secret(&key.opt().name, &place);
+        }
         for note in unchecked {
             self.diagnostics.warn(|| note);
         }

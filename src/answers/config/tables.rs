@@ -2,7 +2,7 @@
 
 use super::Config;
 use crate::Error;
-use crate::base::text;
+use crate::base::{secret, text};
 use crate::formats::{Value, list, spell};
 use crate::layers::places::{Place, Role};
 use crate::layers::{Reserved, strip};
@@ -50,7 +50,13 @@ impl TableKey {
     }
 
     pub(super) fn get(&self) -> Result<String, Error> {
-        Ok(self.leaf()?.iter().flat_map(Leaf::words).map(|word| word + "\n").collect())
+        let leaf = self.leaf()?;
+        if let Some(Leaf { origin, value, .. }) = &leaf
+            && let Some(refusal) = self.table.refusal(&self.path, value)
+        {
+            return Err(Error::value(format!("{origin}: {}", refusal.message())));
+        }
+        Ok(leaf.iter().flat_map(Leaf::words).map(|word| word + "\n").collect())
     }
 
     pub(super) fn explain(&self) -> Result<String, Error> {
@@ -112,7 +118,16 @@ impl Config<'_> {
             editor.set(&section, &name[0], &value, is_it).map(Some)
         })?;
         self.report_table(key, place, true);
+        if self.table_is_secret(key) || texts.iter().any(|text| secret::hides(text.as_ref(), false))
+        {
+            self.warn_of_shared_secret(&key.name(), place);
+        }
         Ok(format!("Set {} in {}\n", key.name(), text::path(&place.path)))
+    }
+
+    fn table_is_secret(&self, key: &TableKey) -> bool {
+        self.program.table_marks(&key.table.name).secret
+            || secret::is_secret_name(&key.path.join("."))
     }
 
     pub(super) fn unset_in_table(&mut self, key: &TableKey, place: &Place) -> Result<bool, Error> {

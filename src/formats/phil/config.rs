@@ -13,11 +13,22 @@ pub(crate) fn document(
     text: &str,
     label: &Path,
     snapshot: &Snapshot,
+    may_include: &dyn Fn(&Path) -> bool,
     room: usize,
 ) -> Result<Document, Error> {
-    let objects = Expander::new(snapshot, true).text(text, &Place::File(label.into(), 1))?;
+    let mut expander = Expander::for_config(snapshot, may_include);
+    let objects = expander.text(text, &Place::File(label.into(), 1))?;
     let mut document = Document::new(FileFormat::Phil, room);
     add(&mut document, TOP, objects, label)?;
+    for (line, skipped) in expander.skipped {
+        document.warn(
+            line,
+            format!(
+                "{} leads outside the project, so it is skipped",
+                crate::base::text::path(&skipped)
+            ),
+        );
+    }
     Ok(document.finished())
 }
 

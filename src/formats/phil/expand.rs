@@ -23,6 +23,13 @@ pub(crate) struct Expander<'a> {
     open: Vec<Identity>,
     includes: usize,
     substituted: usize,
+    /// How many more names and words may be read.
+    room: usize,
+    /// The size of the included files, and of the dotted names of definitions.
+    included: usize,
+    may_include: &'a dyn Fn(&Path) -> bool,
+    /// The includes that `may_include` refused, each with its line.
+    pub(crate) skipped: Vec<(usize, std::path::PathBuf)>,
 }
 
 impl<'a> Expander<'a> {
@@ -36,7 +43,29 @@ impl<'a> Expander<'a> {
             open: Vec::new(),
             includes: 0,
             substituted: 0,
+            room: usize::MAX,
+            included: 0,
+            may_include: &|_| true,
+            skipped: Vec::new(),
         }
+    }
+
+    pub(crate) fn for_config(
+        snapshot: &'a Snapshot,
+        may_include: &'a dyn Fn(&Path) -> bool,
+    ) -> Self {
+        Self { room: syntax::MOST_CONFIG_WORDS, may_include, ..Self::new(snapshot, true) }
+    }
+
+    fn count(&mut self, bytes: usize, place: &Place) -> Result<(), Error> {
+        self.included += bytes;
+        if self.included > 2 * MOST_BYTES {
+            return Err(place.error(format!(
+                "the names and included files go past the limit of {} MiB",
+                MOST_BYTES >> 19
+            )));
+        }
+        Ok(())
     }
 
     pub(crate) fn file(&mut self, label: &Path) -> Result<Vec<Object>, Error> {
@@ -48,7 +77,7 @@ impl<'a> Expander<'a> {
     pub(crate) fn text(&mut self, text: &str, place: &Place) -> Result<Vec<Object>, Error> {
         let identity = if let Place::File(label, _) = place { self.identity(label) } else { None };
         self.open.extend(identity);
-        let objects = syntax::parse(text, place, 0)?;
+        let objects = syntax::parse(text, place, 0, &mut self.room)?;
         // Most sources need no table of their definitions.
         if !(self.substitutes && text.contains('$') || has_include(&objects)) {
             return Ok(objects);
@@ -75,6 +104,7 @@ impl<'a> Expander<'a> {
                     self.scopes.push((object.name.clone(), BTreeMap::new()));
                     let inner = self.objects(inner)?;
                     let (name, closed) = self.scopes.pop().unwrap_or_default();
+                    self.count(name.len() * closed.len(), &object.place)?;
                     closed
                         .into_iter()
                         .for_each(|(path, index)| self.define(format!("{name}.{path}"), index));
@@ -128,7 +158,10 @@ impl<'a> Expander<'a> {
         let folder = if let Place::File(label, _) = place { label.parent() } else { None };
         let label = folder.unwrap_or(Path::new("")).join(name);
         self.includes += 1;
-        if self.includes > MOST_INCLUDES {
+        if !(self.may_include)(&self.snapshot.locate(&label)) && self.includes <= MOST_INCLUDES {
+            self.skipped.push((place.origin().line().unwrap_or(1), label));
+            return Ok(Vec::new());
+        } else if self.includes > MOST_INCLUDES {
             return Err(
                 place.error(format!("more than the limit of {MOST_INCLUDES} files are included"))
             );
@@ -144,11 +177,13 @@ impl<'a> Expander<'a> {
         }
         let decoded = read::text(&self.snapshot.locate(&label), &label)
             .map_err(|error| place.error(error.message()))?;
+        self.count(decoded.text.len(), place)?;
         self.warnings.extend(decoded.guess().map(|line_error| line_error.located(&label)));
         let objects = syntax::parse(
             &decoded.text,
             &Place::File(label.as_path().into(), 1),
             self.scopes.len() - 1,
+            &mut self.room,
         )?;
         let outer = self.open.len();
         self.open.extend(self.identity(&label));

@@ -94,8 +94,14 @@ impl Object {
 }
 
 /// Disabled statements must parse, and are then left out. `depth` is that of the scope the text goes into.
-pub(crate) fn parse(text: &str, place: &Place, depth: usize) -> Result<Vec<Object>, Error> {
-    let mut parser = Parser { cursor: Cursor { rest: text, line: 1 }, place };
+/// `room` is how many more names and words may be read.
+pub(crate) fn parse(
+    text: &str,
+    place: &Place,
+    depth: usize,
+    room: &mut usize,
+) -> Result<Vec<Object>, Error> {
+    let mut parser = Parser { cursor: Cursor { rest: text, line: 1 }, place, room };
     let kind = if *place == Place::Argv { crate::ErrorKind::Usage } else { crate::ErrorKind::File };
     parser
         .objects(depth, None)
@@ -112,7 +118,11 @@ pub(crate) fn is_name(name: &str) -> bool {
 struct Parser<'a> {
     cursor: Cursor<'a>,
     place: &'a Place,
+    room: &'a mut usize,
 }
+
+/// PHIL's tree takes some hundreds of bytes for each name and word, so a config file has a lower limit in it.
+pub(crate) const MOST_CONFIG_WORDS: usize = 200_000;
 
 impl<'a> Parser<'a> {
     /// `opened` is the line of the `{` that is still to be closed.
@@ -130,6 +140,16 @@ impl<'a> Parser<'a> {
             let object = self.object(depth)?;
             objects.extend((!disabled).then_some(object));
         }
+    }
+
+    fn count(&mut self, words: usize) -> Result<(), LineError> {
+        let too_many = || {
+            self.cursor.line_error(&format!(
+                "a PHIL config file goes past the limit of {MOST_CONFIG_WORDS} names and words"
+            ))
+        };
+        *self.room = self.room.checked_sub(words).ok_or_else(too_many)?;
+        Ok(())
     }
 
     fn name(&mut self) -> &'a str {
@@ -150,12 +170,9 @@ impl<'a> Parser<'a> {
             return Err(self.cursor.line_error(cause));
         }
         if name == "include" {
-            return Ok(Object::dotted(
-                name,
-                place,
-                Vec::new(),
-                Body::Include(self.cursor.value()?),
-            ));
+            let words = self.cursor.value()?;
+            self.count(1 + words.len())?;
+            return Ok(Object::dotted(name, place, Vec::new(), Body::Include(words)));
         } else if name.split('.').any(|part| {
             part == "include" || part.len() > 4 && part.starts_with("__") && part.ends_with("__")
         }) {
@@ -167,6 +184,7 @@ impl<'a> Parser<'a> {
         if depth > MOST_LEVELS + usize::from(is_definition) {
             return Err(LineError::too_deep(line));
         }
+        self.count(name.split('.').count())?;
         if is_definition {
             let words = self.assigned()?;
             return Ok(Object::dotted(
@@ -195,6 +213,7 @@ impl<'a> Parser<'a> {
             "expected = and a value; write None for no value, or \"\" for empty text",
         );
         let words = if self.cursor.eat("=") { self.cursor.value()? } else { Vec::new() };
+        self.count(words.len())?;
         if words.is_empty() { Err(LineError::new(line, missing)) } else { Ok(words) }
     }
 

@@ -145,6 +145,9 @@ impl<'a> Cursor<'a> {
                 }
             }
             *self = ahead;
+            if words.len() > crate::formats::MOST_ITEMS {
+                return Err(self.line_error(crate::formats::list::TOO_LONG));
+            }
         }
     }
 

@@ -74,10 +74,25 @@ impl Table {
             names: Names::new(&[]),
             tables: &program.tables,
         };
+        let gathered = gather(layers, &wanted, Vec::new(), diagnostics).tables;
         let one = |(Declared { name, judge }, mut values): (
             &Declared,
             Vec<(Vec<String>, LayerValue)>,
         )| {
+            let mut barred: Vec<&LayerValue> = values
+                .iter()
+                .map(|(_, value)| value)
+                .filter(|value| value.barred.is_some())
+                .collect();
+            barred.dedup_by_key(|value| value.priority);
+            for LayerValue { origin, barred, .. } in barred {
+                diagnostics.warn(|| {
+                    format!(
+                        "{origin}: '{name}' is ignored: {}",
+                        barred.as_deref().unwrap_or_default()
+                    )
+                });
+            }
             values.retain(|(_, value)| value.barred.is_none());
             let by_layer =
                 values.chunk_by(|(_, a), (_, b)| a.priority == b.priority).rev().flatten();
@@ -91,12 +106,7 @@ impl Table {
                 keys,
             }
         };
-        program
-            .tables
-            .iter()
-            .zip(gather(layers, &wanted, Vec::new(), diagnostics).tables)
-            .map(one)
-            .collect()
+        program.tables.iter().zip(gathered).map(one).collect()
     }
 
     pub(crate) fn read<T: DeserializeOwned>(&self) -> Result<T, Error> {

@@ -205,7 +205,7 @@ impl Loader {
         {
             return Err(refused(&format!(
                 "'{}' is not a local file, and nothing is fetched",
-                text::brief(&crate::base::secret::mask_urls(href))
+                text::brief(&crate::base::secret::masked(href))
             )));
         } else if element.attribute("parse").is_some_and(|parse| parse != "xml")
             || matches!(pointer, Some(None))

@@ -1,0 +1,279 @@
+//! From the layers' values to a winner for each option.
+
+use super::gather::gather;
+use super::layer_value::LayerValue;
+use super::{Dropped, Merged, MergedOpt, OptValue, Purpose};
+use crate::base::error::Diagnostics;
+use crate::definition::Program;
+use crate::definition::opt::{self, Opt, Shape};
+use crate::layers::wanted::{MOST_VALUES, Names, Wanted, too_many_values};
+use crate::layers::{Layers, Trust};
+use crate::sniff::{Route, Typed};
+
+impl Layers<'_> {
+    /// For the open command at `path`, with nothing typed.
+    pub(crate) fn show(
+        &self,
+        program: &Program,
+        path: &[String],
+        diagnostics: &mut Diagnostics,
+    ) -> Merged {
+        let route = Route { path: path.to_vec(), levels: vec![Default::default(); path.len() + 1] };
+        self.merge(program, &route, &[], Purpose::Show, diagnostics)
+    }
+
+    /// `links` are all the commands of the chain that `route` is part of.
+    pub(crate) fn merge(
+        &self,
+        program: &Program,
+        route: &Route,
+        links: &[Route],
+        purpose: Purpose,
+        diagnostics: &mut Diagnostics,
+    ) -> Merged {
+        let opts = opt::opts(program, &route.path);
+        let is_typed = |opt: &Opt| {
+            let mut typed =
+                route.levels[opt.home..=opt.reach].iter().flat_map(|level| &level.typed);
+            typed.any(|typed| typed.id == *opt.arg.get_id())
+        };
+        let settled = opts
+            .iter()
+            .map(|opt| (purpose == Purpose::Run && !opt.marks.append).then(|| is_typed(opt)))
+            .collect();
+        let wanted = Wanted {
+            program,
+            snapshot: self.snapshot,
+            path: &route.path,
+            names: Names::new(&opts),
+            tables: &[],
+        };
+        let errors_before = diagnostics.errors.len();
+        let mut values = gather(self, &wanted, settled, diagnostics).options;
+        let lacks_a_layer = diagnostics.errors.len() > errors_before;
+
+        let merger = Merger { program, layers: self, route, links };
+        merger.protect_trusted(&opts, &mut values);
+        let mut merged = merger.choose(opts, values, purpose, diagnostics);
+        merged.settings.iter_mut().for_each(|setting| setting.is_faulty |= lacks_a_layer);
+        merged.remark(route, diagnostics);
+        if purpose == Purpose::Show {
+            merged.fill_built_ins(program);
+        }
+        merged
+    }
+}
+
+struct Merger<'a> {
+    program: &'a Program,
+    layers: &'a Layers<'a>,
+    route: &'a Route,
+    links: &'a [Route],
+}
+
+impl Merger<'_> {
+    /// Bars each untrusted value that would change a trusted option, whichever way: by a conflict,
+    /// a requirement, a conditional default, or a chain of those. It compares outcomes, so no kind of
+    /// relation can be forgotten.
+    fn protect_trusted(&self, opts: &[Opt], values: &mut [Vec<LayerValue>]) {
+        let is_untrusted = |value: &LayerValue| {
+            value.barred.is_none() && self.layers.all[value.priority.layer].trust == Trust::Project
+        };
+        let suspects: Vec<usize> =
+            (0..opts.len()).filter(|index| values[*index].iter().any(is_untrusted)).collect();
+        if suspects.is_empty() || !opts.iter().any(|opt| opt.marks.trusted) {
+            return;
+        }
+        let outcome = |values: &[Vec<LayerValue>], admitted: &[usize]| {
+            let mut values = values.to_vec();
+            for index in suspects.iter().filter(|index| !admitted.contains(index)) {
+                values[*index].retain(|value| !is_untrusted(value));
+            }
+            let mut merged =
+                self.choose(opts.to_vec(), values, Purpose::Run, &mut Diagnostics::default());
+            merged.fill_built_ins(self.program);
+            let trusted = merged.settings.into_iter().filter(|setting| setting.opt.marks.trusted);
+            trusted
+                .map(|setting| (setting.effective(), setting.origin(), setting.opt.name))
+                .collect::<Vec<_>>()
+        };
+        let without = outcome(values, &[]);
+        if outcome(values, &suspects) == without {
+            return;
+        }
+        let mut admitted = Vec::new();
+        for &index in &suspects {
+            admitted.push(index);
+            if let Some(((.., name), _)) =
+                outcome(values, &admitted).iter().zip(&without).find(|(now, before)| now != before)
+            {
+                admitted.pop();
+                let reason: std::rc::Rc<str> = format!(
+                    "it is from a project file, and would change the trusted setting '{name}'"
+                )
+                .into();
+                values[index]
+                    .iter_mut()
+                    .filter(|value| is_untrusted(value))
+                    .for_each(|value| value.barred = Some(reason.clone()));
+            }
+        }
+    }
+
+    fn choose(
+        &self,
+        opts: Vec<Opt>,
+        values: Vec<Vec<LayerValue>>,
+        purpose: Purpose,
+        diagnostics: &mut Diagnostics,
+    ) -> Merged {
+        let mut settings: Vec<MergedOpt> = Vec::with_capacity(opts.len());
+        let mut room = Room::default();
+        for (opt, layer_values) in opts.into_iter().zip(values) {
+            let mut setting = self.as_typed(opt, layer_values, &settings);
+            let needs_winner =
+                setting.dropped.is_none() && (setting.typed.is_empty() || setting.opt.marks.append);
+            if needs_winner || purpose == Purpose::Show {
+                match setting.choose(self.layers.snapshot, &mut room, diagnostics) {
+                    Ok(winner) => setting.winner = winner,
+                    Err(error) => {
+                        setting.is_faulty = true;
+                        diagnostics.errors.push(error);
+                    }
+                }
+            }
+            setting.dropped =
+                self.reason_to_drop(&setting).map(Dropped::Because).or(setting.dropped);
+            settings.push(setting);
+        }
+        let is_ours = |setting: &MergedOpt| {
+            setting.opt.marks.from_spec
+                || setting.winner.is_some() && setting.plain_variable().is_none()
+        };
+        let is_layered = self.layers.file_parts().next().is_some() || settings.iter().any(is_ours);
+        let mut merged = Merged { path: self.route.path.clone(), settings, is_layered };
+        diagnostics.errors.extend(merged.settle(self.program, purpose));
+        merged
+    }
+
+    /// The option with what was typed for it, and no winner yet.
+    fn as_typed(
+        &self,
+        opt: Opt,
+        layer_values: Vec<LayerValue>,
+        earlier: &[MergedOpt],
+    ) -> MergedOpt {
+        let (mut typed, typed_at) = typed(self.program, self.route, self.links, &opt, earlier);
+        let undoes = |typed: &Typed| typed.negated && takes_values(&opt);
+        let dropped = typed
+            .iter()
+            .any(undoes)
+            .then(|| Dropped::Because(format!("--no-{} was typed", opt.name)));
+        typed.retain(|typed| !undoes(typed));
+        let typed_at = typed_at.filter(|_| !typed.is_empty());
+        MergedOpt {
+            opt,
+            layer_values,
+            typed,
+            typed_at,
+            dropped,
+            winner: None,
+            requires: Vec::new(),
+            built_in: None,
+            is_faulty: false,
+        }
+    }
+
+    /// Why the winner is of no use, whatever the other options hold.
+    fn reason_to_drop(&self, setting: &MergedOpt) -> Option<String> {
+        let (opt, path) = (&setting.opt, &self.route.path);
+        let forbids_options = || {
+            self.program.command(&path[..opt.reach]).is_args_conflicts_with_subcommands_set()
+                && setting.own_variable().is_none()
+        };
+        match path.get(opt.reach) {
+            Some(below) if forbids_options() => {
+                Some(format!("it cannot be used with the command '{below}'"))
+            }
+            _ => (takes_values(opt) && setting.winner.as_ref()?.given == OptValue::Flag(false))
+                .then(|| "false leaves the option out".to_owned()),
+        }
+    }
+}
+
+fn takes_values(opt: &Opt) -> bool {
+    matches!(opt.shape, Shape::Single | Shape::List)
+}
+
+/// How much the options of one line have received. clap keeps some hundreds of bytes for each value.
+#[derive(Default)]
+pub(super) struct Room {
+    values: usize,
+    bytes: usize,
+}
+
+impl Room {
+    pub(super) fn take(
+        &mut self,
+        value: &OptValue,
+        origin: &crate::Origin,
+    ) -> Result<(), crate::Error> {
+        if let OptValue::Values(occurrences) = value {
+            self.values += occurrences.iter().map(Vec::len).sum::<usize>();
+            self.bytes += occurrences.iter().flatten().map(|word| word.len()).sum::<usize>();
+        }
+        if self.values > MOST_VALUES || self.bytes > crate::formats::MOST_BYTES {
+            Err(too_many_values(origin))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// What was typed for `opt`, and on which level of `route` if it was typed there.
+fn typed(
+    program: &Program,
+    route: &Route,
+    links: &[Route],
+    opt: &Opt,
+    earlier: &[MergedOpt],
+) -> (Vec<Typed>, Option<usize>) {
+    let deepest = |route: &Route, reach: usize| {
+        let at = |level: usize| {
+            route.levels[level]
+                .typed
+                .iter()
+                .filter(|typed| typed.id == *opt.arg.get_id())
+                .cloned()
+                .collect::<Vec<_>>()
+        };
+        (opt.home..=reach)
+            .rev()
+            .map(|level| (at(level), Some(level)))
+            .find(|(typed, _)| !typed.is_empty())
+    };
+    let in_chain = || {
+        let shares = |link: &&Route| {
+            opt.arg.is_global_set() && link.path.get(..opt.home) == route.path.get(..opt.home)
+        };
+        links
+            .iter()
+            .rev()
+            .filter(shares)
+            .find_map(|link| {
+                deepest(link, link.path.len()).filter(|(_, level)| *level > Some(opt.home))
+            })
+            .map(|(typed, _)| typed)
+    };
+    let inherited = || {
+        let same = |parent: &&MergedOpt| {
+            parent.opt.name == opt.name
+                && parent.opt.shape == opt.shape
+                && !parent.opt.arg.is_positional()
+        };
+        let parent = earlier.iter().rfind(same).filter(|_| !opt.arg.is_positional())?;
+        program.routing(&route.path[..parent.opt.home]).inherit.then(|| parent.typed.clone())
+    };
+    deepest(route, opt.reach)
+        .unwrap_or_else(|| (in_chain().or_else(inherited).unwrap_or_default(), None))
+}
