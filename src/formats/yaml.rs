@@ -1,0 +1,342 @@
+//! YAML 1.2, from `granit_parser`'s events. A scalar keeps its text, and the option decides its type.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use granit_parser::{Event, Parser, ScalarStyle, Span, Tag};
+
+use super::document::{Document, EntryId, Kind, Position, TOP};
+use super::index::KeyIndex;
+use super::{FileFormat, LineError, MOST_LEVELS};
+use crate::base::text;
+
+pub(super) fn parse(text: &str, room: usize) -> Result<Document, LineError> {
+    let options = granit_parser::options! { strict_indentation: true };
+    let mut reader = Reader {
+        text,
+        events: Parser::new_from_str_with_options(text, options),
+        document: Document::new(FileFormat::Yaml, room),
+        index: KeyIndex::default(),
+        anchors: BTreeMap::new(),
+        open: Vec::new(),
+        end: 0,
+    };
+    let mut has_content = false;
+    loop {
+        match reader.next()? {
+            (Event::StreamEnd { .. }, _) => return Ok(reader.document),
+            (Event::MappingStart { anchor_id, .. }, span) if !has_content => {
+                reader.anchors.insert(anchor_id, Anchor::Entry(TOP));
+                reader.mapping(TOP)?;
+                reader.document.place(
+                    TOP,
+                    &Position { line: 1, key_at: 0, span: range(span).start..reader.end },
+                );
+                has_content = true;
+            }
+            (Event::Scalar { value, style: ScalarStyle::Plain { .. }, .. }, _)
+                if is_null(&value) => {}
+            (event, span) if event.is_node() || event.is_alias() => {
+                let cause = if has_content {
+                    "a config file holds one YAML document"
+                } else {
+                    "expected `key: value` lines at the top level"
+                };
+                return Err(LineError::new(span.start.line(), cause));
+            }
+            _ => {}
+        }
+    }
+}
+
+fn range(span: Span) -> Range<usize> {
+    span.byte_range().unwrap_or_default()
+}
+
+fn is_null(text: &str) -> bool {
+    matches!(text, "" | "~" | "null" | "Null" | "NULL")
+}
+
+#[derive(Clone)]
+enum Anchor {
+    Entry(EntryId),
+    Key(String),
+}
+
+struct Reader<'a> {
+    text: &'a str,
+    events: Parser<'a, granit_parser::StrInput<'a>>,
+    document: Document,
+    index: KeyIndex,
+    anchors: BTreeMap<usize, Anchor>,
+    /// The mappings and lists that are not closed yet.
+    open: Vec<EntryId>,
+    /// Where the last thing that was read ends.
+    end: usize,
+}
+
+impl<'a> Reader<'a> {
+    fn next(&mut self) -> Result<(Event<'a>, Span), LineError> {
+        let invalid = |error: granit_parser::ScanError| match error.info() {
+            cause if cause.contains("recursion") || cause.contains("nesting") => {
+                LineError::too_deep(error.marker().line())
+            }
+            // A cause may quote a character or a name, which may be part of a secret.
+            cause => LineError::new(
+                error.marker().line(),
+                format!(
+                    "invalid YAML: {}",
+                    text::brief(
+                        cause
+                            .split(['`', '\'', '"'])
+                            .step_by(2)
+                            .collect::<Vec<_>>()
+                            .join("that")
+                            .trim()
+                    )
+                ),
+            ),
+        };
+        let (event, span) = self
+            .events
+            .next_event()
+            .ok_or_else(|| LineError::new(1, "invalid YAML: it ends too soon"))?
+            .map_err(invalid)?;
+        // The end of a block has no text, and stands wherever the next thing does.
+        let written = self.text.get(range(span)).unwrap_or_default().trim_end();
+        if !written.is_empty() {
+            self.end = self.end.max(range(span).start + written.len());
+        }
+        Ok((event, span))
+    }
+
+    /// Reads the keys of `table`. Those of its merge keys come last, where it has none of its own.
+    fn mapping(&mut self, table: EntryId) -> Result<(), LineError> {
+        self.open.push(table);
+        let mut merges = Vec::new();
+        loop {
+            let (event, span) = self.next()?;
+            let line = span.start.line();
+            let key = match event {
+                Event::MappingEnd { .. } => break,
+                Event::Scalar { value, style: ScalarStyle::Plain { .. }, .. } if value == "<<" => {
+                    self.merge_sources(line, &mut merges)?;
+                    continue;
+                }
+                Event::Scalar { value, anchor_id, .. } => {
+                    self.anchors.extend(
+                        (anchor_id != 0).then(|| (anchor_id, Anchor::Key(value.to_string()))),
+                    );
+                    Some(value.into_owned())
+                }
+                Event::Alias { anchor_id, .. } => match self.anchors.get(&anchor_id) {
+                    Some(Anchor::Key(key)) => Some(key.clone()),
+                    Some(Anchor::Entry(id)) => self.document.entry(*id).value().text(),
+                    _ => None,
+                },
+                _ => None,
+            };
+            let key = key.ok_or_else(|| {
+                LineError::new(line, "a key must be text, not a list or a mapping")
+            })?;
+            if self.index.find(&self.document, table, &key).is_some() {
+                return Err(LineError::new(
+                    line,
+                    "invalid YAML: a key may stand only once in a mapping",
+                ));
+            }
+            // An entry's span starts after its colon, so that an edit replaces all that follows.
+            let after_key = self.text.get(range(span).end..).unwrap_or_default();
+            let start = after_key
+                .trim_start()
+                .strip_prefix(':')
+                .map_or(range(span).end, |rest| self.text.len() - rest.len());
+            let event = self.next()?;
+            self.node(
+                table,
+                &key,
+                event,
+                Position { line, key_at: range(span).start, span: start..start },
+            )?;
+        }
+        self.open.pop();
+        merges.into_iter().try_for_each(|source| self.merge(table, &source))
+    }
+
+    fn node(
+        &mut self,
+        parent: EntryId,
+        key: &str,
+        (event, span): (Event<'a>, Span),
+        position: Position,
+    ) -> Result<(), LineError> {
+        if event.tag().is_some_and(|tag| !tag.is_yaml_core_schema() && tag.original() != "!") {
+            self.document.warn(span.start.line(), "the YAML tag is ignored");
+        }
+        let (id, anchor) = match event {
+            Event::Scalar { value, style, anchor_id, tag, .. } => {
+                let kind = kind_of(&value, style, tag.as_deref());
+                // The parser gives `~` for a value that is left out.
+                let text = if kind == Kind::Null
+                    || matches!(style, ScalarStyle::Plain { .. }) && range(span).is_empty()
+                {
+                    ""
+                } else {
+                    &value
+                };
+                (self.document.add(parent, key, kind, text, &position)?, anchor_id)
+            }
+            Event::MappingStart { anchor_id, .. } => {
+                let table = self.document.add(parent, key, Kind::Table, "", &position)?;
+                self.mapping(table)?;
+                (table, anchor_id)
+            }
+            Event::SequenceStart { anchor_id, .. } => {
+                let list = self.document.add(parent, key, Kind::List, "", &position)?;
+                self.items(list)?;
+                (list, anchor_id)
+            }
+            Event::Alias { anchor_id, .. } => {
+                let source = self.anchored(anchor_id, position.line)?;
+                let copy = self.copy(parent, key, &source)?;
+                self.document.place(copy, &position);
+                (copy, 0)
+            }
+            _ => return Err(LineError::new(position.line, "invalid YAML: a value is missing")),
+        };
+        self.document.end(id, self.end.max(position.span.start));
+        self.anchors.extend((anchor != 0).then_some((anchor, Anchor::Entry(id))));
+        Ok(())
+    }
+
+    fn items(&mut self, list: EntryId) -> Result<(), LineError> {
+        loop {
+            match self.next()? {
+                (Event::SequenceEnd { .. }, _) => return Ok(()),
+                (event, span) => {
+                    let at = range(span).start;
+                    self.node(
+                        list,
+                        "",
+                        (event, span),
+                        Position { line: span.start.line(), key_at: at, span: at..at },
+                    )?;
+                }
+            }
+        }
+    }
+
+    fn anchored(&self, anchor: usize, line: usize) -> Result<Anchor, LineError> {
+        let known = self
+            .anchors
+            .get(&anchor)
+            .filter(|known| !matches!(known, Anchor::Entry(id) if self.open.contains(id)));
+        known
+            .cloned()
+            .ok_or_else(|| LineError::new(line, "an alias cannot stand inside its own anchor"))
+    }
+
+    /// Reads the value of a `<<`: a mapping, an alias of one, or a list of those.
+    fn merge_sources(&mut self, line: usize, sources: &mut Vec<Anchor>) -> Result<(), LineError> {
+        let (mut event, mut is_list) = (self.next()?.0, false);
+        if let Event::SequenceStart { .. } = event {
+            (event, is_list) = (self.next()?.0, true);
+        }
+        loop {
+            sources.push(match event {
+                Event::SequenceEnd { .. } => return Ok(()),
+                Event::Alias { anchor_id, .. } => self.anchored(anchor_id, line)?,
+                Event::MappingStart { anchor_id, .. } if self.open.len() < MOST_LEVELS => {
+                    self.set_aside(anchor_id, line)?
+                }
+                _ => {
+                    return Err(LineError::new(
+                        line,
+                        "`<<` takes a mapping, an alias of one, or a list of those",
+                    ));
+                }
+            });
+            if !is_list {
+                return Ok(());
+            }
+            event = self.next()?.0;
+        }
+    }
+
+    /// Reads a mapping that is written in place beside `<<`.
+    fn set_aside(&mut self, anchor: usize, line: usize) -> Result<Anchor, LineError> {
+        let table = self.document.add_detached(line)?;
+        self.mapping(table)?;
+        self.anchors.extend((anchor != 0).then_some((anchor, Anchor::Entry(table))));
+        Ok(Anchor::Entry(table))
+    }
+
+    fn merge(&mut self, table: EntryId, source: &Anchor) -> Result<(), LineError> {
+        let line = self.document.entry(table).line();
+        let source = match source {
+            Anchor::Entry(id) if self.document.entry(*id).is_table() => self.document.entry(*id),
+            _ => {
+                return Err(LineError::new(
+                    line,
+                    "`<<` takes a mapping, an alias of one, or a list of those",
+                ));
+            }
+        };
+        for member in source.children().map(|member| member.id).collect::<Vec<_>>() {
+            let key = self.document.entry(member).key().to_owned();
+            match self.index.find(&self.document, table, &key) {
+                // A key that is passed over costs time too, so it counts towards the limit.
+                Some(_) => _ = self.document.add_detached(line)?,
+                None => _ = self.copy(table, &key, &Anchor::Entry(member))?,
+            }
+        }
+        Ok(())
+    }
+
+    /// A copy keeps its line, and has no text of its own to edit. It counts towards the limits, which
+    /// is what bounds the expansion of aliases.
+    fn copy(&mut self, parent: EntryId, key: &str, source: &Anchor) -> Result<EntryId, LineError> {
+        let source = match source {
+            Anchor::Key(text) => {
+                return self.document.add(parent, key, Kind::Whole, text, &Position::default());
+            }
+            Anchor::Entry(id) => self.document.entry(*id),
+        };
+        let (kind, text, line) = (source.kind(), source.text().to_owned(), source.line());
+        let inside: Vec<EntryId> = source.children().map(|child| child.id).collect();
+        let copy = self.document.add(
+            parent,
+            key,
+            kind,
+            &text,
+            &Position { line, ..Position::default() },
+        )?;
+        for child in inside {
+            let key = self.document.entry(child).key().to_owned();
+            self.copy(copy, &key, &Anchor::Entry(child))?;
+        }
+        Ok(copy)
+    }
+}
+
+fn kind_of(text: &str, style: ScalarStyle, tag: Option<&Tag>) -> Kind {
+    let is_number = || {
+        let radix = text.strip_prefix("0x").or(text.strip_prefix("0o")).is_some_and(|digits| {
+            !digits.is_empty() && digits.chars().all(|c| c.is_ascii_hexdigit())
+        });
+        radix
+            || text.len() < 40
+                && text.bytes().all(|byte| byte.is_ascii_digit() || b"+-.eE".contains(&byte))
+                && super::toml::kind_of(text) == Some(Kind::Number)
+    };
+    match tag.map(|tag| tag.core_suffix().unwrap_or(if tag.original() == "!" { "str" } else { "" }))
+    {
+        Some("null") => Kind::Null,
+        Some("str") => Kind::Whole,
+        None | Some("") if !matches!(style, ScalarStyle::Plain { .. }) => Kind::Whole,
+        _ if is_null(text) => Kind::Null,
+        _ if text.contains([',', '\n']) => Kind::Whole,
+        _ if super::table::is_exact_number(text) || is_number() => Kind::Number,
+        _ => Kind::Plain,
+    }
+}
