@@ -1,0 +1,188 @@
+//! Edits of TOML and INI.
+
+use super::{Editor, Splice};
+use crate::base::text;
+use crate::formats::{Entry, FileFormat, Kind, Section, Value, comments, ini, spell};
+
+impl Editor<'_> {
+    /// The ways to set a key, best first. `kept` is the entry that it has now.
+    pub(super) fn section_edits(
+        &self,
+        kept: Option<Entry<'_>>,
+        section: &[String],
+        key: &str,
+        value: &Value,
+    ) -> Vec<Vec<Splice>> {
+        let commented = kept
+            .map(|entry| self.with_comments(entry, value))
+            .filter(|spellings| !spellings.is_empty());
+        let spellings = commented.unwrap_or_else(|| spell::choices(value, self.document.format));
+        let places = |written: &String| match kept {
+            Some(entry) => vec![self.replacement(entry, written)],
+            None => self.insertions(section, key, written),
+        };
+        spellings.iter().flat_map(places).map(|splice| vec![splice]).collect()
+    }
+
+    /// The ways to write `value` that keep the comments inside the value of `entry`. None if it has no comment.
+    fn with_comments(&self, entry: Entry<'_>, value: &Value) -> Vec<String> {
+        let (text, newline) = (&self.file.text, self.newline());
+        let written = &text[entry.span()];
+        let old = match (self.document.format, entry.kind()) {
+            (FileFormat::Toml, Kind::List) if !written.starts_with("[[") => {
+                comments::lines_of(entry, entry.span().end, text, &['#'])
+            }
+            (FileFormat::Ini, Kind::Lines | Kind::Plain) => ini::list_lines(written),
+            _ => Vec::new(),
+        };
+        let (outer, inner) = self.margins(entry, "    ");
+        let items =
+            if let Value::List(items) = value { &items[..] } else { std::slice::from_ref(value) };
+        let block = |spell: &dyn Fn(&Value) -> String| {
+            let lines = comments::lines_with(&old, items, spell)?;
+            Some(lines.iter().map(|line| format!("{newline}{inner}{line}")).collect::<String>())
+        };
+        let plain = |item: &Value| item.text().unwrap_or_else(|| spell::portable(item));
+        let one_a_line = [block(&plain), block(&spell::portable)]
+            .into_iter()
+            .flatten()
+            .filter(|_| self.document.format == FileFormat::Ini);
+        let array = block(&|item| format!("{},", spell::portable(item)))
+            .map(|lines| format!("[{lines}{newline}{outer}]"));
+        let below = comments::lines_with(&old, &[], &plain).map(|lines| {
+            lines
+                .iter()
+                .fold(spell::portable(value), |all, line| format!("{all}{newline}{outer}{line}"))
+        });
+        one_a_line.chain(array).chain(below).collect()
+    }
+
+    fn replacement(&self, entry: Entry<'_>, written: &str) -> Splice {
+        let after_separator = self.file.text[..entry.span().start].ends_with(['=', ':']);
+        let lead = match entry.kind() {
+            Kind::Bare => " = ",
+            Kind::Empty | Kind::Lines if after_separator && !written.starts_with(['\r', '\n']) => {
+                " "
+            }
+            _ => "",
+        };
+        (entry.span(), format!("{lead}{written}"))
+    }
+
+    pub(super) fn section_removal(&self, entry: Entry<'_>) -> Splice {
+        let text = &self.file.text;
+        let start = self.line_start(entry.key_at());
+        let (before, after) = (
+            &text[start..entry.key_at()],
+            text[entry.span().end..].trim_start_matches([' ', '\t']),
+        );
+        let inline = self.document.format == FileFormat::Toml
+            && (before.contains(['{', ',']) || after.starts_with([',', '}']));
+        let Some(member) =
+            inline.then(|| before.rfind(['{', ',']).map_or(entry.key_at(), |at| start + at + 1))
+        else {
+            return (start..self.next_line(entry.span().end), String::new());
+        };
+        let range = match after.strip_prefix(',') {
+            Some(rest) => member..text.len() - rest.len(),
+            None => member - usize::from(text[..member].ends_with(','))..entry.span().end,
+        };
+        (range, String::new())
+    }
+
+    /// The places where a new key could go, best first.
+    fn insertions(&self, path: &[String], key: &str, written: &str) -> Vec<Splice> {
+        let (text, newline) = (&self.file.text, self.newline());
+        let within = |depth: usize| {
+            let leads_there = |start: &[&str]| {
+                start.len() <= depth && start.iter().zip(path).all(|(a, b)| text::same(a, b))
+            };
+            let statement = format!(
+                "{} = {written}",
+                spell::dotted(&[&path[depth..], &[key.to_owned()]].concat())
+            );
+            let sections: Vec<Section<'_>> = self
+                .document
+                .top()
+                .sections(leads_there)
+                .filter(|section| section.path.len() == depth)
+                .collect();
+            sections
+                .iter()
+                .rev()
+                .take(2)
+                .flat_map(|section| self.additions(section, &statement))
+                .collect::<Vec<_>>()
+        };
+        let mut places: Vec<Splice> = within(path.len());
+        if !path.is_empty() {
+            let gap = if text.trim().is_empty() || text.ends_with(&newline.repeat(2)) {
+                ""
+            } else {
+                newline
+            };
+            places.push(self.line_at(
+                text.len(),
+                &format!("{gap}[{}]{newline}{} = {written}", spell::dotted(path), spell::key(key)),
+            ));
+        }
+        places.extend((0..path.len()).rev().flat_map(within));
+        places
+    }
+
+    fn additions(&self, section: &Section<'_>, statement: &str) -> Vec<Splice> {
+        let text = &self.file.text;
+        let is_header = |entry: &Entry<'_>| {
+            text[entry.span().start..].starts_with("[[") && self.document.format != FileFormat::Ini
+        };
+        let last = section.table.values().filter(|entry| !is_header(entry)).last();
+        match (last, section.table.opens_at()) {
+            (Some(last), _) => {
+                // The indentation, and the `serve.` of a dotted key, are copied from the line above.
+                let margin = &text[self.line_start(last.key_at())..last.key_at()];
+                let beside = (last.span().end..last.span().end, format!(", {statement}"));
+                vec![
+                    self.line_at(self.next_line(last.span().end), &format!("{margin}{statement}")),
+                    beside,
+                ]
+            }
+            (None, Some(at)) if text[at..].starts_with('{') => {
+                [" ", ","].map(|end| (at + 1..at + 1, format!(" {statement}{end}"))).into()
+            }
+            (None, Some(at)) => {
+                let next = self.next_line(at);
+                // An indented line below must not become the continuation of the new one.
+                let below = text[next..]
+                    .lines()
+                    .find(|line| {
+                        !line.trim().is_empty() && !line.trim_start().starts_with(['#', ';'])
+                    })
+                    .unwrap_or_default();
+                let margin = &below[..below.len() - below.trim_start().len()];
+                vec![self.line_at(next, &format!("{margin}{statement}"))]
+            }
+            (None, None) if section.path.is_empty() => {
+                let at = self.top_level_end();
+                let margin: String =
+                    text[at..].chars().take_while(|c| matches!(c, ' ' | '\t')).collect();
+                vec![self.line_at(at, &format!("{margin}{statement}"))]
+            }
+            (None, None) => Vec::new(),
+        }
+    }
+
+    /// Before the first statement and the comments that are attached to it.
+    fn top_level_end(&self) -> usize {
+        let (text, mut at, mut attached) = (&self.file.text, 0, None);
+        while at < text.len() {
+            let next = self.next_line(at);
+            match text[at..next].trim().chars().next() {
+                None => attached = None,
+                Some('#' | ';') => attached = attached.or(Some(at)),
+                Some(_) => return attached.filter(|start| *start > 0).unwrap_or(at),
+            }
+            at = next;
+        }
+        at
+    }
+}
