@@ -1,0 +1,67 @@
+//! A `.env` file as a layer. Its names are those of variables, and the process's own stay as they are.
+
+use std::rc::Rc;
+
+use super::Store;
+use super::file::File;
+use super::variables::{self, Variable};
+use super::wanted::{Found, Raw, Wanted};
+use crate::Error;
+use crate::base::error::Diagnostics;
+use crate::base::text;
+use crate::definition::Program;
+use crate::definition::opt::{Access, Opt};
+
+pub(super) struct Dotenv(pub(super) Rc<File>);
+
+impl Dotenv {
+    /// The layers are chosen before it is read, so it has no say in that.
+    pub(super) fn warn_of_choices(&self, program: &Program, diagnostics: &mut Diagnostics) {
+        let ours = ["config", "config-profile", "config-precedence"]
+            .map(|name| program.free_variable(name));
+        for entry in self
+            .0
+            .document
+            .top()
+            .values()
+            .filter(|entry| ours.iter().flatten().any(|name| name == entry.key()))
+        {
+            diagnostics.warn(|| format!("{}: {} is ignored: a .env file cannot choose files, a profile or the precedence", self.0.origin(entry), entry.key()));
+        }
+    }
+}
+
+impl Store for Dotenv {
+    fn find(&self, wanted: &Wanted<'_>, found: &mut Found) -> Result<(), Error> {
+        let stems = variables::stems(wanted);
+        let own: Vec<_> = wanted
+            .opts()
+            .iter()
+            .enumerate()
+            .filter(|(_, opt)| opt.access != Access::ConfigOption)
+            .filter_map(|(index, opt)| Some((index, opt.arg.get_env()?)))
+            .collect();
+        for entry in self.0.document.top().values() {
+            let (origin, raw) = (|| self.0.origin(entry), || Raw::Entry(self.0.clone(), entry.id));
+            for (index, _) in own.iter().filter(|(_, name)| *name == entry.key()) {
+                found.own_variable(*index, origin(), raw())?;
+            }
+            Variable {
+                name: entry.key(),
+                value: entry.text().as_ref(),
+                origin: &origin,
+                raw: &raw,
+            }
+            .offer(&stems, wanted, found)?;
+        }
+        Ok(())
+    }
+
+    fn places(&self, _: &Program, _: &[String], _: &Opt) -> Vec<String> {
+        vec![text::path(&self.0.label)]
+    }
+
+    fn file(&self) -> Option<&File> {
+        Some(&self.0)
+    }
+}
