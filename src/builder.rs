@@ -88,6 +88,29 @@ impl Underlay {
         self
     }
 
+    /// Also takes the dotted `table` of a shared file, such as `tool.app` of `pyproject.toml`, for
+    /// the project file. The nearest file that has its table counts, and the rest of it is never judged.
+    pub fn project_table(mut self, file: impl Into<PathBuf>, table: impl Into<String>) -> Self {
+        let path =
+            table.into().split('.').filter(|part| !part.is_empty()).map(str::to_owned).collect();
+        self.program.project_tables.push((file.into(), path));
+        self
+    }
+
+    /// Also reads this name or glob in each user and system folder, or this `~/` path. It is below
+    /// `config.toml`, and below the files that were added before it.
+    pub fn user_file(mut self, path: impl Into<PathBuf>) -> Self {
+        self.program.user_files.push(path.into());
+        self
+    }
+
+    /// Also reads variables from the nearest `.env` file of this name. It is below the real
+    /// variables, and trusted as little as a project file. The process's environment is not changed.
+    pub fn dotenv(mut self, name: impl Into<PathBuf>) -> Self {
+        self.program.dotenv_files.push(name.into());
+        self
+    }
+
     /// Makes an unknown key or section an error, not a warning.
     pub fn strict(mut self) -> Self {
         self.program.strict = true;

@@ -8,7 +8,7 @@ use clap::{Arg, ArgAction, Command, arg};
 use crate::answers::complete;
 use crate::formats::decode::decode;
 use crate::formats::edit::Editor;
-use crate::formats::{self, FileFormat, MOST_KEYS, Value, list, spell};
+use crate::formats::{self, Context, FileFormat, Value, list, spell};
 use crate::spec::phil::{Input, Master};
 use crate::{ErrorKind, Snapshot, Underlay};
 
@@ -17,7 +17,7 @@ pub fn ini(bytes: &[u8]) {
     let Ok(file) = decode(bytes.to_vec()) else { return };
     for document in [Some(FileFormat::Ini), None]
         .into_iter()
-        .flat_map(|format| formats::parse(&file.text, format, MOST_KEYS))
+        .flat_map(|format| formats::parse(&file.text, format, Context::STRICT))
     {
         for entry in document.keys() {
             assert!(
@@ -28,8 +28,54 @@ pub fn ini(bytes: &[u8]) {
     }
     // A spec is read by the `toml` crate, and a config file by the parser beneath that.
     let theirs = toml::de::DeTable::parse(&file.text).is_ok();
-    let ours = formats::parse(&file.text, Some(FileFormat::Toml), MOST_KEYS);
+    let ours = formats::parse(&file.text, Some(FileFormat::Toml), Context::STRICT);
     assert!(!theirs || !ours.is_err_and(|error| error.message.contains("duplicate")));
+}
+
+/// A file of a format that needs no guessing has its entries inside its text, and any edit of it reads back.
+fn read_and_edit(bytes: &[u8], format: FileFormat, section: &[String]) {
+    let Ok(file) = decode(bytes.to_vec()) else { return };
+    let Ok(document) = formats::parse(&file.text, Some(format), Context::STRICT) else { return };
+    assert!(
+        document.keys().all(|entry| file.text.get(entry.span()).is_some()
+            && file.text.is_char_boundary(entry.key_at()))
+    );
+    let editor = Editor {
+        file: &file,
+        document: &document,
+        named: Some(format),
+        context: Context::STRICT,
+        table: &[],
+    };
+    let is_it = |path: &[&str], key: &str| path == section && key == "b";
+    let _ = editor.unset(&is_it);
+    let _ = editor.set(section, "b", &Value::List(vec![Value::Text("x".into())]), &is_it);
+    if let Some(bytes) = editor.set(section, "b", &Value::Text("new #1".into()), &is_it) {
+        let document =
+            formats::parse(&decode(bytes).expect("it decodes").text, Some(format), Context::STRICT)
+                .expect("it parses");
+        assert!(
+            document
+                .keys()
+                .any(|entry| is_it(&entry.section(), entry.key()) && entry.text() == "new #1")
+        );
+    }
+}
+
+/// See [`read_and_edit`].
+pub fn dotenv(bytes: &[u8]) {
+    read_and_edit(bytes, FileFormat::Dotenv, &[]);
+}
+
+/// See [`read_and_edit`].
+pub fn flags(bytes: &[u8]) {
+    read_and_edit(bytes, FileFormat::Flags, &[]);
+}
+
+/// The same for YAML and JSON, whose syntax others read but whose edits are ours.
+pub fn nested(bytes: &[u8]) {
+    read_and_edit(bytes, FileFormat::Yaml, &["a".into()]);
+    read_and_edit(bytes, FileFormat::Json, &["a".into()]);
 }
 
 /// Whatever a text splits into can be written as a list that splits the same.
@@ -49,16 +95,22 @@ pub fn editor(bytes: &[u8]) {
     let value = Value::Text(String::from_utf8_lossy(value).into_owned());
     let is_it = |path: &[&str], key: &str| matches!(path, [only] if *only == "a") && key == "b";
     for named in [Some(FileFormat::Ini), None] {
-        let Ok(document) = formats::parse(&file.text, named, MOST_KEYS) else { continue };
-        let editor = Editor { file: &file, document: &document, named };
+        let Ok(document) = formats::parse(&file.text, named, Context::STRICT) else { continue };
+        let editor = Editor {
+            file: &file,
+            document: &document,
+            named,
+            context: Context::STRICT,
+            table: &[],
+        };
         let _ = editor.unset(&is_it);
         let Some(bytes) = editor.set(&["a".into()], "b", &value, &is_it) else {
             assert!(named.is_none() || !editor.find(&is_it).is_empty(), "a new key was refused");
             continue;
         };
         let file = decode(bytes).expect("it decodes");
-        let document = formats::parse(&file.text, named, MOST_KEYS).expect("it parses");
-        let found = Editor { file: &file, document: &document, named }
+        let document = formats::parse(&file.text, named, Context::STRICT).expect("it parses");
+        let found = Editor { file: &file, document: &document, ..editor }
             .find(&is_it)
             .iter()
             .map(|entry| entry.value().text())
@@ -200,6 +252,9 @@ mod tests {
             let check = match target {
                 "ini" => super::ini,
                 "lists" => super::lists,
+                "dotenv" => super::dotenv,
+                "flags" => super::flags,
+                "nested" => super::nested,
                 "editor" => super::editor,
                 "walk" => super::walk,
                 "line" => super::line,

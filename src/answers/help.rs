@@ -347,8 +347,12 @@ pub(crate) fn other_commands(
 }
 
 fn with_files(command: Command, layers: &Layers<'_>) -> Command {
-    let files: String =
-        layers.each_file().map(|layer| format!("\n  {}", text::path(&layer.file.label))).collect();
+    let read = layers.files().map(|file| format!("\n  {}", text::path(&file.label)));
+    let files: String = read
+        .chain(
+            layers.unread_files().iter().map(|file| format!("\n  {} (not read)", text::path(file))),
+        )
+        .collect();
     if files.is_empty() {
         return command;
     }

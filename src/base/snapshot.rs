@@ -93,6 +93,25 @@ impl Snapshot {
         }
     }
 
+    /// Expands a leading `$NAME/` or `${NAME}/`. The error says which variable is not set.
+    pub(crate) fn expand_variable(&self, path: &str) -> Result<PathBuf, String> {
+        let is_name = |name: &&str| {
+            name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
+                && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+        };
+        let Some((first, rest)) =
+            path.strip_prefix('$').and_then(|path| path.split_once(std::path::is_separator))
+        else {
+            return Ok(path.into());
+        };
+        let name =
+            Some(first.strip_prefix('{').and_then(|name| name.strip_suffix('}')).unwrap_or(first))
+                .filter(is_name);
+        let Some(name) = name else { return Ok(path.into()) };
+        let value = self.get(name).ok_or_else(|| format!("{name} is not set"))?;
+        Ok(Path::new(value).join(rest.trim_start_matches(std::path::is_separator)))
+    }
+
     /// Where `path` is, seen from the working directory.
     pub(crate) fn locate(&self, path: &Path) -> PathBuf {
         self.dir

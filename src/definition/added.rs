@@ -29,6 +29,11 @@ pub enum Addition {
     Opposites,
 }
 
+/// Whether a verb of `config` takes any word as a value to save.
+pub(crate) fn takes_values(verb: &str) -> bool {
+    matches!(verb, "set" | "add" | "remove")
+}
+
 /// What makes each of our commands. Their grammars live beside the code that answers them.
 #[derive(Clone, Copy)]
 pub(crate) struct Grammars {

@@ -53,6 +53,12 @@ pub(crate) fn is_flag(arg: &Arg) -> bool {
     }
 }
 
+pub(crate) fn holds_list(arg: &Arg) -> bool {
+    let several = arg.get_num_args().is_some_and(|range| range.max_values() > 1)
+        || arg.get_value_delimiter().is_some();
+    !is_flag(arg) && (several || matches!(arg.get_action(), ArgAction::Append))
+}
+
 /// Whether `arg` holds a value at all, as `--help` and `--version` do not.
 pub(crate) fn is_setting(arg: &Arg) -> bool {
     is_flag(arg) || arg.get_action().takes_values()

@@ -18,8 +18,8 @@ use clap::{Arg, Command};
 
 use self::added::Addition;
 pub(crate) use self::args::{
-    arguments, choices, find, has_case_twin, has_long, has_short, is_flag, is_help_command,
-    is_setting, name_of, names, spelling, split_typed, takes_values,
+    arguments, choices, find, has_case_twin, has_long, has_short, holds_list, is_flag,
+    is_help_command, is_setting, name_of, names, spelling, split_typed, takes_values,
 };
 pub(crate) use self::open::needs_spare;
 use self::probe::Abbreviated;
@@ -45,6 +45,10 @@ pub(crate) struct Program {
     pub(crate) only_listed: bool,
     pub(crate) reserved_variables: Vec<String>,
     pub(crate) project_file: Option<std::path::PathBuf>,
+    /// Files that other programs share, each with the path of our table in it.
+    pub(crate) project_tables: Vec<(std::path::PathBuf, Vec<String>)>,
+    pub(crate) user_files: Vec<std::path::PathBuf>,
+    pub(crate) dotenv_files: Vec<std::path::PathBuf>,
     pub(crate) strict: bool,
     pub(crate) config_option: Option<String>,
     pub(crate) without: Vec<Addition>,
@@ -54,6 +58,7 @@ pub(crate) struct Program {
     pub(crate) completer: Vec<OsString>,
     /// False for the clap view of a PHIL master, whose files are arguments.
     pub(crate) reads_files: bool,
+    pub(crate) is_spec: bool,
 }
 
 impl Program {
@@ -78,6 +83,9 @@ impl Program {
             only_listed: false,
             reserved_variables: Vec::new(),
             project_file: None,
+            project_tables: Vec::new(),
+            user_files: Vec::new(),
+            dotenv_files: Vec::new(),
             strict: false,
             config_option: None,
             without: Vec::new(),
@@ -85,6 +93,7 @@ impl Program {
             tables: Vec::new(),
             completer: Vec::new(),
             reads_files: true,
+            is_spec: false,
         }
     }
 

@@ -85,13 +85,10 @@ impl Opt {
         let mut marks = program.marks(path, home, arg);
         let (kind, exact_case) = (Kind::of(arg), has_case_twin(program.command(path), arg));
         marks.no_variable |= exact_case;
-        let several = arg.get_num_args().is_some_and(|range| range.max_values() > 1)
-            || arg.get_value_delimiter().is_some();
         let shape = match arg.get_action() {
             ArgAction::Count => Shape::Count,
             _ if is_flag(arg) => Shape::Flag,
-            ArgAction::Append => Shape::List,
-            _ if several => Shape::List,
+            _ if super::holds_list(arg) => Shape::List,
             _ => Shape::Single,
         };
         let variable = arg.get_env().and_then(|name| name.to_str());

@@ -50,7 +50,7 @@ pub enum Rank {
 }
 
 /// Which of the config files and the environment wins. Whoever runs the program can choose too,
-/// with `APP_CONFIG_PRECEDENCE=env-first` or `file-first`.
+/// with `APP_CONFIG_PRECEDENCE=env-first`, `file-first` or `named-first`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Precedence {
@@ -59,6 +59,9 @@ pub enum Precedence {
     FileFirst,
     /// Command line, environment, config files, built-in default.
     EnvFirst,
+    /// Command line, the files named for this run, environment, the files that were found, built-in
+    /// default. This is cargo's order.
+    NamedFirst,
 }
 
 impl Precedence {
@@ -66,11 +69,16 @@ impl Precedence {
         match &*crate::base::text::fold(name) {
             "file-first" => Some(Self::FileFirst),
             "env-first" => Some(Self::EnvFirst),
+            "named-first" => Some(Self::NamedFirst),
             _ => None,
         }
     }
 
     pub(crate) fn name(self) -> &'static str {
-        if self == Self::FileFirst { "file-first" } else { "env-first" }
+        match self {
+            Self::FileFirst => "file-first",
+            Self::EnvFirst => "env-first",
+            Self::NamedFirst => "named-first",
+        }
     }
 }

@@ -1,12 +1,47 @@
 //! Writing a list anew without losing the comments between its items.
 
-use super::Value;
+use super::{Entry, Value};
 
 /// One line of a list as the file has it.
 pub(super) struct ListLine<'a> {
     /// The last item that stands on it.
     pub(super) item: Option<String>,
     pub(super) comment: Option<&'a str>,
+}
+
+/// The lines of `list` in `text` up to `end`, for a format in which the list knows where its items
+/// are. Between those there is only punctuation and comments, which start with one of `marks`.
+pub(super) fn lines_of<'a>(
+    list: Entry<'_>,
+    end: usize,
+    text: &'a str,
+    marks: &[char],
+) -> Vec<ListLine<'a>> {
+    let (mut lines, mut from, mut item) = (Vec::new(), list.span().start, None);
+    let items = list
+        .children()
+        .filter(|item| !item.span().is_empty())
+        .map(|item| (item.span(), item.value().text()));
+    for (span, next) in items.chain([(end..end, None)]) {
+        let mut gap = text.get(from..span.start).unwrap_or_default();
+        while let Some(at) = gap.find(marks) {
+            lines.extend(
+                item.take_if(|_| gap[..at].contains('\n'))
+                    .map(|item| ListLine { item: Some(item), comment: None }),
+            );
+            let end = if gap[at..].starts_with("/*") {
+                gap[at..].find("*/").map(|end| end + 2)
+            } else {
+                gap[at..].find(['\r', '\n'])
+            };
+            let (comment, rest) = gap[at..].split_at(end.unwrap_or(gap.len() - at));
+            lines.push(ListLine { item: item.take(), comment: Some(comment.trim_end()) });
+            gap = rest;
+        }
+        lines.extend(item.map(|item| ListLine { item: Some(item), comment: None }));
+        (from, item) = (span.end, next);
+    }
+    lines
 }
 
 /// The lines of the list `items`, without their indentation, or `None` if `old` has no comment.

@@ -39,7 +39,24 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<Decoded, LineError> {
             Ok(text) => (text, Encoding::Utf8),
             // Reading a damaged UTF-8 file as a code page would garble the characters that are whole.
             Err(error) if error.as_bytes().utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) => {
-                return Err(not_utf8(&error));
+                let (whole, damaged) =
+                    error.as_bytes().utf8_chunks().fold((0, 0), |(whole, damaged), chunk| {
+                        (
+                            whole + chunk.valid().chars().filter(|c| !c.is_ascii()).count(),
+                            damaged + chunk.invalid().len(),
+                        )
+                    });
+                // Two bytes of GBK or Shift JIS are often one character of UTF-8 by chance.
+                let legacy = LineError { message: "the file is in an encoding other than UTF-8, such as GBK or Shift JIS; save it as UTF-8".to_owned(), ..not_utf8(&error) };
+                let is_legacy = damaged >= 2 * whole
+                    || error.as_bytes().utf8_chunks().flat_map(|chunk| chunk.valid().chars()).all(
+                        |c| {
+                            c.is_ascii()
+                                || ('\u{180}'..'\u{370}').contains(&c)
+                                || ('\u{460}'..'\u{800}').contains(&c)
+                        },
+                    );
+                return Err(if is_legacy { legacy } else { not_utf8(&error) });
             }
             Err(error) => (
                 error.as_bytes().iter().map(|byte| from_1252(*byte)).collect(),

@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{FileFormat, LineError, MOST_ITEMS, MOST_KEYS, MOST_LEVELS, Value};
+use super::{FileFormat, LineError, MOST_BYTES, MOST_ITEMS, MOST_KEYS, MOST_LEVELS, Value};
 
 pub(crate) struct Document {
     pub(crate) format: FileFormat,
@@ -31,6 +31,8 @@ pub(crate) const TOP: EntryId = 0;
 pub(crate) enum Kind {
     Text,
     Plain,
+    Whole,
+    Null,
     Number,
     Empty,
     Bare,
@@ -116,7 +118,18 @@ impl Document {
     /// Every key that holds a value, in the order of the file. Those inside a list are part of its value.
     pub(crate) fn keys(&self) -> impl Iterator<Item = Entry<'_>> {
         let all = (1..narrow(self.records.len())).map(|id| self.entry(id));
-        all.filter(|entry| !entry.is_table() && entry.ancestors().skip(1).all(Entry::is_table))
+        let is_key = |entry: &Entry<'_>| {
+            entry
+                .ancestors()
+                .skip(1)
+                .all(|table| table.is_table() && (table.id == TOP || table.parent().is_some()))
+        };
+        all.filter(move |entry| !entry.is_table() && is_key(entry))
+    }
+
+    /// The size of all its keys and values.
+    pub(crate) fn bytes(&self) -> usize {
+        self.text.len()
     }
 
     /// A run shows few warnings, so a flood of them is not kept.
@@ -150,6 +163,13 @@ impl Document {
         {
             return Err(LineError::too_deep(position.line));
         }
+        // Only what expands can be larger than its file: an alias in YAML, or a variable in `.env`.
+        if self.text.len() + key.len() + text.len() > 3 * MOST_BYTES {
+            return Err(LineError::limit(
+                position.line,
+                format!("the file expands past the limit of {} MiB", (3 * MOST_BYTES) >> 20),
+            ));
+        }
         let key = self.keep(key);
         let body = if text.is_empty() { [0; 2] } else { self.keep(text) };
         self.records.push(Record {
@@ -176,6 +196,17 @@ impl Document {
         Ok(id)
     }
 
+    /// Adds a table that is in no other, and so among none of the document's keys.
+    #[cfg(feature = "yaml")]
+    pub(crate) fn add_detached(&mut self, line: usize) -> Result<EntryId, LineError> {
+        let top = self.records[0];
+        let id = self.add(TOP, "", Kind::Table, "", &Position { line, ..Position::default() })?;
+        self.records[0] = top;
+        self.records[top.body[1] as usize].next = TOP;
+        self.records[id as usize].parent = id;
+        Ok(id)
+    }
+
     pub(crate) fn add_value(
         &mut self,
         parent: EntryId,
@@ -187,6 +218,8 @@ impl Document {
             Value::Text(text) => (Kind::Text, &**text),
             Value::Plain(text) => (Kind::Plain, &**text),
             Value::Number(text) => (Kind::Number, &**text),
+            Value::Whole(text) => (Kind::Whole, &**text),
+            Value::Null => (Kind::Null, ""),
             Value::Empty => (Kind::Empty, ""),
             Value::Bare => (Kind::Bare, ""),
             Value::Lines(_) => (Kind::Lines, ""),
@@ -347,7 +380,7 @@ impl<'a> Entry<'a> {
     }
 
     pub(crate) fn parent(self) -> Option<Self> {
-        (self.id != TOP).then(|| self.document.entry(self.record().parent))
+        (self.record().parent != self.id).then(|| self.document.entry(self.record().parent))
     }
 
     fn ancestors(self) -> impl Iterator<Item = Self> {
@@ -415,25 +448,26 @@ impl<'a> Entry<'a> {
         std::iter::once(Section { path: Vec::new(), table: self }).chain(inside)
     }
 
-    /// How many values and bytes it holds. A table's own keys are not counted.
+    /// How many values and bytes it holds, with all that is inside it.
     pub(crate) fn size(self) -> (usize, usize) {
-        fn all(entry: Entry<'_>) -> (usize, usize) {
-            let own =
-                if entry.record().count == 0 { entry.kept(entry.record().body).len() } else { 0 };
-            entry
-                .children()
-                .map(all)
-                .fold((1, own + entry.key().len()), |a, b| (a.0 + b.0, a.1 + b.1))
-        }
-        if self.is_table() { (1, 0) } else { all(self) }
+        self.children()
+            .map(Self::size)
+            .fold((1, self.key().len() + self.text().len()), |a, b| (a.0 + b.0, a.1 + b.1))
+    }
+
+    /// The text of a scalar.
+    pub(crate) fn text(self) -> &'a str {
+        if self.record().count == 0 { self.kept(self.record().body) } else { "" }
     }
 
     pub(crate) fn value(self) -> Value {
-        let text = |entry: Self| entry.kept(entry.record().body).to_owned();
+        let text = |entry: Self| entry.text().to_owned();
         match self.kind() {
             Kind::Text => Value::Text(text(self)),
             Kind::Plain => Value::Plain(text(self)),
             Kind::Number => Value::Number(text(self)),
+            Kind::Whole => Value::Whole(text(self)),
+            Kind::Null => Value::Null,
             Kind::Empty => Value::Empty,
             Kind::Bare => Value::Bare,
             Kind::Lines => Value::Lines(self.children().map(text).collect()),

@@ -2,20 +2,29 @@
 
 use super::comments::ListLine;
 use super::document::{Document, EntryId, Kind, Position, TOP};
-use super::{FileFormat, LineError, MOST_ITEMS, MOST_LEVELS, Value, list};
+use super::{Context, FileFormat, LineError, MOST_ITEMS, MOST_LEVELS, Value, list};
 
-pub(crate) fn parse(text: &str, room: usize) -> Result<Document, LineError> {
-    let mut reader = Reader {
-        lines: Lines { text, at: 0, number: 0 },
-        document: Document::new(FileFormat::Ini, room),
-        section: TOP,
-        stray: Vec::new(),
-    };
+pub(crate) fn parse(text: &str, context: Context<'_>) -> Result<Document, LineError> {
+    let document = Document::new(FileFormat::Ini, context.room);
+    let mut reader =
+        Reader { lines: Lines::of(text), document, context, section: TOP, stray: Vec::new() };
     while let Some(line) = reader.lines.next() {
         if line.is_blank() || line.is_comment() {
             continue;
+        } else if line.content.starts_with('[') {
+            reader.header(&line)?;
+            continue;
         }
-        if line.content.starts_with('[') { reader.header(&line)? } else { reader.entry(&line)? }
+        match reader.entry(&line) {
+            Err(error) if !error.is_limit && !reader.is_in_our_section() => reader.document.warn(
+                error.line,
+                format!(
+                    "{}; the line is in another program's section, and is ignored",
+                    error.message
+                ),
+            ),
+            result => result?,
+        }
     }
     match reader.stray.first() {
         Some(line) => Err(LineError::new(*line, NOT_A_KEY)),
@@ -25,16 +34,16 @@ pub(crate) fn parse(text: &str, room: usize) -> Result<Document, LineError> {
 
 const NOT_A_KEY: &str = "expected `key = value`, a [section] or a # comment";
 
-fn is_space(c: char) -> bool {
+pub(super) fn is_space(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}')
 }
 
-struct Line<'a> {
-    number: usize,
+pub(super) struct Line<'a> {
+    pub(super) number: usize,
     indent: usize,
     /// Without the space around it; `at` is its offset.
-    content: &'a str,
-    at: usize,
+    pub(super) content: &'a str,
+    pub(super) at: usize,
 }
 
 impl Line<'_> {
@@ -46,16 +55,27 @@ impl Line<'_> {
         self.content.starts_with(['#', ';'])
     }
 
-    fn end(&self) -> usize {
+    pub(super) fn end(&self) -> usize {
         self.at + self.content.len()
     }
 }
 
 #[derive(Clone)]
-struct Lines<'a> {
+pub(super) struct Lines<'a> {
     text: &'a str,
     at: usize,
     number: usize,
+}
+
+impl<'a> Lines<'a> {
+    pub(super) fn of(text: &'a str) -> Self {
+        Self { text, at: 0, number: 0 }
+    }
+
+    /// Passes over the lines that start before `end`.
+    pub(super) fn skip_to(&mut self, end: usize) {
+        while self.at < end && self.next().is_some() {}
+    }
 }
 
 impl<'a> Iterator for Lines<'a> {
@@ -82,6 +102,7 @@ impl<'a> Iterator for Lines<'a> {
 struct Reader<'a> {
     lines: Lines<'a>,
     document: Document,
+    context: Context<'a>,
     /// The table of the last `[header]`.
     section: EntryId,
     /// Lines of prose. They are a title if a section follows, and an error otherwise.
@@ -89,6 +110,14 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
+    fn is_in_our_section(&self) -> bool {
+        let section = self.document.entry(self.section);
+        // A file with this many mistakes is no config file at all.
+        self.section == TOP
+            || self.document.warnings.len() >= 1000
+            || (self.context.owns_section)(section.section().first().unwrap_or(&section.key()))
+    }
+
     fn header(&mut self, line: &Line<'_>) -> Result<(), LineError> {
         let line_error = |message| LineError::new(line.number, message);
         if line.content.starts_with("[[") {
@@ -101,6 +130,20 @@ impl<'a> Reader<'a> {
             return Err(line_error("only a comment may follow a section's name"));
         }
         let mut path = parts(name, true, line.number)?;
+        // In `[profile eu.prod]` the dot is part of the name, unless a section of the program's follows it.
+        if name
+            .trim_start()
+            .split_once(is_space)
+            .is_some_and(|(first, _)| first.eq_ignore_ascii_case("profile"))
+        {
+            while path.len() > 2
+                && !(self.context.owns_section)(&path[2])
+                && name.contains(&format!("{}.{}", path[1], path[2]))
+            {
+                let more = path.remove(2);
+                path[1] = format!("{}.{more}", path[1]);
+            }
+        }
         let last = path.pop().ok_or_else(|| line_error("the section has no name"))?;
         for title in self.stray.drain(..) {
             self.document.warn(title, "this line is not `key = value` and is ignored; start it with # to make it a comment");
@@ -115,13 +158,15 @@ impl<'a> Reader<'a> {
         let uncommented = before_comment(line.content);
         let separator = uncommented.find(['=', ':']);
         let name = uncommented[..separator.unwrap_or(uncommented.len())].trim_end_matches(is_space);
+        let (name, adds_item) = name.strip_suffix("[]").map_or((name, false), |name| (name, true));
         let mut path = parts(name, false, line.number)?;
         let is_word = || {
             name.starts_with(char::is_alphanumeric)
                 && name.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c))
         };
         let Some(key) = path.pop().filter(|_| separator.is_some() || is_word()) else {
-            self.stray.extend((self.stray.len() < 1000).then_some(line.number));
+            self.stray
+                .extend((self.section == TOP && self.stray.len() < 1000).then_some(line.number));
             return if self.section == TOP {
                 Ok(())
             } else {
@@ -132,6 +177,7 @@ impl<'a> Reader<'a> {
             Some(at) => self.value(line, at + 1)?,
             None => (Value::Bare, line.at + name.len()..line.at + name.len()),
         };
+        let value = value.text().filter(|_| adds_item).map_or(value, Value::Whole);
         let key_at = line.at + name.strip_suffix(&*key).map_or(0, str::len);
         let table = self.document.add_tables(self.section, &path, line.number)?;
         self.document
@@ -167,6 +213,17 @@ impl<'a> Reader<'a> {
         if first.starts_with("\"\"\"") || first.starts_with("'''") {
             return self.triple_quoted(line, start);
         }
+        if first.ends_with(" \\")
+            || first.ends_with(",\\")
+            || first.ends_with('\\')
+                && self.lines.clone().next().is_some_and(|next| next.indent > line.indent)
+        {
+            self.document.warn(line.number, "the backslash at the end is kept, and continues nothing; indent the next line to continue a value");
+        } else if first.strip_suffix('"').unwrap_or(first).contains("\\\"")
+            && !first.starts_with('[')
+        {
+            self.document.warn(line.number, "the backslash before a quote is kept; to escape quotes, put the value in \"\"\"triple quotes\"\"\"");
+        }
         if first.starts_with('[') && (first == "[" || first.ends_with(',') && !first.contains(']'))
         {
             if let Some((text, end)) = self.long_list(first) {
@@ -199,7 +256,7 @@ impl<'a> Reader<'a> {
             .unwrap_or(Err(NOT_A_KEY))
             .map_err(|cause| LineError::new(line.number, cause))?;
         let end = text.len() - rest.len();
-        while self.lines.at < end && self.lines.next().is_some() {}
+        self.lines.skip_to(end);
         if !is_nothing(rest.split(['\n', '\r']).next().unwrap_or_default()) {
             return Err(LineError::new(
                 self.lines.number,
@@ -262,7 +319,7 @@ impl<'a> Reader<'a> {
 
 /// The lines of a value that has several.
 pub(super) fn list_lines(written: &str) -> Vec<ListLine<'_>> {
-    let lines = Lines { text: written, at: 0, number: 0 }.map(|line| {
+    let lines = Lines::of(written).map(|line| {
         let content = if line.is_comment() { "" } else { before_comment(line.content) };
         let item = list::lines(std::iter::once(content.trim_end_matches(','))).pop();
         ListLine {

@@ -6,9 +6,14 @@
 mod comments;
 pub(crate) mod decode;
 pub(crate) mod document;
+mod dotenv;
 pub(crate) mod edit;
+mod flags;
+mod flat;
 mod index;
 pub(crate) mod ini;
+#[cfg(feature = "json")]
+mod json;
 pub(crate) mod list;
 #[cfg(feature = "phil")]
 #[cfg_attr(
@@ -21,6 +26,8 @@ pub(crate) mod spell;
 pub(crate) mod table;
 pub(crate) mod toml;
 mod value;
+#[cfg(feature = "yaml")]
+mod yaml;
 
 use std::path::Path;
 
@@ -41,17 +48,53 @@ pub(crate) enum FileFormat {
     Toml,
     Ini,
     Phil,
+    Yaml,
+    Json,
+    /// One flag a line.
+    Flags,
+    Dotenv,
+}
+
+/// What a reader must know of the program.
+#[derive(Clone, Copy)]
+pub(crate) struct Context<'a> {
+    /// How many keys and items the document may hold.
+    pub(crate) room: usize,
+    /// Whether a section of this name is the program's. A mistake in another is only a warning.
+    pub(crate) owns_section: &'a dyn Fn(&str) -> bool,
+    /// What the names of the program's variables start with.
+    pub(crate) variable_stem: &'a str,
+}
+
+impl Context<'static> {
+    /// For a text of which every part counts.
+    #[cfg(any(test, fuzzing))]
+    pub(crate) const STRICT: Self =
+        Self { room: MOST_KEYS, owns_section: &|_| true, variable_stem: "" };
 }
 
 impl FileFormat {
     /// The dialect that a file's name settles. For other names the content decides.
     pub(crate) fn of(path: &Path) -> Option<Self> {
-        match &*path.extension()?.to_str()?.to_ascii_lowercase() {
+        let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();
+        match name.rsplit_once('.')?.1 {
+            "yaml" | "yml" => Some(Self::Yaml),
+            "json" | "jsonc" => Some(Self::Json),
             "toml" => Some(Self::Toml),
             "ini" | "cfg" => Some(Self::Ini),
             "phil" => Some(Self::Phil),
-            _ => None,
+            ending => (ending == "env" || name.starts_with(".env.")).then_some(Self::Dotenv),
         }
+    }
+
+    /// Whether a key that stands again takes the place of the one before.
+    pub(crate) fn lets_last_key_win(self) -> bool {
+        matches!(self, Self::Phil | Self::Flags | Self::Dotenv)
+    }
+
+    /// Whether a list's key that stands again adds to the list.
+    pub(crate) fn lets_keys_add_up(self) -> bool {
+        matches!(self, Self::Toml | Self::Ini | Self::Phil | Self::Flags)
     }
 }
 
@@ -86,29 +129,70 @@ impl LineError {
     }
 }
 
-/// Reads `text` in `format`; without one, as TOML if all of it is TOML, and else as INI.
-/// It may hold `room` keys and items.
+/// Reads `text` in the format that its file's name says, or else in the one that its content says.
 pub(crate) fn parse(
     text: &str,
     format: Option<FileFormat>,
-    room: usize,
+    context: Context<'_>,
 ) -> Result<Document, LineError> {
     let document = match format {
-        Some(FileFormat::Toml) => toml::parse(text, room),
-        Some(FileFormat::Ini) => ini::parse(text, room),
+        Some(FileFormat::Toml) => toml::parse(text, context.room),
+        Some(FileFormat::Ini) => ini::parse(text, context),
         Some(FileFormat::Phil) => {
             Err(LineError::new(1, "this program was built without support for PHIL files"))
         }
-        None => toml::parse(text, room).or_else(|not_toml| {
-            if not_toml.is_limit { Err(not_toml) } else { as_ini(text, room, not_toml) }
+        Some(named @ (FileFormat::Yaml | FileFormat::Json)) => {
+            misnamed(text, context).map_or_else(|| structured(text, named, context), Ok)
+        }
+        Some(FileFormat::Dotenv) if dotenv::looks_like(text, context) => {
+            dotenv::parse(text, context)
+        }
+        _ if format == Some(FileFormat::Flags) || flags::looks_like(text) => {
+            flags::parse(text, context.room)
+        }
+        _ => toml::parse(text, context.room).or_else(|not_toml| {
+            if not_toml.is_limit { Err(not_toml) } else { as_ini(text, context, not_toml) }
         }),
     };
     document.map(Document::finished)
 }
 
+fn structured(text: &str, format: FileFormat, context: Context<'_>) -> Result<Document, LineError> {
+    match format {
+        #[cfg(feature = "yaml")]
+        FileFormat::Yaml => yaml::parse(text, context.room),
+        #[cfg(feature = "json")]
+        FileFormat::Json => json::parse(text, context.room),
+        _ => flat::parse(text, format, context),
+    }
+}
+
+/// `config set` of release 0.1 wrote TOML into a file of any name, or added it to `key: value` lines.
+fn misnamed(text: &str, context: Context<'_>) -> Option<Document> {
+    let is_statement = |line: &str| {
+        line.split_once('=').is_some_and(|(key, _)| {
+            key.starts_with(char::is_alphanumeric)
+                && key.trim_end().chars().all(|c| c.is_alphanumeric() || "-_.".contains(c))
+        })
+    };
+    text.lines().find(|line| is_statement(line))?;
+    let has_header =
+        || text.lines().any(|line| line.starts_with('[') && line.trim_end().ends_with(']'));
+    let as_ini =
+        || ini::parse(text, context).ok().filter(|ini| has_header() && ini.warnings.is_empty());
+    let mut document = toml::parse(text, context.room).ok().or_else(as_ini)?;
+    let (format, ending) =
+        if document.format == FileFormat::Toml { ("TOML", "toml") } else { ("INI", "ini") };
+    document.warn(
+        1,
+        format!("despite its name the file is {format}, and is read as that; name it .{ending}"),
+    );
+    Some(document)
+}
+
 /// One slip makes a TOML file INI, where `"a\\b"` means something else. That must not pass unseen.
-fn as_ini(text: &str, room: usize, not_toml: LineError) -> Result<Document, LineError> {
-    let mut document = match ini::parse(text, room) {
+fn as_ini(text: &str, context: Context<'_>, not_toml: LineError) -> Result<Document, LineError> {
+    let mut document = match ini::parse(text, context) {
         Ok(document) => document,
         Err(not_ini) => return Err(if not_toml.line > not_ini.line { not_toml } else { not_ini }),
     };

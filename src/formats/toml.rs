@@ -6,9 +6,8 @@ use toml_parser::lexer::{Token, TokenKind};
 use toml_parser::parser::{Event, EventKind, ValidateWhitespace, parse_document};
 use toml_parser::{Expected, ParseError, Source};
 
-use super::comments::ListLine;
 use super::decode::line_at;
-use super::document::{Document, Entry, EntryId, Kind, Position, TOP};
+use super::document::{Document, EntryId, Kind, Position, TOP};
 use super::index::KeyIndex;
 use super::{FileFormat, LineError, MOST_ITEMS, MOST_LEVELS};
 
@@ -281,36 +280,24 @@ pub(crate) fn invalid(text: &str, at: usize, cause: &str) -> LineError {
     LineError::new(line, format!("invalid TOML: {cause}{}", hint.unwrap_or_default()))
 }
 
-/// The lines of the array `list`, whose text is in `text`.
-pub(super) fn list_lines<'a>(list: Entry<'_>, text: &'a str) -> Vec<ListLine<'a>> {
-    let (span, mut items) = (list.span(), list.children().peekable());
-    let written = &text[span.clone()];
-    let comments = Source::new(written).lex().filter(|token| token.kind() == TokenKind::Comment);
-    let mut lines = Vec::new();
-    for comment in comments.map(|token| token.span().start()..token.span().end()) {
-        let line_start = span.start + written[..comment.start].rfind('\n').map_or(0, |at| at + 1);
-        let mut beside = None;
-        while let Some(item) = items.next_if(|item| item.span().start < span.start + comment.start)
-        {
-            lines.extend(beside.take().map(|item| ListLine { item: Some(item), comment: None }));
-            if item.span().end > line_start {
-                beside = item.value().text();
-            } else {
-                lines.push(ListLine { item: item.value().text(), comment: None });
-            }
-        }
-        lines.push(ListLine { item: beside, comment: Some(written[comment].trim_end()) });
-    }
-    lines.extend(items.map(|item| ListLine { item: item.value().text(), comment: None }));
-    lines
-}
-
 /// What `written` is as a TOML value, if it is one.
 pub(crate) fn kind_of(written: &str) -> Option<Kind> {
     let document = parse(&format!("a = {written}"), MOST_ITEMS).ok()?;
     let only =
         document.top().last_child().filter(|entry| entry.span() == (4..4 + written.len()))?;
     Some(only.kind())
+}
+
+/// Names a character that a word processor or a web page puts in place of a plain one.
+pub(super) fn odd_character(line: &str) -> Option<&'static str> {
+    let is_odd_space =
+        |c: char| c.is_whitespace() && !c.is_ascii() || matches!(c, '\u{feff}' | '\u{200b}');
+    let quotes = line
+        .contains(['“', '”', '‘', '’', '„'])
+        .then_some("the line has curly quotes; it needs straight ones");
+    quotes.or(line
+        .contains(is_odd_space)
+        .then_some("the line has a no-break or other special space; replace it with a plain one"))
 }
 
 /// Names the everyday causes of a syntax error in `line`.
@@ -320,12 +307,8 @@ fn hint(line: &str, cause: &str) -> Option<&'static str> {
     let is_number = |value: &str| {
         value.starts_with(|c: char| c.is_ascii_digit()) && !value.contains(char::is_alphabetic)
     };
-    Some(if line.contains(['“', '”', '‘', '’', '„']) {
-        "the line has curly quotes; TOML needs straight ones"
-    } else if line.contains(|c: char| {
-        c.is_whitespace() && !c.is_ascii() || matches!(c, '\u{feff}' | '\u{200b}')
-    }) {
-        "the line has a no-break or other special space; replace it with a plain one"
+    Some(if let Some(odd) = odd_character(line) {
+        odd
     } else if cause.contains("escape") || cause.contains("unicode") || line.ends_with("\\\"") {
         "a backslash in double quotes starts an escape; put a Windows path in single quotes"
     } else if cause.contains("duplicate") {

@@ -9,7 +9,11 @@ pub(crate) enum Value {
     Text(String),
     /// Unquoted text, or a TOML boolean.
     Plain(String),
-    /// A TOML number, as it is spelt.
+    /// Text in a format whose lists are never text, so that it is one item.
+    Whole(String),
+    /// YAML's and JSON's null, which leaves the key to lower layers.
+    Null,
+    /// A number, as it is spelt.
     Number(String),
     /// An INI value that continues over several lines.
     Lines(Vec<String>),
@@ -28,11 +32,13 @@ impl Value {
     /// The value as one text, unless it is a list or a table.
     pub(crate) fn text(&self) -> Option<String> {
         match self {
-            Self::Text(text) | Self::Plain(text) | Self::Number(text) => Some(text.clone()),
+            Self::Text(text) | Self::Plain(text) | Self::Whole(text) | Self::Number(text) => {
+                Some(text.clone())
+            }
             Self::Lines(lines) => Some(lines.join("\n")),
             Self::Words(words) => Some(words.join(" ")),
             Self::Empty => Some(String::new()),
-            Self::Bare | Self::List(_) | Self::Table(_) => None,
+            Self::Bare | Self::Null | Self::List(_) | Self::Table(_) => None,
         }
     }
 
@@ -40,9 +46,20 @@ impl Value {
     pub(crate) fn items(&self, delimiter: char) -> Result<Vec<Self>, &'static str> {
         let texts = match self {
             Self::List(items) => return Ok(items.clone()),
-            Self::Number(_) | Self::Table(_) => return Ok(vec![self.clone()]),
+            Self::Number(_) | Self::Whole(_) | Self::Table(_) => return Ok(vec![self.clone()]),
             Self::Bare => return Err("a value is needed"),
-            Self::Empty => Vec::new(),
+            Self::Empty | Self::Null => Vec::new(),
+            // The layout of flake8's and pylint's files: one list with commas, wrapped.
+            Self::Lines(lines) if lines.iter().any(|line| line.ends_with(delimiter)) => {
+                let mut items = Vec::new();
+                for line in lines {
+                    items.append(&mut list::split(line, delimiter)?);
+                    if items.len() > super::MOST_ITEMS {
+                        return Err(list::TOO_LONG);
+                    }
+                }
+                items
+            }
             Self::Lines(lines) => list::lines(lines.iter().map(String::as_str)),
             Self::Words(words) => words
                 .iter()
@@ -61,6 +78,33 @@ impl Value {
             },
         };
         Ok(texts.into_iter().map(Self::Text).collect())
+    }
+
+    /// What the text of a variable gives a list: a JSON array is read as JSON.
+    pub(crate) fn of_variable(self) -> Self {
+        let Self::Plain(text) = &self else { return self };
+        list::json_array(text)
+            .map_or(self, |items| Self::List(items.into_iter().map(Self::Text).collect()))
+    }
+
+    /// A table's keys as `KEY=VALUE` items. A key inside another has a dotted name.
+    pub(crate) fn pairs(members: &[(String, usize, Self)]) -> Result<Vec<Self>, &'static str> {
+        let mut pairs = Vec::new();
+        for (key, _, value) in members.iter().filter(|(.., value)| *value != Self::Null) {
+            let texts = match value {
+                Self::Table(inner) => Self::pairs(inner)?
+                    .iter()
+                    .map(|pair| format!("{key}.{}", pair.text().unwrap_or_default()))
+                    .collect(),
+                Self::Bare => vec![key.clone()],
+                _ => vec![format!(
+                    "{key}={}",
+                    value.text().ok_or("a key of the table holds a list")?
+                )],
+            };
+            pairs.extend(texts.into_iter().map(Self::Whole));
+        }
+        Ok(pairs)
     }
 
     /// Like [`items`](Self::items), where text is a list only if it is written as one.

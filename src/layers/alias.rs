@@ -22,6 +22,14 @@ impl<'a> Alias<'a> {
         self.entry.key()
     }
 
+    /// What it stands for, as one line.
+    pub(crate) fn line(&self) -> String {
+        self.entry
+            .value()
+            .text()
+            .unwrap_or_else(|| shell_words::join(self.words().unwrap_or_default()))
+    }
+
     pub(crate) fn origin(&self) -> Origin {
         self.file.origin(self.entry)
     }

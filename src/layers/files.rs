@@ -3,18 +3,19 @@
 use std::path::Path;
 use std::rc::Rc;
 
-use super::file::File;
+use super::dotenv::Dotenv;
+use super::file::{File, tables_at, with_context};
 use super::host::Host;
 use super::part::{FilePart, Reserved};
 use super::places::{Place, Role};
 use super::repository::Repository;
-use super::{Layer, Trust};
+use super::{Layer, Store, Trust, glob, inline};
 use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::definition::Program;
 use crate::formats::read::{self, Identity};
 use crate::formats::{
-    self, Document, Entry, FileFormat, MOST_BYTES_IN_ALL, MOST_INCLUDES, MOST_KEYS,
+    self, Context, Document, Entry, FileFormat, MOST_BYTES_IN_ALL, MOST_INCLUDES, MOST_KEYS,
 };
 use crate::{Error, Snapshot};
 
@@ -39,7 +40,7 @@ impl Reads {
         Self { pipes, files: Vec::new(), bytes: 0 }
     }
 
-    /// The layers of the files that were found at `places`, highest first.
+    /// The layers of the files that were found at `places`.
     pub(super) fn layers(
         &mut self,
         program: &Program,
@@ -47,39 +48,68 @@ impl Reads {
         profile: Option<&str>,
         snapshot: &Snapshot,
         diagnostics: &mut Diagnostics,
-    ) -> Vec<Layer> {
+    ) -> FileLayers {
         let mut stack = Stack {
+            program,
             reads: self,
             snapshot,
             diagnostics,
             reserved: Reserved::of(program),
             host: Host::of(program, snapshot),
             profile,
-            parts: Vec::new(),
+            added: Vec::new(),
             seen: Vec::new(),
             open: Vec::new(),
             includes: 0,
             repository: None,
         };
         for place in places.iter().filter(|place| place.found) {
-            stack.repository = (place.role == Role::Project)
-                .then(|| Repository::of(&snapshot.locate(&place.path)));
-            if let Err(error) = stack.add(place, &place.path) {
-                stack.diagnostics.errors.push(error);
+            stack.repository =
+                place.is_untrusted().then(|| Repository::of(&snapshot.locate(&place.path)));
+            let added =
+                match inline::split(&place.path, snapshot).filter(|_| place.role == Role::Inline) {
+                    Some((key, value)) => {
+                        inline::file(key, value).map(|file| stack.push(place, Rc::new(file)))
+                    }
+                    None => stack.add(place, &place.path),
+                };
+            stack.diagnostics.errors.extend(added.err());
+        }
+        let mut layers = FileLayers::default();
+        for Added { layer, place, .. } in stack.added {
+            match place.role {
+                Role::Dotenv => layers.dotenv.push(layer),
+                _ if place.is_chosen => layers.named.push(layer),
+                _ => layers.found.push(layer),
             }
         }
-        stack.parts.into_iter().map(|(part, trust)| Layer { store: Rc::new(part), trust }).collect()
+        layers
     }
 }
 
+/// Each highest first.
+#[derive(Default)]
+pub(super) struct FileLayers {
+    pub(super) named: Vec<Layer>,
+    pub(super) found: Vec<Layer>,
+    pub(super) dotenv: Vec<Layer>,
+}
+
+struct Added<'a> {
+    layer: Layer,
+    file: Rc<File>,
+    place: &'a Place,
+}
+
 struct Stack<'a> {
+    program: &'a Program,
     reads: &'a mut Reads,
     snapshot: &'a Snapshot,
     diagnostics: &'a mut Diagnostics,
     reserved: Reserved,
     host: Option<Host>,
     profile: Option<&'a str>,
-    parts: Vec<(FilePart, Trust)>,
+    added: Vec<Added<'a>>,
     seen: Vec<(Identity, Rc<File>)>,
     /// The files whose includes are being read.
     open: Vec<Identity>,
@@ -88,9 +118,9 @@ struct Stack<'a> {
     repository: Option<Repository>,
 }
 
-impl Stack<'_> {
+impl<'a> Stack<'a> {
     /// Adds the file `label`, which is `place`'s own or one that it includes, then what that includes.
-    fn add(&mut self, place: &Place, label: &Path) -> Result<(), Error> {
+    fn add(&mut self, place: &'a Place, label: &Path) -> Result<(), Error> {
         let location = self.snapshot.locate(label);
         if let Some(repository) =
             self.repository.as_ref().filter(|repository| !repository.holds(&location))
@@ -113,7 +143,6 @@ impl Stack<'_> {
             .metadata()
             .map_err(|error| Error::io("read", label, &read::explained(error, &location)))?;
         let identity = Identity::of(&location, &metadata);
-        let trust = if place.role == Role::Project { Trust::Project } else { Trust::User };
         if self.open.contains(&identity) {
             return Err(Error::file(format!(
                 "{} includes itself, directly or through other files",
@@ -122,12 +151,13 @@ impl Stack<'_> {
         }
         if let Some((_, file)) = self.seen.iter().find(|(seen, _)| *seen == identity) {
             // The user's own file keeps its trust and its place, even if a project file got to it first.
-            let count = self.parts.len();
-            self.parts.retain(|(part, earlier)| {
-                !(Rc::ptr_eq(&part.file, file)
-                    && (*earlier, trust) == (Trust::Project, Trust::User))
+            let count = self.added.len();
+            self.added.retain(|added| {
+                !(Rc::ptr_eq(&added.file, file)
+                    && added.place.is_untrusted()
+                    && !place.is_untrusted())
             });
-            if self.parts.len() == count {
+            if self.added.len() == count {
                 return Ok(());
             }
         }
@@ -140,22 +170,59 @@ impl Stack<'_> {
             };
             return if is_null { Ok(()) } else { Err(irregular()) };
         }
-        let file = self.file(&identity, &location, label, metadata.is_file())?;
+        let is_the_place = self.open.is_empty();
+        let file = self.file(
+            &identity,
+            &location,
+            label,
+            metadata.is_file(),
+            Some(place).filter(|_| is_the_place),
+        )?;
         self.seen.push((identity.clone(), file.clone()));
         for warning in &file.document.warnings {
             self.diagnostics.warn(|| warning.located(label));
         }
-        let whole = FilePart::whole(file, self.reserved);
-        let profile =
-            self.profile.filter(|_| self.reserved.profile).map(|name| whole.in_profile(name));
-        for part in profile.iter().chain([&whole]) {
+        self.open.push(identity);
+        self.push(place, file);
+        self.open.pop();
+        Ok(())
+    }
+
+    /// Adds the layers of a file that has been read, then those of the files that it includes.
+    fn push(&mut self, place: &'a Place, file: Rc<File>) {
+        let trust = if place.is_untrusted() { Trust::Project } else { Trust::User };
+        let added = |store: Rc<dyn Store>| Added {
+            layer: Layer { store, trust },
+            file: file.clone(),
+            place,
+        };
+        if file.document.format == FileFormat::Dotenv {
+            let dotenv = Dotenv(file.clone());
+            dotenv.warn_of_choices(self.program, self.diagnostics);
+            return self.added.push(added(Rc::new(dotenv)));
+        }
+        let whole = FilePart::whole(file.clone(), self.reserved);
+        let profile = self.profile.filter(|_| self.reserved.profile);
+        if let Some(name) = profile
+            && let Some(used) = whole.spellings_of(name).next()
+            && let Some(other) = whole.spellings_of(name).find(|other| *other != used)
+        {
+            self.diagnostics.warn(|| {
+                format!(
+                    "{}: the profiles '{}' and '{}' are nearly the same; only the first is used",
+                    text::path(&file.label),
+                    text::brief(used),
+                    text::brief(other)
+                )
+            });
+        }
+        for part in profile.map(|name| whole.in_profile(name)).iter().chain([&whole]) {
             let views = match self.host.as_ref().filter(|_| place.hosted) {
                 Some(host) => vec![part.below(&host.section), part.as_foreign()],
                 None => vec![part.clone()],
             };
-            self.parts.extend(views.into_iter().map(|view| (view, trust)));
+            self.added.extend(views.into_iter().map(|view| added(Rc::new(view))));
         }
-        self.open.push(identity);
         // A later include is higher than an earlier one.
         for entry in whole
             .entries_of("include")
@@ -164,18 +231,18 @@ impl Stack<'_> {
             .into_iter()
             .rev()
         {
-            self.include(place, &whole.file, entry);
+            self.include(place, &file, entry);
         }
-        self.open.pop();
-        Ok(())
     }
 
+    /// `place` is the file's own, unless it is included.
     fn file(
         &mut self,
         identity: &Identity,
         location: &Path,
         label: &Path,
         regular: bool,
+        place: Option<&Place>,
     ) -> Result<Rc<File>, Error> {
         if let Some((_, file)) = self.reads.files.iter().find(|(read, _)| read == identity) {
             return Ok(file.clone());
@@ -195,7 +262,23 @@ impl Stack<'_> {
         if self.reads.bytes > MOST_BYTES_IN_ALL {
             return Err(too_much());
         }
-        let mut document = self.parse(&decoded.text, location, label)?;
+        let table = place.map_or(&[][..], |place| &place.table);
+        let format = if place.is_some_and(|place| place.role == Role::Dotenv) {
+            Some(FileFormat::Dotenv)
+        } else {
+            FileFormat::of(location)
+        };
+        let mut document = self.parse(&decoded.text, format, table, label)?;
+        // What YAML's aliases expand to counts too.
+        self.reads.bytes += document.bytes().saturating_sub(decoded.text.len());
+        let tops = tables_at(&document, table);
+        if !table.is_empty() {
+            // The rest of a shared file is not ours to judge.
+            let sections = tops.iter().flat_map(|top| document.entry(*top).sections(|_| true));
+            let ours: Vec<usize> =
+                sections.flat_map(|section| section.table.values()).map(Entry::line).collect();
+            document.warnings.retain(|warning| ours.contains(&warning.line));
+        }
         document.warnings.extend(decoded.guess());
         // `/dev/stdin` can be a regular file, but `/dev` is not its folder.
         let regular = regular
@@ -206,18 +289,23 @@ impl Stack<'_> {
             label: label.to_owned(),
             location: location.to_owned(),
             regular,
-            tops: vec![document.top().id],
+            tops,
             document,
         });
         self.reads.files.push((identity.clone(), file.clone()));
         Ok(file)
     }
 
-    /// Parses a file's text, in the format that its name or its content says.
-    fn parse(&self, text: &str, location: &Path, label: &Path) -> Result<Document, Error> {
+    fn parse(
+        &self,
+        text: &str,
+        format: Option<FileFormat>,
+        table: &[String],
+        label: &Path,
+    ) -> Result<Document, Error> {
         let room =
             MOST_KEYS - self.reads.files.iter().map(|(_, file)| file.document.len()).sum::<usize>();
-        match FileFormat::of(location) {
+        match format {
             #[cfg(feature = "phil")]
             Some(FileFormat::Phil) => {
                 // Through PHIL's `$NAME`, a project could copy any variable into a setting.
@@ -236,18 +324,20 @@ impl Stack<'_> {
                     room,
                 )
             }
-            format => formats::parse(text, format, room)
-                .map_err(|error| Error::file(error.located(label))),
+            format => with_context(self.program, table, |context| {
+                formats::parse(text, format, Context { room, ..context })
+            })
+            .map_err(|error| Error::file(error.located(label))),
         }
     }
 
     /// Adds the files that one key of `[include]` names.
-    fn include(&mut self, place: &Place, file: &File, entry: Entry<'_>) {
-        let at = file.origin(entry);
-        if !text::same(entry.key(), "path") {
+    fn include(&mut self, place: &'a Place, file: &File, entry: Entry<'_>) {
+        let (at, is_optional) = (file.origin(entry), text::same(entry.key(), "optional"));
+        if !is_optional && !text::same(entry.key(), "path") {
             return self.diagnostics.warn(|| {
                 format!(
-                    "{at}: unknown key '{}' in [include]; did you mean 'path'?",
+                    "{at}: unknown key '{}' in [include]; did you mean 'path' or 'optional'?",
                     text::brief(entry.key())
                 )
             });
@@ -263,20 +353,67 @@ impl Stack<'_> {
             if self.includes > MOST_INCLUDES {
                 return;
             }
-            self.includes += 1;
-            let folder = file.label.parent().filter(|_| file.regular).unwrap_or(Path::new(""));
-            let result = match self.snapshot.expand_home(Path::new(name)) {
-                _ if self.includes > MOST_INCLUDES => Err(Error::file(format!(
-                    "more than the limit of {MOST_INCLUDES} files are included"
-                ))),
-                Some(name) => self.add(place, &folder.join(name)),
-                None => {
-                    Err(Error::file(format!("cannot find {}: HOME is not set", text::brief(name))))
-                }
-            };
+            let included = self.include_named(place, file, name, is_optional);
             self.diagnostics.errors.extend(
-                result.err().map(|error| Error::file(format!("{at}: {}", error.message()))),
+                included.err().map(|error| Error::file(format!("{at}: {}", error.message()))),
             );
+        }
+    }
+
+    fn include_named(
+        &mut self,
+        place: &'a Place,
+        file: &File,
+        name: &str,
+        is_optional: bool,
+    ) -> Result<(), Error> {
+        self.count_include()?;
+        let lost = |cause: &str| Error::file(format!("cannot find {}: {cause}", text::brief(name)));
+        let path = match if place.is_untrusted() {
+            Ok(name.into())
+        } else {
+            self.snapshot.expand_variable(name)
+        } {
+            Err(_) if is_optional => return Ok(()),
+            path => self
+                .snapshot
+                .expand_home(&path.map_err(|cause| lost(&cause))?)
+                .ok_or_else(|| lost("HOME is not set"))?,
+        };
+        let label =
+            file.label.parent().filter(|_| file.regular).unwrap_or(Path::new("")).join(path);
+        let location = self.snapshot.locate(&label);
+        // Whether something outside the project exists is not for a project file to find out.
+        if self.repository.as_ref().is_some_and(|repository| !repository.holds(&location))
+            || location.symlink_metadata().is_ok()
+        {
+            return self.add(place, &label);
+        } else if !glob::is_pattern(&label, self.snapshot) {
+            let tip =
+                "\n\n  tip: name a file that may be missing with `optional` in place of `path`";
+            return if is_optional {
+                Ok(())
+            } else {
+                self.add(place, &label).map_err(|error| Error::file(error.message() + tip))
+            };
+        }
+        for matched in glob::expand(&label, self.snapshot)
+            .iter()
+            .rev()
+            .filter(|matched| self.snapshot.locate(matched) != file.location)
+        {
+            self.count_include()?;
+            self.add(place, matched)?;
+        }
+        Ok(())
+    }
+
+    fn count_include(&mut self) -> Result<(), Error> {
+        self.includes += 1;
+        if self.includes > MOST_INCLUDES {
+            Err(Error::file(format!("more than the limit of {MOST_INCLUDES} files are included")))
+        } else {
+            Ok(())
         }
     }
 }

@@ -62,7 +62,12 @@ pub(crate) fn plugin_command(
     let snapshot = layers.snapshot;
     // A pipe has been read by now, and holds nothing more.
     let places = || {
-        layers.places.iter().filter(|place| place.found && snapshot.locate(&place.path).is_file())
+        let is_plain_file = |place: &&Place| {
+            place.table.is_empty()
+                && place.role != Role::Dotenv
+                && snapshot.locate(&place.path).is_file()
+        };
+        layers.places.iter().filter(|place| place.found).filter(is_plain_file)
     };
     let join = |places: &mut dyn Iterator<Item = &Place>| {
         let unlistable = |_| {

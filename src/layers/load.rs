@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 
 use super::alias::MOST_EXPANSIONS;
-use super::files::{Pipes, Reads};
+use super::files::{FileLayers, Pipes, Reads};
 use super::host::Host;
 use super::{Layers, custom, places, variables};
 use crate::base::error::Diagnostics;
@@ -59,25 +59,16 @@ impl Loader {
         let precedence = chosen.or(program.precedence);
 
         let profile_name = profile.as_ref().map(|(name, _)| name.clone());
-        let files = self.0.layers(program, &places, profile_name.as_deref(), snapshot, diagnostics);
-        let variables = variables::layers(program, snapshot);
-        let sources = |rank| custom::layers(program, rank);
+        let FileLayers { named, found, dotenv } =
+            self.0.layers(program, &places, profile_name.as_deref(), snapshot, diagnostics);
+        let variables = [variables::layers(program, snapshot), dotenv].concat();
+        let [highest, middle, lowest] =
+            [Rank::Highest, Rank::Middle, Rank::Lowest].map(|rank| custom::layers(program, rank));
         // Every source of settings, highest first.
         let all = match precedence.unwrap_or_default() {
-            Precedence::FileFirst => [
-                sources(Rank::Highest),
-                files,
-                sources(Rank::Middle),
-                variables,
-                sources(Rank::Lowest),
-            ],
-            Precedence::EnvFirst => [
-                sources(Rank::Highest),
-                variables,
-                sources(Rank::Middle),
-                files,
-                sources(Rank::Lowest),
-            ],
+            Precedence::FileFirst => [highest, named, found, middle, variables, lowest],
+            Precedence::EnvFirst => [highest, variables, middle, named, found, lowest],
+            Precedence::NamedFirst => [highest, named, variables, middle, found, lowest],
         };
 
         let layers =
@@ -92,7 +83,7 @@ impl Loader {
 fn precedence(value: &str, variable: &str) -> Result<Precedence, Error> {
     let invalid = || {
         Error::value(format!(
-            "{variable}: invalid value '{}'\n  [possible values: file-first, env-first]",
+            "{variable}: invalid value '{}'\n  [possible values: file-first, env-first, named-first]",
             text::brief(value)
         ))
     };

@@ -5,14 +5,17 @@
 
 pub(crate) mod alias;
 mod custom;
+mod dotenv;
 pub(crate) mod file;
 mod files;
+mod glob;
 pub(crate) mod host;
+mod inline;
 mod load;
 mod part;
 pub(crate) mod places;
 pub(crate) mod repository;
-mod variables;
+pub(crate) mod variables;
 pub(crate) mod wanted;
 
 use std::rc::Rc;
@@ -49,6 +52,12 @@ pub(crate) trait Store {
         Vec::new()
     }
 
+    /// The file that it stands for. Of the layers of one file, only one does.
+    fn file(&self) -> Option<&file::File> {
+        None
+    }
+
+    /// Itself, if it has sections.
     fn as_file(&self) -> Option<&FilePart> {
         None
     }
@@ -86,6 +95,42 @@ impl<'a> Layers<'a> {
     /// One layer for each file that was read, highest first.
     pub(crate) fn each_file(&self) -> impl Iterator<Item = &FilePart> {
         self.file_parts().map(|(part, _)| part).filter(|part| part.is_whole())
+    }
+
+    /// Every file that was read, highest first.
+    pub(crate) fn files(&self) -> impl Iterator<Item = &file::File> {
+        self.all
+            .iter()
+            .filter_map(|layer| layer.store.file())
+            .filter(|file| !file.location.as_os_str().is_empty())
+    }
+
+    /// The `config.*` files that lie in a searched folder and are not read. It lists those folders.
+    pub(crate) fn unread_files(&self) -> Vec<std::path::PathBuf> {
+        let mut folders: Vec<_> = self
+            .places
+            .iter()
+            .filter(|place| {
+                matches!(place.role, places::Role::User | places::Role::System)
+                    && place.path.ends_with("config.toml")
+            })
+            .filter_map(|place| place.path.parent())
+            .collect();
+        folders.dedup();
+        let is_unread = |file: &std::path::PathBuf| {
+            let is_backup = file.extension().is_some_and(|ending| {
+                ["bak", "orig", "old", "swp"].iter().any(|known| ending == *known)
+                    || ending.to_string_lossy().ends_with('~')
+            });
+            !is_backup
+                && self.places.iter().all(|place| place.path != *file)
+                && self.files().all(|read| read.location != *file)
+        };
+        folders
+            .into_iter()
+            .flat_map(|folder| glob::expand(&folder.join("config.*"), self.snapshot))
+            .filter(is_unread)
+            .collect()
     }
 
     /// The layers of variables alone.

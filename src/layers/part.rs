@@ -38,6 +38,11 @@ impl FilePart {
         }
     }
 
+    /// Whether `name` is one of our sections.
+    pub(crate) fn reserves(&self, name: &str) -> bool {
+        self.reserved.has(name)
+    }
+
     /// Whether it is the one layer that stands for its file.
     pub(crate) fn is_whole(&self) -> bool {
         !self.is_profile && !self.foreign
@@ -82,22 +87,27 @@ impl FilePart {
 
     /// The part of the file that one profile has.
     pub(crate) fn in_profile(&self, name: &str) -> Self {
+        let spelling = self.spellings_of(name).next().unwrap_or(name);
         self.profile_of(
             self.profile_tables()
-                .filter(|table| text::same(table.key(), name))
+                .filter(|table| table.key() == spelling)
                 .map(|table| table.id)
                 .collect(),
         )
+    }
+
+    /// The file's profiles that `name` could mean, the exact one first. A name may come more than once.
+    pub(super) fn spellings_of<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
+        self.profiles()
+            .filter(move |known| *known == name)
+            .chain(self.profiles().filter(move |known| text::same(known, name)))
     }
 
     /// The same for every profile.
     pub(crate) fn each_profile(&self) -> impl Iterator<Item = Self> {
         let mut by_name = std::collections::BTreeMap::<String, Vec<usize>>::new();
         for table in self.profile_tables() {
-            by_name
-                .entry(text::fold(table.key()).into_owned())
-                .or_default()
-                .push(table.id as usize);
+            by_name.entry(table.key().to_owned()).or_default().push(table.id as usize);
         }
         by_name
             .into_values()
@@ -124,12 +134,14 @@ impl FilePart {
             section
                 .path
                 .drain(..section.path.len() - self.reserved.without_top_level(&section.path).len());
-            (!(self.is_top_level && self.reserved.is_ours(&section.path))).then_some(section)
+            // YAML and JSON open the table that holds the profiles.
+            let holds_profiles = matches!(section.path[..], [name] if self.reserved.is_ours(&[name, ""])) && section.table.values().next().is_none();
+            (!(self.is_top_level && (holds_profiles || self.reserved.is_ours(&section.path)))).then_some(section)
         })
     }
 
     /// The entries of our top-level section `name`.
-    pub(super) fn entries_of<'a>(&'a self, name: &'a str) -> impl Iterator<Item = Entry<'a>> {
+    pub(crate) fn entries_of<'a>(&'a self, name: &'a str) -> impl Iterator<Item = Entry<'a>> {
         self.tables(name)
             .filter(move |_| self.is_top_level && self.reserved.is_ours(&[name]))
             .flat_map(Entry::values)
@@ -144,7 +156,9 @@ impl FilePart {
         let may_hold_some = |first: &str| {
             commands.get(1).is_some_and(|command| names_command(first, command))
                 || wanted.names.any_under(first)
+                || wanted.names.list(first, 0).is_some()
         };
+        let mut last_list = None;
         for Section { path, table } in self.sections(&may_hold_some) {
             let depth = depth_on_path(&path, &commands);
             let prefix = &path[depth..];
@@ -155,16 +169,46 @@ impl FilePart {
                     .iter()
                     .any(|child| text::same(child, part))
             };
-            if prefix
-                .first()
-                .is_some_and(|first| !wanted.names.any_under(first) || is_command(first))
-            {
+            let Some(first) = prefix.first() else {
+                self.find_keys(table, prefix, depth, wanted, found)?;
                 continue;
-            }
-            for entry in table.values() {
-                for option in wanted.names.find(&prefixed(prefix, entry.key()), depth) {
-                    found.option(option, depth, self.file.origin(entry), self.raw(entry))?;
+            };
+            let is_prefix = || {
+                table.values().any(|entry| {
+                    !wanted.names.find(&prefixed(prefix, entry.key()), depth).is_empty()
+                })
+            };
+            // The table of a list option may be one that only leads to this one.
+            let list = (1..=prefix.len()).find_map(|length| {
+                Some((length, wanted.names.list(&prefix[..length].join("-"), depth)?))
+            });
+            match list {
+                _ if list.is_none() && !wanted.names.any_under(first) || is_command(first) => {}
+                Some((length, list)) if !is_prefix() => {
+                    let whole = std::iter::successors(Some(table), |table| table.parent())
+                        .nth(prefix.len() - length)
+                        .unwrap_or(table);
+                    if last_list.replace(whole.id) != Some(whole.id) {
+                        found.option(list, depth, self.file.origin(whole), self.raw(whole))?;
+                    }
                 }
+                _ => self.find_keys(table, prefix, depth, wanted, found)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn find_keys(
+        &self,
+        table: Entry<'_>,
+        prefix: &[&str],
+        depth: usize,
+        wanted: &Wanted<'_>,
+        found: &mut Found,
+    ) -> Result<(), Error> {
+        for entry in table.values() {
+            for option in wanted.names.find(&prefixed(prefix, entry.key()), depth) {
+                found.option(option, depth, self.file.origin(entry), self.raw(entry))?;
             }
         }
         Ok(())
@@ -211,6 +255,10 @@ impl Store for FilePart {
         self.is_top_level.then(|| text::path(&self.file.label)).into_iter().collect()
     }
 
+    fn file(&self) -> Option<&File> {
+        self.is_whole().then_some(&self.file)
+    }
+
     fn as_file(&self) -> Option<&FilePart> {
         Some(self)
     }
@@ -248,6 +296,13 @@ impl Reserved {
             default: is_free("default"),
             global: is_free("global"),
         }
+    }
+
+    /// Whether `name` is one of ours.
+    pub(crate) fn has(self, name: &str) -> bool {
+        self.is_ours(&[name])
+            || self.is_ours(&[name, ""])
+            || self.without_top_level(&[name]).is_empty()
     }
 
     /// A section's path, where `[DEFAULT]` and `[global]` are the top level.

@@ -4,9 +4,12 @@ use std::ffi::OsStr;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::file::{tables_at, with_context};
+use super::{glob, inline};
 use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::definition::Program;
+use crate::formats::{self, FileFormat, read};
 use crate::sniff::Choice;
 use crate::{Error, Snapshot};
 
@@ -14,9 +17,13 @@ use crate::{Error, Snapshot};
 pub(crate) enum Role {
     /// By `--config` or the variable. It must exist, and may be a pipe.
     Named,
+    /// `--config KEY=VALUE`. Its path is that word.
+    Inline,
     /// The default of the program's own `--config`.
     Default,
     Project,
+    /// A `.env` file that the author has the program look for.
+    Dotenv,
     User,
     System,
 }
@@ -29,11 +36,20 @@ pub(crate) struct Place {
     pub(crate) found: bool,
     /// A file of the program that started this one as a plug-in.
     pub(crate) hosted: bool,
+    /// The user named it for this run. A host's files all count as named, but few of them are this.
+    pub(crate) is_chosen: bool,
+    /// The table of a shared file that holds the program's settings.
+    pub(crate) table: Vec<String>,
 }
 
 impl Place {
     pub(crate) fn new(role: Role, path: PathBuf, found: bool) -> Self {
-        Self { role, path, found, hosted: false }
+        Self { role, path, found, hosted: false, is_chosen: false, table: Vec::new() }
+    }
+
+    /// Whether it came with the working directory.
+    pub(crate) fn is_untrusted(&self) -> bool {
+        matches!(self.role, Role::Project | Role::Dotenv)
     }
 }
 
@@ -72,16 +88,22 @@ pub(crate) fn find(
     diagnostics: &mut Diagnostics,
 ) -> Vec<Place> {
     let mut named: Vec<PathBuf> = choice.files.iter().map(PathBuf::from).collect();
-    if named.is_empty()
+    let is_inline = |word: &PathBuf| {
+        choice.files.iter().any(|typed| word == typed) && inline::split(word, snapshot).is_some()
+    };
+    if named.iter().all(is_inline)
         && let Some((_, value)) = config_variable(program, path, snapshot)
     {
-        named = listed_files(value, snapshot);
+        named.splice(0..0, listed_files(value, snapshot));
     }
     let mut places = Vec::new();
     for file in named.iter().rev() {
+        let chosen = |role, path| Place { is_chosen: true, ..Place::new(role, path, true) };
         match snapshot.expand_home(file) {
-            Some(file) => places
-                .push(Place { hosted: hosts.is_some(), ..Place::new(Role::Named, file, true) }),
+            _ if is_inline(file) => places.push(chosen(Role::Inline, file.clone())),
+            Some(file) => {
+                places.push(Place { hosted: hosts.is_some(), ..chosen(Role::Named, file) })
+            }
             None => diagnostics
                 .errors
                 .push(Error::file(format!("cannot find {}: HOME is not set", text::path(file)))),
@@ -97,8 +119,8 @@ pub(crate) fn find(
     if choice.no_config || !program.reads_files {
         return places;
     }
-    let mut search = Search { snapshot, diagnostics, places };
-    if named.is_empty()
+    let mut search = Search { program, snapshot, diagnostics, places };
+    if named.iter().all(is_inline)
         && let Some((_, arg)) = program.own_config_option(path)
     {
         for file in arg
@@ -112,11 +134,26 @@ pub(crate) fn find(
             search.places.push(Place::new(Role::Default, file, found));
         }
     }
-    if let Some(name) = &program.project_file {
-        search.project(name);
+    let project_file = program.project_file.iter().map(|name| (name, &[][..]));
+    search.upward(
+        Role::Project,
+        &project_file
+            .chain(program.project_tables.iter().map(|(name, table)| (name, &table[..])))
+            .collect::<Vec<_>>(),
+    );
+    for name in &program.dotenv_files {
+        search.upward(Role::Dotenv, &[(name, &[])]);
     }
     if let Some(folder) = user_folder(snapshot) {
         search.folder(Role::User, &folder.join(&program.name));
+    }
+    for file in program
+        .user_files
+        .iter()
+        .filter(|file| !is_in_folder(file))
+        .filter_map(|file| snapshot.expand_home(file))
+    {
+        search.pattern(Role::User, file);
     }
     for folder in system_folders(snapshot) {
         search.folder(Role::System, &folder.join(&program.name));
@@ -151,7 +188,13 @@ fn system_folders(snapshot: &Snapshot) -> Vec<PathBuf> {
     folders
 }
 
+/// Whether one of the author's user files is looked for in each config folder.
+fn is_in_folder(file: &Path) -> bool {
+    file.is_relative() && !file.starts_with("~")
+}
+
 struct Search<'a> {
+    program: &'a Program,
     snapshot: &'a Snapshot,
     diagnostics: &'a mut Diagnostics,
     places: Vec<Place>,
@@ -160,7 +203,8 @@ struct Search<'a> {
 impl Search<'_> {
     /// A dangling link counts, so that reading it can say what is wrong.
     fn exists(&mut self, file: &Path) -> bool {
-        let Err(error) = self.snapshot.locate(file).symlink_metadata() else { return true };
+        let file = &self.snapshot.locate(file);
+        let Err(error) = file.symlink_metadata() else { return true };
         if !matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) {
             self.diagnostics
                 .warn(|| Error::io("look in", file.parent().unwrap_or(file), &error).message());
@@ -182,31 +226,78 @@ impl Search<'_> {
                 .push(Error::file(format!("both {toml} and {conf} exist; keep one of them")));
         }
         self.places.extend([toml, conf]);
+        for name in self.program.user_files.iter().filter(|name| is_in_folder(name)) {
+            self.pattern(role, folder.join(name));
+        }
     }
 
-    fn project(&mut self, name: &Path) {
+    /// Of the files that a glob names, the last is highest.
+    fn pattern(&mut self, role: Role, path: PathBuf) {
+        let is_pattern = glob::is_pattern(&path, self.snapshot);
+        let matched = if is_pattern { glob::expand(&path, self.snapshot) } else { Vec::new() };
+        if matched.is_empty() {
+            let found = !is_pattern && self.exists(&path);
+            self.places.push(Place::new(role, path, found));
+        }
+        self.places.extend(matched.into_iter().rev().map(|file| Place::new(role, file, true)));
+    }
+
+    /// Finds the nearest of `files` from the working directory upward. Each comes with the table that it must have.
+    fn upward(&mut self, role: Role, files: &[(&PathBuf, &[String])]) {
+        let Some((first, first_table)) = files.first() else { return };
         let Some(dir) = &self.snapshot.dir else {
             if self.snapshot.live {
                 self.diagnostics.warn(|| {
                     format!(
                         "the working directory is gone, so {} was not looked for",
-                        text::path(name)
+                        text::path(first)
                     )
                 });
             }
             return;
         };
-        for file in dir.ancestors().map(|folder| folder.join(name)) {
-            if !self.exists(&file) {
+        let place = |file, table: &[String], found| Place {
+            table: table.to_vec(),
+            ..Place::new(role, file, found)
+        };
+        for (file, table) in dir
+            .ancestors()
+            .flat_map(|folder| files.iter().map(move |(name, table)| (folder.join(name), *table)))
+        {
+            // A folder called `.env` is usually Python's.
+            if !self.exists(&file)
+                || role == Role::Dotenv && file.is_dir()
+                || !self.has_table(&file, table)
+            {
                 continue;
-            }
-            if is_ours(&file) {
-                return self.places.push(Place::new(Role::Project, file, true));
+            } else if is_ours(&file) {
+                return self.places.push(place(file, table, true));
             }
             self.diagnostics
                 .warn(|| format!("{} is skipped: another user owns it", text::path(&file)));
         }
-        self.places.push(Place::new(Role::Project, dir.join(name), false));
+        self.places.push(place(dir.join(first), first_table, false));
+    }
+
+    /// A file that is broken counts if it mentions the table, so that reading it can say what is wrong.
+    fn has_table(&self, file: &Path, table: &[String]) -> bool {
+        let Some(last) = table.last() else { return true };
+        let text = file
+            .is_file()
+            .then(|| read::text(file, file).ok())
+            .flatten()
+            .map(|decoded| decoded.text);
+        text.filter(|text| text.contains(last)).is_some_and(|text| {
+            let parsed = with_context(self.program, table, |context| {
+                formats::parse(&text, FileFormat::of(file), context)
+            });
+            let mentions = || {
+                [table.join("."), format!("\"{last}\":"), format!("{last}:")]
+                    .iter()
+                    .any(|name| text.contains(name))
+            };
+            parsed.map_or_else(|_| mentions(), |document| !tables_at(&document, table).is_empty())
+        })
     }
 }
 

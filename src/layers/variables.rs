@@ -3,11 +3,12 @@
 use std::ffi::OsStr;
 
 use super::host::Host;
-use super::wanted::{Found, Raw, Wanted};
+use super::wanted::{Found, Raw, Target, Wanted};
 use super::{Layer, Store, places};
 use crate::base::text;
 use crate::definition::Program;
 use crate::definition::opt::{Access, Opt};
+use crate::formats::MOST_LEVELS;
 use crate::{Addition, Error, Origin, Snapshot};
 
 /// The program's own variables.
@@ -83,47 +84,113 @@ fn in_environment(
     found: &mut Found,
 ) -> Result<(), Error> {
     for (name, value) in &wanted.snapshot.vars {
-        if let Some(name) = name.to_str() {
-            derived(
-                (name, value),
-                &|| Origin::Env { name: name.to_owned() },
-                stems,
-                wanted,
-                found,
-            )?;
-        }
+        let Some(name) =
+            name.to_str().filter(|name| stems.iter().any(|(_, stem)| name.starts_with(stem)))
+        else {
+            continue;
+        };
+        let (origin, raw) = (|| Origin::Env { name: name.to_owned() }, || Raw::Text(value.clone()));
+        let variable = Variable { name, value, origin: &origin, raw: &raw };
+        variable.offer(stems, wanted, found)?;
+        variable.offer_secret_file(stems, wanted, found)?;
     }
     Ok(())
 }
 
-/// Gives one variable to each option that its name is derived from.
-pub(super) fn derived(
-    (name, value): (&str, &OsStr),
-    origin: &dyn Fn() -> Origin,
-    stems: &[(usize, String)],
-    wanted: &Wanted<'_>,
-    found: &mut Found,
-) -> Result<(), Error> {
-    let program = wanted.program;
-    for (depth, stem) in stems {
-        let Some(rest) = name.strip_prefix(stem.as_str()).filter(|rest| text::shout(rest) == *rest)
-        else {
-            continue;
-        };
-        let names_files = program.has(Addition::ConfigOption) && name == program.variable("config");
-        if value.is_empty() || names_files || program.reserves(name) {
-            break;
-        }
-        for (index, inverted) in wanted.names.find(rest, *depth) {
-            let opt = &wanted.opts()[index];
-            let is_derived = opt.access != Access::ConfigOption
-                && !opt.marks.no_variable
-                && opt.arg.get_env().is_none_or(|own| own != name);
-            let raw = if text::same(rest, &opt.name) { Raw::Text } else { Raw::Doubtful };
-            if is_derived {
-                found.option((index, inverted), *depth, origin(), raw(value.to_owned()))?;
+/// One variable, of the environment or of a `.env` file.
+pub(super) struct Variable<'a> {
+    pub(super) name: &'a str,
+    pub(super) value: &'a OsStr,
+    pub(super) origin: &'a dyn Fn() -> Origin,
+    pub(super) raw: &'a dyn Fn() -> Raw,
+}
+
+impl Variable<'_> {
+    /// What follows each stem that its name starts with, and that stem's depth.
+    fn endings<'s>(
+        &'s self,
+        stems: &'s [(usize, String)],
+        program: &'s Program,
+    ) -> impl Iterator<Item = (usize, &'s str)> {
+        let names_files =
+            move || program.has(Addition::ConfigOption) && self.name == program.variable("config");
+        let endings = stems
+            .iter()
+            .filter_map(|(depth, stem)| Some((*depth, self.name.strip_prefix(stem.as_str())?)));
+        endings.filter(move |(_, rest)| {
+            text::shout(rest) == *rest
+                && !self.value.is_empty()
+                && !names_files()
+                && !program.reserves(self.name)
+        })
+    }
+
+    /// Gives it to each option that its name is derived from, or to a table.
+    pub(super) fn offer(
+        &self,
+        stems: &[(usize, String)],
+        wanted: &Wanted<'_>,
+        found: &mut Found,
+    ) -> Result<(), Error> {
+        for (depth, rest) in self.endings(stems, wanted.program) {
+            for (index, inverted) in wanted.names.find(rest, depth) {
+                let opt = &wanted.opts()[index];
+                if opt.access != Access::ConfigOption
+                    && !opt.marks.no_variable
+                    && opt.arg.get_env().is_none_or(|own| own != self.name)
+                {
+                    let raw = if text::same(rest, &opt.name) {
+                        (self.raw)()
+                    } else {
+                        Raw::Doubtful(self.value.to_owned())
+                    };
+                    found.option((index, inverted), depth, (self.origin)(), raw)?;
+                }
+            }
+            for (index, table) in wanted.tables.iter().enumerate() {
+                if let Some(path) = table_path(&table.name, rest) {
+                    found.add(Target::Table { index, path }, (self.origin)(), (self.raw)())?;
+                }
             }
         }
+        Ok(())
     }
-    Ok(())
+
+    /// `APP_TOKEN_FILE` names a file that holds the secret `APP_TOKEN`, unless an option has that name.
+    fn offer_secret_file(
+        &self,
+        stems: &[(usize, String)],
+        wanted: &Wanted<'_>,
+        found: &mut Found,
+    ) -> Result<(), Error> {
+        let Some(direct) = self.name.strip_suffix("_FILE") else { return Ok(()) };
+        for (depth, rest) in self
+            .endings(stems, wanted.program)
+            .filter(|(depth, rest)| wanted.names.find(rest, *depth).is_empty())
+        {
+            let options = wanted.names.find(rest.strip_suffix("_FILE").unwrap_or_default(), depth);
+            for option in options.into_iter().filter(|(index, _)| {
+                wanted.opts()[*index].marks.secret && !wanted.opts()[*index].marks.no_variable
+            }) {
+                if wanted.snapshot.get(direct).is_some() {
+                    return Err(Error::value(format!(
+                        "both {direct} and {} are set; unset one of them",
+                        self.name
+                    )));
+                }
+                found.option(option, depth, (self.origin)(), Raw::SecretFile(self.value.into()))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The keys inside the table `name` that the end of a variable's name spells: `SERVERS__ALPHA__HOST`.
+pub(crate) fn table_path(name: &str, ending: &str) -> Option<Vec<String>> {
+    let spellings = [text::shout(name), text::shout(&name.replace('.', "__"))];
+    let keys = spellings
+        .iter()
+        .find_map(|start| ending.strip_prefix(start.as_str())?.strip_prefix("__"))?;
+    let path: Vec<String> = keys.splitn(MOST_LEVELS, "__").map(str::to_lowercase).collect();
+    (!path.iter().any(String::is_empty)).then_some(path)
 }

@@ -11,7 +11,7 @@ use clap::Command;
 use super::file::File;
 use crate::base::text;
 use crate::definition::opt::{Access, Opt, Shape};
-use crate::definition::{Program, names};
+use crate::definition::{Program, has_short, names};
 use crate::formats::document::EntryId;
 use crate::formats::table::Declared;
 use crate::formats::{Kind, MOST_BYTES, Value};
@@ -44,6 +44,8 @@ pub(crate) enum Raw {
     Doubtful(OsString),
     /// From the option's own `env`, which keeps clap's way of reading.
     Own(OsString),
+    /// From `APP_TOKEN_FILE`. The file is read only if its value is wanted.
+    SecretFile(PathBuf),
     ConfigFiles(Vec<PathBuf>),
 }
 
@@ -53,10 +55,18 @@ impl Raw {
         if let Self::Entry(file, _) = self { Some(file.document.format) } else { None }
     }
 
+    /// Whether it is the text of a variable, in the environment or in a `.env` file.
+    pub(crate) fn is_variable(&self) -> bool {
+        matches!(self, Self::Text(_) | Self::Doubtful(_))
+            || self.format() == Some(crate::formats::FileFormat::Dotenv)
+    }
+
     /// Whether it surely gives its option a value, so that no lower layer matters.
     fn is_set(&self) -> bool {
         match self {
-            Self::Entry(file, id) => file.document.entry(*id).kind() != Kind::Empty,
+            Self::Entry(file, id) => {
+                !matches!(file.document.entry(*id).kind(), Kind::Empty | Kind::Null)
+            }
             Self::Doubtful(_) => false,
             _ => true,
         }
@@ -124,7 +134,9 @@ impl Found {
         }
         let (values, bytes) = match (&target, &raw) {
             // A table's values are all copied out of their files; an option's only if they win.
-            (Target::Table { path, .. }, Raw::Entry(file, id)) => {
+            (Target::Table { path, .. }, Raw::Entry(file, id))
+                if !file.document.entry(*id).is_table() =>
+            {
                 let (values, bytes) = file.document.entry(*id).size();
                 (values + path.len() / 4, bytes + path.iter().map(String::len).sum::<usize>())
             }
@@ -173,8 +185,25 @@ impl<'a> Names<'a> {
         self.has_prefixes && self.by_name.keys().any(|name| is_under(name, prefix))
     }
 
+    /// The list option that a table called `name` gives `KEY=VALUE` items to.
+    pub(crate) fn list(&self, name: &str, depth: usize) -> Option<(usize, bool)> {
+        self.find(name, depth).into_iter().find(|(index, _)| self.opts[*index].shape == Shape::List)
+    }
+
     /// Each setting that `name` sets in the section `depth` levels down, and whether as its opposite.
     pub(crate) fn find(&self, name: &str, depth: usize) -> Vec<(usize, bool)> {
+        // In a flag file, a key may be a short name with its dash.
+        if let Some(short) = name.strip_prefix('-').and_then(|short| short.parse::<char>().ok()) {
+            let is_it = |opt: &Opt| {
+                opt.access != Access::OwnVariable
+                    && opt.reach >= depth
+                    && has_short(&opt.arg, short)
+            };
+            return (0..self.opts.len())
+                .filter(|index| is_it(&self.opts[*index]))
+                .map(|index| (index, false))
+                .collect();
+        }
         let within = |name: &str| {
             self.by_name
                 .get(name)

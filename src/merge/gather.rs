@@ -49,6 +49,7 @@ pub(crate) fn gather(
                     }
                     let priority = priority(depth.map_or(0, |depth| 1 + wanted.path.len() - depth));
                     gathered.options[index].push(LayerValue {
+                        trust: layer.trust,
                         priority,
                         origin,
                         raw,
@@ -60,7 +61,14 @@ pub(crate) fn gather(
                     let barred = barred(Access::Layered, &table_marks[index], layer.trust, &raw);
                     gathered.tables[index].push((
                         path,
-                        LayerValue { priority: priority(0), origin, raw, inverted: false, barred },
+                        LayerValue {
+                            trust: layer.trust,
+                            priority: priority(0),
+                            origin,
+                            raw,
+                            inverted: false,
+                            barred,
+                        },
                     ));
                 }
             }

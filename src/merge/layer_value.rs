@@ -1,6 +1,7 @@
 //! What one layer says about one setting, and how high that stands.
 
 use crate::Origin;
+use crate::layers::Trust;
 use crate::layers::wanted::Raw;
 
 /// Smaller is higher. Two values of the same priority are from the same section of one file, or
@@ -19,6 +20,7 @@ pub(crate) struct LayerValue {
     pub(crate) priority: Priority,
     pub(crate) origin: Origin,
     pub(crate) raw: Raw,
+    pub(crate) trust: Trust,
     /// Its key was the opposite flag's.
     pub(crate) inverted: bool,
     /// Why it is ignored.
@@ -28,6 +30,13 @@ pub(crate) struct LayerValue {
 impl LayerValue {
     /// A value that is in no layer.
     pub(crate) fn loose(raw: Raw, inverted: bool) -> Self {
-        Self { priority: Priority::default(), origin: Origin::Argv, raw, inverted, barred: None }
+        Self {
+            priority: Priority::default(),
+            origin: Origin::Argv,
+            raw,
+            trust: Trust::User,
+            inverted,
+            barred: None,
+        }
     }
 }

@@ -76,9 +76,8 @@ impl Merger<'_> {
     /// a requirement, a conditional default, or a chain of those. It compares outcomes, so no kind of
     /// relation can be forgotten.
     fn protect_trusted(&self, opts: &[Opt], values: &mut [Vec<LayerValue>]) {
-        let is_untrusted = |value: &LayerValue| {
-            value.barred.is_none() && self.layers.all[value.priority.layer].trust == Trust::Project
-        };
+        let is_untrusted =
+            |value: &LayerValue| value.barred.is_none() && value.trust == Trust::Project;
         let suspects: Vec<usize> =
             (0..opts.len()).filter(|index| values[*index].iter().any(is_untrusted)).collect();
         if suspects.is_empty() || !opts.iter().any(|opt| opt.marks.trusted) {

@@ -13,6 +13,7 @@ use crate::base::{secret, text};
 use crate::definition::opt::{Kind, Opt, Shape};
 use crate::definition::split_typed;
 use crate::formats::{FileFormat, MOST_ITEMS, Value, list, spell};
+use crate::layers::Trust;
 use crate::layers::wanted::Raw;
 use crate::{Error, Snapshot};
 
@@ -52,10 +53,19 @@ impl Reader<'_> {
             }
             result = Some(match result {
                 None => (given, layer_value.origin.clone()),
-                Some((earlier, origin)) if self.opt.shape == Shape::List && format.is_some() => {
+                Some((earlier, origin))
+                    if self.opt.shape == Shape::List
+                        && format.is_some_and(FileFormat::lets_keys_add_up) =>
+                {
                     (earlier.followed_by(&given, self.opt), origin)
                 }
-                Some(_) if format == Some(FileFormat::Phil) => (given, layer_value.origin.clone()),
+                Some((OptValue::Count(earlier), origin)) if format == Some(FileFormat::Flags) => {
+                    let more = if let OptValue::Count(more) = given { more } else { 0 };
+                    (OptValue::Count(earlier.saturating_add(more)), origin)
+                }
+                Some(_) if format.is_some_and(FileFormat::lets_last_key_win) => {
+                    (given, layer_value.origin.clone())
+                }
                 // `color = true` beside `no-color = false` says one thing twice, and so may two variables.
                 Some((earlier, origin))
                     if earlier == given
@@ -98,6 +108,12 @@ impl Reader<'_> {
                     (opt.kind == Kind::Path).then(|| file.folder(entry, self.snapshot)).flatten(),
                 )
             }
+            Raw::SecretFile(file) => {
+                let text = secret_file(file, self.snapshot).map_err(|error| {
+                    Error::file(format!("{}: {}", layer_value.origin, error.message()))
+                })?;
+                (Value::Whole(text), None)
+            }
             Raw::Unsaved(value, folder) => (value.clone(), folder.clone()),
             Raw::ConfigFiles(files) => {
                 let kept = if opt.shape == Shape::List {
@@ -139,6 +155,12 @@ impl Reader<'_> {
             value.text().as_deref().and_then(text::boolean)
         };
         Ok(Some(match opt.shape {
+            _ if value == Value::Null
+                || layer_value.raw.format() == Some(FileFormat::Dotenv)
+                    && written.as_ref().is_some_and(|text| text.is_empty()) =>
+            {
+                return Ok(None);
+            }
             Shape::Flag | Shape::Count | Shape::Single
                 if value == Value::Empty && opt.kind != Kind::Text =>
             {
@@ -253,10 +275,18 @@ impl Reader<'_> {
                 self.diagnostics.warn(|| format!("{}: '{}' is read as two numbers; put a space after the comma, or use a decimal point", layer_value.origin, self.opt.name));
             }
         }
-        let items = if self.opt.marks.verbatim || self.opt.is_command() {
-            value.unsplit_items()
-        } else {
-            value.items(self.delimiter())
+        let items = match (value, self.opt.arg.get_value_delimiter()) {
+            (Value::Table(members), _) => Value::pairs(members),
+            (Value::Plain(text), _) if layer_value.raw.is_variable() && text.starts_with('[') => {
+                value.clone().of_variable().items(self.delimiter())
+            }
+            _ if self.opt.marks.verbatim || self.opt.is_command() => value.unsplit_items(),
+            (Value::Whole(text), Some(delimiter)) => Ok(text
+                .split(delimiter)
+                .take(MOST_ITEMS + 1)
+                .map(|item| Value::Whole(item.to_owned()))
+                .collect()),
+            _ => value.items(self.delimiter()),
         };
         let items = items.map_err(|cause| wrong(self, cause))?;
         if let (Value::Text(text), 2..) = (value, items.len()) {
@@ -405,7 +435,18 @@ impl Reader<'_> {
                 text::boolean(&text).map_or(text, |on| on.to_string()).into()
             }
             Kind::Path => {
-                self.path(Path::new(&text), folder).ok_or_else(|| wrong(self, "HOME is not set"))?
+                let expands = layer_value.trust == Trust::User
+                    && layer_value.raw.format().is_some()
+                    && !layer_value.raw.is_variable()
+                    && !self.opt.marks.verbatim;
+                let path = if expands {
+                    self.snapshot.expand_variable(&text)
+                } else {
+                    Ok(text.as_str().into())
+                };
+                let path = path
+                    .map_err(|cause| self.invalid(layer_value, Some(OsStr::new(&text)), &cause))?;
+                self.path(&path, folder).ok_or_else(|| wrong(self, "HOME is not set"))?
             }
             _ => text.into(),
         })
@@ -426,6 +467,21 @@ impl Reader<'_> {
                 .into(),
         )
     }
+}
+
+/// The text of a file that holds a secret, without its last newline. Help and TAB read it too, so
+/// it cannot be a pipe.
+fn secret_file(name: &Path, snapshot: &Snapshot) -> Result<String, Error> {
+    let location = snapshot.locate(&snapshot.expand_home(name).unwrap_or_else(|| name.to_owned()));
+    // The variable may hold the secret itself by mistake, so a name that leads nowhere is not shown.
+    if !location.is_file() {
+        return Err(Error::file("it must name a regular file"));
+    }
+    let text = crate::formats::read::text(&location, name)?.text;
+    Ok(text
+        .strip_suffix('\n')
+        .map_or(&*text, |line| line.strip_suffix('\r').unwrap_or(line))
+        .to_owned())
 }
 
 const BOOLEANS: &str = "expected true or false (or yes/no, on/off, 1/0)";

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::base::error::Diagnostics;
 use crate::base::{secret, text};
-use crate::definition::{Program, arguments, is_flag, is_setting, joined, name_of};
-use crate::formats::{Entry, Kind, Section};
+use crate::definition::{Program, arguments, holds_list, is_flag, is_setting, joined, name_of};
+use crate::formats::{Entry, FileFormat, Kind, Section};
 use crate::layers::wanted::{is_under, prefixed};
 use crate::layers::{FilePart, Layers, strip};
 use crate::{Error, Snapshot};
@@ -40,12 +40,12 @@ pub(crate) fn keys(
     for layer in layers.iter().filter(|layer| !layer.foreign) {
         let mut unknown = BTreeSet::new();
         for section in layer.sections(&|_| true) {
-            if audit.reported <= MOST_ERRORS {
+            if !audit.has_seen_enough() {
                 audit.section(layer, &section, &mut unknown);
             }
         }
     }
-    if audit.reported > MOST_ERRORS {
+    if audit.has_seen_enough() {
         audit.diagnostics.is_cut_short = true;
         let more =
             || Error::value(format!("after {MOST_ERRORS} unknown keys, no more are looked for"));
@@ -76,6 +76,11 @@ fn is_bare_line(entry: Entry<'_>) -> bool {
             && entry.kind() != Kind::Text
     };
     entry.kind() == Kind::Bare || is_padded()
+}
+
+/// Stands among the keys for a list option's table of `KEY=VALUE` items. No key can hold a NUL.
+fn table_of(name: &str) -> String {
+    format!("\0{}", text::fold(name))
 }
 
 fn unknown_line(layer: &FilePart, entry: Entry<'_>) -> String {
@@ -135,6 +140,13 @@ impl Audit<'_> {
         let prefix = &parts[path.len()..];
         if let Some(first) = prefix.first() {
             let dotted = parts.join(".");
+            let names_list = |keys: &BTreeSet<String>| {
+                (1..=prefix.len())
+                    .any(|length| keys.contains(&table_of(&prefix[..length].join("-"))))
+            };
+            if self.search(&path, names_list) {
+                return;
+            }
             let holds_table =
                 self.program.tables.iter().any(|table| is_under(&table.name, &dotted));
             let is_prefix = |keys: &BTreeSet<String>| keys.iter().any(|key| is_under(key, first));
@@ -169,9 +181,8 @@ impl Audit<'_> {
                             text::suggestion(first, &known.commands)
                         };
                         format!(
-                            "{}:{}: unknown section [{}]{advice}",
-                            text::path(&layer.file.label),
-                            table.line(),
+                            "{}: unknown section [{}]{advice}",
+                            layer.file.origin(*table),
                             text::brief(&name.join("."))
                         )
                     });
@@ -180,17 +191,22 @@ impl Audit<'_> {
             }
         }
         for entry in table.values() {
-            if self.reported > MOST_ERRORS {
+            if self.has_seen_enough() {
                 return;
             }
             let name = text::fold(&prefixed(prefix, entry.key())).into_owned();
+            let is_empty_section = entry.kind() == Kind::Null
+                && (layer.reserves(entry.key()) || self.command(&path, entry.key()).is_some());
             let is_table = || {
                 self.program
                     .tables
                     .iter()
                     .any(|table| text::same(&table.name, &prefixed(parts, entry.key())))
             };
+            // JSON files name their schema for editors.
             if entry.is_variable()
+                || entry.key() == "$schema"
+                || is_empty_section
                 || is_table()
                 || self.search(&path, |keys| keys.contains(&name))
                 || self.known(&path).unsure
@@ -201,7 +217,10 @@ impl Audit<'_> {
                 let is_near = |key: &String| {
                     name.len() < 64 && strsim::osa_distance(key, &name) <= key.len().min(8) / 3
                 };
-                if is_bare_line(entry) && !known.keys.iter().any(is_near) {
+                if is_bare_line(entry)
+                    && layer.file.document.format != FileFormat::Flags
+                    && !known.keys.iter().any(is_near)
+                {
                     return unknown_line(layer, entry);
                 }
                 // In `token abc=`, the `=` is missing and the rest of the key is the secret.
@@ -218,9 +237,8 @@ impl Audit<'_> {
                 let advice = text::suggestion(
                     &name,
                     known.keys.iter().filter(|key| {
-                        name.starts_with("no-")
-                            || !key.starts_with("no-")
-                            || !known.keys.contains(&key[3..])
+                        let is_opposite = key.starts_with("no-") && known.keys.contains(&key[3..]);
+                        !key.starts_with(['\0', '-']) && (name.starts_with("no-") || !is_opposite)
                     }),
                 );
                 format!(
@@ -230,6 +248,11 @@ impl Audit<'_> {
                 )
             });
         }
+    }
+
+    /// Past this, even counting the rest would take too long.
+    fn has_seen_enough(&self) -> bool {
+        self.reported > if self.strict { MOST_ERRORS } else { 50 * MOST_ERRORS }
     }
 
     fn report(&mut self, path: &[String], message: impl FnOnce(&Known) -> String) {
@@ -312,8 +335,16 @@ impl Audit<'_> {
                         .then(|| text::opposite(&name))
                         .filter(|_| !matches!(arg.get_action(), clap::ArgAction::Count)),
                 );
+                keys.extend(holds_list(arg).then(|| table_of(&name)));
                 keys.insert(name.into_owned());
             }
+            // A flag file may use the short name.
+            keys.extend(
+                arg.get_short_and_visible_aliases()
+                    .into_iter()
+                    .flatten()
+                    .map(|short| format!("-{}", short.to_lowercase())),
+            );
         }
         keys
     }

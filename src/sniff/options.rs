@@ -8,6 +8,7 @@ use clap_lex::OsStrExt as _;
 use super::walk::{Walker, is_dashed, is_negative_number};
 use super::{Ask, Pending, Token, Typed};
 use crate::Error;
+use crate::base::secret;
 use crate::definition::added::{AddedOption, CONFIGURE, opposite_of};
 use crate::definition::probe::Abbreviated;
 use crate::definition::{
@@ -89,6 +90,18 @@ impl Walker<'_> {
             && is_negative_number(word)
         {
             return Ok(false);
+        }
+        // clap does not take `-.5` for a number. A spec's number means the same with a zero.
+        let is_specs = |arg: Option<&Arg>| takes_negative(arg) && self.program.is_spec;
+        if let Some(fraction) = word
+            .to_str()
+            .and_then(|word| word.strip_prefix("-."))
+            .filter(|_| is_specs(self.pending_arg()) || is_specs(self.positional(0)))
+            && is_negative_number(format!("-0.{fraction}").as_ref())
+            && !fraction.is_empty()
+        {
+            self.line.edited = true;
+            return self.word(format!("-0.{fraction}").as_ref()).map(|()| true);
         }
         let cluster = word.strip_prefix("-").unwrap_or(word);
         let is_value = |walker: &Self| {
@@ -282,8 +295,8 @@ impl Walker<'_> {
     /// so after `config set`, where the word may be a value that would be lost.
     fn passed_global(&self, is_named: &dyn Fn(&Arg) -> bool) -> Option<&Arg> {
         let path = &self.line.route.path;
-        let is_welcome =
-            self.program.is_added(path) && path.last().is_some_and(|name| name != "set");
+        let is_welcome = self.program.is_added(path)
+            && path.last().is_some_and(|verb| !crate::definition::added::takes_values(verb));
         arguments(self.program.root())
             .find(|arg| is_welcome && arg.is_global_set() && is_setting(arg) && is_named(arg))
     }
@@ -346,6 +359,27 @@ impl Walker<'_> {
         }
     }
 
+    /// Where an option waits for its value, clap advises `-- -x`, which fails. A spec has no plain clap to agree with.
+    fn advise_attaching(&mut self, word: &OsStr) {
+        let has_no_value = self
+            .line
+            .route
+            .levels
+            .last()
+            .and_then(|level| level.typed.last())
+            .is_some_and(|typed| typed.values.is_empty());
+        let waiting = self.pending_arg().filter(|arg| {
+            self.program.is_spec
+                && has_no_value
+                && arg.get_num_args().is_some_and(|range| range.min_values() > 0)
+        });
+        let Some(arg) = waiting else { return };
+        let is_secret = self.program.marks_of(&self.line.route.path, arg).secret
+            || secret::is_secret_name(arg.get_id().as_str());
+        let value = secret::show(word, is_secret);
+        self.refuse(format!("a value is required for '{arg}', and '{value}' looks like an option\n\n  tip: to pass it as the value, write '{}={value}'", spelling(arg)));
+    }
+
     fn unknown(&mut self, word: &OsStr) -> Result<(), Error> {
         if self.enter_implied(true)? {
             return self.word(word);
@@ -357,6 +391,7 @@ impl Walker<'_> {
                 self.line.at.pending = Pending::Unknown;
             }
         } else {
+            self.advise_attaching(word);
             self.reject(word);
         }
         Ok(())

@@ -107,6 +107,13 @@ impl Spec {
             .version(reset(header.version.clone().map(Into::into)));
         let mut underlay = Underlay::new(tree(command)?);
         underlay.program.precedence = header.precedence;
+        underlay.program.is_spec = true;
+        underlay = header
+            .project_tables
+            .iter()
+            .fold(underlay, |underlay, (file, table)| underlay.project_table(file, table));
+        underlay = header.user_files.iter().fold(underlay, Underlay::user_file);
+        underlay = header.dotenv.iter().fold(underlay, Underlay::dotenv);
         if let Some(prefix) = &header.env_prefix {
             underlay = underlay.env_prefix(prefix);
         }

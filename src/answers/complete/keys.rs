@@ -33,7 +33,7 @@ pub(super) fn of_config(
         diagnostics: &mut Diagnostics::default(),
     };
     match (&**command, &typed[..]) {
-        ("get" | "explain" | "set" | "unset", []) => {
+        ("get" | "explain" | "set" | "unset" | "add" | "remove", []) => {
             let parts: Vec<&str> = word.split('.').collect();
             let section = config.commands_in(&parts[..parts.len() - 1]).ok()?;
             let candidates = |all: &Merged| {
@@ -59,7 +59,7 @@ pub(super) fn of_config(
                 config.show_all(&section).ok()?.iter().flat_map(candidates).chain(leaves).collect(),
             )
         }
-        ("set", [key]) => {
+        ("set" | "add" | "remove", [key]) => {
             let (path, opt) = config.key(key).ok()?.targets.swap_remove(0);
             if opt.shape == Shape::Flag {
                 return Some(["true", "false"].map(|word| Candidate::new(word, None)).into());

@@ -7,12 +7,86 @@ use crate::base::save::{Locked, Readers};
 use crate::base::text;
 use crate::formats::decode::Decoded;
 use crate::formats::edit::{Editor, Matcher};
-use crate::formats::{self, FileFormat, read};
+use crate::formats::{self, FileFormat, Value, read};
 use crate::layers::Layers;
+use crate::layers::file::with_context;
 use crate::layers::places::{Place, Role};
+use crate::merge::table::typed;
 use crate::{Error, Origin};
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum ListChange {
+    Add,
+    Remove,
+}
+
 impl<'a> Config<'a> {
+    /// Adds `items` to the list that the file has under `key` of `section`, or takes them out of it.
+    pub(super) fn change_items(
+        &self,
+        place: &Place,
+        (section, key): (&[String], &str),
+        is_it: Matcher<'_>,
+        change: ListChange,
+        items: &[Value],
+        delimiter: char,
+    ) -> Result<bool, Error> {
+        if change == ListChange::Remove && !self.layers.snapshot.locate(&place.path).exists() {
+            return Ok(false);
+        }
+        let is_among =
+            |item: &Value, all: &[Value]| all.iter().any(|other| other.text() == item.text());
+        let edit = |editor: &Editor<'_>, is_it: Matcher<'_>| {
+            let (mut list, format) = (Vec::new(), editor.document.format);
+            let found = editor.find(is_it);
+            for entry in found.iter().skip(if format.lets_keys_add_up() {
+                0
+            } else {
+                found.len().saturating_sub(1)
+            }) {
+                let value = if format == FileFormat::Dotenv {
+                    entry.value().of_variable()
+                } else {
+                    entry.value()
+                };
+                list.extend(value.items(delimiter).ok()?.iter().map(typed));
+            }
+            let before = list.len();
+            match change {
+                ListChange::Add => list.extend(
+                    items.iter().filter(|item| !is_among(item, &list)).cloned().collect::<Vec<_>>(),
+                ),
+                ListChange::Remove => list.retain(|item| !is_among(item, items)),
+            }
+            if list.len() == before {
+                Some(None)
+            } else {
+                editor.set(section, key, &Value::List(list), is_it).map(Some)
+            }
+        };
+        // A list that the file has as a table of `KEY=VALUE` items stays one.
+        let inside: Vec<String> = section.iter().cloned().chain([key.to_owned()]).collect();
+        let is_member = |path: &[&str], _: &str| {
+            path.split_last().is_some_and(|(last, path)| is_it(path, last))
+        };
+        let as_table = |editor: &Editor<'_>, is_it: Matcher<'_>| {
+            if editor.find(&is_member).is_empty() {
+                return edit(editor, is_it);
+            }
+            let item = items.first()?.text()?;
+            let (name, value) = item.split_once('=').unwrap_or((&item, ""));
+            let is_its = |path: &[&str], key: &str| is_member(path, key) && key == name;
+            match change {
+                ListChange::Add => editor
+                    .set(&inside, name, &Value::Text(value.to_owned()), &is_its)
+                    .filter(|_| items.len() == 1)
+                    .map(Some),
+                ListChange::Remove if editor.find(&is_its).is_empty() => Some(None),
+                ListChange::Remove => editor.unset(&is_its).map(Some),
+            }
+        };
+        self.change(place, is_it, as_table)
+    }
     /// A profile named on the line is the one to change.
     pub(super) fn section_of(&self, commands: &[String]) -> Vec<String> {
         let profile = self
@@ -32,9 +106,15 @@ impl<'a> Config<'a> {
         edit: impl FnOnce(&Editor<'_>, Matcher<'_>) -> Option<Option<Vec<u8>>>,
     ) -> Result<bool, Error> {
         let (label, named) = (&place.path, FileFormat::of(&place.path));
-        if named == Some(FileFormat::Phil) {
+        let unwritable = match named {
+            Some(FileFormat::Phil) => Some("PHIL"),
+            Some(FileFormat::Yaml) if !cfg!(feature = "yaml") => Some("YAML"),
+            Some(FileFormat::Json) if !cfg!(feature = "json") => Some("JSON"),
+            _ => None,
+        };
+        if let Some(format) = unwritable {
             return Err(Error::file(format!(
-                "{} is a PHIL file, which only `config edit` changes",
+                "{} is a {format} file, which in this program only `config edit` changes",
                 text::path(label)
             )));
         }
@@ -51,15 +131,20 @@ impl<'a> Config<'a> {
                 line_error.located(label)
             ))
         };
-        let document = formats::parse(&file.text, named, formats::MOST_KEYS).map_err(unreadable)?;
         let stuck = || {
             Error::file(format!(
                 "this change would disturb other lines of {}, so nothing was changed; use `config edit`",
                 text::path(label)
             ))
         };
-        let bytes =
-            edit(&Editor { file: &file, document: &document, named }, is_it).ok_or_else(stuck)?;
+        let bytes = with_context(self.program, &place.table, |context| {
+            let document = formats::parse(&file.text, named, context).map_err(unreadable)?;
+            edit(
+                &Editor { file: &file, document: &document, named, context, table: &place.table },
+                is_it,
+            )
+            .ok_or_else(stuck)
+        })?;
         if bytes.as_ref().is_some_and(|bytes| bytes.len() > formats::MOST_BYTES) {
             return Err(Error::file(format!(
                 "{} would grow past the size limit, so nothing was changed",
@@ -81,7 +166,7 @@ impl<'a> Config<'a> {
     /// The layers after a change. `None`, with a warning, if a key was set in a file that is not among them.
     pub(super) fn reload_after(&mut self, place: &Place, was_set: bool) -> Option<Layers<'a>> {
         let layers = self.reload(self.choice);
-        if was_set && !layers.each_file().any(|layer| self.is_at(&layer.file.location, place)) {
+        if was_set && !layers.files().any(|file| self.is_at(&file.location, place)) {
             let file = text::path(&place.path);
             self.diagnostics
                 .warn(|| format!("{file} is not among the files that a run from here reads"));

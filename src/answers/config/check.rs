@@ -6,6 +6,8 @@ use std::rc::Rc;
 use super::Config;
 use crate::base::error::Diagnostics;
 use crate::base::text;
+use crate::formats::FileFormat;
+use crate::layers::variables::table_path;
 use crate::layers::{FilePart, Layer, Layers};
 use crate::merge::table::Table;
 use crate::merge::unknown::{self, Scope};
@@ -48,7 +50,15 @@ impl Config<'_> {
         // Each layer is resolved alone, so that no fault hides behind a higher layer.
         let alone = views.into_iter().map(|view| Layers::of(vec![view], snapshot));
         let mut verdicts = Verdicts::default();
-        for layers in alone.chain([layers.variables(self.program)]) {
+        let is_dotenv = |layer: &&Layer| {
+            layer.store.file().is_some_and(|file| file.document.format == FileFormat::Dotenv)
+        };
+        let dotenv = layers
+            .all
+            .iter()
+            .filter(is_dotenv)
+            .map(|layer| Layers::of(vec![layer.clone()], snapshot));
+        for layers in alone.chain(dotenv).chain([layers.variables(self.program)]) {
             for path in &paths {
                 let merged = layers.show(self.program, path, self.diagnostics);
                 self.diagnostics.errors.extend(merged.invalid_values());
@@ -64,14 +74,22 @@ impl Config<'_> {
             }
         }
         let variables = self.unknown_variables(&paths, &verdicts);
-        self.diagnostics.errors.extend(verdicts.0.into_values().flatten());
+        self.diagnostics.errors.extend(verdicts.faults.into_values().flatten());
+        for file in layers.unread_files() {
+            self.diagnostics.warn(|| {
+                format!(
+                    "{} is not read: no config file of this program has that name",
+                    text::path(&file)
+                )
+            });
+        }
         self.diagnostics.stop_on_errors()?;
         let counted = |count: usize, noun: &str| {
             format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
         };
         Ok(format!(
             "No faults in {} and {}.\n",
-            counted(layers.each_file().count(), "file"),
+            counted(layers.files().count(), "file"),
             counted(variables, "variable")
         ))
     }
@@ -94,7 +112,7 @@ impl Config<'_> {
                 Layers::of(layers.all.iter().flat_map(with_profile).collect(), layers.snapshot);
             tables.extend(Table::all(self.program, &layers, self.diagnostics));
         }
-        self.diagnostics.errors.extend(tables.iter().filter_map(Table::fault));
+        self.diagnostics.errors.extend(tables.iter().flat_map(Table::faults));
     }
 
     /// Reports the variables with our prefix that nothing reads, and returns how many have the prefix.
@@ -121,31 +139,47 @@ impl Config<'_> {
                 }
             }
         }
-        let set = snapshot
+        let real = snapshot
             .vars
             .iter()
-            .filter(|(_, value)| !value.is_empty() && !stem.is_empty())
-            .map(|(name, _)| name.to_string_lossy());
-        let set: Vec<_> = set
-            .filter(|name| {
-                name.starts_with(&stem)
-                    && !others_whole.iter().any(|other| other == name)
-                    && !others.iter().any(|other| name.starts_with(other))
-            })
-            .collect();
-        for name in set
-            .iter()
-            .filter(|name| !known.contains(&***name) && !verdicts.0.contains_key(&***name))
-        {
+            .filter(|(_, value)| !value.is_empty())
+            .map(|(name, _)| (name.to_string_lossy().into_owned(), None));
+        let files = self.layers.files().filter(|file| file.document.format == FileFormat::Dotenv);
+        let in_files = files.flat_map(|file| {
+            file.document
+                .top()
+                .values()
+                .map(|entry| (entry.key().to_owned(), Some(file.origin(entry))))
+        });
+        let is_ours = |name: &String| {
+            !stem.is_empty()
+                && name.starts_with(&stem)
+                && !others_whole.contains(name)
+                && !others.iter().any(|other| name.starts_with(other))
+        };
+        let set: Vec<(String, Option<Origin>)> =
+            real.chain(in_files).filter(|(name, _)| is_ours(name)).take(1000).collect();
+        for (name, origin) in &set {
+            let is_of_table = self
+                .program
+                .tables
+                .iter()
+                .any(|table| table_path(&table.name, &name[stem.len()..]).is_some());
+            let place = origin.as_ref().map_or_else(|| name.clone(), ToString::to_string);
+            if known.contains(name) || is_of_table || verdicts.places.contains(&place) {
+                continue;
+            }
             let near = text::nearest(
                 &name[stem.len()..],
                 known.iter().filter_map(|known| known.strip_prefix(&stem)),
             );
             let advice =
                 near.map(|near| format!("; did you mean '{stem}{near}'?")).unwrap_or_default();
-            self.diagnostics
-                .errors
-                .push(Error::value(format!("{}: unknown variable{advice}", text::brief(name))));
+            let file = origin.as_ref().map(|origin| format!("{origin}: ")).unwrap_or_default();
+            self.diagnostics.errors.push(Error::value(format!(
+                "{file}{}: unknown variable{advice}",
+                text::brief(name)
+            )));
         }
         set.len()
     }
@@ -154,7 +188,11 @@ impl Config<'_> {
 /// By origin, the fault of each value that suits none of the options it reaches. A general key that
 /// a more specific one hides may well not suit that command, as long as it suits some other.
 #[derive(Default)]
-struct Verdicts(BTreeMap<String, Option<Error>>);
+struct Verdicts {
+    faults: BTreeMap<String, Option<Error>>,
+    /// The variables, and the lines of `.env` files, that some option reads.
+    places: BTreeSet<String>,
+}
 
 impl Verdicts {
     fn note(&mut self, merged: &Merged, snapshot: &Snapshot) {
@@ -178,8 +216,9 @@ impl Verdicts {
                         origin => format!("{origin} {}", setting.opt.name),
                     };
                     let fault = fault.take();
-                    if fault.is_none() || !self.0.contains_key(&place) {
-                        self.0.insert(place, fault);
+                    self.places.insert(layer_value.origin.to_string());
+                    if fault.is_none() || !self.faults.contains_key(&place) {
+                        self.faults.insert(place, fault);
                     }
                 }
             }

@@ -23,7 +23,9 @@ impl Config<'_> {
         })?;
         let file = snapshot.locate(&place.path);
         if !file.exists() {
-            let template = if FileFormat::of(&file) == Some(FileFormat::Phil) {
+            let template = if !place.table.is_empty()
+                || !matches!(FileFormat::of(&file), None | Some(FileFormat::Toml | FileFormat::Ini))
+            {
                 String::new()
             } else {
                 self.init()?

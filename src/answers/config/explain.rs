@@ -9,7 +9,9 @@ use crate::merge::{MergedOpt, Reader, validate};
 
 impl Config<'_> {
     pub(super) fn explain(&mut self, name: &str) -> Result<String, Error> {
-        if let Some(key) = self.table_key(name) {
+        if let Some(key) = self.own_key(name) {
+            return Ok(self.explain_own(key));
+        } else if let Some(key) = self.table_key(name) {
             return key.explain();
         }
         let mut parts = Vec::new();

@@ -12,7 +12,9 @@ impl Config<'_> {
             unknown::on_path(self.program, self.layers, &[], self.diagnostics);
         }
         self.diagnostics.stop_on_errors()?;
-        if let Some(key) = self.table_key(name) {
+        if let Some(key) = self.own_key(name) {
+            return Ok(self.get_own(key).into_bytes());
+        } else if let Some(key) = self.table_key(name) {
             return key.get().map(String::into_bytes);
         }
         let key = self.key(name)?;

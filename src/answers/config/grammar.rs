@@ -59,6 +59,12 @@ const VERBS: &[Grammar] = &[
     ("diff", "Print what differs from the built-in defaults, as a config file", &[]),
     ("set", "Save a setting", &[Piece::Key, Piece::Value, PROJECT, Piece::File]),
     ("unset", "Remove a saved setting", &[Piece::Key, PROJECT, Piece::File]),
+    ("add", "Add an item to a saved list", &[Piece::Key, Piece::Value, PROJECT, Piece::File]),
+    (
+        "remove",
+        "Take an item out of a saved list",
+        &[Piece::Key, Piece::Value, PROJECT, Piece::File],
+    ),
     ("check", "Check every config file and variable", &[]),
     ("path", "Show where config files are looked for", &[]),
     ("edit", "Open a config file in $VISUAL or $EDITOR, then check it", &[PROJECT, Piece::File]),

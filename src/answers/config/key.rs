@@ -5,6 +5,7 @@ use crate::Error;
 use crate::base::text;
 use crate::definition::Program;
 use crate::definition::opt::{self, Opt};
+use crate::layers::Reserved;
 use crate::layers::wanted::Names;
 
 pub(crate) struct Key {
@@ -36,6 +37,11 @@ impl Config<'_> {
 
     pub(crate) fn key(&mut self, key: &str) -> Result<Key, Error> {
         let parts: Vec<&str> = key.split('.').collect();
+        let parts = if parts.len() > 1 {
+            Reserved::of(self.program).without_top_level(&parts)
+        } else {
+            &parts
+        };
         let section = self.commands_in(&parts[..parts.len() - 1])?;
         let name = parts[section.len()..].join(".");
         let at = |program: &Program, path: &[String]| {

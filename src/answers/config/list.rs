@@ -9,7 +9,7 @@ use crate::base::json::Json;
 use crate::base::text;
 use crate::definition::Program;
 use crate::definition::opt::Access;
-use crate::layers::Layers;
+use crate::layers::{Layers, Reserved};
 use crate::merge::table::{Leaf, Table};
 use crate::merge::{Merged, MergedOpt, Purpose, unknown};
 use crate::sniff::Route;
@@ -26,6 +26,14 @@ impl Config<'_> {
         let (json, with_expert) = (matches.get_flag("json"), matches.get_flag("all"));
         if let Some(key) = self.table_key(&parts.join(".")) {
             return Ok(table(Vec::new(), &key.leaves(), json, with_expert));
+        }
+        if matches!(parts[..], [only] if Reserved::of(self.program).is_ours(&[only])) {
+            let leaves: Vec<Leaf> = self
+                .own_keys()
+                .into_iter()
+                .filter(|leaf| text::same(&leaf.path[0], parts[0]))
+                .collect();
+            return Ok(table(Vec::new(), &leaves, json, with_expert));
         }
         let path = self.commands_in(&parts)?;
         if let Some(unknown) = parts.get(path.len()) {
@@ -53,7 +61,9 @@ impl Config<'_> {
             }
         }
         let tables = if path.is_empty() { self.tables() } else { Vec::new() };
-        Ok(table(rows, &leaves(&tables, self.diagnostics), json, with_expert))
+        let mut leaves = leaves(&tables, self.diagnostics);
+        leaves.extend(path.is_empty().then(|| self.own_keys()).into_iter().flatten());
+        Ok(table(rows, &leaves, json, with_expert))
     }
 }
 
@@ -78,7 +88,7 @@ pub(crate) fn print(
 }
 
 fn leaves(tables: &[Table], diagnostics: &mut Diagnostics) -> Vec<Leaf> {
-    diagnostics.errors.extend(tables.iter().filter_map(Table::fault));
+    diagnostics.errors.extend(tables.iter().flat_map(Table::faults));
     tables.iter().flat_map(Table::leaves).collect()
 }
 

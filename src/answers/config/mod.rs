@@ -8,8 +8,10 @@ mod explain;
 mod get;
 pub(crate) mod grammar;
 mod init;
+mod items;
 mod key;
 mod list;
+mod own_keys;
 mod path;
 mod schema;
 mod set;
@@ -26,6 +28,7 @@ use crate::answers::Answer;
 use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::definition::Program;
+use crate::definition::added::takes_values;
 use crate::definition::opt::Access;
 use crate::layers::places::{self, Place, Role};
 use crate::layers::repository::Repository;
@@ -50,8 +53,9 @@ pub(crate) fn answer(
     let (path, command) = (&line.route.path, program.command(&line.route.path[..1]).clone());
     let matches = parse::added(program, command, &line.route, layers.snapshot).map_err(|error| {
         // The word may be a secret, so it is not repeated.
-        if error.kind() == clap::error::ErrorKind::UnknownArgument && path.last().is_some_and(|verb| verb == "set") {
-            return Error::usage("`config set` has no such option\n\n  tip: put `--` before a value that starts with a dash");
+        if error.kind() == clap::error::ErrorKind::UnknownArgument && let Some(verb) = path.last().filter(|verb| takes_values(verb))
+        {
+            return Error::usage(format!("`config {verb}` has no such option\n\n  tip: put `--` before a value that starts with a dash"));
         }
         parse::errors::cleaned(error, |_| false)
     })?;
@@ -67,6 +71,8 @@ pub(crate) fn answer(
         "diff" => config.diff(),
         "set" => config.set(key(), matches),
         "unset" => config.unset(key(), matches),
+        "add" => config.change_list(key(), change::ListChange::Add, matches),
+        "remove" => config.change_list(key(), change::ListChange::Remove, matches),
         "check" => config.check(),
         "edit" => config.edit(matches),
         "init" => config.init(),
@@ -105,9 +111,19 @@ impl<'a> Config<'a> {
             let file = snapshot.expand_home(file).ok_or_else(|| {
                 Error::file(format!("cannot find {}: HOME is not set", text::path(file)))
             })?;
-            return Ok(Place::new(Role::Named, file, true));
+            // In a shared file, the settings are in our table of it.
+            let shared = self.program.project_tables.iter().find(|(name, _)| file.ends_with(name));
+            return Ok(Place {
+                table: shared.map(|(_, table)| table.clone()).unwrap_or_default(),
+                ..Place::new(Role::Named, file, true)
+            });
         }
-        let role = if matches.get_flag("project") { Role::Project } else { Role::User };
+        self.file_of(if matches.get_flag("project") { Role::Project } else { Role::User })
+    }
+
+    /// The user's or the project's file: the first that exists, or else the first.
+    pub(crate) fn file_of(&self, role: Role) -> Result<Place, Error> {
+        let snapshot = self.layers.snapshot;
         let all = places::find(
             self.program,
             &[],
@@ -118,9 +134,11 @@ impl<'a> Config<'a> {
         );
         let mut candidates: Vec<Place> =
             all.into_iter().filter(|place| place.role == role).collect();
-        candidates.sort_by_key(|place| !place.found);
+        let both_exist = matches!(&candidates[..], [a, b, ..] if a.found && b.found && b.path.ends_with("config.conf"));
+        let first = candidates.iter().position(|place| place.found).unwrap_or(0);
+        candidates.drain(..first);
         match (&candidates[..], role) {
-            ([a, b], _) if b.found => Err(Error::file(format!(
+            ([a, b, ..], _) if both_exist => Err(Error::file(format!(
                 "both {} and {} exist; choose one with --file",
                 text::path(&a.path),
                 text::path(&b.path)
@@ -135,7 +153,10 @@ impl<'a> Config<'a> {
                     None => Ok(first.clone()),
                 }
             }
-            ([], Role::Project) if self.program.project_file.is_none() => {
+            ([], Role::Project)
+                if self.program.project_file.is_none()
+                    && self.program.project_tables.is_empty() =>
+            {
                 Err(Error::usage("this program reads no project file"))
             }
             ([], Role::Project) => {
@@ -158,6 +179,12 @@ impl<'a> Config<'a> {
             self.diagnostics,
         )
     }
+}
+
+fn texts_of(matches: &ArgMatches) -> Result<Vec<&str>, Error> {
+    let words = matches.get_many::<std::ffi::OsString>("value").into_iter().flatten();
+    let texts: Option<Vec<&str>> = words.map(|word| word.to_str()).collect();
+    texts.ok_or_else(|| Error::usage("a config file cannot hold a value that is not UTF-8"))
 }
 
 /// The settings that the deepest command declares, and that a config file can hold.

@@ -41,8 +41,14 @@ impl Config<'_> {
             (
                 "include",
                 reserved.include,
-                section(Properties::from([("path".to_owned(), vec![words.clone()])]), Vec::new()),
+                section(
+                    Properties::from(
+                        ["path", "optional"].map(|key| (key.to_owned(), vec![words.clone()])),
+                    ),
+                    Vec::new(),
+                ),
             ),
+            ("$schema", true, Json::object([typed("string")])),
             ("alias", reserved.alias, each(words)),
             ("profile", reserved.profile, each(whole.clone())),
             ("DEFAULT", true, whole.clone()),
@@ -85,7 +91,12 @@ impl Config<'_> {
                     }
                 }
                 opposite.into_iter().for_each(|name| {
-                    add(&mut properties, &name, &Json::object([typed("boolean")]))
+                    add(&mut properties, &name, &Json::object([typed("boolean")]));
+                    add(
+                        &mut properties,
+                        &name.replace('-', "_"),
+                        &Json::object([typed("boolean")]),
+                    );
                 });
             }
             if depth == path.len() + 1 {
@@ -126,9 +137,13 @@ fn schema_of(setting: &MergedOpt) -> Json {
     let number = |text: &str| {
         opt.kind
             .is_number()
-            .then(|| text.parse::<f64>().ok())
+            .then(|| {
+                // JSON has no `08` and no `+1`.
+                let whole =
+                    text.parse::<i128>().ok().map(|number| Json::Number(number.to_string()));
+                whole.or_else(|| text.parse().ok().map(Json::float))
+            })
             .flatten()
-            .map(|_| Json::Number(text.to_owned()))
     };
     let mut item = vec![match (opt.shape, opt.kind) {
         (Shape::Flag, _) | (_, Kind::Bool) => typed("boolean"),
@@ -162,7 +177,7 @@ fn schema_of(setting: &MergedOpt) -> Json {
             Json::List(vec![item.clone(), Json::object([typed("array"), ("items", item.clone())])]),
         )]);
         vec![
-            ("type", Json::texts(["array", "string"])),
+            ("type", Json::texts(["array", "string", "object"])),
             ("items", if several { nested } else { item }),
         ]
     } else {

@@ -1,53 +1,63 @@
 //! `config set` and `config unset`.
 
-use std::ffi::OsString;
 use std::path::Path;
 
 use clap::{ArgMatches, Command};
 
 use super::key::Key;
-use super::{Config, value};
+use super::{Config, texts_of, value};
 use crate::Error;
 use crate::base::{secret, text};
 use crate::definition::opt::{Access, Kind, Opt, Shape};
 use crate::definition::split_typed;
-use crate::formats::Value;
+use crate::formats::{FileFormat, Value};
+use crate::layers::Reserved;
 use crate::layers::places::{Place, Role};
 use crate::layers::wanted::{Names, Raw, depth_on_path, prefixed};
-use crate::layers::{Reserved, strip};
 use crate::merge::layer_value::LayerValue;
 use crate::merge::{Reader, validate};
 
 impl Config<'_> {
     pub(super) fn set(&mut self, name: &str, matches: &ArgMatches) -> Result<String, Error> {
         let place = self.chosen_file(matches)?;
-        let words: Vec<OsString> =
-            matches.get_many::<OsString>("value").into_iter().flatten().cloned().collect();
-        let texts: Option<Vec<&str>> = words.iter().map(|word| word.to_str()).collect();
-        let texts = texts
-            .ok_or_else(|| Error::usage("a config file cannot hold a value that is not UTF-8"))?;
-        if let Some(alias) =
-            name.strip_prefix("alias.").filter(|_| Reserved::of(self.program).alias)
-        {
-            return self.set_alias(alias, &texts, &place);
-        }
-        if let Some(key) = self.table_key(name) {
-            return self.set_in_table(&key, &texts, &place);
+        self.set_texts(name, &texts_of(matches)?, &place)
+    }
+
+    pub(crate) fn set_texts(
+        &mut self,
+        name: &str,
+        texts: &[&str],
+        place: &Place,
+    ) -> Result<String, Error> {
+        if let Some(key) = self.own_key(name) {
+            return self.set_own(key, texts, place);
+        } else if let Some(key) = self.table_key(name) {
+            return self.set_in_table(&key, texts, place);
         }
         let key = self.key(name)?;
         let (mut values, mut unchecked) = (Vec::new(), Vec::new());
         for (_, opt) in &key.targets {
-            let (value, note) = self.checked(opt, key.inverted, &texts, &place)?;
+            let (value, note) = self.checked(opt, key.inverted, texts, place)?;
             values.push(value);
             unchecked.extend(note);
         }
-        let section = self.section_of(&key.section);
-        self.change(&place, &self.matcher(&key), |editor, is_it| {
-            editor.set(&section, &key.opt().name, &values[0], is_it).map(Some)
+        let (section, written) = self.written_key(&key, place);
+        let is_in_table = |path: &[&str], _: &str| {
+            key.opt().shape == Shape::List
+                && path
+                    .split_last()
+                    .is_some_and(|(last, path)| self.matcher(&key, place)(path, last))
+        };
+        self.change(place, &self.matcher(&key, place), |editor, is_it| {
+            // A list that the file has as a table would stand twice.
+            editor
+                .set(&section, &written, &values[0], is_it)
+                .filter(|_| editor.find(&is_in_table).is_empty())
+                .map(Some)
         })?;
-        self.report(&key, &place, true);
-        if words.iter().any(|word| secret::hides(word, key.opt().marks.secret)) {
-            self.warn_of_shared_secret(&key.opt().name, &place);
+        self.report(&key, place, true);
+        if texts.iter().any(|text| secret::hides(text.as_ref(), key.opt().marks.secret)) {
+            self.warn_of_shared_secret(&key.opt().name, place);
         }
         for note in unchecked {
             self.diagnostics.warn(|| note);
@@ -59,30 +69,15 @@ impl Config<'_> {
         ))
     }
 
-    fn set_alias(&mut self, name: &str, texts: &[&str], place: &Place) -> Result<String, Error> {
-        let line = if let [line] = texts { (*line).to_owned() } else { shell_words::join(texts) };
-        if place.role == Role::Project {
-            return Err(Error::usage("aliases are not read from a project file"));
-        } else if name.is_empty()
-            || self.program.child(&[], name).is_some()
-            || self.program.added_commands().contains(&name)
-        {
-            return Err(Error::usage(format!(
-                "'{}' cannot be an alias: it is a command",
-                text::brief(name)
-            )));
-        } else if !shell_words::split(&line).is_ok_and(|words| !words.is_empty()) {
-            return Err(Error::usage(
-                "an alias must be one or more words, with every quote closed",
-            ));
+    /// The section and the name that `key` has in the file. In a `.env` file it is a variable.
+    pub(super) fn written_key(&self, key: &Key, place: &Place) -> (Vec<String>, String) {
+        if FileFormat::of(&place.path) == Some(FileFormat::Dotenv) {
+            return (
+                Vec::new(),
+                self.program.variable(&key.opt().key_at(&key.section, key.section.len())),
+            );
         }
-        let is_it = |path: &[&str], key: &str| {
-            strip(path, &["alias"]).is_some_and(<[_]>::is_empty) && key == name
-        };
-        self.change(place, &is_it, |editor, is_it| {
-            editor.set(&["alias".into()], name, &Value::Text(line), is_it).map(Some)
-        })?;
-        Ok(format!("Set alias.{} in {}\n", text::brief(name), text::path(&place.path)))
+        (self.section_of(&key.section), key.opt().name.clone())
     }
 
     pub(super) fn unset(&mut self, name: &str, matches: &ArgMatches) -> Result<String, Error> {
@@ -100,10 +95,13 @@ impl Config<'_> {
     }
 
     /// A key that no option has can be removed too, which is how a misspelt one is repaired.
-    fn unset_option(&mut self, name: &str, place: &Place) -> Result<bool, Error> {
+    pub(crate) fn unset_option(&mut self, name: &str, place: &Place) -> Result<bool, Error> {
+        if let Some(key) = self.own_key(name) {
+            return self.remove(place, &|path, name| key.matches(path, name));
+        }
         match self.key(name) {
             Ok(key) => {
-                let removed = self.remove(place, &self.matcher(&key))?;
+                let removed = self.remove(place, &self.matcher(&key, place))?;
                 self.report(&key, place, false);
                 Ok(removed)
             }
@@ -118,7 +116,7 @@ impl Config<'_> {
 
     /// Reads the words as a file's value would be read, and returns what to write, with a note if
     /// the value could not be checked.
-    fn checked(
+    pub(crate) fn checked(
         &mut self,
         opt: &Opt,
         inverted: bool,
@@ -168,10 +166,14 @@ impl Config<'_> {
     }
 
     /// A path is typed relative to the working directory, but read relative to the file.
-    fn path_for(&self, typed: &str, place: &Place) -> String {
+    pub(super) fn path_for(&self, typed: &str, place: &Place) -> String {
         let snapshot = self.layers.snapshot;
         let (file, path) = (snapshot.locate(&place.path), Path::new(typed));
-        if path.is_absolute() || path.starts_with("~") || file.parent() == snapshot.dir.as_deref() {
+        if path.is_absolute()
+            || path.starts_with("~")
+            || snapshot.expand_variable(typed).is_ok_and(|expanded| expanded != path)
+            || file.parent() == snapshot.dir.as_deref()
+        {
             return typed.to_owned();
         }
         let path = snapshot.locate(path);
@@ -183,12 +185,21 @@ impl Config<'_> {
     }
 
     /// Recognises the key in any of its spellings: by alias, as its opposite, or under a prefix table.
-    fn matcher<'a>(&'a self, key: &'a Key) -> impl Fn(&[&str], &str) -> bool {
+    pub(super) fn matcher<'a>(
+        &'a self,
+        key: &'a Key,
+        place: &Place,
+    ) -> impl Fn(&[&str], &str) -> bool + use<'a> {
+        let variable = (FileFormat::of(&place.path) == Some(FileFormat::Dotenv))
+            .then(|| self.written_key(key, place).1);
         let commands: Vec<&Command> = self.program.commands(&key.section).collect();
         let (profile, reserved, children) =
             (self.section_of(&[]), Reserved::of(self.program), self.program.children(&key.section));
         let names = Names::new(std::slice::from_ref(key.opt()));
         move |path, name| {
+            if let Some(variable) = &variable {
+                return name == variable;
+            }
             let Some(path) = reserved.below(path, &profile) else { return false };
             let (depth, ours) =
                 (depth_on_path(path, &commands), profile.is_empty() && reserved.is_ours(path));
@@ -203,7 +214,7 @@ impl Config<'_> {
     }
 
     /// Says so if a run would not get what the user now expects.
-    fn report(&mut self, key: &Key, place: &Place, was_set: bool) {
+    pub(super) fn report(&mut self, key: &Key, place: &Place, was_set: bool) {
         let Some(layers) = self.reload_after(place, was_set) else { return };
         for (path, opt) in &key.targets {
             let merged = layers.show(self.program, path, self.diagnostics);
@@ -214,8 +225,9 @@ impl Config<'_> {
                 let is_profile =
                     layers.all[priority.layer].store.as_file().is_some_and(|part| part.is_profile);
                 self.is_in(&group[0].origin, place)
-                    && priority.generality == 1 + path.len() - key.section.len()
-                    && is_profile == self.choice.profile.is_some()
+                    && (group[0].raw.is_variable()
+                        || priority.generality == 1 + path.len() - key.section.len()
+                            && is_profile == self.choice.profile.is_some())
             });
             let is_used = |winner: &crate::merge::Winner| {
                 ours.is_some_and(|group| {

@@ -1,6 +1,7 @@
 //! The `config` commands on a KEY inside a declared table.
 
 use super::Config;
+use super::change::ListChange;
 use crate::Error;
 use crate::base::{secret, text};
 use crate::formats::{Value, list, spell};
@@ -107,10 +108,7 @@ impl Config<'_> {
         texts: &[&str],
         place: &Place,
     ) -> Result<String, Error> {
-        if place.role == Role::Project && self.program.table_marks(&key.table.name).trusted {
-            let name = &key.table.name;
-            return Err(Error::usage(format!("'{name}' is never read from a project file")));
-        }
+        self.refuse_untrusted(key, place)?;
         let value = key.checked(texts)?;
         let (section, name) = key.path.split_at(key.path.len() - 1);
         let section = self.section_of(section);
@@ -128,6 +126,41 @@ impl Config<'_> {
     fn table_is_secret(&self, key: &TableKey) -> bool {
         self.program.table_marks(&key.table.name).secret
             || secret::is_secret_name(&key.path.join("."))
+    }
+
+    pub(super) fn change_table_list(
+        &mut self,
+        key: &TableKey,
+        change: ListChange,
+        texts: &[&str],
+        place: &Place,
+    ) -> Result<bool, Error> {
+        self.refuse_untrusted(key, place)?;
+        let items: Vec<Value> =
+            texts.iter().map(|text| typed(&Value::Plain((*text).to_owned()))).collect();
+        key.table
+            .refusal(&key.path, &Value::List(items.clone()))
+            .filter(|_| change == ListChange::Add)
+            .map_or(Ok(()), Err)?;
+        let (section, name) = key.path.split_at(key.path.len() - 1);
+        let changed = self.change_items(
+            place,
+            (&self.section_of(section), &name[0]),
+            &self.table_matcher(key),
+            change,
+            &items,
+            ',',
+        )?;
+        self.report_table(key, place, true);
+        Ok(changed)
+    }
+
+    fn refuse_untrusted(&self, key: &TableKey, place: &Place) -> Result<(), Error> {
+        let name = &key.table.name;
+        if place.role == Role::Project && self.program.table_marks(name).trusted {
+            return Err(Error::usage(format!("'{name}' is never read from a project file")));
+        }
+        Ok(())
     }
 
     pub(super) fn unset_in_table(&mut self, key: &TableKey, place: &Place) -> Result<bool, Error> {
@@ -161,7 +194,7 @@ impl Config<'_> {
             }
             _ => {}
         }
-        if let Some(fault) = now.table.fault() {
+        for fault in now.table.faults() {
             self.diagnostics.warn(|| fault.message());
         }
     }

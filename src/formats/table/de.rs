@@ -18,7 +18,7 @@ impl Node {
         name: &str,
         secret: bool,
     ) -> Result<T, TableError> {
-        let reader = Reader { node: self, key: name.to_owned(), secret };
+        let reader = Reader { path: Vec::new(), node: self, key: name.to_owned(), secret };
         reader.placed(T::deserialize)
     }
 }
@@ -28,6 +28,8 @@ pub(crate) struct TableError {
     message: String,
     placed: bool,
     pub(crate) cause: Cause,
+    /// The keys that lead to the value, or to the field that is missing. A list's items add none.
+    pub(crate) path: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -55,11 +57,15 @@ impl std::error::Error for TableError {}
 
 impl de::Error for TableError {
     fn custom<T: fmt::Display>(message: T) -> Self {
-        Self { message: message.to_string(), placed: false, cause: Cause::Value }
+        Self { message: message.to_string(), placed: false, cause: Cause::Value, path: Vec::new() }
     }
 
     fn missing_field(field: &'static str) -> Self {
-        Self { cause: Cause::Missing, ..fault(&format!("missing field `{field}`")) }
+        Self {
+            cause: Cause::Missing,
+            path: vec![field.to_owned()],
+            ..fault(&format!("missing field `{field}`"))
+        }
     }
 
     fn unknown_field(field: &str, expected: &'static [&'static str]) -> Self {
@@ -87,6 +93,7 @@ fn is_ambiguous(text: &str) -> bool {
 
 /// What turns serde's words into a message.
 struct Place {
+    path: Vec<String>,
     prefix: String,
     secret: bool,
 }
@@ -103,11 +110,14 @@ impl Place {
         } else {
             text::brief(&secret::masked(&fault.message))
         };
-        TableError { message: format!("{}: {cause}", self.prefix), placed: true, ..fault }
+        let path = [&self.path[..], &fault.path].concat();
+        TableError { message: format!("{}: {cause}", self.prefix), placed: true, path, ..fault }
     }
 }
 
 struct Reader {
+    /// The keys that lead to it, as the files spell them.
+    path: Vec<String>,
     node: Node,
     key: String,
     secret: bool,
@@ -124,6 +134,7 @@ impl Reader {
             .unwrap_or_default();
 
         Place {
+            path: self.path.clone(),
             prefix: format!("{origin}in '{}'", text::brief(&self.key)),
             secret: self.secret || secret::is_secret_name(&self.key),
         }
@@ -167,6 +178,7 @@ impl Reader {
                 .find(|field| **field == key)
                 .or_else(|| fields.iter().find(|field| text::same(field, &key)));
             let reader = Self {
+                path: [&self.path[..], std::slice::from_ref(&key)].concat(),
                 node,
                 key: if self.key.is_empty() { key.clone() } else { format!("{}.{key}", self.key) },
                 secret: self.secret,
@@ -196,6 +208,7 @@ impl Reader {
             (
                 Self {
                     node: value.node.item(Value::Text(key)),
+                    path: value.path.clone(),
                     key: value.key.clone(),
                     secret: false,
                 },
@@ -239,6 +252,7 @@ impl<'de> de::Deserializer<'de> for Reader {
             (Content::Table(_), _) => self.deserialize_map(visitor),
             (_, Err(_) | Ok(Value::List(_) | Value::Lines(_))) => self.deserialize_seq(visitor),
             (_, Ok(Value::Bare)) => self.deserialize_bool(visitor),
+            (_, Ok(Value::Null)) => visitor.visit_unit(),
             (_, Ok(Value::Plain(text))) if matches!(&**text, "true" | "false") => {
                 self.deserialize_bool(visitor)
             }
@@ -281,7 +295,9 @@ impl<'de> de::Deserializer<'de> for Reader {
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, TableError> {
-        if self.is_absent() || self.single().is_ok_and(|value| *value == Value::Empty) {
+        if self.is_absent()
+            || self.single().is_ok_and(|value| matches!(value, Value::Empty | Value::Null))
+        {
             visitor.visit_none()
         } else {
             visitor.visit_some(self)
@@ -308,6 +324,7 @@ impl<'de> de::Deserializer<'de> for Reader {
                 Content::List(items) => {
                     let item = |node: &Node| Self {
                         node: node.clone(),
+                        path: reader.path.clone(),
                         key: reader.key.clone(),
                         secret: reader.secret,
                     };
@@ -325,6 +342,7 @@ impl<'de> de::Deserializer<'de> for Reader {
 
             let items = items.into_iter().map(|item| Self {
                 node: reader.node.item(item),
+                path: reader.path.clone(),
                 key: reader.key.clone(),
                 secret: reader.secret,
             });

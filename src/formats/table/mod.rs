@@ -38,7 +38,6 @@ pub(crate) enum Content {
     /// More than one if an INI file repeats the key.
     Values(Vec<Value>),
     Table(BTreeMap<String, Node>),
-    #[cfg_attr(not(feature = "phil"), expect(dead_code))]
     List(Vec<Node>),
 }
 
@@ -79,7 +78,7 @@ impl Node {
     }
 
     /// An item of this node's list.
-    fn item(&self, value: Value) -> Self {
+    pub(crate) fn item(&self, value: Value) -> Self {
         let at = |line: usize| match &self.origin {
             Some(Origin::File { path, .. }) => Some(Origin::File { path: path.clone(), line }),
             other => other.clone(),

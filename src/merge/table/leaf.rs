@@ -13,7 +13,7 @@ pub(crate) struct Leaf {
     pub(crate) value: Value,
     pub(crate) origin: Origin,
     /// The whole table is marked as secret.
-    pub(super) secret: bool,
+    pub(crate) secret: bool,
 }
 
 impl Leaf {
@@ -86,7 +86,7 @@ pub(crate) fn typed(value: &Value) -> Value {
         Value::Plain(text) if matches!(&**text, "true" | "false") || is_exact_number(text) => {
             Value::Number(text.clone())
         }
-        Value::Number(_) => value.clone(),
+        Value::Number(_) | Value::Null => value.clone(),
         Value::List(items) => Value::List(items.iter().map(typed).collect()),
         Value::Table(members) => {
             let mut members: Vec<_> = members
@@ -113,6 +113,7 @@ fn json(value: &Value) -> Json {
                 .or_else(|| text.parse().ok().map(Json::float))
                 .unwrap_or(Json::Bool(text == "true"))
         }
+        Value::Null => Json::Null,
         _ => Json::text(value.text().unwrap_or_default()),
     }
 }

@@ -9,6 +9,7 @@ pub(crate) use self::leaf::{Leaf, typed};
 use super::gather::gather;
 use super::layer_value::LayerValue;
 use crate::base::error::Diagnostics;
+use crate::base::text;
 use crate::definition::Program;
 use crate::formats::table::{Declared, Judge, Node};
 use crate::formats::{FileFormat, Value};
@@ -47,6 +48,7 @@ impl Key {
             Raw::Text(text) => Some(Value::Plain(text.to_string_lossy().into_owned())),
             _ => None,
         };
+        let value = if found.raw.is_variable() { value.map(Value::of_variable) } else { value };
         let repeats = found.raw.format() == Some(FileFormat::Ini);
         Self {
             layer: layers.all.len() - found.priority.layer,
@@ -96,9 +98,19 @@ impl Table {
             values.retain(|(_, value)| value.barred.is_none());
             let by_layer =
                 values.chunk_by(|(_, a), (_, b)| a.priority == b.priority).rev().flatten();
-            let keys = by_layer
-                .map(|(path, value)| Key::new(layers, path.clone(), value.clone()))
-                .collect();
+            let (mut keys, mut from_variables) = (Vec::new(), Vec::new());
+            for (path, value) in by_layer {
+                let key = Key::new(layers, path.clone(), value.clone());
+                from_variables.extend(
+                    (value.raw.is_variable() && key.value != Some(Value::Null))
+                        .then_some(keys.len()),
+                );
+                keys.extend(Some(key).filter(|key| key.value != Some(Value::Null)));
+            }
+            from_variables
+                .iter()
+                .take(1000)
+                .for_each(|index| respell(&mut keys, *index, &from_variables));
             Self {
                 name: name.clone(),
                 judge: *judge,
@@ -115,6 +127,22 @@ impl Table {
 
     fn merged(&self) -> Node {
         merged(&self.keys)
+    }
+}
+
+/// A variable's name has no letter case and no dash, so it takes the spelling that a file has.
+fn respell(keys: &mut [Key], index: usize, from_variables: &[usize]) {
+    let own = keys[index].path.clone();
+    let shared =
+        |other: &Key| other.path.iter().zip(&own).take_while(|(a, b)| text::same(a, b)).count();
+    let in_files =
+        keys.iter().enumerate().filter(|(other, _)| from_variables.binary_search(other).is_err());
+    if let Some(spelt) = in_files
+        .map(|(_, other)| &other.path[..shared(other)])
+        .max_by_key(|start| start.len())
+        .map(<[_]>::to_vec)
+    {
+        keys[index].path.splice(..spelt.len(), spelt);
     }
 }
 

@@ -56,10 +56,70 @@ impl Table {
         found.push(Leaf { path, value, origin, secret: self.secret });
     }
 
-    /// The first fault that the program would meet. A table that no file has is merely unset.
-    pub(crate) fn fault(&self) -> Option<Error> {
-        let merged = Some(self.merged()).filter(|merged| merged.origin.is_some())?;
-        self.judged(merged).map(Error::from)
+    /// Every fault that the program would meet. A table that no file has is merely unset.
+    ///
+    /// serde stops at the first, so each is patched over and the table is read again.
+    pub(crate) fn faults(&self) -> Vec<Error> {
+        let mut faults = Vec::new();
+        let root = Some(self.merged()).filter(|merged| merged.origin.is_some());
+        root.into_iter().for_each(|root| self.faults_of(root, &mut faults));
+        faults
+    }
+
+    fn faults_of(&self, mut root: Node, faults: &mut Vec<Error>) {
+        let (mut patched, mut tries) = (Vec::<Vec<String>>::new(), 0);
+        while let Some(mut fault) =
+            self.judged(root.clone()).filter(|_| tries < 200 && faults.len() < 100)
+        {
+            tries += 1;
+            let (mut path, cause) = (std::mem::take(&mut fault.path), fault.cause);
+            let (depth, node) = deepest(&mut root, &path);
+            let items = match &node.content {
+                Content::Values(values) => match &values[..] {
+                    [Value::List(items)]
+                        if items.iter().all(|item| matches!(item, Value::Table(_))) =>
+                    {
+                        items.iter().take(100).map(|item| node.item(item.clone())).collect()
+                    }
+                    _ => Vec::new(),
+                },
+                _ => Vec::new(),
+            };
+            if items.is_empty() && !patched.iter().any(|patch| path.starts_with(patch)) {
+                faults.push(fault.into());
+            }
+            // Each table of a list is tried alone.
+            for item in items.iter().filter(|_| self.keys.len() < 10_000) {
+                let mut alone = root.clone();
+                deepest(&mut alone, &path[..depth]).1.content = Content::List(vec![item.clone()]);
+                faults.extend(
+                    self.judged(alone)
+                        .filter(|fault| fault.path.starts_with(&path[..depth]))
+                        .map(Error::from),
+                );
+            }
+            path.truncate(if cause == Cause::Missing && items.is_empty() {
+                depth + 1
+            } else {
+                depth
+            });
+            // The digit 1 passes for a number, a boolean, text and a list of any. Where it does not, the
+            // key goes; and where the key is needed, the table that it is in.
+            let times = patched.iter().filter(|patch| **patch == path).count();
+            patched.push(path.clone());
+            if times == 0 && cause != Cause::Unknown && cause != Cause::Twice && !path.is_empty() {
+                root =
+                    self.with(root, &[self.parts(), path].concat(), &Value::Plain("1".to_owned()));
+                continue;
+            } else if times > 1 {
+                path.pop();
+                patched.push(path.clone());
+            }
+            let Some((last, parents)) = path.split_last() else { return };
+            if let Content::Table(members) = &mut deepest(&mut root, parents).1.content {
+                members.remove(last);
+            }
+        }
     }
 
     /// Why the key at `path` cannot have `value`. Other keys that are still missing are no reason.
@@ -102,4 +162,14 @@ impl Table {
         node.set(layer, origin, value, false);
         root
     }
+}
+
+/// The node that as much of `path` leads to as can be followed, and how much that is.
+fn deepest<'a>(node: &'a mut Node, path: &[String]) -> (usize, &'a mut Node) {
+    let has_first = matches!(&node.content, Content::Table(members) if path.first().is_some_and(|key| members.contains_key(key)));
+    if !has_first {
+        return (0, node);
+    }
+    let (depth, found) = deepest(node.child(&path[0]), &path[1..]);
+    (depth + 1, found)
 }

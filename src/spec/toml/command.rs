@@ -46,12 +46,41 @@ pub(crate) struct Header {
     pub(crate) env_prefix: Option<String>,
     pub(crate) precedence: Option<Precedence>,
     pub(crate) project_file: Option<String>,
+    pub(crate) project_tables: Vec<(String, String)>,
+    pub(crate) user_files: Vec<String>,
+    pub(crate) dotenv: Vec<String>,
     pub(crate) strict: bool,
 }
 
 pub(crate) fn is_command_name(name: &str) -> bool {
     name.starts_with(|c: char| c.is_alphanumeric() || c == '_')
         && name.chars().all(|c| c.is_alphanumeric() || "-_:+".contains(c))
+}
+
+fn paths(fields: &mut Fields<'_>, key: &'static str) -> Vec<String> {
+    let At { value: paths, at } = fields.names(key);
+    if paths.iter().any(|path| path.is_empty() || std::path::Path::new(path).is_absolute()) {
+        fields.fault(at, format!("'{key}' must be a list of relative paths"));
+    }
+    paths
+}
+
+fn project_tables(fields: &mut Fields<'_>) -> Vec<(String, String)> {
+    let members = fields.members("project-tables");
+    let table = |(file, at, value): Member<'_>| {
+        let table = value.get_ref().as_str().filter(|table| !table.split('.').any(str::is_empty));
+        if table.is_none() {
+            fields.fault(
+                at,
+                format!(
+                    "'{}' must name a table, as in \"pyproject.toml\" = \"tool.app\"",
+                    text::brief(file)
+                ),
+            );
+        }
+        Some((file.to_owned(), table?.to_owned()))
+    };
+    members.into_iter().filter_map(table).collect()
 }
 
 impl Header {
@@ -74,7 +103,7 @@ impl Header {
             precedence: valid(
                 "precedence",
                 |name| Precedence::named(name).is_some(),
-                "file-first or env-first",
+                "file-first, env-first or named-first",
             )
             .and_then(|name| Precedence::named(&name)),
             project_file: valid(
@@ -87,6 +116,9 @@ impl Header {
                 .and_then(|version| version.value.text())
                 .map(|version| text::printable(&version)),
             strict: fields.flag("strict"),
+            project_tables: project_tables(fields),
+            user_files: paths(fields, "user-files"),
+            dotenv: paths(fields, "dotenv"),
         }
     }
 }
