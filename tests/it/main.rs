@@ -20,6 +20,7 @@ mod scripts;
 mod secrets;
 mod shells;
 mod snapshots;
+mod sources;
 mod support;
 mod tab;
 mod tables;
