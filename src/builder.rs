@@ -212,7 +212,7 @@ impl Underlay {
         // Freeing a large definition takes longer than all the layering, so it stays until the process ends.
         static DEFINITION: OnceLock<Arc<clap::Command>> = OnceLock::new();
         let _ = DEFINITION.set(resolved.definition.clone());
-        print_warnings(resolved.warnings());
+        print_warnings(resolved.warnings(), Some(&resolved.definition));
         resolved.warnings_are_printed = true;
         if let Some(plugin) = resolved.take_plugin() {
             process::exec(plugin);

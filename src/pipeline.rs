@@ -32,8 +32,10 @@ pub(crate) fn run(mut program: Program, snapshot: &Snapshot) -> Result<Resolved,
         Ok(Outcome::Plugin(path, command)) => {
             Ok(Resolved::for_plugin(path, command).with_warnings(warnings))
         }
-        Ok(Outcome::Answer(answer)) => Err(Error::from(answer).with_warnings(warnings)),
-        Err(error) => Err(error.styled(program.root()).with_warnings(warnings)),
+        Ok(Outcome::Answer(answer)) => {
+            Err(Error::from(answer).with_warnings_of(warnings, program.root()))
+        }
+        Err(error) => Err(error.styled(program.root()).with_warnings_of(warnings, program.root())),
     }
 }
 

@@ -149,7 +149,7 @@ impl Resolved {
     /// [`ArgMatches`] cannot hold them.
     pub fn into_matches(self) -> ArgMatches {
         if !self.warnings_are_printed {
-            crate::base::error::print_warnings(&self.warnings);
+            crate::base::error::print_warnings(&self.warnings, Some(&self.definition));
         }
         self.matches
     }

@@ -22,6 +22,11 @@ impl Answer {
     pub(crate) fn text(text: String) -> Self {
         Self::Output(text.into_bytes())
     }
+
+    /// Text that is painted in the styles of `command`.
+    pub(crate) fn painted(text: String, command: &clap::Command) -> Self {
+        Self::Clap(crate::base::styled::message(text, command, false))
+    }
 }
 
 impl From<Answer> for Error {

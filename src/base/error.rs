@@ -3,6 +3,8 @@
 use std::fmt;
 use std::io::{self, Write as _};
 
+use super::styled;
+
 /// A command line that was answered (help, `config list`, TAB) or refused.
 ///
 /// Like [`clap::Error`], it knows what to print and which status to exit with. Secrets are masked
@@ -13,6 +15,8 @@ struct Inner {
     kind: ErrorKind,
     body: Body,
     warnings: Vec<String>,
+    /// The command whose colours the warnings get.
+    palette: Option<clap::Command>,
 }
 
 enum Body {
@@ -39,7 +43,7 @@ pub enum ErrorKind {
 
 impl Error {
     fn with(kind: ErrorKind, body: Body) -> Self {
-        Self(Box::new(Inner { kind, body, warnings: Vec::new() }))
+        Self(Box::new(Inner { kind, body, warnings: Vec::new(), palette: None }))
     }
 
     /// `message` must be printable already.
@@ -95,6 +99,28 @@ impl Error {
         self
     }
 
+    /// Like [`with_warnings`](Self::with_warnings), in the colours of `command`. A warning that the
+    /// error repeats is left out.
+    pub(crate) fn with_warnings_of(
+        mut self,
+        mut warnings: Vec<String>,
+        command: &clap::Command,
+    ) -> Self {
+        if self.kind() != ErrorKind::Answered {
+            let message = self.message();
+            warnings.retain(|warning| !message.contains(warning.as_str()));
+        }
+        self.0.palette = (!warnings.is_empty()).then(|| command.clone());
+        self.with_warnings(warnings)
+    }
+
+    /// The text with its colours, if it has any.
+    #[cfg(feature = "spec")]
+    pub(crate) fn in_colour(&self) -> Option<String> {
+        let Body::Clap(error) = &self.0.body else { return None };
+        Some(styled::ansi(&error.render())).filter(|text| text.contains('\x1b'))
+    }
+
     /// Takes on the colours of `command`.
     pub(crate) fn styled(mut self, command: &clap::Command) -> Self {
         if let Body::Message(message) = &self.0.body {
@@ -132,26 +158,23 @@ impl Error {
     /// `DisplayHelp`, and ends in one newline. The warnings go to stderr now, since it cannot hold them.
     pub fn into_clap(self) -> clap::Error {
         use clap::error::ErrorKind;
-        print_warnings(self.warnings());
+        print_warnings(self.warnings(), self.0.palette.as_ref());
         match self.0.body {
             Body::Clap(error) => error,
             Body::Message(message) => {
                 clap::Error::raw(ErrorKind::InvalidValue, format!("{message}\n"))
             }
-            Body::Output(bytes) => {
-                // Only help gets to stdout without "error:" in front.
-                let command = clap::Command::new("")
-                    .override_help(String::from_utf8_lossy(&bytes).into_owned());
-                let shown =
-                    command.try_get_matches_from(vec![std::ffi::OsString::new(), "--help".into()]);
-                shown.err().unwrap_or_else(|| clap::Error::new(ErrorKind::DisplayHelp))
-            }
+            Body::Output(bytes) => styled::message(
+                String::from_utf8_lossy(&bytes).into_owned(),
+                &clap::Command::new(""),
+                false,
+            ),
         }
     }
 
     /// Prints the warnings to stderr, then an answer to stdout or an error to stderr.
     pub fn print(&self) -> io::Result<()> {
-        print_warnings(self.warnings());
+        print_warnings(self.warnings(), self.0.palette.as_ref());
         match &self.0.body {
             Body::Clap(error) => error.print(),
             Body::Message(_) => write!(io::stderr(), "{self}"),
@@ -178,10 +201,16 @@ impl Error {
     }
 }
 
-pub(crate) fn print_warnings(warnings: &[String]) {
-    for warning in warnings {
-        let _ = writeln!(io::stderr(), "warning: {warning}");
+/// Prints in the colours of `command`, or in clap's own.
+pub(crate) fn print_warnings(warnings: &[String], command: Option<&clap::Command>) {
+    if warnings.is_empty() {
+        return;
     }
+    let standard = clap::Command::new("");
+    let command = command.unwrap_or(&standard);
+    let label = styled::painted("warning:", command.get_styles().get_invalid());
+    let text = warnings.iter().flat_map(|warning| [&label, " ", warning, "\n"]).collect();
+    let _ = styled::message(text, command, true).print();
 }
 
 impl From<clap::Error> for Error {

@@ -26,6 +26,27 @@ impl Json {
         Self::List(items.into_iter().map(Self::text).collect())
     }
 
+    /// With each member of an object on a line of its own.
+    pub(crate) fn indented(&self, depth: usize) -> String {
+        let (outer, inner) = ("  ".repeat(depth), "  ".repeat(depth + 1));
+        match self {
+            Self::Object(members) if !members.is_empty() => {
+                let line = |(key, value): &(String, Self)| {
+                    format!("{inner}{}: {}", Quoted(key), value.indented(depth + 1))
+                };
+                format!(
+                    "{{\n{}\n{outer}}}",
+                    members.iter().map(line).collect::<Vec<_>>().join(",\n")
+                )
+            }
+            Self::List(items) if items.iter().any(|item| matches!(item, Self::Object(_))) => {
+                let line = |item: &Self| format!("{inner}{}", item.indented(depth + 1));
+                format!("[\n{}\n{outer}]", items.iter().map(line).collect::<Vec<_>>().join(",\n"))
+            }
+            _ => self.to_string(),
+        }
+    }
+
     /// JSON has no infinity and no NaN; they become text.
     pub(crate) fn float(number: f64) -> Self {
         if number.is_finite() {

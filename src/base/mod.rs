@@ -10,4 +10,5 @@ pub(crate) mod save;
 pub(crate) mod secret;
 pub(crate) mod shell;
 pub(crate) mod snapshot;
+pub(crate) mod styled;
 pub(crate) mod text;

@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::PathBuf;
 
 use crate::base::json::Json;
+use crate::base::snapshot::Snapshot;
 use crate::base::text;
 
 /// Where a value came from. It displays as help shows it: `example.conf:7`, `APP_PORT`.
@@ -61,6 +62,14 @@ impl Origin {
 
     pub(crate) fn line(&self) -> Option<usize> {
         if let Self::File { line, .. } = self { Some(*line) } else { None }
+    }
+
+    /// With `~` for the home folder.
+    pub(crate) fn at_home(&self, snapshot: &Snapshot) -> String {
+        match self {
+            Self::File { path, line } => format!("{}:{line}", text::path(&snapshot.shorten(path))),
+            _ => self.to_string(),
+        }
     }
 
     /// With a file's folders left out, for where room is short.

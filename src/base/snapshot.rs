@@ -119,6 +119,26 @@ impl Snapshot {
             .map_or_else(|| path.to_owned(), |dir| dir.join(path).components().collect())
     }
 
+    /// `path` with `~` for the home folder.
+    pub(crate) fn shorten(&self, path: &Path) -> PathBuf {
+        let home = self.home().filter(|home| home.parent().is_some());
+        home.and_then(|home| path.strip_prefix(home).ok())
+            .map_or_else(|| path.to_owned(), |rest| Path::new("~").join(rest))
+    }
+
+    /// The terminal's width, or else `COLUMNS`.
+    pub(crate) fn columns(&self) -> Option<usize> {
+        #[cfg(unix)]
+        if self.live {
+            let size = rustix::termios::tcgetwinsize(std::io::stdout())
+                .or_else(|_| rustix::termios::tcgetwinsize(std::io::stderr()));
+            if let Some(size) = size.ok().filter(|size| size.ws_col > 0) {
+                return Some(size.ws_col.into());
+            }
+        }
+        self.get("COLUMNS")?.to_str()?.parse().ok().filter(|columns| *columns > 0)
+    }
+
     pub(crate) fn stderr_is_terminal(&self) -> bool {
         self.live && std::io::stderr().is_terminal()
     }

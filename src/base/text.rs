@@ -4,6 +4,8 @@ use std::borrow::Cow;
 use std::fmt::Write as _;
 use std::path::Path;
 
+use super::styled;
+
 fn fold_byte(byte: u8) -> u8 {
     if matches!(byte, b'_' | b'.' | b' ') { b'-' } else { byte.to_ascii_lowercase() }
 }
@@ -128,12 +130,13 @@ pub(crate) fn columns(rows: &[Vec<String>]) -> String {
     let count = rows.iter().map(Vec::len).max().unwrap_or(0);
     let cells = |column: usize| rows.iter().filter_map(move |row| row.get(column));
     let widths: Vec<usize> = (0..count)
-        .map(|i| cells(i).map(|cell| cell.chars().count()).filter(|n| *n <= 60).max().unwrap_or(0))
+        .map(|i| cells(i).map(|cell| styled::width(cell)).filter(|n| *n <= 60).max().unwrap_or(0))
         .collect();
     let mut out = String::new();
     for row in rows {
         for (cell, width) in row.iter().zip(&widths) {
-            let _ = write!(out, "{cell:width$}  ");
+            let _ =
+                write!(out, "{cell}{:gap$}  ", "", gap = width.saturating_sub(styled::width(cell)));
         }
         out.truncate(out.trim_end_matches(' ').len());
         out.push('\n');

@@ -138,9 +138,27 @@ pub(crate) fn read_line<'a>(
                 alias.origin()
             )));
         }
-        let only_commands = line.at.helping;
-        let expanded =
-            alias.words()?.into_iter().take_while(|word| !only_commands || !word.starts_with('-'));
-        words.splice(at..=at, expanded.map(Into::into));
+        let expanded = if line.at.helping {
+            commands_among(program, alias.words()?)
+        } else {
+            alias.words()?
+        };
+        words.splice(at..=at, expanded.into_iter().map(Into::into));
     }
+}
+
+/// Those of an alias's `words` that name its command. The first may be another alias.
+fn commands_among(program: &mut Program, words: Vec<String>) -> Vec<String> {
+    let mut path = Vec::new();
+    for word in words {
+        match program.child(&path, &word) {
+            Some(name) => path.push(name),
+            None if path.is_empty() && !word.starts_with('-') => return vec![word],
+            None => {}
+        }
+        if program.open(&path).is_err() {
+            break;
+        }
+    }
+    path
 }

@@ -200,7 +200,7 @@ impl Spec {
             }
             result => result.unwrap_or_else(|error| error.exit()),
         };
-        print_warnings(&warnings);
+        print_warnings(&warnings, None);
         let (values, mut commands) = match ending {
             Ending::Values(values, commands) => (values, commands),
             Ending::Plugin(plugin) => process::exec(plugin),
@@ -266,7 +266,7 @@ pub(super) fn rendered(
             ))
         }
         (Err(answer), Some(shell)) => {
-            Ok((shell::answer(&answer.to_bytes(), shell), answer.warnings().to_vec()))
+            Ok((shell::answer(&answer, shell, snapshot), answer.warnings().to_vec()))
         }
     }
 }

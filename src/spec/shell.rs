@@ -4,9 +4,9 @@ use std::ffi::OsStr;
 use std::fmt::Write as _;
 
 use super::values::Values;
-use crate::Snapshot;
 use crate::base::shell::Shell;
 use crate::base::shell::quoted;
+use crate::{Error, Snapshot};
 
 /// Bytes that are not text, or that a terminal would act on, are written as escapes.
 fn word(text: &OsStr, shell: Shell) -> String {
@@ -85,12 +85,29 @@ pub(super) fn exit(status: i32, shell: Shell) -> String {
     }
 }
 
-pub(super) fn answer(output: &[u8], shell: Shell) -> String {
+/// Prints an answer and ends the script. Only the script can tell whether it writes to a terminal.
+pub(super) fn answer(answer: &Error, shell: Shell, snapshot: &Snapshot) -> String {
+    let plain = print(&answer.to_bytes(), shell);
+    let is = |name: &str, value: &str| snapshot.get(name).is_some_and(|known| known == value);
+    let coloured = answer.in_colour().filter(|_| snapshot.get("NO_COLOR").is_none());
+    let code = match coloured.map(|text| print(text.as_bytes(), shell)) {
+        Some(coloured) if snapshot.get("CLICOLOR_FORCE").is_some() => coloured,
+        _ if snapshot.get("TERM").is_none() || is("TERM", "dumb") || is("CLICOLOR", "0") => plain,
+        Some(coloured) if shell == Shell::Fish => {
+            format!("if test -t 1\n{coloured}else\n{plain}end\n")
+        }
+        Some(coloured) => format!("if [ -t 1 ]; then\n{coloured}else\n{plain}fi\n"),
+        None => plain,
+    };
+    code + &exit(0, shell)
+}
+
+fn print(output: &[u8], shell: Shell) -> String {
     #[cfg(unix)]
     let output = <OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(output);
     #[cfg(not(unix))]
     let output = &std::ffi::OsString::from(&*String::from_utf8_lossy(output));
-    format!("printf '%s' {}\n{}", word(output, shell), exit(0, shell))
+    format!("printf '%s' {}\n", word(output, shell))
 }
 
 /// Replaces the script with a plug-in.

@@ -3,6 +3,7 @@
 use super::{Config, help_of};
 use crate::Error;
 use crate::base::error::Diagnostics;
+use crate::base::styled::painted;
 use crate::base::text;
 use crate::merge::layer_value::LayerValue;
 use crate::merge::{MergedOpt, Reader, validate};
@@ -39,8 +40,7 @@ impl Config<'_> {
                 .map(|group| self.value_row(setting, group))
                 .collect::<Vec<_>>()
         };
-        let mut rows =
-            vec![row(" ", opt.spelling(), "", "on the command line, wins over all below")];
+        let mut rows = vec![row(" ", opt.spelling(), "", "not typed")];
         for (number, layer) in layers.all.iter().enumerate() {
             let places = layer.store.places(self.program, path, opt);
             let is_here = |value: &LayerValue| value.priority.layer == number;
@@ -64,6 +64,10 @@ impl Config<'_> {
             None => unset("default".into()),
         });
 
+        let styles = self.program.root().get_styles();
+        for cell in rows.iter_mut().filter(|row| row[0].starts_with('*')).flatten() {
+            *cell = painted(cell, styles.get_valid());
+        }
         let value = setting
             .effective()
             .map_or_else(|| " is not set".to_owned(), |given| format!(" = {}", given.show(opt)));
@@ -81,7 +85,7 @@ impl Config<'_> {
             });
         format!(
             "{}{value}\n{help}\n{}{}",
-            opt.key_at(path, path.len()),
+            painted(&opt.key_at(path, path.len()), styles.get_literal()),
             text::columns(&rows),
             hiding.unwrap_or_default()
         )

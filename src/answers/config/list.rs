@@ -1,11 +1,13 @@
 //! `config list` and `--print-config`.
 
 use clap::ArgMatches;
+use clap::builder::Styles;
 
 use super::{Config, value};
 use crate::answers::Answer;
 use crate::base::error::Diagnostics;
 use crate::base::json::Json;
+use crate::base::styled::painted;
 use crate::base::text;
 use crate::definition::Program;
 use crate::definition::opt::Access;
@@ -24,8 +26,9 @@ impl Config<'_> {
             .flat_map(|name| name.split(['.', ' ']))
             .collect();
         let (json, with_expert) = (matches.get_flag("json"), matches.get_flag("all"));
+        let styles = &self.program.root().get_styles().clone();
         if let Some(key) = self.table_key(&parts.join(".")) {
-            return Ok(table(Vec::new(), &key.leaves(), json, with_expert));
+            return Ok(table(Vec::new(), &key.leaves(), json, with_expert, styles));
         }
         if matches!(parts[..], [only] if Reserved::of(self.program).is_ours(&[only])) {
             let leaves: Vec<Leaf> = self
@@ -33,7 +36,7 @@ impl Config<'_> {
                 .into_iter()
                 .filter(|leaf| text::same(&leaf.path[0], parts[0]))
                 .collect();
-            return Ok(table(Vec::new(), &leaves, json, with_expert));
+            return Ok(table(Vec::new(), &leaves, json, with_expert, styles));
         }
         let path = self.commands_in(&parts)?;
         if let Some(unknown) = parts.get(path.len()) {
@@ -63,7 +66,7 @@ impl Config<'_> {
         let tables = if path.is_empty() { self.tables() } else { Vec::new() };
         let mut leaves = leaves(&tables, self.diagnostics);
         leaves.extend(path.is_empty().then(|| self.own_keys()).into_iter().flatten());
-        Ok(table(rows, &leaves, json, with_expert))
+        Ok(table(rows, &leaves, json, with_expert, styles))
     }
 }
 
@@ -79,12 +82,10 @@ pub(crate) fn print(
     unknown::on_path(program, layers, &route.path, diagnostics);
     let merged: Merged = layers.merge(program, route, &[], Purpose::Show, diagnostics);
     diagnostics.errors.extend(merged.invalid_values());
-    Answer::text(table(
-        merged.settings.iter().map(|setting| (setting.opt.key(&route.path), setting)).collect(),
-        &leaves(&Table::all(program, layers, diagnostics), diagnostics),
-        json,
-        all,
-    ))
+    let rows =
+        merged.settings.iter().map(|setting| (setting.opt.key(&route.path), setting)).collect();
+    let leaves = leaves(&Table::all(program, layers, diagnostics), diagnostics);
+    Answer::painted(table(rows, &leaves, json, all, program.root().get_styles()), program.root())
 }
 
 fn leaves(tables: &[Table], diagnostics: &mut Diagnostics) -> Vec<Leaf> {
@@ -92,7 +93,13 @@ fn leaves(tables: &[Table], diagnostics: &mut Diagnostics) -> Vec<Leaf> {
     tables.iter().flat_map(Table::leaves).collect()
 }
 
-fn table(mut rows: Vec<(String, &MergedOpt)>, leaves: &[Leaf], json: bool, all: bool) -> String {
+fn table(
+    mut rows: Vec<(String, &MergedOpt)>,
+    leaves: &[Leaf],
+    json: bool,
+    all: bool,
+    styles: &Styles,
+) -> String {
     rows.retain(|(_, MergedOpt { opt, .. })| all || !opt.marks.expert && !opt.arg.is_hide_set());
     rows.retain(|(_, setting)| {
         setting.opt.access == Access::Layered || setting.origin() != Origin::Default
@@ -122,9 +129,16 @@ fn table(mut rows: Vec<(String, &MergedOpt)>, leaves: &[Leaf], json: bool, all: 
             origin,
         ]
     };
-    let heading = ["KEY", "VALUE", "ORIGIN"].map(String::from).to_vec();
+    let heading =
+        ["KEY", "VALUE", "ORIGIN"].map(|name| painted(name, styles.get_header())).to_vec();
     let leaves = leaves.iter().map(|leaf| vec![leaf.key(), leaf.show(), leaf.origin.to_string()]);
-    text::columns(
-        &std::iter::once(heading).chain(rows.iter().map(row)).chain(leaves).collect::<Vec<_>>(),
-    )
+    let paint = |mut row: Vec<String>| {
+        row[0] = painted(&row[0], styles.get_literal());
+        if !matches!(&*row[2], "default" | "unset") {
+            row[1] = painted(&row[1], styles.get_valid());
+        }
+        row
+    };
+    let rows = rows.iter().map(row).chain(leaves).map(paint);
+    text::columns(&std::iter::once(heading).chain(rows).collect::<Vec<_>>())
 }

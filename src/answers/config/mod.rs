@@ -66,8 +66,8 @@ pub(crate) fn answer(
     let key = || matches.get_one::<String>("key").map_or("", String::as_str);
     let text = match name {
         "get" => return config.get(key()).map(Answer::Output),
-        "list" => config.list(matches),
-        "explain" => config.explain(key()),
+        "list" => return Ok(Answer::painted(config.list(matches)?, config.program.root())),
+        "explain" => return Ok(Answer::painted(config.explain(key())?, config.program.root())),
         "diff" => config.diff(),
         "set" => config.set(key(), matches),
         "unset" => config.unset(key(), matches),

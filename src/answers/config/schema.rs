@@ -68,7 +68,7 @@ impl Config<'_> {
             ("$schema", Json::text("http://json-schema.org/draft-07/schema#")),
             ("title", Json::text(format!("Settings for {}", self.program.name))),
         ];
-        Ok(format!("{}\n", section(properties, head)))
+        Ok(format!("{}\n", section(properties, head).indented(0)))
     }
 
     /// A section may hold the keys of its command and of every command below.

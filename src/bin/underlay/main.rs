@@ -142,8 +142,9 @@ fn words(matches: &ArgMatches, id: &str) -> Vec<OsString> {
 }
 
 fn warn(warnings: &[String]) {
+    let style = *clap::builder::Styles::default().get_invalid();
     for warning in warnings {
-        let _ = writeln!(io::stderr(), "warning: {warning}");
+        let _ = writeln!(anstream::stderr(), "{style}warning:{style:#} {warning}");
     }
 }
 

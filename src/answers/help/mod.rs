@@ -1,25 +1,22 @@
 //! Help that tells the truth: a copy of the definition is annotated, and clap prints it.
 
-use std::fmt::Write as _;
+mod notes;
+mod wrap;
 
-use clap::builder::{StyledStr, Styles};
 use clap::error::ErrorKind;
 use clap::{Arg, Command};
 
+use self::notes::{annotate, appended, with_notes};
 use super::Answer;
-use crate::merge::unknown;
-
+use crate::Error;
 use crate::base::error::Diagnostics;
-use crate::base::text;
-use crate::definition::added::{AddedOption, shown_flag};
-use crate::definition::opt::Access;
-use crate::definition::tree::reset;
-use crate::definition::{Program, change_at, descend, joined, probe};
+use crate::base::{styled, text};
+use crate::definition::added::AddedOption;
+use crate::definition::{Program, change_at, descend, has_long, joined};
 use crate::layers::Layers;
-use crate::merge::{Merged, MergedOpt, Purpose};
+use crate::merge::{Merged, Purpose, unknown};
 use crate::parse::{self, Plan};
 use crate::sniff::Route;
-use crate::{Error, Origin, Snapshot};
 
 /// No reader gets through more, and clap's checks of a list of commands take quadratic time.
 const MOST_ALIASES: usize = 200;
@@ -62,16 +59,48 @@ pub(crate) fn answer(
     for shown in below.iter().chain([&merged]) {
         annotate(&mut root, program, shown, long, layers.snapshot);
     }
+    let mut ours = our_options(program, path, layers);
+    let is_brief =
+        !long && !ours.is_empty() && program.command(path).get_arguments().any(is_long_help);
+    ours.retain(|_| !is_brief);
     change_at(&mut root, path, |command| {
-        let command = command.args(our_options(program, path, layers));
+        let command = command.args(ours);
         if long { with_files(command, layers) } else { command }
     });
     match parse::rehearse_redefined(root.clone(), &plan, &merged) {
-        Err(error) if is_help(&error) => Ok(Answer::Clap(error)),
+        Err(error) if is_help(&error) => Ok(finished(error, is_brief, program, path, layers)),
         Err(error) => Err(parse::errors::reworded(error, program, &merged)),
         // With `ignore_errors`, clap passes over a mistake that stands before the help flag.
-        Ok(()) => Ok(Answer::text(descend(&mut root, path).render_help().to_string())),
+        Ok(()) => Ok(Answer::text(
+            descend(&mut root, path).render_help().to_string().replace(wrap::TIE, " "),
+        )),
     }
+}
+
+fn is_long_help(arg: &Arg) -> bool {
+    has_long(arg, "help")
+        && matches!(arg.get_action(), clap::ArgAction::Help | clap::ArgAction::HelpLong)
+}
+
+/// Wraps clap's `help`, and ends it with a line that points to what short help leaves out.
+fn finished(
+    help: clap::Error,
+    is_brief: bool,
+    program: &Program,
+    path: &[String],
+    layers: &Layers<'_>,
+) -> Answer {
+    let command = program.command(path);
+    let mut text = styled::ansi(&help.render());
+    if is_brief {
+        let flag = styled::painted("--help", command.get_styles().get_literal());
+        text.extend(["\nConfig files and variables can set these too; see '", &flag, "'.\n"]);
+    }
+    // Into a pipe, a program's own help stays as wide as its author made it.
+    if let Some(columns) = layers.snapshot.columns().or(program.is_spec.then_some(100)) {
+        text = wrap::wrapped(&text, columns);
+    }
+    Answer::Clap(styled::message(text.replace(wrap::TIE, " "), command, help.use_stderr()))
 }
 
 fn is_help(error: &clap::Error) -> bool {
@@ -124,7 +153,7 @@ fn added(
         });
     }
     match parse::added(program, command, &route, layers.snapshot) {
-        Err(error) if is_help(&error) => Ok(Answer::Clap(error)),
+        Err(error) if is_help(&error) => Ok(finished(error, false, program, path, layers)),
         Err(error) => Err(parse::errors::cleaned(error, |_| false)),
         Ok(_) => Ok(Answer::text(String::new())),
     }
@@ -163,143 +192,11 @@ fn our_options(program: &Program, path: &[String], layers: &Layers<'_>) -> Vec<A
             styles,
         )
     };
-    program.shown_options(path).into_iter().map(shown).collect()
-}
-
-/// Puts each setting's value, origin and variable into its help, and unmarks what a layer has satisfied.
-fn annotate(
-    root: &mut Command,
-    program: &Program,
-    merged: &Merged,
-    long: bool,
-    snapshot: &Snapshot,
-) {
-    let path = &merged.path;
-    for level in 0..=path.len() {
-        let is_satisfied = |setting: &&MergedOpt| {
-            setting.opt.is_on(level)
-                && setting.configured().is_some_and(|winner| winner.given.is_present())
-                && setting.plain_variable().is_none()
-        };
-        let satisfied: Vec<&MergedOpt> = merged.settings.iter().filter(is_satisfied).collect();
-        change_at(root, &path[..level], |command| unrequire(command, &satisfied));
-    }
-    let styles = program.command(path).get_styles();
-    let opposites = merged.innermost().filter_map(|setting| opposite(program, path, setting, long));
-    let annotated = |arg: Arg| {
-        let Some(setting) = merged.setting(arg.get_id()) else { return arg };
-        let hidden = arg.is_hide_set() || setting.opt.marks.expert && !long;
-        let arg = with_variable_as_is(arg, setting, snapshot).hide(hidden);
-        if setting.opt.access == Access::OwnVariable
-            && !setting.opt.marks.from_spec
-            && program.leaves_out(&setting.opt.marks)
-        {
-            return arg;
-        }
-        with_notes(arg, notes(program, path, setting, long), styles).default_value(None)
-    };
-    change_at(root, path, |command| command.mut_args(annotated).args(opposites));
-}
-
-/// clap prints an option's own variable with the value that it found. That stays, where the value
-/// is the one that counts and is fit to print.
-fn with_variable_as_is(arg: Arg, setting: &MergedOpt, snapshot: &Snapshot) -> Arg {
-    let Some(name) = arg.get_env() else { return arg };
-    let value = snapshot.get_even_empty(name);
-    let is_unfit = value.is_some_and(|value| {
-        crate::base::secret::show(value, setting.opt.masks_configured()) != value.to_string_lossy()
-    });
-    match setting.opt.access {
-        Access::ArgvOnly => arg.env(None),
-        _ if is_unfit
-            || setting.opt.marks.from_spec
-            || probe::captured_variable(&arg).as_deref() != value =>
-        {
-            arg.hide_env_values(true)
-        }
-        _ => arg,
-    }
-}
-
-fn unrequire(mut command: Command, satisfied: &[&MergedOpt]) -> Command {
-    let is_satisfied =
-        |id: &clap::Id| satisfied.iter().any(|setting| setting.opt.arg.get_id() == id);
-    let groups: Vec<_> = command
-        .get_groups()
-        .filter(|group| group.is_required_set() && group.get_args().any(is_satisfied))
-        .map(|group| group.get_id().clone())
-        .collect();
-    for id in groups {
-        command = command.mut_group(id, |group| group.required(false));
-    }
-    command.mut_args(|arg| if is_satisfied(arg.get_id()) { arg.required(false) } else { arg })
-}
-
-fn notes(
-    program: &Program,
-    path: &[String],
-    setting: &MergedOpt,
-    long: bool,
-) -> Vec<(&'static str, String)> {
-    let opt = &setting.opt;
-    let mut notes = Vec::new();
-    if let Some((given, origin)) = setting.noteworthy() {
-        let mut note = text::clip(&given.show(opt), 400);
-        if let Some(winner) = setting.configured().filter(|_| origin != Origin::Default) {
-            let origins: Vec<String> =
-                winner.parts.iter().rev().map(|(_, origin)| origin.to_string()).collect();
-            let _ = write!(note, ", from {}", origins.join(" and "));
-            note.extend(winner.hides.iter().map(|variable| format!(", hiding {variable}")));
-        }
-        notes.push(("default", note));
-    }
-    let shows_derived = long && opt.arg.get_env().is_none() && !opt.arg.is_hide_env_set();
-    notes.extend(
-        opt.variable(program, path)
-            .filter(|_| shows_derived)
-            .map(|variable| ("env", text::printable(&variable))),
-    );
-    notes.extend(opt.marks.deprecated.iter().map(|advice| ("deprecated", text::printable(advice))));
-    notes
-}
-
-fn with_notes(arg: Arg, notes: Vec<(&str, String)>, styles: &Styles) -> Arg {
-    let (context, value) = (styles.get_context(), styles.get_context_value());
-    let styled = |(label, note): (&str, String)| {
-        // clap would turn `{n}` into a line break.
-        let (colon, note) =
-            (if note.is_empty() { "" } else { ": " }, note.replace("{n}", "\\u{7b}n}"));
-        format!("{context}[{label}{colon}{context:#}{value}{note}{value:#}{context}]{context:#}")
-    };
-    let notes = notes.into_iter().map(styled).collect::<Vec<_>>().join(" ");
-    if notes.is_empty() {
-        return arg;
-    }
-    let help = appended(arg.get_help().or(arg.get_long_help()), " ", &notes);
-    let long_help = arg.get_long_help().map(|help| appended(Some(help), "\n\n", &notes));
-    arg.help(help).long_help(reset(long_help))
-}
-
-fn appended(text: Option<&StyledStr>, gap: &str, more: &str) -> StyledStr {
-    let mut text = text.cloned().unwrap_or_default();
-    let gap = if text.to_string().is_empty() { "" } else { gap };
-    let _ = write!(text, "{gap}{more}");
-    text
-}
-
-/// Our opposite of an option, if typing it would change something.
-fn opposite(program: &Program, path: &[String], setting: &MergedOpt, long: bool) -> Option<Arg> {
-    let arg = &setting.opt.arg;
-    // Short help keeps to the flags: another value for an option can simply be typed.
-    let is_shown = !arg.is_hide_set()
-        && (long || !setting.opt.marks.expert && crate::definition::is_flag(arg));
-    let name =
-        (is_shown && setting.can_be_undone()).then(|| program.added_opposite(path, arg))??;
-    let flag = shown_flag(&name).help(format!("Undo {}", setting.opt.spelling()));
-    Some(
-        flag.display_order(arg.get_display_order())
-            .help_heading(reset(arg.get_help_heading().map(|heading| heading.to_owned().into()))),
-    )
+    program
+        .shown_options(path)
+        .into_iter()
+        .map(|option| shown(option).help_heading("Configuration"))
+        .collect()
 }
 
 /// A copy of the definition that has every command a user can type at `path`.
@@ -347,11 +244,10 @@ pub(crate) fn other_commands(
 }
 
 fn with_files(command: Command, layers: &Layers<'_>) -> Command {
-    let read = layers.files().map(|file| format!("\n  {}", text::path(&file.label)));
+    let name = |file: &std::path::Path| text::path(&layers.snapshot.shorten(file));
+    let read = layers.files().map(|file| format!("\n  {}", name(&file.label)));
     let files: String = read
-        .chain(
-            layers.unread_files().iter().map(|file| format!("\n  {} (not read)", text::path(file))),
-        )
+        .chain(layers.unread_files().iter().map(|file| format!("\n  {} (not read)", name(file))))
         .collect();
     if files.is_empty() {
         return command;

@@ -1,0 +1,46 @@
+//! Colour. clap decides whether there is any: a text is painted in the program's styles, and clap
+//! prints it as it would print help.
+
+use clap::Command;
+use clap::builder::StyledStr;
+use clap::builder::styling::Style;
+
+pub(crate) fn painted(text: &str, style: &Style) -> String {
+    if text.is_empty() { String::new() } else { format!("{style}{text}{style:#}") }
+}
+
+/// `text` with its escape sequences.
+pub(crate) fn ansi(text: &StyledStr) -> String {
+    /// clap has a method of this name only with its feature `color`, and then that one is called.
+    #[allow(dead_code)]
+    trait Colourless: ToString {
+        fn ansi(&self) -> String {
+            self.to_string()
+        }
+    }
+    impl Colourless for StyledStr {}
+    format!("{}", text.ansi())
+}
+
+/// What prints `text` in the colour choice of `command`, with nothing in front and one newline after.
+pub(crate) fn message(text: String, command: &Command, to_stderr: bool) -> clap::Error {
+    // Only help is printed without "error:" in front.
+    let help = Command::new("").override_help(text).arg_required_else_help(true);
+    let words: &[&str] = if to_stderr { &[""] } else { &["", "--help"] };
+    let shown = help
+        .try_get_matches_from(words.iter().map(std::ffi::OsString::from).collect::<Vec<_>>())
+        .err();
+    shown.unwrap_or_else(|| clap::Error::new(clap::error::ErrorKind::DisplayHelp)).with_cmd(command)
+}
+
+/// The columns that `text` takes, its escape sequences aside.
+pub(crate) fn width(text: &str) -> usize {
+    let mut parts = text.split('\x1b');
+    let first = parts.next().unwrap_or_default();
+    let visible = parts.map(|part| part.split_once('m').map_or(part, |(_, rest)| rest));
+    // From U+2E80 on, most scripts take two columns a character.
+    let columns = |c: char| {
+        if matches!(c, '\u{2e80}'..='\u{d7a3}' | '\u{ff01}'..='\u{ff60}') { 2 } else { 1 }
+    };
+    std::iter::once(first).chain(visible).flat_map(str::chars).map(columns).sum()
+}
