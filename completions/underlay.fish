@@ -3,7 +3,7 @@
 function _underlay_underlay
     set -l program 
     if not set -q program[1]
-        set -l words (commandline -opc)
+        commandline -pc | read --null --list --tokenize --local words
         set program (string match -v -r -- '^\w+=' $words)[1]
         if string match -q -r -- '^(~|\$HOME)/' "$program"
             set program $HOME/(string split -m 1 / -- $program)[2]
@@ -15,7 +15,7 @@ function _underlay_underlay
     set -l before (commandline -pc | string collect)
     set -l whole (commandline -p | string collect)
     set -l reply ($program --underlay-complete 1 shell=fish "before=$before" "whole=$whole" \
-        "columns=$COLUMNS" 2>/dev/null </dev/null)
+        "columns=$COLUMNS" match=loose 2>/dev/null </dev/null)
     if test "$reply[1]" = 'underlay 1'; and set -q reply[2]
         printf '%s\n' $reply[2..-1]
     end

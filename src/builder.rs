@@ -60,14 +60,46 @@ impl<T: clap::Parser> Layered for T {}
 #[must_use]
 pub struct Underlay {
     pub(crate) program: Program,
+    answers: pipeline::Answers,
 }
 
 impl Underlay {
     /// Starts from a [`clap::Command`], or a [`Tree`] of them. Its name names the config folders.
     pub fn new(command: impl Into<Tree>) -> Self {
-        let grammars =
-            Grammars { config: config::grammar::command, completions: complete::script::grammar };
-        Self { program: Program::new(command.into(), grammars) }
+        Self::bare(command).config_command().completions()
+    }
+
+    /// Like [`new`](Self::new), with the layers and help only. The code of our commands and of TAB
+    /// stays out of the program unless it calls [`config_command`](Self::config_command) or
+    /// [`completions`](Self::completions).
+    pub fn bare(command: impl Into<Tree>) -> Self {
+        Self {
+            program: Program::new(command.into(), Grammars::default()),
+            answers: Default::default(),
+        }
+    }
+
+    /// Adds `config`, `--configure` and `--print-config` to a [`bare`](Self::bare) program.
+    pub fn config_command(mut self) -> Self {
+        self.program.grammars.config.get_or_insert(config::grammar::command);
+        self.answers.config = Some(config::ANSWERS);
+        self
+    }
+
+    /// Adds TAB and the `completions` command to a [`bare`](Self::bare) program.
+    pub fn completions(mut self) -> Self {
+        self.program.grammars.completions = Some(complete::script::grammar);
+        self.answers.completion = Some(complete::ANSWERS);
+        self
+    }
+
+    /// Adds `config form`, a full-screen form of the settings. If the user ends it by running the
+    /// line that it made, that line's values are what the program gets.
+    #[cfg(feature = "form")]
+    pub fn form(mut self) -> Self {
+        self.program.grammars.config = Some(config::grammar::with_form);
+        self.answers.form = Some(config::form::answer);
+        self.config_command()
     }
 
     /// Sets the `APP` of `APP_PORT`. By default it is the command's name in upper case, with `_` for `-`.
@@ -222,7 +254,7 @@ impl Underlay {
 
     /// Resolves `snapshot`, and neither prints nor exits. A line such as `config set` still does its work.
     pub fn try_resolve(self, snapshot: &Snapshot) -> Result<Resolved, Error> {
-        pipeline::run(self.program, snapshot)
+        pipeline::run(self.program, self.answers, snapshot)
     }
 }
 

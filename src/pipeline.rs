@@ -11,6 +11,14 @@ use crate::parse::{self, Plan};
 use crate::sniff::{Ask, Line, Route};
 use crate::{Error, Resolved, Snapshot};
 
+/// The code behind our commands. What a program does not ask for is named nowhere, so the linker drops it.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Answers {
+    pub(crate) config: Option<config::Answers>,
+    pub(crate) completion: Option<complete::Answers>,
+    pub(crate) form: Option<config::Form>,
+}
+
 /// What a line comes to, unless it is wrong.
 enum Outcome {
     Values(Resolved),
@@ -20,10 +28,14 @@ enum Outcome {
 }
 
 /// As in clap, the public API hands over an answer as an [`Error`].
-pub(crate) fn run(mut program: Program, snapshot: &Snapshot) -> Result<Resolved, Error> {
+pub(crate) fn run(
+    mut program: Program,
+    answers: Answers,
+    snapshot: &Snapshot,
+) -> Result<Resolved, Error> {
     let mut diagnostics = Diagnostics::default();
     let bin_name = program.root().get_bin_name().map(str::to_owned);
-    let outcome = stages(&mut program, snapshot, &mut diagnostics);
+    let outcome = stages(&mut program, answers, snapshot, &mut diagnostics);
     let warnings = diagnostics.into_warnings();
     match outcome {
         Ok(Outcome::Values(resolved)) => Ok(resolved
@@ -41,28 +53,38 @@ pub(crate) fn run(mut program: Program, snapshot: &Snapshot) -> Result<Resolved,
 
 fn stages(
     program: &mut Program,
+    answers: Answers,
     snapshot: &Snapshot,
     diagnostics: &mut Diagnostics,
 ) -> Result<Outcome, Error> {
-    if let Some(reply) = complete::answer(program, snapshot) {
-        return Ok(Outcome::Answer(Answer::text(reply)));
+    if complete::is_request(snapshot) {
+        let reply = answers.completion.map(|completion| (completion.reply)(program, snapshot));
+        return Ok(Outcome::Answer(Answer::text(reply.unwrap_or_default())));
     }
     let (mut line, layers) =
         read_line(program, snapshot.args.clone(), Pipes::Read, snapshot, diagnostics)?;
     line.refusal.take().map_or(Ok(()), Err)?;
     let (route, layers) = (&line.route, &layers);
-    let answer = match &line.ask {
-        Ask::Help { depth, long } => {
+    let is_added = program.is_added(&route.path);
+    let answer = match (&line.ask, answers.config, answers.completion) {
+        (Ask::Help { depth, long }, ..) => {
             help::asked(program, route, *depth, *long, layers, diagnostics)?
         }
-        _ if program.is_added(&route.path) && route.path[0] == "completions" => {
-            complete::script::answer(program, route, layers, diagnostics)?
+        (_, _, Some(completion)) if is_added && route.path[0] == "completions" => {
+            (completion.command)(program, route, layers, diagnostics)?
         }
-        _ if program.is_added(&route.path) => config::answer(program, &line, layers, diagnostics)?,
-        Ask::PrintConfig { json, all } if !line.broken => {
-            config::print(program, route, *json, *all, layers, diagnostics)
+        (_, Some(config), _) if is_added => {
+            match (config.command)(program, &line, answers.form, layers, diagnostics)? {
+                config::Ending::Answer(answer) => answer,
+                config::Ending::Run(words) => {
+                    return stages(program, answers, &snapshot.clone().args(words), diagnostics);
+                }
+            }
         }
-        Ask::Plugin { name, file, args } => {
+        (Ask::PrintConfig { json, all }, Some(config), _) if !line.broken => {
+            (config.print)(program, route, *json, *all, layers, diagnostics)
+        }
+        (Ask::Plugin { name, file, args }, ..) => {
             diagnostics.stop_on_errors()?;
             let (path, mut command) = plugin::command(program, route, name, file, layers)?;
             command.args(args);

@@ -5,14 +5,21 @@ pub(crate) enum Shell {
     Bash,
     Zsh,
     Fish,
+    Nushell,
 }
 
 impl Shell {
     pub(crate) fn named(name: &str) -> Option<Self> {
-        [("bash", Self::Bash), ("zsh", Self::Zsh), ("fish", Self::Fish)]
-            .into_iter()
-            .find(|(known, _)| *known == name)
-            .map(|(_, shell)| shell)
+        [
+            ("bash", Self::Bash),
+            ("zsh", Self::Zsh),
+            ("fish", Self::Fish),
+            ("nushell", Self::Nushell),
+            ("nu", Self::Nushell),
+        ]
+        .into_iter()
+        .find(|(known, _)| *known == name)
+        .map(|(_, shell)| shell)
     }
 }
 
@@ -26,6 +33,7 @@ pub(crate) fn is_plain_name(name: &str) -> bool {
 pub(crate) fn quoted(text: &str, shell: Shell) -> String {
     match shell {
         Shell::Fish => format!("'{}'", text.replace('\\', "\\\\").replace('\'', "\\'")),
+        Shell::Nushell => format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"")),
         // zsh's RC_QUOTES reads two adjacent quotes inside a string as one, so none are put there.
         _ if text.is_empty() => "''".to_owned(),
         _ => text

@@ -35,10 +35,10 @@ pub(crate) fn takes_values(verb: &str) -> bool {
 }
 
 /// What makes each of our commands. Their grammars live beside the code that answers them.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Grammars {
-    pub(crate) config: fn() -> Command,
-    pub(crate) completions: fn() -> Command,
+    pub(crate) config: Option<fn() -> Command>,
+    pub(crate) completions: Option<fn() -> Command>,
 }
 
 /// One of the options that we add.
@@ -122,7 +122,12 @@ pub(crate) fn opposite_of(arg: &Arg) -> String {
 
 impl Program {
     pub(crate) fn has(&self, addition: Addition) -> bool {
-        !self.without.contains(&addition)
+        let is_linked = match addition {
+            Addition::ConfigCommand => self.grammars.config.is_some(),
+            Addition::Completions => self.grammars.completions.is_some(),
+            _ => true,
+        };
+        is_linked && !self.without.contains(&addition)
     }
 
     pub(crate) fn has_commands(&self) -> bool {
@@ -223,7 +228,9 @@ impl Program {
     }
 
     fn grammar(&self, name: &str) -> Command {
-        if name == "completions" { (self.grammars.completions)() } else { (self.grammars.config)() }
+        let make =
+            if name == "completions" { self.grammars.completions } else { self.grammars.config };
+        make.map_or_else(Command::default, |make| make())
     }
 
     /// Whether `next` shows that the word `name` before it means our command: it is a verb, a

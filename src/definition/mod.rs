@@ -36,7 +36,7 @@ pub(crate) struct Program {
     /// Names the config folders. A multicall command loses its own while clap parses.
     pub(crate) name: String,
     pub(crate) prefix: String,
-    grammars: added::Grammars,
+    pub(crate) grammars: added::Grammars,
     /// `None` unless the author chose.
     pub(crate) precedence: Option<Precedence>,
     /// The one command of a cargo plug-in, which the program's name already holds.

@@ -72,10 +72,17 @@ fn run_becomes_the_command() {
 }
 
 #[test]
-fn the_binarys_own_options_are_layered() {
-    let sandbox = Sandbox::new().file("home/.config/underlay/config.toml", "[parse]\nas = 'fish'");
-    assert_has(&sandbox.sh("underlay parse $SPEC -- open").ok(), &["set -g opt_tills '2'"]);
-    assert_has(&sandbox.sh("underlay parse --help").ok(), &["[default: fish, from"]);
+fn the_users_settings_for_the_binary_never_reach_a_script() {
+    for text in ["[parse]\nas = 'fish'\nbogus = 1", "[broken"] {
+        let sandbox = Sandbox::new().file("home/.config/underlay/config.toml", text);
+        let output =
+            sandbox.sh("UNDERLAY_AS=zsh UNDERLAY_CONFIG=missing underlay parse $SPEC -- open");
+        assert_eq!(output.err, "");
+        assert_has(&output.ok(), &["\"tills\": 2"]);
+    }
+    let sandbox =
+        Sandbox::new().file("home/.config/underlay/config.toml", "[init]\nlang = 'python'");
+    assert_has(&sandbox.sh("underlay init --help").ok(), &["[default: python, from ~/.config"]);
 }
 
 #[test]

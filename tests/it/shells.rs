@@ -135,7 +135,7 @@ fn completes(shell: &str) {
         &[
             "--sign",
             "\"Come in\" (from shop.conf:1) | What the sign",
-            "2 | How many tills",
+            "default: 2 | How many tills",
             "*** (from shop.conf:3)",
             "--no-lights",
         ],
@@ -182,6 +182,134 @@ fn bash_inserts_only_the_value_in_every_mode() {
         );
         assert_eq!(terminal.press(keys).0, expected, "{setup}");
     }
+}
+
+#[test]
+fn tab_matches_as_the_shell_is_set_to() {
+    let sandbox = sandbox().file("src/main.c", "");
+    let matcher = |list: &str| format!("zstyle ':completion:*' matcher-list {list}");
+    let any_case = [
+        ("app serve --root SR\t", "app serve --root src/"),
+        ("app serve --root=SR\t", "app serve --root=src/"),
+        ("app QU\t", "app qux "),
+    ];
+    let inside = [("app serve --root oom\t", "app serve --root big\\ room/")];
+    for (shell, setup, lines) in [
+        ("bash", String::new(), &[("app serve --root SR\t", "app serve --root SR")][..]),
+        ("bash", "bind 'set completion-ignore-case on'".into(), &any_case),
+        ("zsh", String::new(), &[("app QU\t", "app QU")]),
+        ("zsh", matcher("'m:{a-zA-Z}={A-Za-z}'"), &any_case),
+        ("zsh", matcher("'' 'l:|=* r:|=*'"), &inside),
+        ("fish", String::new(), &any_case),
+        ("fish", String::new(), &inside),
+    ] {
+        if have(shell) {
+            let terminal = Terminal::start(
+                &sandbox,
+                shell,
+                &format!("{}\n{setup}", load(shell, &format!("app completions {shell}"))),
+            );
+            for (keys, expected) in lines {
+                assert_eq!(terminal.press(keys).0, *expected, "{shell}: {setup}");
+            }
+        }
+    }
+}
+
+#[test]
+fn tab_works_through_wrappers_and_aliases() {
+    let sandbox = sandbox();
+    let wrapper = "app() { command app --debug \"$@\"; }";
+    let completion = "/usr/share/bash-completion/bash_completion";
+    let behind_sudo = format!("source {completion}; complete -F _command sudo");
+    for (shell, setup, keys, expected) in [
+        ("bash", wrapper, "app se\t", "app serve "),
+        ("zsh", wrapper, "app se\t", "app serve "),
+        ("fish", "alias app 'app --debug'", "app se\t", "app serve "),
+        ("fish", "alias a 'app serve'", "a --wa\t", "a --watch "),
+        (
+            "bash",
+            "alias a='app serve'; complete -o nospace -F _underlay_app a",
+            "a --wa\t",
+            "a --watch ",
+        ),
+        ("zsh", "alias a='app serve'", "a --wa\t", "a --watch "),
+        (
+            "zsh",
+            "setopt completealiases; alias a='app serve'; compdef a=app",
+            "a --wa\t",
+            "a --watch ",
+        ),
+        (
+            "bash",
+            &behind_sudo,
+            "sudo app ser --watch\x02\x02\x02\x02\x02\x02\x02\x02\t",
+            "sudo app serve --watch",
+        ),
+    ] {
+        if have(shell) && (setup != behind_sudo || std::path::Path::new(completion).exists()) {
+            let setup = format!("{}\n{setup}", load(shell, &format!("app completions {shell}")));
+            assert_eq!(
+                Terminal::start(&sandbox, shell, &setup).press(keys).0,
+                expected,
+                "{shell}: {setup}"
+            );
+        }
+    }
+}
+
+#[test]
+fn zsh_options_do_not_break_the_script() {
+    let sandbox = sandbox();
+    for option in ["shglob", "ignorebraces", "ksharrays"].into_iter().filter(|_| have("zsh")) {
+        let setup = format!("{COMPINIT}; setopt {option}\neval \"$(app completions zsh)\"");
+        assert_eq!(
+            Terminal::start(&sandbox, "zsh", &setup).press("app q\t").0,
+            "app qux ",
+            "{option}"
+        );
+    }
+}
+
+#[test]
+fn nushell() {
+    if !have("nu") {
+        return;
+    }
+    let sandbox = sandbox();
+    sandbox
+        .sh("underlay run $SPEC completions nushell >rc.nu; app completions nushell >>rc.nu")
+        .ok();
+    let nu = |code: &str| {
+        crate::support::Output::of(sandbox.command("nu").args([
+            "--config",
+            "rc.nu",
+            "--commands",
+            code,
+        ]))
+        .ok()
+    };
+    for (line, expected) in [
+        ("shop op", "open "),
+        ("app q", "qux "),
+        ("shop open --music=p", "--music=pop "),
+        ("shop open --sign ", "\"Come in\" "),
+        ("shop -c \"my other.conf\" open --sign ", "other "),
+        ("shop open --slogan x", "\"x$(touch RAN)y\" "),
+        ("shop open --slogan q", "\"q\\\"`touch RAN`\" "),
+        ("shop open --shelf big", "\"big room/\""),
+    ] {
+        assert_eq!(
+            nu(&format!("'{line}' | commandline complete | str join ','")),
+            format!("{expected}\n"),
+            "{line}"
+        );
+    }
+    assert_has(
+        &nu("'app qux --f' | commandline complete --detailed | to json"),
+        &["baz (from example.conf:2)"],
+    );
+    assert!(!sandbox.root.join("RAN").exists());
 }
 
 #[test]

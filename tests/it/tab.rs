@@ -116,7 +116,7 @@ fn the_origin_is_named_when_there_is_room() {
         ))
     };
     assert_has(&row(80), &["--sign\t\"Come right in\" (from shop.conf:1) | What the sign says"]);
-    assert_has(&row(40), &["--sign\t\"Come right in\" | What"]);
+    assert_has(&row(40), &["--sign\tnow \"Come right in\" | "]);
 }
 
 #[test]
@@ -174,4 +174,25 @@ fn the_ready_scripts_are_current() {
             }
         }
     }
+}
+
+#[test]
+fn a_request_behind_a_wrappers_words_is_never_a_run() {
+    let sandbox = Sandbox::new();
+    let reply = |args: &[&str]| {
+        program().try_resolve(&sandbox.snapshot("").args(args)).unwrap_err().to_string()
+    };
+    let wrapped =
+        reply(&["app", "run", "--underlay-complete", "1", "shell=fish", "before=r --ya", "--json"]);
+    assert_eq!(words(&wrapped), ["--yaml"]);
+    assert_eq!(reply(&["app", "run", "--underlay-complete 1 shell=fish before=r"]), "");
+    let bare = Underlay::bare(Command::new("app").arg(arg!([rest] ...).allow_hyphen_values(true)));
+    assert_eq!(bare.try_resolve(&request(&sandbox, "app ")).unwrap_err().to_string(), "");
+}
+
+#[test]
+fn a_short_option_shares_the_row_of_its_long_one() {
+    let reply = Sandbox::new().answer("--underlay-complete 1 shell=zsh 'before=shop open -'");
+    assert_has(&reply, &["--tills, -t ", "-- default: 2 | How many tills", "-- Say more"]);
+    assert_eq!(reply.matches("How many tills").count(), 1);
 }

@@ -4,7 +4,7 @@ use clap::builder::StyledStr;
 
 use crate::Origin;
 use crate::base::text;
-use crate::merge::{MergedOpt, OptValue};
+use crate::merge::MergedOpt;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Candidate {
@@ -15,6 +15,8 @@ pub(crate) struct Candidate {
     pub(crate) help: String,
     /// The effective value, masked and printable, and its origin unless it is the default.
     pub(crate) value: Option<(String, Option<String>)>,
+    /// The short name of a long option, if that is offered too.
+    pub(crate) short: Option<char>,
     /// More is to follow, so no space does.
     pub(crate) open: bool,
     /// Offered only when nothing else fits.
@@ -36,25 +38,17 @@ impl Candidate {
     }
 
     pub(crate) fn showing(self, setting: Option<&MergedOpt>) -> Self {
-        let shown = setting.and_then(|setting| {
-            Some((
-                setting,
-                setting
-                    .untyped()
-                    .filter(|(given, _)| matches!(given, OptValue::Flag(_) | OptValue::Count(_)))
-                    .or(setting.noteworthy())?,
-            ))
+        let shown = setting.and_then(|setting| Some((setting, setting.noteworthy()?)));
+        let value = shown.map(|(setting, (given, origin))| match origin {
+            Origin::Default => (format!("default: {}", given.show(&setting.opt)), None),
+            _ => (given.show(&setting.opt), Some(origin.short())),
         });
-        Self {
-            value: shown.map(|(setting, (given, origin))| {
-                (given.show(&setting.opt), (origin != Origin::Default).then(|| origin.short()))
-            }),
-            ..self
-        }
+        Self { value, ..self }
     }
 
     pub(super) fn label(&self) -> String {
-        text::printable(self.word.get(self.stem..).unwrap_or(&self.word))
+        let short = self.short.map(|short| format!(", -{short}")).unwrap_or_default();
+        text::printable(&format!("{}{short}", self.word.get(self.stem..).unwrap_or(&self.word)))
     }
 
     pub(super) fn has_description(&self) -> bool {
@@ -64,8 +58,10 @@ impl Candidate {
     /// The value goes first, since it is the end of a description that gets cut.
     pub(crate) fn description(&self, room: usize) -> String {
         let value = self.value.iter().map(|(value, origin)| {
-            let full = origin.as_ref().map(|origin| format!("{value} (from {origin})"));
-            full.filter(|full| full.chars().count() <= room).unwrap_or_else(|| value.clone())
+            let Some(origin) = origin else { return value.clone() };
+            Some(format!("{value} (from {origin})"))
+                .filter(|full| full.chars().count() <= room)
+                .unwrap_or_else(|| format!("now {value}"))
         });
         let parts: Vec<String> = value
             .chain(Some(text::printable(&self.help)).filter(|help| !help.is_empty()))

@@ -19,6 +19,10 @@ pub(super) fn values(arg: &Arg, index: usize, typed: &str) -> Option<Vec<Candida
         .map(converted)
 }
 
+pub(super) fn has_completer(arg: &Arg) -> bool {
+    arg.get::<ArgValueCompleter>().is_some() || arg.get::<ArgValueCandidates>().is_some()
+}
+
 /// The external subcommands that the program names.
 pub(super) fn subcommands(command: &Command) -> Vec<Candidate> {
     command

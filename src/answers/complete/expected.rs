@@ -323,7 +323,8 @@ impl Cursor<'_> {
             let setting = self.merged.setting(arg.get_id());
             let long = |name: &str| self.option(arg, format!("--{name}"));
             if self.allows(arg) {
-                let own = arg.get_long().map(long);
+                let short = arg.get_short().filter(|_| self.word == "-");
+                let own = arg.get_long().map(|name| Candidate { short, ..long(name) });
                 let aliases_matter =
                     own.as_ref().is_none_or(|own| !own.word.starts_with(self.word));
                 found.extend(own);

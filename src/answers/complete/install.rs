@@ -30,11 +30,13 @@ pub(super) fn install(
     let data = || folder("XDG_DATA_HOME", ".local/share");
     let file = match shell {
         Shell::Bash => snapshot
-            .folder("BASH_COMPLETION_USER_DIR")
+            .get("BASH_COMPLETION_USER_DIR")
+            .and_then(|list| std::env::split_paths(list).find(|folder| folder.is_absolute()))
             .map_or_else(|| data().map(|data| data.join("bash-completion")), Ok)?
             .join("completions")
             .join(name),
         Shell::Zsh => data()?.join("zsh/site-functions").join(format!("_{name}")),
+        Shell::Nushell => data()?.join("nushell/vendor/autoload").join(format!("{name}.nu")),
         Shell::Fish => folder("XDG_CONFIG_HOME", ".config")?
             .join("fish/completions")
             .join(format!("{name}.fish")),
@@ -57,7 +59,7 @@ pub(super) fn install(
             "Unless that folder is in your fpath, add this line to ~/.zshrc, before compinit:\n  fpath=({} $fpath)",
             word(file.parent().unwrap_or(&file))
         ),
-        Shell::Fish => "New shells load it; no rc file needs a change.".to_owned(),
+        Shell::Fish | Shell::Nushell => "New shells load it; no rc file needs a change.".to_owned(),
     };
     Ok(format!("Installed {}\n{advice}\n", text::path(&file)))
 }

@@ -9,7 +9,10 @@ mod expected;
 mod fixed;
 mod install;
 mod keys;
+mod matching;
+mod relay;
 mod reply;
+mod request;
 pub(crate) mod script;
 pub(crate) mod split;
 pub(crate) mod values;
@@ -18,46 +21,37 @@ use std::ffi::OsString;
 use std::path::Path;
 
 pub(crate) use self::candidate::Candidate;
-use self::split::{Split, Word};
-use crate::Snapshot;
+pub(crate) use self::request::{FLAG, Request, is_request};
+use super::Answer;
 use crate::base::error::Diagnostics;
 use crate::base::process;
 use crate::base::shell::{self, Shell};
 use crate::definition::{Program, joined};
-use crate::layers::{self, Pipes, host};
-use crate::sniff::{self, Ask, Extent};
+use crate::layers::{self, Layers, Pipes, host};
+use crate::sniff::{self, Ask, Extent, Route};
+use crate::{Error, Snapshot};
 
 /// In every script of ours, so that `--install` replaces nobody else's.
 const MARK: &str = "made by Underlay";
 
-pub(crate) const FLAG: &str = "--underlay-complete";
-
-/// What a script asks.
-pub(crate) struct Request {
-    shell: Shell,
-    fields: Vec<(String, String)>,
-    /// The line up to the cursor.
-    before: Split,
-    /// The words before the cursor's, from the program's name on.
-    pub(crate) words: Vec<OsString>,
-    /// The words after the cursor's.
-    pub(crate) after: Vec<OsString>,
-    /// The process's variables, with those set on the line.
-    pub(crate) snapshot: Snapshot,
+/// The ways into this module.
+#[derive(Clone, Copy)]
+pub(crate) struct Answers {
+    pub(crate) reply: fn(&mut Program, &Snapshot) -> String,
+    pub(crate) command:
+        fn(&mut Program, &Route, &Layers<'_>, &mut Diagnostics) -> Result<Answer, Error>,
 }
 
-/// Whether the line is a script's request. It must then get a reply, however empty, and never a run.
-pub(crate) fn is_request(snapshot: &Snapshot) -> bool {
-    snapshot.args.get(1).is_some_and(|first| first == FLAG)
+pub(crate) const ANSWERS: Answers = Answers { reply, command: script::answer };
+
+/// The reply to a line that [`is_request`].
+fn reply(program: &mut Program, snapshot: &Snapshot) -> String {
+    Request::read(snapshot)
+        .and_then(|request| reply_to(program, &request, snapshot))
+        .unwrap_or_default()
 }
 
-pub(crate) fn answer(program: &mut Program, snapshot: &Snapshot) -> Option<String> {
-    is_request(snapshot).then(|| {
-        Request::read(snapshot).and_then(|request| reply_to(program, &request)).unwrap_or_default()
-    })
-}
-
-fn reply_to(program: &mut Program, request: &Request) -> Option<String> {
+fn reply_to(program: &mut Program, request: &Request, process: &Snapshot) -> Option<String> {
     if let Some(reply) = request.shells_own() {
         return Some(reply);
     }
@@ -88,6 +82,14 @@ fn reply_to(program: &mut Program, request: &Request) -> Option<String> {
             host::plugin_command(program, &joined(&line.route.path, name), file, layers).ok()?;
         return request.forwarded(command, file, args);
     }
+    let is_on_a_name = request.cursor().starts_with('-') && !request.cursor().contains('=');
+    if !program.is_spec
+        && !is_on_a_name
+        && program.command(&line.route.path).get_arguments().any(engine::has_completer)
+        && let Some(reply) = relay::reply(request, process)
+    {
+        return Some(reply);
+    }
     let mut found = expected::at(program, &line, request, layers);
     let implied = sniff::walk(program, &words, snapshot, Extent::IntoImplied)
         .ok()
@@ -106,74 +108,6 @@ fn reply_to(program: &mut Program, request: &Request) -> Option<String> {
 }
 
 impl Request {
-    pub(crate) fn read(snapshot: &Snapshot) -> Option<Self> {
-        let [_, _, version, fields @ ..] = &snapshot.args[..] else { return None };
-        let field = |field: &OsString| {
-            field
-                .to_string_lossy()
-                .split_once('=')
-                .map(|(name, value)| (name.to_owned(), value.to_owned()))
-        };
-        let fields: Vec<(String, String)> =
-            fields.iter().filter_map(field).filter(|_| version == "1").collect();
-        let get = |name: &str| {
-            fields.iter().find(|(known, _)| known == name).map(|(_, value)| value.as_str())
-        };
-        let shell = Shell::named(get("shell")?)?;
-        let variable =
-            |name: &str| snapshot.get(name).map(|value| value.to_string_lossy().into_owned());
-        let split =
-            |text: &str, cursor: usize| split::split(text, cursor, shell == Shell::Fish, &variable);
-
-        let text = get("before")?;
-        let before = split(text, text.len());
-        let whole = get("whole")
-            .map_or_else(|| format!("{text}{}", get("after").unwrap_or_default()), str::to_owned);
-        let whole = split(&whole, text.len());
-        let context =
-            get("context").map(|context| split(context, context.len()).words).unwrap_or_default();
-        let mut snapshot = snapshot.clone();
-        for (name, value) in context
-            .iter()
-            .map_while(assignment)
-            .chain(before.words.iter().map_while(assignment))
-            .flatten()
-        {
-            let value = snapshot
-                .expand_home(Path::new(value))
-                .filter(|_| value.starts_with('~'))
-                .map_or_else(|| value.into(), OsString::from);
-            snapshot = snapshot.var(name, value);
-        }
-        let start = before.words.iter().map_while(assignment).count();
-        let texts = |words: &mut dyn Iterator<Item = &Word>| {
-            words.map(|word| OsString::from(&word.text)).collect()
-        };
-        let last = Some(&whole.last).filter(|word| !word.text.is_empty() && !word.redirected);
-        // With the cursor between two words, the next one is not the cursor's.
-        let on_a_word = !before.last.text.is_empty() || before.quote != split::Quote::None;
-        let after = texts(
-            &mut whole.words.iter().chain(last).skip(before.words.len() + usize::from(on_a_word)),
-        );
-        Some(Self {
-            shell,
-            words: texts(&mut before.words[start..].iter()),
-            after,
-            before,
-            snapshot,
-            fields,
-        })
-    }
-
-    fn field(&self, name: &str) -> &str {
-        self.fields.iter().find(|(known, _)| known == name).map_or("", |(_, value)| value)
-    }
-
-    /// The part of the current word that stands before the cursor.
-    pub(crate) fn cursor(&self) -> &str {
-        &self.before.last.text
-    }
-
     /// The reply, if the cursor is not on one of the program's arguments.
     pub(crate) fn shells_own(&self) -> Option<String> {
         let files = || values::files(self.cursor(), clap::ValueHint::AnyPath, &self.snapshot);
@@ -197,32 +131,17 @@ impl Request {
                 &self.snapshot,
             )));
         }
-        let quoted = |word: &OsString| shell::quoted(&word.to_string_lossy(), self.shell);
+        let syntax = if self.shell == Shell::Nushell { Shell::Bash } else { self.shell };
+        let quoted = |word: &OsString| shell::quoted(&word.to_string_lossy(), syntax);
         let line = |words: &[OsString]| words.iter().map(quoted).collect::<Vec<_>>().join(" ");
         let before =
             format!("before=plug-in {} {}", line(args), self.before.raw_last(self.field("before")));
-        let kept = self
-            .fields
-            .iter()
-            .filter(|(name, _)| !matches!(&**name, "before" | "after" | "whole" | "context"));
+        let kept = self.fields.iter().filter(|(name, _)| {
+            !matches!(&**name, "before" | "after" | "whole" | "context" | "alias" | "span")
+        });
         command
             .args([FLAG, "1", &before, &format!("after= {}", line(&self.after))])
             .args(kept.map(|(name, value)| format!("{name}={value}")));
         process::output_in_time(command)
-    }
-}
-
-/// `Some` for each word that may stand before the program's name, with the variable if it sets one.
-fn assignment(word: &Word) -> Option<Option<(&str, &str)>> {
-    let is_name = |name: &str| {
-        !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
-    };
-    match word.text.split_once('=') {
-        Some((name, value)) if is_name(name) => Some(Some((name, value))),
-        _ => matches!(
-            &*word.text,
-            "env" | "command" | "exec" | "not" | "and" | "or" | "if" | "then" | "do" | "!" | "{"
-        )
-        .then_some(None),
     }
 }

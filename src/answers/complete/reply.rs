@@ -1,55 +1,85 @@
-//! Candidates in the form each script expects. A reply only ever appends to what was typed, escaped
-//! for the quote that is open, so `~/` and `$HOME/` stay as they are and nothing new can be run.
+//! Candidates in the form each script expects. A reply keeps as much of what was typed as it can, and
+//! escapes the rest for the quote that is open, so `~/` and `$HOME/` stay as they are and nothing new can be run.
 
 use std::collections::BTreeSet;
 use std::fmt::Write as _;
 
 use super::split::Quote;
 use super::{Candidate, Request, Shell};
-use crate::base::text;
+use crate::base::json::Json;
+use crate::base::{shell, text};
 
 impl Request {
     pub(crate) fn reply(&self, mut found: Vec<Candidate>) -> String {
         let mut seen = BTreeSet::new();
+        self.keep_matching(&mut found);
         found.retain(|candidate| {
-            candidate.word.starts_with(self.cursor()) && seen.insert(candidate.word.clone())
+            self.replaced(candidate).is_some() && seen.insert(candidate.word.clone())
         });
         // Neither the reply's lines nor an open quote can carry a control character.
         found.retain(|candidate| {
             !candidate.word.contains(text::is_unprintable)
-                || self.shell != Shell::Fish && self.before.quote == Quote::None
+                || matches!(self.shell, Shell::Bash | Shell::Zsh)
+                    && self.before.quote == Quote::None
         });
         if found.iter().any(|candidate| !candidate.obscure) {
             found.retain(|candidate| !candidate.obscure);
+        }
+        // In a list, a short option shares the row of its long one. fish joins the two itself.
+        if self.shell == Shell::Zsh || self.field("type") == "63" {
+            let shorts: Vec<String> =
+                found.iter().filter_map(|long| Some(format!("-{}", long.short?))).collect();
+            found.retain(|candidate| !shorts.contains(&candidate.word));
         }
         let mut out = String::from("underlay 1\n");
         match self.shell {
             Shell::Bash => self.bash(&found, &mut out),
             Shell::Zsh => self.zsh(&found, &mut out),
+            Shell::Nushell => self.nushell(&found, &mut out),
             Shell::Fish => {
                 let room = self.room(&found);
                 for candidate in &found {
-                    let _ = writeln!(
-                        out,
-                        "{}{}\t{}",
-                        self.before.last.literal,
-                        self.rest(candidate),
-                        candidate.description(room)
-                    );
+                    let (old, new) = self.difference(candidate);
+                    let kept = self.before.last.literal.strip_suffix(old).unwrap_or_default();
+                    let _ = writeln!(out, "{kept}{new}\t{}", candidate.description(room));
                 }
             }
         }
         out
     }
 
-    fn rest<'a>(&self, candidate: &'a Candidate) -> &'a str {
-        &candidate.word[self.cursor().len()..]
+    /// The raw text before the cursor that `candidate` replaces, if the shell lets it be replaced.
+    fn replaced(&self, candidate: &Candidate) -> Option<String> {
+        let (old, _) = self.difference(candidate);
+        let raw = match self.shell {
+            Shell::Bash => self.readline_word(),
+            Shell::Zsh => self.field("before"),
+            Shell::Fish | Shell::Nushell => &self.before.last.literal,
+        };
+        let spellings = [old.to_owned(), escaped(old, self.before.quote, self.shell, false)];
+        spellings.into_iter().find(|spelling| raw.ends_with(spelling))
+    }
+
+    /// The text that readline replaces. Behind `sudo`, bash-completion 2.11 names the line's last word instead.
+    fn readline_word(&self) -> &str {
+        let (before, word) = (self.field("before"), self.field("word"));
+        let is_break = |c: char| " \t\n\"'@><=;|&(:".contains(c);
+        let is_whole = |start: &str| start.ends_with(is_break) || word.starts_with(['@', '$']);
+        if before.strip_suffix(word).is_some_and(is_whole) {
+            return word;
+        }
+        let breaks: &[char] = match self.before.quote {
+            Quote::None => &['=', ':'],
+            Quote::Double => &['"'],
+            _ => &['\''],
+        };
+        self.before.raw_last(before).rsplit(breaks).next().unwrap_or_default()
     }
 
     /// What to append for `candidate`. A backslash that was typed last is the first of its own.
     fn addition(&self, candidate: &Candidate) -> String {
-        let escaped =
-            escaped(self.rest(candidate), self.before.quote, self.shell, self.cursor().is_empty());
+        let (_, new) = self.difference(candidate);
+        let escaped = escaped(new, self.before.quote, self.shell, new == candidate.word);
         match escaped.strip_prefix('\\') {
             Some(rest) if self.before.dangling => rest.to_owned(),
             _ => escaped,
@@ -94,7 +124,12 @@ impl Request {
         let inserts = || {
             found
                 .iter()
-                .map(|candidate| format!("{}{}", self.field("word"), self.addition(candidate)))
+                .map(|candidate| {
+                    let kept = self
+                        .readline_word()
+                        .strip_suffix(&self.replaced(candidate).unwrap_or_default());
+                    format!("{}{}", kept.unwrap_or_default(), self.addition(candidate))
+                })
                 .collect()
         };
         let lines = match self.field("type") {
@@ -121,11 +156,39 @@ impl Request {
         for (candidate, row) in
             found.iter().zip(self.rows(found, found.iter().map(Candidate::label).collect()))
         {
+            let ending = if candidate.open { "open" } else { "space" };
+            let replaced = self.replaced(candidate).filter(|old| !old.is_empty());
+            let count =
+                replaced.map(|old| format!("\t{}", old.chars().count())).unwrap_or_default();
+            let _ = writeln!(out, "{ending}\t{}\t{row}{count}", self.addition(candidate));
+        }
+    }
+
+    fn nushell(&self, found: &[Candidate], out: &mut String) {
+        let room = self.room(found);
+        let is_plain = |c: char| c.is_alphanumeric() || "-_./:+@%=~".contains(c);
+        for candidate in found {
+            // A quoted `~` is not expanded.
+            let at_home = || {
+                self.snapshot
+                    .expand_home(candidate.word.as_ref())
+                    .unwrap_or_default()
+                    .to_string_lossy()
+                    .into_owned()
+            };
+            let word = match &candidate.word {
+                word if word.chars().all(is_plain) => word.clone(),
+                word if word.starts_with("~/") => shell::quoted(&at_home(), Shell::Nushell),
+                word => shell::quoted(word, Shell::Nushell),
+            };
+            let value = Json::text(word + if candidate.open { "" } else { " " });
             let _ = writeln!(
                 out,
-                "{}\t{}\t{row}",
-                if candidate.open { "open" } else { "space" },
-                self.addition(candidate)
+                "{}",
+                Json::object([
+                    ("value", value),
+                    ("description", Json::text(candidate.description(room)))
+                ])
             );
         }
     }

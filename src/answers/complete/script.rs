@@ -23,6 +23,7 @@ pub(crate) fn grammar() -> Command {
         "bash",
         "zsh",
         "fish",
+        "nushell",
         "elvish",
         "powershell",
     ]);
@@ -44,8 +45,9 @@ pub(crate) fn answer(
         .map_err(|error| parse::errors::cleaned(error, |_| false))?;
     let login = || Path::new(snapshot.get("SHELL")?).file_stem()?.to_str();
     let shell = matches.get_one::<String>("shell").map(String::as_str).or_else(login);
-    let shell =
-        shell.ok_or_else(|| Error::usage("SHELL is not set; name the shell: bash, zsh or fish"))?;
+    let shell = shell.ok_or_else(|| {
+        Error::usage("SHELL is not set; name the shell: bash, zsh, fish or nushell")
+    })?;
     let names = names(program, snapshot)?;
     let script = match Shell::named(shell) {
         _ if matches.get_flag("static") => {
@@ -58,7 +60,7 @@ pub(crate) fn answer(
         }
         None => {
             return Err(Error::usage(format!(
-                "there is no live completion for '{}'; name bash, zsh or fish, or add --static",
+                "there is no live completion for '{}'; name bash, zsh, fish or nushell, or add --static",
                 text::brief(shell)
             )));
         }
@@ -118,6 +120,7 @@ pub(crate) fn live(
         Shell::Bash => include_str!("scripts/live.bash"),
         Shell::Zsh => include_str!("scripts/live.zsh"),
         Shell::Fish => include_str!("scripts/live.fish"),
+        Shell::Nushell => include_str!("scripts/live.nu"),
     };
     let function: String =
         names[0]

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use clap::{Arg, ValueHint};
 
-use super::{Candidate, engine};
+use super::{Candidate, engine, matching};
 use crate::base::secret;
 use crate::definition::added::AddedOption;
 use crate::definition::opt::Kind;
@@ -112,7 +112,7 @@ pub(super) fn of_added(addition: AddedOption, typed: &str, layers: &Layers<'_>) 
             .map(|name| Candidate::new(name, None))
             .collect(),
         AddedOption::Completions => {
-            ["bash", "zsh", "fish"].map(|shell| Candidate::new(shell, None)).into()
+            ["bash", "zsh", "fish", "nushell"].map(|shell| Candidate::new(shell, None)).into()
         }
         _ => Vec::new(),
     }
@@ -137,10 +137,13 @@ pub(crate) fn files(typed: &str, hint: ValueHint, snapshot: &Snapshot) -> Vec<Ca
         location.and_then(|folder| folder.read_dir().ok()).into_iter().flatten().flatten();
     let mut found: Vec<Candidate> = entries
         .filter_map(|entry| {
-            let name =
-                entry.file_name().into_string().ok().filter(|name| name.starts_with(start))?;
+            let name = entry
+                .file_name()
+                .into_string()
+                .ok()
+                .filter(|name| matching::is_loosely_in(start, name))?;
             let (open, obscure) =
-                (entry.path().is_dir(), name.starts_with('.') && start.is_empty());
+                (entry.path().is_dir(), name.starts_with('.') && !start.starts_with('.'));
             let candidate = Candidate {
                 open,
                 obscure,

@@ -84,3 +84,13 @@ pub(crate) fn command() -> Command {
         .arg_required_else_help(true)
         .subcommands(VERBS.iter().map(command_of))
 }
+
+#[cfg(feature = "form")]
+pub(crate) fn with_form() -> Command {
+    let pieces: &'static [Piece] = &[Piece::Commands, PROJECT, Piece::File];
+    command().subcommand(command_of(&(
+        "form",
+        "Look through the settings and change them, in a full-screen form",
+        pieces,
+    )))
+}

@@ -17,14 +17,21 @@ use crate::merge::{Merged, MergedOpt, Purpose, unknown};
 use crate::sniff::Route;
 use crate::{Error, Origin};
 
+/// The names in a verb's `COMMAND` words.
+pub(super) fn parts_of(matches: &ArgMatches) -> Vec<&str> {
+    let words = matches.get_many::<String>("command").into_iter().flatten();
+    words.flat_map(|name| name.split(['.', ' '])).collect()
+}
+
 impl Config<'_> {
+    pub(super) fn named_command(&mut self, parts: &[&str]) -> Result<Vec<String>, Error> {
+        let path = self.commands_in(parts)?;
+        let Some(unknown) = parts.get(path.len()) else { return Ok(path) };
+        let suggestion = text::suggestion(unknown, self.program.children(&path));
+        Err(Error::usage(format!("unknown command '{}'{suggestion}", text::brief(unknown))))
+    }
     pub(super) fn list(&mut self, matches: &ArgMatches) -> Result<String, Error> {
-        let parts: Vec<&str> = matches
-            .get_many::<String>("command")
-            .into_iter()
-            .flatten()
-            .flat_map(|name| name.split(['.', ' ']))
-            .collect();
+        let parts = parts_of(matches);
         let (json, with_expert) = (matches.get_flag("json"), matches.get_flag("all"));
         let styles = &self.program.root().get_styles().clone();
         if let Some(key) = self.table_key(&parts.join(".")) {
@@ -38,14 +45,7 @@ impl Config<'_> {
                 .collect();
             return Ok(table(Vec::new(), &leaves, json, with_expert, styles));
         }
-        let path = self.commands_in(&parts)?;
-        if let Some(unknown) = parts.get(path.len()) {
-            return Err(Error::usage(format!(
-                "unknown command '{}'{}",
-                text::brief(unknown),
-                text::suggestion(unknown, self.program.children(&path))
-            )));
-        }
+        let path = self.named_command(&parts)?;
         let all = self.show_all(&path)?;
         unknown::on_path(self.program, self.layers, &path, self.diagnostics);
         let mut rows = Vec::new();

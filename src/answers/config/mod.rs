@@ -5,6 +5,8 @@ mod check;
 mod diff;
 mod edit;
 mod explain;
+#[cfg(feature = "form")]
+pub(crate) mod form;
 mod get;
 pub(crate) mod grammar;
 mod init;
@@ -22,7 +24,6 @@ use std::path::PathBuf;
 
 use clap::ArgMatches;
 
-pub(crate) use self::list::print;
 use crate::Error;
 use crate::answers::Answer;
 use crate::base::error::Diagnostics;
@@ -35,34 +36,64 @@ use crate::layers::repository::Repository;
 use crate::layers::{Layers, Loader, Pipes};
 use crate::merge::{Merged, MergedOpt};
 use crate::parse;
-use crate::sniff::{Choice, Line};
+use crate::sniff::{Choice, Line, Route};
 
-pub(super) struct Config<'a> {
+/// The ways into this module.
+#[derive(Clone, Copy)]
+pub(crate) struct Answers {
+    pub(crate) command: Verbs,
+    pub(crate) print: fn(&mut Program, &Route, bool, bool, &Layers<'_>, &mut Diagnostics) -> Answer,
+}
+
+type Verbs =
+    fn(&mut Program, &Line, Option<Form>, &Layers<'_>, &mut Diagnostics) -> Result<Ending, Error>;
+
+/// The verb `form`, which a program asks for on its own.
+pub(crate) type Form = fn(&mut Config<'_>, &Line, &ArgMatches) -> Result<Ending, Error>;
+
+pub(crate) const ANSWERS: Answers = Answers { command: answer, print: list::print };
+
+pub(crate) enum Ending {
+    Answer(Answer),
+    /// A line to resolve in place of this one.
+    #[cfg_attr(not(feature = "form"), expect(dead_code))]
+    Run(Vec<std::ffi::OsString>),
+}
+
+pub(crate) struct Config<'a> {
     pub(super) program: &'a mut Program,
     pub(super) layers: &'a Layers<'a>,
     pub(super) choice: &'a Choice,
     pub(super) diagnostics: &'a mut Diagnostics,
 }
 
-pub(crate) fn answer(
+fn answer(
     program: &mut Program,
     line: &Line,
+    form: Option<Form>,
     layers: &Layers<'_>,
     diagnostics: &mut Diagnostics,
-) -> Result<Answer, Error> {
+) -> Result<Ending, Error> {
     let (path, command) = (&line.route.path, program.command(&line.route.path[..1]).clone());
-    let matches = parse::added(program, command, &line.route, layers.snapshot).map_err(|error| {
-        // The word may be a secret, so it is not repeated.
-        if error.kind() == clap::error::ErrorKind::UnknownArgument && let Some(verb) = path.last().filter(|verb| takes_values(verb))
-        {
-            return Error::usage(format!("`config {verb}` has no such option\n\n  tip: put `--` before a value that starts with a dash"));
-        }
-        parse::errors::cleaned(error, |_| false)
-    })?;
+    let matches =
+        parse::added(program, command, &line.route, layers.snapshot).map_err(|error| {
+            // The word may be a secret, so it is not repeated.
+            let is_unknown = error.kind() == clap::error::ErrorKind::UnknownArgument;
+            let Some(verb) = path.last().filter(|verb| is_unknown && takes_values(verb)) else {
+                return parse::errors::cleaned(error, |_| false);
+            };
+            let tip = "tip: put `--` before a value that starts with a dash";
+            Error::usage(format!("`config {verb}` has no such option\n\n  {tip}"))
+        })?;
     let mut config = Config { program, layers, choice: &line.choice, diagnostics };
-    let Some((name, matches)) = matches.subcommand() else {
-        return Ok(Answer::text(String::new()));
-    };
+    match (matches.subcommand(), form) {
+        (Some(("form", matches)), Some(form)) => form(&mut config, line, matches),
+        (Some((name, matches)), _) => verb(&mut config, name, matches).map(Ending::Answer),
+        (None, _) => Ok(Ending::Answer(Answer::text(String::new()))),
+    }
+}
+
+fn verb(config: &mut Config<'_>, name: &str, matches: &ArgMatches) -> Result<Answer, Error> {
     let key = || matches.get_one::<String>("key").map_or("", String::as_str);
     let text = match name {
         "get" => return config.get(key()).map(Answer::Output),

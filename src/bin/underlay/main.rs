@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Arg, ArgMatches, Command, ValueHint, value_parser};
-use underlay::{Error, Format, Snapshot, Spec, Underlay};
+use underlay::{Error, Format, Setting, Snapshot, Spec, Underlay};
 
 fn file_arg(name: &'static str, help: &'static str) -> Arg {
     Arg::new("file")
@@ -88,12 +88,22 @@ fn command() -> Command {
         .subcommands(commands)
 }
 
+/// A script's line is parsed as it stands. The user's settings for this command must not change
+/// what a script gets, and a request for TAB among its words is the script's to answer.
+fn script_line() -> Option<ArgMatches> {
+    std::env::args_os().nth(1).filter(|name| name == "run" || name == "parse")?;
+    command().try_get_matches().ok()
+}
+
 fn main() -> ExitCode {
     let snapshot = Snapshot::capture();
-    let resolved =
-        Underlay::new(command()).try_resolve(&snapshot).unwrap_or_else(|error| error.exit());
-    warn(resolved.warnings());
-    let Some((name, matches)) = resolved.matches().subcommand() else { return ExitCode::from(2) };
+    let matches = script_line().unwrap_or_else(|| {
+        let underlay = Underlay::new(command()).setting("parse.as", Setting::new().argv_only());
+        let resolved = underlay.try_resolve(&snapshot).unwrap_or_else(|error| error.exit());
+        warn(resolved.warnings());
+        resolved.matches().clone()
+    });
+    let Some((name, matches)) = matches.subcommand() else { return ExitCode::from(2) };
     let text = |id: &str| matches.get_one::<String>(id).map_or("", String::as_str);
     let result = match name {
         "run" => {

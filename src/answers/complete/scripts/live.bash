@@ -3,15 +3,21 @@
 
 @FUNCTION@() {
     local -a program=(@PROGRAM@)
+    local typed=${1//[\"\'\\]/} alias='' match=''
+    if [[ ${BASH_VERSINFO[0]} -ge 4 && $(type -t -- "$typed") == alias ]]; then
+        alias=${BASH_ALIASES[$typed]}
+        typed=${alias%% *}
+        [[ ${typed##*/} == @NAME@ ]] || typed=@NAME@
+    fi
     if [[ ${#program[@]} -eq 0 ]]; then
-        local typed=${1//[\"\'\\]/}
         case $typed in
             \~/*) typed=$HOME/${typed#*/} ;;
             \$HOME/* | \$\{HOME\}/*) typed=$HOME/${typed#*/} ;;
         esac
-        type -- "$typed" >/dev/null 2>&1 || typed=@NAME@
+        type -P -- "$typed" >/dev/null || declare -F -- "$typed" >/dev/null || typed=@NAME@
         program=("$typed")
     fi
+    [[ $(bind -v 2>/dev/null) == *'completion-ignore-case on'* ]] && match=any-case
 
     local line mode='' count=0
     COMPREPLY=()
@@ -24,7 +30,7 @@
         esac
     done <<<"$("${program[@]}" --underlay-complete 1 shell=bash \
         "before=${COMP_LINE:0:COMP_POINT}" "after=${COMP_LINE:COMP_POINT}" "word=${2-}" \
-        "type=${COMP_TYPE-}" "columns=${COLUMNS-}" 2>/dev/null </dev/null)"
+        "type=${COMP_TYPE-}" "columns=${COLUMNS-}" "alias=$alias" "match=$match" 2>/dev/null </dev/null)"
 
     # bash 3.2 has no compopt, so there the space goes into the reply.
     if [[ $mode == space* ]] && ! compopt +o nospace 2>/dev/null; then

@@ -1,0 +1,40 @@
+//! Which candidates fit the typed word, as the user's shell is set to match.
+
+use super::{Candidate, Request, Shell};
+
+/// Whether the characters of `typed` stand in `word` in their order. Letter case and the choice of
+/// `-` or `_` do not matter. No shell matches more than this.
+pub(super) fn is_loosely_in(typed: &str, word: &str) -> bool {
+    let fold = |c: char| if c == '_' { '-' } else { c };
+    let mut letters = word.chars().flat_map(char::to_lowercase).map(fold);
+    typed.chars().flat_map(char::to_lowercase).map(fold).all(|c| letters.any(|letter| letter == c))
+}
+
+impl Request {
+    pub(super) fn keep_matching(&self, found: &mut Vec<Candidate>) {
+        let (typed, lower) = (self.cursor(), self.cursor().to_lowercase());
+        let is_exact = |candidate: &Candidate| candidate.word.starts_with(typed);
+        // fish matches loosely only when nothing starts with the word.
+        let is_settled = self.shell == Shell::Fish && found.iter().any(is_exact);
+        let fits = |word: &str| match self.field("match") {
+            _ if is_settled => false,
+            "any-case" => word.to_lowercase().starts_with(&lower),
+            // Nearly every long option holds a few given letters.
+            "loose"
+                if self.shell == Shell::Fish && typed.starts_with('-') && !typed.contains('=') =>
+            {
+                word.to_lowercase().starts_with(&lower)
+            }
+            "loose" => is_loosely_in(typed, word),
+            _ => false,
+        };
+        found.retain(|candidate| is_exact(candidate) || fits(&candidate.word));
+    }
+
+    /// The end of the typed word that `candidate` replaces, and what it puts there.
+    pub(super) fn difference<'a>(&'a self, candidate: &'a Candidate) -> (&'a str, &'a str) {
+        let pairs = self.cursor().chars().zip(candidate.word.chars());
+        let shared = pairs.take_while(|(a, b)| a == b).map(|(c, _)| c.len_utf8()).sum();
+        (&self.cursor()[shared..], &candidate.word[shared..])
+    }
+}
