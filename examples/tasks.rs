@@ -132,7 +132,7 @@ fn main() -> ExitCode {
         .mount("view assign", Assign::command())
         .default_command("list")
         .fallback_command("view");
-    let resolved = Underlay::new(tree).project_file(".tasks.toml").resolve();
+    let resolved = Underlay::new(tree).project_file(".tasks.toml").form().resolve();
 
     Handlers::new(Store::open)
         .on("add", |store, resolved| {

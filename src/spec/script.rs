@@ -106,6 +106,10 @@ impl Spec {
             .bin_name(name)
             .version(reset(header.version.clone().map(Into::into)));
         let mut underlay = Underlay::new(tree(command)?);
+        #[cfg(feature = "form")]
+        {
+            underlay = underlay.form();
+        }
         underlay.program.precedence = header.precedence;
         underlay.program.is_spec = true;
         underlay = header

@@ -1,0 +1,148 @@
+//! The command line that gives the changed values.
+
+use clap::ArgAction;
+
+use super::state::{Change, Form, Row};
+use crate::Error;
+use crate::answers::config::Config;
+use crate::base::shell::{self, Shell};
+use crate::base::{secret, text};
+use crate::definition::added::opposite_of;
+use crate::definition::opt::Shape;
+
+fn changed(form: &Form) -> impl Iterator<Item = (&Row, &[String])> {
+    form.rows.iter().filter_map(|row| match &row.change {
+        Some(Change::Set(texts)) => Some((row, &texts[..])),
+        _ => None,
+    })
+}
+
+/// The words after the program's name.
+pub(super) fn words(form: &Form, config: &Config<'_>) -> Result<Vec<String>, Error> {
+    let deepest =
+        changed(form).map(|(row, _)| &row.path).chain([&form.path]).max_by_key(|path| path.len());
+    let path = deepest.unwrap_or(&form.path);
+    if let Some((row, _)) = changed(form).find(|(row, _)| !path.starts_with(&row.path)) {
+        let (key, command) = (text::brief(&row.key), text::brief(&path.join(" ")));
+        return Err(Error::usage(format!(
+            "one line cannot hold both {key} and the settings of '{command}'"
+        )));
+    }
+    let mut words = Vec::new();
+    for depth in 0..=path.len() {
+        let (positionals, options): (Vec<_>, Vec<_>) = changed(form)
+            .filter(|(row, _)| row.path.len() == depth)
+            .partition(|(row, _)| row.opt.arg.is_positional());
+        for (row, texts) in options {
+            words.extend(option(row, texts, config)?);
+        }
+        let needs_dashes = |(row, texts): &(&Row, &[String])| {
+            row.opt.arg.is_last_set()
+                || row.opt.takes_varying() && texts.is_empty()
+                || texts.iter().any(|text| text.starts_with('-'))
+        };
+        let follows_open_list =
+            changed(form).any(|(row, _)| !row.opt.arg.is_positional() && row.opt.takes_varying());
+        let dashes_at =
+            positionals.iter().position(|positional| follows_open_list || needs_dashes(positional));
+        for (number, (row, texts)) in positionals.iter().enumerate() {
+            if !row.opt.arg.is_last_set() && row.opt.arg.get_index() != Some(number + 1) {
+                return Err(Error::usage(format!(
+                    "set the arguments before {} too",
+                    text::brief(&row.key)
+                )));
+            }
+            words.extend((dashes_at == Some(number)).then(|| "--".to_owned()));
+            words.extend(texts.iter().cloned());
+        }
+        words.extend(path.get(depth).cloned());
+    }
+    Ok(words)
+}
+
+fn option(row: &Row, texts: &[String], config: &Config<'_>) -> Result<Vec<String>, Error> {
+    let (arg, first) = (&row.opt.arg, texts.first().map_or("", String::as_str));
+    let name = arg
+        .get_long()
+        .map(|long| format!("--{long}"))
+        .or_else(|| arg.get_short().map(|short| format!("-{short}")))
+        .unwrap_or_default();
+    let undone = || {
+        if !row.effective.as_ref().is_some_and(|value| value.is_present()) {
+            return Ok(Vec::new());
+        }
+        let own = Some(opposite_of(arg)).filter(|name| {
+            config
+                .program
+                .command(&row.path)
+                .get_arguments()
+                .any(|other| other.get_long() == Some(name))
+        });
+        let opposite = own.or_else(|| config.program.added_opposite(&row.path, arg));
+        opposite
+            .map(|name| vec![format!("--{name}")])
+            .ok_or_else(|| Error::usage(format!("no option turns {} off", text::brief(&row.key))))
+    };
+    let range = arg.get_num_args().unwrap_or_default();
+    let attached = |text: &String| format!("{name}={text}");
+    Ok(match row.opt.shape {
+        Shape::Flag if first == "true" => vec![name],
+        Shape::Count if first != "0" => vec![name; first.parse::<u8>().map_or(1, usize::from)],
+        Shape::Flag | Shape::Count => undone()?,
+        _ if texts.is_empty() => undone()?,
+        _ if range.min_values() <= 1
+            && (texts.len() == 1 || matches!(arg.get_action(), ArgAction::Append)) =>
+        {
+            texts.iter().map(attached).collect()
+        }
+        _ => match arg.get_value_delimiter() {
+            Some(delimiter) if range.max_values() == 1 => {
+                vec![attached(&texts.join(&delimiter.to_string()))]
+            }
+            _ => texts
+                .chunks(range.max_values().max(1))
+                .flat_map(|values| std::iter::once(&name).chain(values))
+                .cloned()
+                .collect(),
+        },
+    })
+}
+
+/// The line for the user's shell, after the words `start`.
+pub(super) fn printed(
+    form: &Form,
+    config: &Config<'_>,
+    mut start: Vec<String>,
+) -> Result<String, Error> {
+    let is_secret = |(row, texts): &(&Row, &[String])| {
+        texts.iter().any(|text| secret::hides(text.as_ref(), row.opt.marks.secret))
+    };
+    if let Some((row, _)) = changed(form).find(is_secret) {
+        return Err(Error::usage(format!(
+            "{} is a secret, so the line is not printed; save or run it",
+            text::brief(&row.key)
+        )));
+    }
+    start.extend(words(form, config)?);
+    if start.iter().any(|word| word.contains(text::is_unprintable)) {
+        return Err(Error::usage("a value has a control character, so the line is not printed"));
+    }
+    let login = config
+        .layers
+        .snapshot
+        .get("SHELL")
+        .and_then(|shell| Shell::named(std::path::Path::new(shell).file_stem()?.to_str()?));
+    let is_plain = |word: &str| {
+        !word.starts_with('=')
+            && !word.is_empty()
+            && word.chars().all(|c| c.is_alphanumeric() || "-_./:=+".contains(c))
+    };
+    let quoted = |word: &String| {
+        if is_plain(word) {
+            word.clone()
+        } else {
+            shell::quoted(word, login.unwrap_or(Shell::Bash))
+        }
+    };
+    Ok(start.iter().map(quoted).collect::<Vec<_>>().join(" ") + "\n")
+}

@@ -1,0 +1,144 @@
+//! `config form`, on a pseudo-terminal.
+
+use std::io::{Read as _, Write as _};
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, channel};
+use std::time::Duration;
+
+use pty_process::blocking::{Command, Pty};
+
+use crate::support::{Sandbox, assert_has};
+
+const USER_FILE: &str = "home/.config/shop/config.toml";
+const OPEN: &str = "underlay run $SPEC config form open";
+
+/// A bash line on a screen of 80 by 24.
+struct Session {
+    pty: Arc<Pty>,
+    child: std::process::Child,
+    output: Receiver<Vec<u8>>,
+    parser: vt100::Parser,
+}
+
+impl Session {
+    fn start(sandbox: &Sandbox, line: &str) -> Self {
+        let (pty, pts) = pty_process::blocking::open().unwrap();
+        pty.resize(pty_process::Size::new(24, 80)).unwrap();
+        let line = format!(
+            "before=$(stty -g); {line}; status=$?; [ $before = $(stty -g) ] && echo restored $status; read -r"
+        );
+        let command =
+            Command::new("bash").args(["-c", &line]).env_clear().envs(sandbox.variables());
+        let child = command.current_dir(&sandbox.root).spawn(pts).unwrap();
+        let (pty, (sender, output)) = (Arc::new(pty), channel());
+        let reader = pty.clone();
+        std::thread::spawn(move || {
+            let mut bytes = [0; 8192];
+            while let Ok(count @ 1..) = (&*reader).read(&mut bytes)
+                && sender.send(bytes[..count].to_vec()).is_ok()
+            {}
+        });
+        let parser = vt100::Parser::new(24.try_into().unwrap(), 80.try_into().unwrap(), 0);
+        let mut session = Self { pty, child, output, parser };
+        session.press("", "Esc quit");
+        session
+    }
+
+    /// Types `keys`, and returns the screen once it shows `awaited`.
+    #[track_caller]
+    fn press(&mut self, keys: &str, awaited: &str) -> String {
+        (&*self.pty).write_all(keys.as_bytes()).unwrap();
+        loop {
+            let screen = self.parser.screen().contents();
+            if screen.contains(awaited) {
+                return screen;
+            }
+            let Ok(bytes) = self.output.recv_timeout(Duration::from_secs(30)) else {
+                panic!("{awaited:?} is not on:\n{screen}")
+            };
+            self.parser.process(&bytes);
+        }
+    }
+
+    /// The same, for the keys that end the form.
+    #[track_caller]
+    fn end(mut self, keys: &str, status: u8) -> String {
+        let screen = self.press(keys, &format!("restored {status}"));
+        assert!(!self.parser.screen().alternate_screen() && !self.parser.screen().hide_cursor());
+        screen
+    }
+}
+
+impl Drop for Session {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
+
+#[test]
+fn it_saves_only_what_was_changed() {
+    let sandbox =
+        Sandbox::new().file(USER_FILE, "# mine\n[open]\nsign = 'old'\ndoor-code = 'hunter2'\n");
+    let mut form = Session::start(&sandbox, &format!("SHOP_DISCOUNT=0.5 {OPEN}"));
+    let screen = form.press("", "door-code");
+    assert_has(
+        &screen,
+        &["editing ~/.config/shop/config.toml", "[open]", "SHOP_DISCOUNT", "***", "config.toml:3"],
+    );
+    assert!(!screen.contains("hunter2"));
+    form.press("tills\r\x15x", "expected a whole number");
+    form.press("\r\x7f7\r\x15music\r\x1b[A\r\x15goods\ra b\r$(c)\r\r", "\"a b\", $(c)");
+    form.press("\x15lights\r\r", "* lights");
+    assert_has(&form.end("\x15sign\x04\x13", 0), &["Set open.tills", "Removed open.sign"]);
+    let saved = "# mine\n[open]\ndoor-code = 'hunter2'\ntills = 7\nmusic = \"pop\"\ngoods = [\"a b\", \"$(c)\"]\nlights = false\n";
+    assert_eq!(sandbox.read(USER_FILE), saved);
+}
+
+#[test]
+fn it_prints_a_line_that_stays_text_and_never_a_secret() {
+    let sandbox = Sandbox::new();
+    let mut form = Session::start(&sandbox, &format!("{OPEN} >line"));
+    assert!(!form.press("door\rhunter2", "*******").contains("hunter"));
+    form.press("\r\x10", "is a secret");
+    form.end("\x04\x15sign\r\x15-it's $(x)\r\x10", 0);
+    let words = shell_words::split(&sandbox.read("line")).unwrap();
+    assert_eq!(words[1..], ["open", "--sign=-it's $(x)"]);
+}
+
+#[test]
+fn it_runs_a_clap_program_and_a_script() {
+    let sandbox = Sandbox::new().with_examples().file(".tasks.toml", "");
+    let mut form = Session::start(&sandbox, "tasks config form");
+    form.press("\t", "editing ");
+    assert_has(&form.press("", ".tasks.toml"), &["SETTING"]);
+    form.end("\x03", 0);
+    let script =
+        "eval \"$(underlay parse --as bash $SPEC -- config form open)\"; echo \"got $opt_tills\"";
+    assert_has(&Session::start(&sandbox, script).end("tills\r\x155\r\x12", 0), &["got 5"]);
+}
+
+#[test]
+fn five_hundred_settings_can_be_searched_and_scrolled() {
+    let options: String = (0..500)
+        .map(|n| format!("[commands.c{}.options.o{n}]\nhelp = 'about {n}th'\n", n / 10))
+        .collect();
+    let sandbox = Sandbox::new().own_spec(&options);
+    let mut form = Session::start(&sandbox, "underlay run $SPEC config form");
+    form.press("\x1b[F", "c49.o499 is not set");
+    assert!(!form.press("321th", "c32.o321 is not set").contains("o322"));
+}
+
+#[test]
+fn every_way_out_restores_the_terminal() {
+    let sandbox = Sandbox::new();
+    let mut form = Session::start(&sandbox, OPEN);
+    form.press("lights\r\x15", "* lights");
+    form.press("\x1b", "Esc again");
+    form.end("\x1b", 0);
+    assert!(!sandbox.root.join(USER_FILE).exists());
+    let form = Session::start(&sandbox, &format!("sh -c 'echo $$ >pid; exec {OPEN}'"));
+    sandbox.sh("kill $(cat pid)").ok();
+    form.end("", 143);
+    sandbox.sh(OPEN).fails(&["needs a terminal", "config set"]);
+}
