@@ -96,8 +96,7 @@ fn finished(
         let flag = styled::painted("--help", command.get_styles().get_literal());
         text.extend(["\nConfig files and variables can set these too; see '", &flag, "'.\n"]);
     }
-    // Into a pipe, a program's own help stays as wide as its author made it.
-    if let Some(columns) = layers.snapshot.columns().or(program.is_spec.then_some(100)) {
+    if let Some(columns) = layers.snapshot.columns() {
         text = wrap::wrapped(&text, columns);
     }
     Answer::Clap(styled::message(text.replace(wrap::TIE, " "), command, help.use_stderr()))

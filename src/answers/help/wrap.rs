@@ -29,7 +29,9 @@ fn wrap_line(line: &str, columns: usize, out: &mut String) {
     let gap = line[indent..].find("  ").filter(|_| (1..10).contains(&indent));
     let (head, text) = line.split_at(gap.map_or(indent, |gap| after_spaces(indent + gap)));
     let mut margin = width(head);
-    if gap.is_some() && margin + LEAST_ROOM > columns {
+    let words = words(text);
+    let needed = words.iter().map(|word| width(word)).fold(LEAST_ROOM, usize::max);
+    if gap.is_some() && margin + needed > columns {
         margin = 10;
         out.extend([head.trim_end(), "\n", &" ".repeat(margin)]);
     } else {
@@ -39,7 +41,7 @@ fn wrap_line(line: &str, columns: usize, out: &mut String) {
     if text.starts_with("- ") || text.starts_with("* ") {
         margin += 2;
     }
-    for (number, word) in words(text).iter().enumerate() {
+    for (number, word) in words.iter().enumerate() {
         if number > 0 && used + 1 + width(word) > columns {
             out.truncate(out.trim_end_matches(' ').len());
             out.extend(["\n", &" ".repeat(margin)]);
@@ -53,14 +55,12 @@ fn wrap_line(line: &str, columns: usize, out: &mut String) {
     }
 }
 
-/// The label of a note, such as `[env:`, is one word with what follows it.
+/// clap's own `[env:` is one word with what follows it, as ours is.
 fn words(text: &str) -> Vec<String> {
     let mut words: Vec<String> = Vec::new();
     for word in text.split(' ') {
         match words.last_mut() {
-            Some(last) if last.ends_with("[env:") || last.ends_with("[default:") => {
-                last.extend([" ", word])
-            }
+            Some(last) if last.ends_with("[env:") => last.extend([" ", word]),
             _ => words.push(word.to_owned()),
         }
     }
