@@ -55,9 +55,10 @@ fn read_and_edit(bytes: &[u8], format: FileFormat, section: &[String]) {
             formats::parse(&decode(bytes).expect("it decodes").text, Some(format), Context::STRICT)
                 .expect("it parses");
         assert!(
-            document
-                .keys()
-                .any(|entry| is_it(&entry.section(), entry.key()) && entry.text() == "new #1")
+            document.keys().any(|entry| is_it(&entry.section(), entry.key())
+                && entry.value().text().as_deref() == Some("new #1")),
+            "{:?}",
+            document.keys().map(|entry| entry.value()).collect::<Vec<_>>()
         );
     }
 }
@@ -153,8 +154,8 @@ fn values(matches: &clap::ArgMatches) -> String {
 /// The words, one a line, are accepted if and only if clap accepts them, also when the walk rewrites them.
 pub fn walk(bytes: &[u8]) {
     let text = String::from_utf8_lossy(bytes);
-    // Our own names all hold "co", and some of them lead to files.
-    if text.contains("co") || text.contains('\0') {
+    // Our own names all hold "co" or "no-", and some of them lead to files.
+    if text.contains("co") || text.contains("no-") || text.contains('\0') {
         return;
     }
     let line = |start: &[&str]| {

@@ -358,7 +358,9 @@ impl<'a> Entry<'a> {
     }
 
     pub(crate) fn span(self) -> Range<usize> {
-        self.record().span[0] as usize..self.record().span[1] as usize
+        // YAML's parser ends an empty node before it starts it.
+        let [start, end] = self.record().span;
+        start.min(end) as usize..end as usize
     }
 
     /// The offset of the `[` or `{` that opens a table, if it has one of its own.

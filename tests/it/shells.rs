@@ -301,7 +301,7 @@ fn nushell() {
     ] {
         assert_eq!(
             nu(&format!("'{line}' | commandline complete | str join ','")),
-            format!("{expected}\n"),
+            expected,
             "{line}"
         );
     }

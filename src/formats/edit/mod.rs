@@ -128,8 +128,14 @@ impl Editor<'_> {
             {
                 means(&entry.value().of_variable(), wanted)
             }
+            // One value that was written as a list would be refused by its option.
+            ([entry], Some(wanted))
+                if !matches!(wanted, Value::List(_)) && matches!(entry.value(), Value::List(_)) =>
+            {
+                false
+            }
             ([entry], Some(wanted)) if means(&entry.value(), wanted) => true,
-            ([_, ..], Some(wanted)) => {
+            ([_, ..], Some(wanted @ Value::List(_))) => {
                 document.format == FileFormat::Flags
                     && means(&Value::List(new.iter().map(|entry| entry.value()).collect()), wanted)
             }
