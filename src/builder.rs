@@ -205,7 +205,13 @@ impl Underlay {
     /// defaults, then ENVIRONMENT and FILES. No config file or variable is read.
     #[cfg(feature = "man")]
     pub fn man_page(mut self) -> Result<String, Error> {
-        crate::answers::manual::man_page(&mut self.program)
+        crate::answers::manual::of(&mut self.program).map(|manual| manual.roff())
+    }
+
+    /// The manual in Markdown: a reference of the commands, keys, variables and files.
+    #[cfg(feature = "man")]
+    pub fn markdown(mut self) -> Result<String, Error> {
+        crate::answers::manual::of(&mut self.program).map(|manual| manual.markdown())
     }
 
     /// The script that `completions SHELL` prints, for a program with a `--completions` of its own.

@@ -60,6 +60,10 @@ pub struct Setting {
     pub(crate) bounds: [Option<String>; 2],
     /// A spec's `min-values` and `max-values`: more values may follow an attached one, which clap does not allow.
     pub(crate) open_ended: bool,
+    /// A spec's `pattern`, for the schema and the manual.
+    pub(crate) pattern: Option<String>,
+    /// A spec's `map`: JSON has its `KEY=VALUE` items as an object.
+    pub(crate) map: bool,
 }
 
 impl Setting {
@@ -149,6 +153,8 @@ impl Setting {
         self.once |= other.once;
         self.layered |= other.layered;
         self.open_ended |= other.open_ended;
+        self.map |= other.map;
+        self.pattern = other.pattern.clone().or(self.pattern.take());
         if other.bounds != [None, None] {
             self.bounds = other.bounds.clone();
         }

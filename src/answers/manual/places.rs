@@ -1,0 +1,115 @@
+//! The manual's sections on variables and files.
+
+use super::model::{Block, blocks};
+use crate::base::text;
+use crate::definition::Program;
+use crate::definition::opt::Access;
+use crate::merge::Merged;
+use crate::{Addition, Precedence};
+
+fn term(name: &str, about: &str) -> Block {
+    Block::Term(text::printable(name), blocks(about))
+}
+
+pub(super) fn environment(program: &Program, all: &[Merged]) -> Vec<Block> {
+    let order = match program.precedence.unwrap_or_default() {
+        Precedence::FileFirst => "the config files, then variables",
+        Precedence::EnvFirst => "variables, then the config files",
+        Precedence::NamedFirst => {
+            "a config file named there, then variables, then the other config files"
+        }
+    };
+    let mut section = blocks(&format!(
+        "The command line wins, then {order}, then built-in defaults.\nOf an option's variables, the first that is set and not empty counts."
+    ));
+    for merged in all {
+        let own = merged
+            .settings
+            .iter()
+            .map(|setting| &setting.opt)
+            .filter(|opt| opt.home == merged.path.len() && opt.access != Access::ConfigOption);
+        for opt in own.filter(|opt| super::is_shown(&opt.arg) && !opt.arg.is_hide_env_set()) {
+            let mut names: Vec<String> = opt
+                .variable(program, &merged.path)
+                .into_iter()
+                .chain(opt.variables(program, &merged.path))
+                .collect();
+            names.dedup();
+            let command = if merged.path.is_empty() {
+                String::new()
+            } else {
+                format!(" of {}", merged.path.join(" "))
+            };
+            section.extend(
+                (!names.is_empty()).then(|| {
+                    term(&names.join(", "), &format!("Sets {}{command}.", opt.spelling()))
+                }),
+            );
+        }
+    }
+    let ours = [
+        (
+            "config",
+            program.has(Addition::ConfigOption),
+            "The config files to read when none is named on the command line.",
+        ),
+        (
+            "config-profile",
+            program.has(Addition::ConfigProfile),
+            "The profile of the config files to use.",
+        ),
+        (
+            "config-precedence",
+            program.reads_files,
+            "env-first, file-first or named-first: whether variables or config files win.",
+        ),
+    ];
+    for (name, _, about) in ours.into_iter().filter(|(_, applies, _)| *applies) {
+        section.extend(program.free_variable(name).map(|variable| term(&variable, about)));
+    }
+    section
+}
+
+pub(super) fn files(program: &Program) -> Vec<Block> {
+    if !program.reads_files {
+        return blocks(
+            "An argument that names a file is read as PHIL. Arguments apply from left to right.",
+        );
+    }
+    let name = &program.name;
+    let mut section = blocks(
+        "Config files are TOML or INI, with a section for each command. A file named on the command line is highest; these follow in order.",
+    );
+    let defaults =
+        program.own_config_option(&[]).into_iter().flat_map(|(_, arg)| arg.get_default_values());
+    section
+        .extend(defaults.map(|file| term(&file.to_string_lossy(), "Read when no file is named.")));
+    let nearest = "the nearest one from the working directory upward.";
+    section.extend(
+        program
+            .project_file
+            .iter()
+            .map(|file| term(&text::path(file), &format!("The project's file: {nearest}"))),
+    );
+    section.extend(program.project_tables.iter().map(|(file, table)| {
+        term(
+            &text::path(file),
+            &format!("Its table {} is the project's file: {nearest}", table.join(".")),
+        )
+    }));
+    section.push(term(
+        &format!("$XDG_CONFIG_HOME/{name}/config.toml"),
+        "The user's file, by default under ~/.config. It may be named config.conf instead.",
+    ));
+    section.extend(program.user_files.iter().map(|file| {
+        term(&text::path(file), "Read too. A relative name is looked for beside each config.toml.")
+    }));
+    section.push(term(
+        &format!("$XDG_CONFIG_DIRS/{name}/config.toml, /etc/{name}/config.toml"),
+        "The system's files, which may also be named config.conf.",
+    ));
+    section.extend(program.dotenv_files.iter().map(|file| {
+        term(&text::path(file), &format!("Variables, below the real ones: {nearest}"))
+    }));
+    section
+}
