@@ -9,7 +9,12 @@ use crate::base::text;
 
 /// Replaces this process where the platform can, so that signals, standard input and the exit status
 /// are the command's own. If it cannot start, exits with 127 or 126 as a shell would.
-pub(crate) fn exec(mut command: Command) -> ! {
+pub(crate) fn exec(command: Command) -> ! {
+    exec_or_advise(command, "")
+}
+
+/// The same, with `advice` for a command whose arguments and variables are too long.
+pub(crate) fn exec_or_advise(mut command: Command, advice: &str) -> ! {
     #[cfg(unix)]
     let error = std::os::unix::process::CommandExt::exec(&mut command);
     #[cfg(not(unix))]
@@ -17,13 +22,14 @@ pub(crate) fn exec(mut command: Command) -> ! {
         Ok(status) => std::process::exit(status.code().unwrap_or(1)),
         Err(error) => error,
     };
-    not_started(&command, &error)
+    not_started(&command, &error, advice)
 }
 
-fn not_started(command: &Command, error: &std::io::Error) -> ! {
+fn not_started(command: &Command, error: &std::io::Error, advice: &str) -> ! {
+    let advice = if error.kind() == ErrorKind::ArgumentListTooLong { advice } else { "" };
     let _ = writeln!(
         std::io::stderr(),
-        "error: cannot run {}: {}",
+        "error: cannot run {}: {}{advice}",
         text::path(command.get_program().as_ref()),
         text::cause(error)
     );
@@ -70,8 +76,8 @@ pub(crate) fn mentions(file: &Path, marks: &[&str]) -> bool {
 
 /// Runs `command` to its end, and exits with its status if that is a failure.
 #[cfg(feature = "spec")]
-pub(crate) fn run_or_exit(mut command: Command) {
-    let status = command.status().unwrap_or_else(|error| not_started(&command, &error));
+pub(crate) fn run_or_exit(mut command: Command, advice: &str) {
+    let status = command.status().unwrap_or_else(|error| not_started(&command, &error, advice));
     #[cfg(unix)]
     let signal = std::os::unix::process::ExitStatusExt::signal(&status);
     #[cfg(not(unix))]

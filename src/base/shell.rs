@@ -6,6 +6,9 @@ pub(crate) enum Shell {
     Zsh,
     Fish,
     Nushell,
+    /// Any POSIX shell. It has no TAB script.
+    #[cfg_attr(not(feature = "spec"), expect(dead_code))]
+    Sh,
 }
 
 impl Shell {

@@ -8,8 +8,9 @@ pub mod ns_xml;
 #[cfg(feature = "phil")]
 pub mod phil;
 #[cfg(feature = "spec")]
-pub(crate) mod script;
+mod run;
 #[cfg(feature = "spec")]
+pub(crate) mod script;
 mod shell;
 #[cfg(all(test, feature = "spec"))]
 mod tests;

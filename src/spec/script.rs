@@ -1,7 +1,6 @@
 //! `Spec`: resolving a script's command line, and handing the result over.
 
 use std::ffi::OsStr;
-use std::io::Write as _;
 use std::path::PathBuf;
 use std::process::Command;
 use std::rc::Rc;
@@ -9,15 +8,15 @@ use std::sync::Arc;
 
 use super::naming::{completer, name_of};
 use super::shell;
+use super::toml::check;
 use super::toml::command::Header;
-use super::toml::node::{Node, Shared};
-use super::toml::{build, check};
+use super::toml::node::{Node, Run, Shared};
 use super::values::Values;
 use crate::answers::complete;
 use crate::base::error::print_warnings;
 use crate::base::json::Json;
-use crate::base::process;
 use crate::base::shell::Shell;
+use crate::base::{process, text};
 use crate::definition::tree::reset;
 use crate::{Error, ErrorKind, Snapshot, Underlay};
 
@@ -34,6 +33,7 @@ use crate::{Error, ErrorKind, Snapshot, Underlay};
 #[derive(Clone, Debug)]
 pub struct Spec {
     pub(super) path: PathBuf,
+    call: Option<String>,
 }
 
 /// The language that [`Spec::parse`] answers in.
@@ -48,6 +48,8 @@ pub enum Format {
     Zsh,
     /// Code for fish to evaluate.
     Fish,
+    /// Code for any POSIX shell to evaluate.
+    Sh,
 }
 
 impl Format {
@@ -57,6 +59,7 @@ impl Format {
             Self::Bash => Some(Shell::Bash),
             Self::Zsh => Some(Shell::Zsh),
             Self::Fish => Some(Shell::Fish),
+            Self::Sh => Some(Shell::Sh),
         }
     }
 
@@ -69,14 +72,21 @@ impl Format {
 /// What a command line comes to.
 pub(crate) enum Ending {
     /// With the `run` of the command, then that of each link of the chain.
-    Values(Values, Vec<Option<Command>>),
+    Values(Values, Vec<Option<Run>>),
     Plugin(Command),
 }
 
 impl Spec {
     /// The spec in the file at `path`. It is read by each method, and only as far as that needs.
     pub fn new(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into() }
+        Self { path: path.into(), call: None }
+    }
+
+    /// Makes the shell code of [`parse`](Self::parse) end by calling the command's function:
+    /// `cmd_db_migrate` for the prefix `cmd`.
+    #[must_use]
+    pub fn call(self, prefix: impl Into<String>) -> Self {
+        Self { call: Some(prefix.into()), ..self }
     }
 
     #[cfg(feature = "phil")]
@@ -90,6 +100,7 @@ impl Spec {
             snapshot: Arc::new(snapshot.clone()),
             shortcut,
             runs: Default::default(),
+            deprecated: Default::default(),
             mounted: Default::default(),
         };
         Node::open(&self.path, Rc::new(shared))
@@ -140,12 +151,25 @@ impl Spec {
     /// The program's manual, as [`Underlay::man_page`] gives it.
     #[cfg(feature = "man")]
     pub fn man_page(&self, snapshot: &Snapshot) -> Result<String, Error> {
+        self.documented(snapshot)?.man_page()
+    }
+
+    /// The same in Markdown, as [`Underlay::markdown`] gives it.
+    #[cfg(feature = "man")]
+    pub fn markdown(&self, snapshot: &Snapshot) -> Result<String, Error> {
+        self.documented(snapshot)?.markdown()
+    }
+
+    #[cfg(feature = "man")]
+    fn documented(&self, snapshot: &Snapshot) -> Result<Underlay, Error> {
         #[cfg(feature = "phil")]
         if let Some(master) = self.master() {
-            return master.underlay(snapshot)?.man_page();
+            return master.underlay(snapshot);
         }
-        let (header, node) = self.open(snapshot, false)?;
-        self.underlay(&header, |command| node.tree(command))?.man_page()
+        // With no home folder, a default keeps its `~`.
+        let (header, node) =
+            self.open(&snapshot.clone().var("HOME", "").var("USERPROFILE", ""), false)?;
+        self.underlay(&header, |command| node.tree(command))
     }
 
     pub(super) fn resolve(
@@ -164,19 +188,29 @@ impl Spec {
         let mut underlay = self.underlay(&header, |command| node.tree(command))?;
         underlay.program.completer = completer(&self.path, snapshot);
         let mut resolved = underlay.try_resolve(snapshot)?;
-        let warnings = warning.into_iter().chain(resolved.warnings().iter().cloned()).collect();
+        let mut warnings: Vec<String> =
+            warning.into_iter().chain(resolved.warnings().iter().cloned()).collect();
+        for (path, advice) in shared.deprecated.borrow().iter() {
+            if std::iter::once(&resolved)
+                .chain(resolved.chain())
+                .any(|link| link.command().starts_with(path))
+            {
+                let name = if path.is_empty() {
+                    "this program".to_owned()
+                } else {
+                    format!("the command '{}'", path.join(" "))
+                };
+                let colon = if advice.is_empty() { "" } else { ": " };
+                warnings.push(text::printable(&format!("{name} is deprecated{colon}{advice}")));
+            }
+        }
         if let Some(plugin) = resolved.take_plugin() {
             return Ok((Ending::Plugin(plugin), warnings));
         }
         let runs = shared.runs.borrow();
-        let run = |path: &[String]| {
-            runs.get(path).map(|(words, file)| {
-                build::command_of(words, &file.folder(), &file.location, snapshot)
-            })
-        };
         let commands = std::iter::once(&resolved)
             .chain(resolved.chain())
-            .map(|link| run(link.command()))
+            .map(|link| runs.get(link.command()).cloned())
             .collect();
         Ok((Ending::Values(Values::of(&resolved), commands), warnings))
     }
@@ -188,7 +222,20 @@ impl Spec {
         snapshot: &Snapshot,
         format: Format,
     ) -> Result<(String, Vec<String>), Error> {
-        rendered(self.resolve(snapshot, true), snapshot, format)
+        let is_name = |name: &str| {
+            name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
+                && name != "_"
+                && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+        };
+        match self.call.as_deref() {
+            Some(_) if format == Format::Json => {
+                Err(Error::usage("only a shell can call a function; name one with --as"))
+            }
+            Some(prefix) if !is_name(prefix) => Err(Error::usage(
+                "the prefix to call must be letters, digits and '_', and start with no digit",
+            )),
+            call => rendered(self.resolve(snapshot, true), snapshot, format, call),
+        }
     }
 
     /// Resolves `snapshot` and replaces this process with the command's `run`. Without one it prints
@@ -205,27 +252,10 @@ impl Spec {
             result => result.unwrap_or_else(|error| error.exit()),
         };
         print_warnings(&warnings, None);
-        let (values, mut commands) = match ending {
-            Ending::Values(values, commands) => (values, commands),
+        match ending {
+            Ending::Values(values, runs) => super::run::start(&values, runs, snapshot),
             Ending::Plugin(plugin) => process::exec(plugin),
-        };
-        // The links of a chain run one by one if any has a `run`; else the group gets all of them.
-        let own = commands.remove(0);
-        let mut steps: Vec<(&Values, Option<Command>)> =
-            values.chain.iter().zip(commands).collect();
-        if steps.iter().all(|(_, command)| command.is_none()) {
-            steps = vec![(&values, own)];
         }
-        let last = steps.len() - 1;
-        for (index, (values, command)) in steps.into_iter().enumerate() {
-            match command.map(|command| exported(command, values, snapshot)) {
-                Some(command) if index == last => process::exec(command),
-                Some(command) => process::run_or_exit(command),
-                None if index == last => Error::answer(values.table()).exit(),
-                None => _ = Error::answer(values.table()).print(),
-            }
-        }
-        std::process::exit(0)
     }
 }
 
@@ -233,13 +263,14 @@ pub(super) fn rendered(
     result: Result<(Ending, Vec<String>), Error>,
     snapshot: &Snapshot,
     format: Format,
+    call: Option<&str>,
 ) -> Result<(String, Vec<String>), Error> {
     let line = |json: Json| format!("{json}\n");
     let not_text = || Error::value("the output is not valid UTF-8, which JSON cannot carry");
     match (result, format.shell()) {
         (Ok((Ending::Values(values, _), warnings)), None) => Ok((line(values.json()?), warnings)),
         (Ok((Ending::Values(values, _), warnings)), Some(shell)) => {
-            Ok((shell::assignments(&values, shell, snapshot), warnings))
+            Ok((shell::result(&values, shell, call, snapshot)?, warnings))
         }
         (Ok((Ending::Plugin(plugin), warnings)), shell) => {
             let words: Vec<&OsStr> =
@@ -273,24 +304,4 @@ pub(super) fn rendered(
             Ok((shell::answer(&answer, shell, snapshot), answer.warnings().to_vec()))
         }
     }
-}
-
-fn exported(mut command: Command, values: &Values, snapshot: &Snapshot) -> Command {
-    for name in shell::stale(snapshot) {
-        command.env_remove(name);
-    }
-    command.envs(
-        values.variables().into_iter().map(|(name, words, _)| (name, words.join(OsStr::new("\n")))),
-    );
-    match values.json() {
-        Ok(json) => _ = command.env("UNDERLAY_RESULT", json.to_string()),
-        Err(error) => {
-            _ = writeln!(
-                std::io::stderr(),
-                "warning: {}; UNDERLAY_RESULT is not set",
-                error.message()
-            )
-        }
-    }
-    command
 }

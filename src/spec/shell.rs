@@ -2,8 +2,9 @@
 
 use std::ffi::OsStr;
 use std::fmt::Write as _;
+use std::io::IsTerminal as _;
 
-use super::values::Values;
+use super::values::{Values, Variable};
 use crate::base::shell::Shell;
 use crate::base::shell::quoted;
 use crate::{Error, Snapshot};
@@ -13,12 +14,10 @@ fn word(text: &OsStr, shell: Shell) -> String {
     let escaped = |bytes: &[u8]| -> String {
         bytes
             .iter()
-            .map(|byte| {
-                if shell == Shell::Fish {
-                    format!("\\X{byte:02x}")
-                } else {
-                    format!("$'\\x{byte:02x}'")
-                }
+            .map(|byte| match shell {
+                Shell::Fish => format!("\\X{byte:02x}"),
+                Shell::Sh => format!("\"$(printf '\\{byte:03o}')\""),
+                _ => format!("$'\\x{byte:02x}'"),
             })
             .collect()
     };
@@ -46,14 +45,26 @@ fn words<W: AsRef<OsStr>>(all: impl IntoIterator<Item = W>, shell: Shell) -> Str
 pub(super) fn stale(snapshot: &Snapshot) -> impl Iterator<Item = &OsStr> {
     let is_ours = |name: &&OsStr| {
         name.as_encoded_bytes().starts_with(b"opt_")
-            || ["underlay_command", "underlay_chain", "underlay_unknown", "UNDERLAY_RESULT"]
-                .iter()
-                .any(|ours| name == ours)
+            || [
+                "underlay_command",
+                "underlay_chain",
+                "underlay_unknown",
+                "underlay_given",
+                "UNDERLAY_RESULT",
+            ]
+            .iter()
+            .any(|ours| name == ours)
     };
     snapshot.vars.iter().map(|(name, _)| &**name).filter(is_ours)
 }
 
-pub(super) fn assignments(values: &Values, shell: Shell, snapshot: &Snapshot) -> String {
+/// Sets the variables, and with a `call` prefix ends by calling the command's function.
+pub(super) fn result(
+    values: &Values,
+    shell: Shell,
+    call: Option<&str>,
+    snapshot: &Snapshot,
+) -> Result<String, Error> {
     let mut out = String::new();
     // Unsetting them also keeps the new values from being exported.
     for name in stale(snapshot)
@@ -63,15 +74,76 @@ pub(super) fn assignments(values: &Values, shell: Shell, snapshot: &Snapshot) ->
         let _ =
             writeln!(out, "{} {name}", if shell == Shell::Fish { "set -e -g" } else { "unset" });
     }
-    for (name, items, list) in values.variables() {
-        let text = if items.is_empty() && !list { "''".to_owned() } else { words(items, shell) };
+    out += &assignments(values.variables(), shell)?;
+    if shell == Shell::Sh {
+        let _ = writeln!(out, "set -- {}", words(values.positionals(), shell));
+    }
+    Ok(out + &call.map(|prefix| calls(values, prefix, shell)).transpose()?.unwrap_or_default())
+}
+
+fn assignments(variables: Vec<Variable>, shell: Shell) -> Result<String, Error> {
+    let mut out = String::new();
+    for Variable { name, words: items, list, positional } in variables {
+        let has_newline = |item: &std::ffi::OsString| item.as_encoded_bytes().contains(&b'\n');
+        if shell == Shell::Sh && list && !positional && items.iter().any(has_newline) {
+            return Err(Error::value(format!(
+                "an item of {name} holds a newline, but in sh a list is one item a line"
+            )));
+        }
         let _ = match (shell, list) {
-            (Shell::Fish, _) => writeln!(out, "set -g {name} {text}"),
-            (_, true) => writeln!(out, "{name}=({text})"),
-            (_, false) => writeln!(out, "{name}={text}"),
+            (Shell::Fish, true) => writeln!(out, "set -g {name} {}", words(items, shell)),
+            (Shell::Fish, false) => {
+                writeln!(out, "set -g {name} {}", word(&items.join(OsStr::new("\n")), shell))
+            }
+            (Shell::Bash | Shell::Zsh, true) => writeln!(out, "{name}=({})", words(items, shell)),
+            _ => writeln!(out, "{name}={}", word(&items.join(OsStr::new("\n")), shell)),
         };
     }
-    out
+    Ok(out)
+}
+
+/// Calls the command's function, or that of each link of a chain with the link's own variables.
+/// Nothing is called unless every function is there.
+fn calls(values: &Values, prefix: &str, shell: Shell) -> Result<String, Error> {
+    let links = if values.chain.is_empty() { std::slice::from_ref(values) } else { &values.chain };
+    let (mut checks, mut steps) = (String::new(), Vec::new());
+    for link in links {
+        let parts = std::iter::once(prefix.strip_suffix('_').unwrap_or(prefix))
+            .chain(link.command.iter().map(String::as_str));
+        let function =
+            parts.collect::<Vec<_>>().join("_").replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+        let command = Some(link.command.join(" "))
+            .filter(|path| !path.is_empty())
+            .map(|path| format!(" for the command '{path}'"));
+        let fault = format!(
+            "error: the script has no function {function}{}; define it above the eval",
+            command.unwrap_or_default()
+        );
+        let stop =
+            format!("printf '%s\\n' {} >&2\n{}", word(fault.as_ref(), shell), exit(127, shell));
+        checks += &match shell {
+            Shell::Fish => format!("if not functions -q {function}\n{stop}end\n"),
+            Shell::Sh => {
+                format!("if [ \"$(command -v {function})\" != {function} ]; then\n{stop}fi\n")
+            }
+            _ => format!("if ! typeset -f {function} >/dev/null; then\n{stop}fi\n"),
+        };
+        let mut own = if values.chain.is_empty() { Vec::new() } else { link.variables() };
+        own.retain(|variable| !matches!(&*variable.name, "underlay_chain" | "underlay_unknown"));
+        steps.push(format!(
+            "{}{function} {}\n",
+            assignments(own, shell)?,
+            words(link.positionals(), shell)
+        ));
+    }
+    // `function || exit` would turn `set -e` off inside the function.
+    let stop_on_failure = match shell {
+        Shell::Fish => {
+            "set -g underlay_status $status\nif test $underlay_status != 0\nstatus is-interactive; or exec /bin/sh -c \"exit $underlay_status\"\nexit $underlay_status\nend\n"
+        }
+        _ => "underlay_status=$?\n[ \"$underlay_status\" = 0 ] || exit \"$underlay_status\"\n",
+    };
+    Ok(checks + &steps.join(stop_on_failure))
 }
 
 /// Ends the script with `status`.
@@ -80,6 +152,10 @@ pub(super) fn exit(status: i32, shell: Shell) -> String {
         // In fish, `exit` leaves only the code that is being sourced.
         Shell::Fish => {
             format!("status is-interactive; or exec /bin/sh -c 'exit {status}'\nexit {status}\n")
+        }
+        // A script that is sourced at a prompt must not close the user's shell.
+        _ if std::io::stderr().is_terminal() => {
+            format!("case $- in *i*) return {status} 2>/dev/null ;; esac\nexit {status}\n")
         }
         _ => format!("exit {status}\n"),
     }

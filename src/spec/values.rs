@@ -4,6 +4,7 @@ use std::ffi::OsString;
 
 use clap::parser::ValueSource;
 
+use super::toml::types::Amount;
 use crate::answers::config::value;
 use crate::base::json::Json;
 use crate::base::text;
@@ -11,7 +12,7 @@ use crate::definition::opt::{Opt, Shape};
 use crate::merge::OptValue;
 use crate::{Error, Origin, Resolved};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Values {
     pub(crate) command: Vec<String>,
     pub(crate) rows: Vec<Row>,
@@ -19,6 +20,7 @@ pub(crate) struct Values {
     pub(crate) unknown: Vec<OsString>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Row {
     pub(crate) name: String,
     pub(crate) json: Json,
@@ -27,6 +29,15 @@ pub(crate) struct Row {
     pub(crate) origin: Origin,
     /// Masked and printable.
     pub(crate) shown: String,
+    /// For a positional, the depth of its command and its number there.
+    pub(crate) position: Option<(usize, usize)>,
+}
+
+pub(super) struct Variable {
+    pub(super) name: String,
+    pub(super) words: Vec<OsString>,
+    pub(super) list: bool,
+    pub(super) positional: bool,
 }
 
 impl Values {
@@ -58,10 +69,22 @@ impl Values {
                     || matches.value_source(id) == Some(ValueSource::CommandLine))
                 .then(|| OptValue::Values(vec![words.clone()])),
             };
+            let amounts = matches.try_get_many::<Amount>(id).ok().flatten();
+            let numbers: Option<Vec<OsString>> =
+                amounts.map(|amounts| amounts.map(|amount| amount.0.clone().into()).collect());
+            let json = match &numbers {
+                Some(numbers) => as_numbers(value::json(
+                    opt,
+                    Some(&OptValue::Values(vec![numbers.clone()])),
+                    value::Secrets::Plain,
+                )),
+                None => value::json(opt, given.as_ref(), value::Secrets::Plain),
+            };
             rows.push(Row {
                 name: opt.name.clone(),
-                json: value::json(opt, given.as_ref(), value::Secrets::Plain),
-                words,
+                json,
+                words: numbers.unwrap_or(words),
+                position: opt.arg.get_index().map(|index| (opt.home, index)),
                 list: opt.shape == Shape::List,
                 origin: origin.clone(),
                 shown: given.map(|given| given.show(opt)).unwrap_or_default(),
@@ -119,33 +142,47 @@ impl Values {
         Ok(Json::object(members))
     }
 
-    /// The shell variables: each name, its words, and whether it is a list.
-    pub(super) fn variables(&self) -> Vec<(String, Vec<OsString>, bool)> {
-        let rows = |values: &Self, stem: &str| {
-            let variable = |row: &Row| {
-                (
-                    format!("{stem}{}", row.name.replace(['-', '.'], "_")),
-                    row.words.clone(),
-                    row.list,
-                )
-            };
-            values.rows.iter().map(variable).collect::<Vec<_>>()
+    /// The words of the command's own positionals.
+    pub(super) fn positionals(&self) -> Vec<&OsString> {
+        let is_own =
+            |row: &&Row| row.position.is_some_and(|(depth, _)| depth == self.command.len());
+        self.rows.iter().filter(is_own).flat_map(|row| &row.words).collect()
+    }
+
+    /// The command's own shell variables, then those of the links of its chain.
+    pub(super) fn variables(&self) -> Vec<Variable> {
+        let list = |name: &str, words: Vec<OsString>| Variable {
+            name: name.to_owned(),
+            words,
+            list: true,
+            positional: false,
         };
-        let mut variables =
-            vec![("underlay_command".to_owned(), vec![self.command.join(" ").into()], false)];
-        variables.push((
-            "underlay_chain".to_owned(),
-            self.chain.iter().map(|link| link.command.join(" ").into()).collect(),
-            true,
-        ));
-        variables.push(("underlay_unknown".to_owned(), self.unknown.clone(), true));
-        variables.extend(rows(self, "opt_"));
-        variables.extend(
-            self.chain
-                .iter()
-                .enumerate()
-                .flat_map(|(index, link)| rows(link, &format!("opt_{}_", index + 1))),
-        );
+        let given = self.rows.iter().filter(|row| row.origin != Origin::Default);
+        let mut variables = vec![
+            Variable {
+                list: false,
+                ..list("underlay_command", vec![self.command.join(" ").into()])
+            },
+            list(
+                "underlay_chain",
+                self.chain.iter().map(|link| link.command.join(" ").into()).collect(),
+            ),
+            list("underlay_unknown", self.unknown.clone()),
+            list("underlay_given", given.map(|row| row.name.clone().into()).collect()),
+        ];
+        let links = self
+            .chain
+            .iter()
+            .enumerate()
+            .map(|(index, link)| (link, format!("opt_{}_", index + 1)));
+        for (values, stem) in std::iter::once((self, "opt_".to_owned())).chain(links) {
+            variables.extend(values.rows.iter().map(|row| Variable {
+                name: format!("{stem}{}", row.name.replace(['-', '.'], "_")),
+                words: row.words.clone(),
+                list: row.list,
+                positional: row.position.is_some(),
+            }));
+        }
         variables
     }
 
@@ -172,5 +209,13 @@ impl Values {
             .chain(unknown)
             .chain(self.chain.iter().map(|link| format!("\n{}", link.table())))
             .collect()
+    }
+}
+
+fn as_numbers(json: Json) -> Json {
+    match json {
+        Json::Text(digits) => Json::Number(digits),
+        Json::List(items) => Json::List(items.into_iter().map(as_numbers).collect()),
+        other => other,
     }
 }

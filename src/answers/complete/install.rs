@@ -29,7 +29,7 @@ pub(super) fn install(
     };
     let data = || folder("XDG_DATA_HOME", ".local/share");
     let file = match shell {
-        Shell::Bash => snapshot
+        Shell::Bash | Shell::Sh => snapshot
             .get("BASH_COMPLETION_USER_DIR")
             .and_then(|list| std::env::split_paths(list).find(|folder| folder.is_absolute()))
             .map_or_else(|| data().map(|data| data.join("bash-completion")), Ok)?
@@ -51,7 +51,7 @@ pub(super) fn install(
     locked.write(script.as_bytes())?;
     let word = |path: &std::path::Path| quoted(&text::path(path), shell);
     let advice = match shell {
-        Shell::Bash => format!(
+        Shell::Bash | Shell::Sh => format!(
             "New shells load it if they have bash-completion. Without that, add this line to ~/.bashrc:\n  source {}",
             word(&file)
         ),

@@ -124,7 +124,7 @@ impl Request {
         file: &Path,
         args: &[OsString],
     ) -> Option<String> {
-        if !process::mentions(file, &[FLAG, "# /// underlay", "env -S underlay run"]) {
+        if !process::mentions(file, &[FLAG, " /// underlay", "env -S underlay run"]) {
             return Some(self.reply(values::files(
                 self.cursor(),
                 clap::ValueHint::AnyPath,

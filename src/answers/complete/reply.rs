@@ -33,7 +33,7 @@ impl Request {
         }
         let mut out = String::from("underlay 1\n");
         match self.shell {
-            Shell::Bash => self.bash(&found, &mut out),
+            Shell::Bash | Shell::Sh => self.bash(&found, &mut out),
             Shell::Zsh => self.zsh(&found, &mut out),
             Shell::Nushell => self.nushell(&found, &mut out),
             Shell::Fish => {
@@ -52,7 +52,7 @@ impl Request {
     fn replaced(&self, candidate: &Candidate) -> Option<String> {
         let (old, _) = self.difference(candidate);
         let raw = match self.shell {
-            Shell::Bash => self.readline_word(),
+            Shell::Bash | Shell::Sh => self.readline_word(),
             Shell::Zsh => self.field("before"),
             Shell::Fish | Shell::Nushell => &self.before.last.literal,
         };

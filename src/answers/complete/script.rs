@@ -117,7 +117,7 @@ pub(crate) fn live(
     completer: &[std::ffi::OsString],
 ) -> Result<String, Error> {
     let template = match shell {
-        Shell::Bash => include_str!("scripts/live.bash"),
+        Shell::Bash | Shell::Sh => include_str!("scripts/live.bash"),
         Shell::Zsh => include_str!("scripts/live.zsh"),
         Shell::Fish => include_str!("scripts/live.fish"),
         Shell::Nushell => include_str!("scripts/live.nu"),

@@ -169,6 +169,9 @@ fn schema_of(setting: &MergedOpt) -> Json {
             .zip(&opt.marks.bounds)
             .filter_map(|(name, bound)| Some((name, number(bound.as_ref()?)?))),
     );
+    item.extend(
+        opt.marks.pattern.iter().map(|pattern| ("pattern", Json::Text(format!("^(?:{pattern})$")))),
+    );
     let mut schema = if opt.shape == Shape::List {
         let item = Json::object(item);
         let several = opt.arg.get_num_args().is_some_and(|range| range.max_values() > 1);

@@ -71,7 +71,21 @@ pub(crate) fn json(opt: &Opt, given: Option<&OptValue>, secrets: Secrets) -> Jso
     let repeats = matches!(opt.arg.get_action(), ArgAction::Append);
     let group =
         Some(range.min_values()).filter(|size| repeats && *size > 1 && *size == range.max_values());
+    let pair = |word: &OsString| {
+        let Json::Text(text) = one(word) else { return None };
+        let whole = word.to_string_lossy();
+        Some((
+            whole.split_once('=')?.0.to_owned(),
+            Json::text(text.split_once('=').map_or(&*text, |(_, value)| value)),
+        ))
+    };
     match (given, opt.shape, group) {
+        _ if opt.marks.map => {
+            let words = given.map(OptValue::words).unwrap_or_default();
+            Json::object(
+                words.iter().filter_map(pair).collect::<std::collections::BTreeMap<_, _>>(),
+            )
+        }
         (Some(OptValue::Flag(on)), ..) => Json::Bool(*on),
         (Some(OptValue::Count(count)), ..) => Json::Number(count.to_string()),
         (Some(given), Shape::List, Some(size)) => {

@@ -1,5 +1,6 @@
 //! What help says beside an option: its effective value, its origin and its variable.
 
+use std::ffi::OsString;
 use std::fmt::Write as _;
 
 use clap::builder::{StyledStr, Styles};
@@ -8,10 +9,10 @@ use clap::{Arg, Command};
 use super::wrap::TIE;
 use crate::base::text;
 use crate::definition::added::shown_flag;
-use crate::definition::opt::Access;
+use crate::definition::opt::{Access, Kind};
 use crate::definition::tree::reset;
 use crate::definition::{Program, change_at, probe};
-use crate::merge::{Merged, MergedOpt};
+use crate::merge::{Merged, MergedOpt, OptValue};
 use crate::{Origin, Snapshot};
 
 /// Puts each setting's value, origin and variable into its help, and unmarks what a layer has satisfied.
@@ -93,7 +94,16 @@ fn notes(
     let opt = &setting.opt;
     let mut notes = Vec::new();
     if let Some((given, origin)) = setting.noteworthy() {
-        let mut note = text::clip(&given.show(opt), 400);
+        let at_home = |values: &Vec<OsString>| {
+            values.iter().map(|path| snapshot.shorten(path.as_ref()).into()).collect()
+        };
+        let shown = match given {
+            OptValue::Values(all) if opt.kind == Kind::Path => {
+                OptValue::Values(all.iter().map(at_home).collect()).show(opt)
+            }
+            _ => given.show(opt),
+        };
+        let mut note = text::clip(&shown, 400);
         if let Some(winner) = setting.configured().filter(|_| origin != Origin::Default) {
             let origins: Vec<String> =
                 winner.parts.iter().rev().map(|(_, origin)| origin.at_home(snapshot)).collect();
@@ -102,6 +112,7 @@ fn notes(
         }
         notes.push(("default", note));
     }
+    notes.extend(opt.marks.pattern.iter().map(|pattern| ("pattern", text::printable(pattern))));
     let shows_derived = long && opt.arg.get_env().is_none() && !opt.arg.is_hide_env_set();
     notes.extend(
         opt.variable(program, path)

@@ -129,6 +129,7 @@ fn row(merged: &Merged<'_>, parameter: &Parameter, fetched: &Fetched) -> Result<
         list: is_list || parameter.multiple,
         origin,
         shown: String::new(),
+        position: None,
     })
 }
 

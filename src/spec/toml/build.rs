@@ -5,12 +5,13 @@ use std::path::Path;
 use std::rc::Rc;
 
 use clap::builder::{ArgPredicate, StyledStr};
-use clap::{Arg, ArgAction, ArgGroup, Command};
+use clap::{Arg, ArgAction, ArgGroup, Command, ValueHint};
 
 use super::command::{CommandDef, is_command_name};
 use super::node::Node;
 use super::option::OptionDef;
 use super::types::Type;
+use crate::base::styled::painted;
 use crate::base::{process, text};
 use crate::definition::plugins::is_executable;
 use crate::definition::tree::{Catalog, Notes, Tree, reset};
@@ -42,12 +43,14 @@ impl Node {
             .subcommand_required(needs_command)
             .arg_required_else_help(needs_command)
             .disable_help_subcommand(self.names().any(|name| name == "help"));
-        if let Some(run) = &def.run {
+        let command = with_ending(command, def);
+        if def.run.is_some() {
             self.shared
                 .runs
                 .borrow_mut()
-                .insert(self.path.clone(), (run.value.clone(), self.file.clone()));
+                .insert(self.path.clone(), (def.clone(), self.file.clone()));
         }
+        self.note_deprecation(&self.path, def);
         let own_marks =
             def.options.iter().map(|option| (option.name.clone(), option.marks.clone())).collect();
         let (routing, has_commands) = (def.routing.clone(), self.names().next().is_some());
@@ -62,6 +65,23 @@ impl Node {
         })
     }
 
+    fn note_deprecation(&self, path: &[String], def: &CommandDef) {
+        if let Some(advice) = &def.deprecated {
+            self.shared.deprecated.borrow_mut().insert(path.to_vec(), advice.clone());
+        }
+    }
+
+    /// A value that the spec gives, with `~/` expanded if it is a path.
+    fn own_value(&self, option: &OptionDef, value: &str) -> OsString {
+        let is_path = option.rule.of.hint() != ValueHint::Unknown && !option.marks.verbatim;
+        let expanded = self
+            .shared
+            .snapshot
+            .expand_home(value.as_ref())
+            .filter(|_| is_path && value.starts_with('~'));
+        expanded.map_or_else(|| value.into(), Into::into)
+    }
+
     /// A spec may take `-h`, `--help`, `-V` or `--version` for itself. The other spelling then still works.
     fn with_help_flags(&self, mut command: Command) -> Command {
         let options = || self.inherited.iter().chain(&self.def.options);
@@ -74,6 +94,7 @@ impl Node {
         {
             let long_taken = options().any(|option| {
                 !option.positional
+                    && !option.short_only
                     && (option.name == long
                         || option.aliases.value.iter().any(|alias| alias == long))
             });
@@ -112,7 +133,11 @@ impl Node {
             )
             .conflicts_with_all(option.conflicts.value.clone())
             .env(reset(option.env.as_ref().map(|env| env.value.clone().into())))
-            .default_values(option.default.clone());
+            .hide(option.hidden)
+            .default_values(option.default.iter().map(|value| self.own_value(option, value)));
+        if let Some(heading) = &option.heading {
+            arg = arg.help_heading(heading.clone());
+        }
         if !option.positional {
             let (short, more) = option
                 .shorts
@@ -120,7 +145,7 @@ impl Node {
                 .split_first()
                 .map_or((None, &[][..]), |(short, more)| (Some(*short), more));
             arg = arg
-                .long(option.name.clone())
+                .long(reset((!option.short_only).then(|| option.name.clone().into())))
                 .aliases(option.aliases.value.clone())
                 .short(reset(short))
                 .visible_short_aliases(more.iter().copied());
@@ -146,10 +171,11 @@ impl Node {
 
     fn valued(&self, arg: Arg, option: &OptionDef) -> Arg {
         let rule = &option.rule;
-        let names = if option.values.is_empty() {
-            vec![text::shout(&option.name)]
-        } else {
-            option.values.clone()
+        let names = match &option.value_name {
+            Some(name) => vec![name.clone()],
+            None if !option.values.is_empty() => option.values.clone(),
+            None if rule.of == Type::Map => vec!["KEY=VALUE".to_owned()],
+            None => vec![text::shout(&option.name)],
         };
         let (least, most) =
             if option.positional && option.list { (1, usize::MAX) } else { option.count };
@@ -162,9 +188,13 @@ impl Node {
         let arg = arg
             .action(if option.list { ArgAction::Append } else { ArgAction::Set })
             .num_args(if option.if_bare.is_some() { 0 } else { least }..=most)
-            .default_missing_values(option.if_bare.clone())
+            .default_missing_values_os(
+                option.if_bare.iter().map(|value| self.own_value(option, value)),
+            )
+            .trailing_var_arg(option.trailing)
+            .allow_hyphen_values(option.trailing)
             .value_names(names)
-            .value_delimiter(reset(splits.then_some(',')))
+            .value_delimiter(reset(option.delimiter.or(splits.then_some(','))))
             .value_hint(rule.of.hint())
             .allow_negative_numbers(rule.of.is_number());
         // That the default config file exists is not required, and the loader reports a named one.
@@ -219,11 +249,13 @@ impl Catalog for Node {
         described(Command::new(name.to_owned()), &def)
             .visible_aliases(aliases.into_iter().cloned())
             .display_order(order)
-            .hide(!is_command_name(name))
+            .hide(def.hidden || !is_command_name(name))
     }
 
     fn load(&self, name: &str) -> Result<Tree, Error> {
-        self.child(name)?.tree(self.stub(name))
+        let child = self.child(name)?;
+        self.note_deprecation(&child.path, &*self.table_of(name)?);
+        child.tree(self.stub(name))
     }
 
     fn is_free(&self, name: &str) -> bool {
@@ -232,14 +264,38 @@ impl Catalog for Node {
 }
 
 fn described(command: Command, def: &CommandDef) -> Command {
-    let (about, long_about) = paragraphs(def.about.as_deref());
+    let note = def.deprecated.as_ref().map(|advice| match &**advice {
+        "" => "[deprecated]".to_owned(),
+        advice => format!("[deprecated: {}]", advice.replace('\n', " ")),
+    });
+    let noted = note.map(|note| {
+        let about = def.about.as_deref().unwrap_or_default().trim();
+        let (first, rest) = about.split_at(about.find("\n\n").unwrap_or(about.len()));
+        format!("{first} {note}{rest}")
+    });
+    let (about, long_about) = paragraphs(noted.as_deref().or(def.about.as_deref()));
     command.about(reset(about)).long_about(reset(long_about))
+}
+
+/// Puts the examples and `after-help` below the options.
+fn with_ending(command: Command, def: &CommandDef) -> Command {
+    let lines = def.examples.iter().flat_map(|example| example.lines());
+    let examples: String = lines.map(|line| format!("\n  {}", text::printable(line))).collect();
+    let examples = (!examples.is_empty())
+        .then(|| painted("Examples:", command.get_styles().get_header()) + &examples);
+    let parts: Vec<String> =
+        examples.into_iter().chain(def.after_help.as_deref().map(printable_lines)).collect();
+    if parts.is_empty() { command } else { command.after_help(parts.join("\n\n")) }
+}
+
+fn printable_lines(text: &str) -> String {
+    text.trim().lines().map(text::printable).collect::<Vec<_>>().join("\n")
 }
 
 /// The first paragraph, and the whole text if there is more.
 fn paragraphs(text: Option<&str>) -> (Option<StyledStr>, Option<StyledStr>) {
     let Some(text) = text else { return (None, None) };
-    let whole = text.trim().lines().map(text::printable).collect::<Vec<_>>().join("\n");
+    let whole = printable_lines(text);
     match whole.split_once("\n\n") {
         Some((first, _)) => (Some(first.to_owned().into()), Some(whole.into())),
         None => (Some(whole.into()), None),

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::fields::{At, Excerpt, Fields, Member};
 use super::file::Mistake;
-use super::option::{OptionDef, command_line};
+use super::option::{OptionDef, command_line, deprecation};
 use crate::Precedence;
 use crate::base::text;
 use crate::definition::tree::Routing;
@@ -15,6 +15,11 @@ pub(crate) struct CommandDef {
     pub(crate) name: String,
     pub(crate) at: usize,
     pub(crate) about: Option<String>,
+    pub(crate) examples: Vec<String>,
+    pub(crate) after_help: Option<String>,
+    pub(crate) hidden: bool,
+    pub(crate) deprecated: Option<String>,
+    pub(crate) pass_args: bool,
     pub(crate) aliases: At<Vec<String>>,
     pub(crate) from: Option<At<String>>,
     pub(crate) run: Option<At<Vec<String>>>,
@@ -154,17 +159,31 @@ impl CommandDef {
             }
         }
         if def.from.is_some() {
-            def.about = fields.text("about").map(|about| about.value);
-            fields.finish_with("beside 'from', a command can have only 'about' and 'aliases'");
+            def.read_listing(&mut fields);
+            fields.finish_with("beside 'from', a command can have only 'about' and 'aliases', 'hidden' and 'deprecated'");
         } else {
             def = def.with_body(fields);
         }
         Self { faults: faults.take(), ..def }
     }
 
-    fn with_body(mut self, mut fields: Fields<'_>) -> Self {
+    /// What the list of commands above shows.
+    fn read_listing(&mut self, fields: &mut Fields<'_>) {
         self.about = fields.text("about").map(|about| about.value);
+        (self.hidden, self.deprecated) = (fields.flag("hidden"), deprecation(fields));
+    }
+
+    fn with_body(mut self, mut fields: Fields<'_>) -> Self {
+        self.read_listing(&mut fields);
+        self.examples = fields.names("examples").value;
+        self.after_help = fields.text("after-help").map(|text| text.value);
         self.run = command_line(&mut fields, "run");
+        if let Some(At { value: true, at }) = fields.get("pass-args", "true or false") {
+            self.pass_args = true;
+            if self.run.is_none() {
+                fields.fault(at, "'pass-args' needs a 'run' to pass them to".into());
+            }
+        }
         self.options = fields
             .members("options")
             .into_iter()

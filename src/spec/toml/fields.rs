@@ -108,6 +108,10 @@ impl<'a> Fields<'a> {
         self.get(key, "true or false").is_some_and(|flag| flag.value)
     }
 
+    pub(crate) fn is_table(&self, key: &str) -> bool {
+        self.table.and_then(|table| table.get(key)).is_some_and(|value| value.get_ref().is_table())
+    }
+
     /// A list of names. One alone needs no brackets.
     pub(crate) fn names(&mut self, key: &'static str) -> At<Vec<String>> {
         if self.table.and_then(|table| table.get(key)).is_some_and(|value| value.get_ref().is_str())
@@ -133,7 +137,7 @@ impl<'a> Fields<'a> {
         })
     }
 
-    fn written(&self, value: &Spanned<DeValue<'_>>) -> Option<Value> {
+    pub(crate) fn written(&self, value: &Spanned<DeValue<'_>>) -> Option<Value> {
         let source = || self.excerpt.text[value.span()].to_owned();
         Some(match value.get_ref() {
             DeValue::String(text) if !text.contains('\0') => Value::Text(text.to_string()),

@@ -7,8 +7,10 @@ use crate::formats::decode::line_at;
 use crate::formats::{FileFormat, LineError, read};
 use crate::{Error, ErrorKind, Snapshot};
 
-const OPENING: &str = "# /// underlay";
-const CLOSING: &str = "# ///";
+const OPENING: &str = "/// underlay";
+
+/// What starts a comment, in one language or another.
+const COMMENTS: [&str; 3] = ["#", "//", "--"];
 
 pub(crate) struct SpecFile {
     pub(crate) label: PathBuf,
@@ -71,10 +73,12 @@ impl SpecFile {
 
 /// The spec inside a script, if it has one.
 fn block(text: &str) -> Result<Option<String>, LineError> {
-    let Some(start) = text
-        .contains(OPENING)
-        .then(|| text.lines().position(|line| line.trim() == OPENING))
-        .flatten()
+    let opens = |(index, line): (usize, &str)| {
+        let start = line.trim().strip_suffix(OPENING)?.strip_suffix(' ')?;
+        Some((index, COMMENTS.into_iter().find(|comment| *comment == start)?))
+    };
+    let Some((start, comment)) =
+        text.contains(OPENING).then(|| text.lines().enumerate().find_map(opens)).flatten()
     else {
         let is_script = text
             .lines()
@@ -83,28 +87,29 @@ fn block(text: &str) -> Result<Option<String>, LineError> {
         return if is_script {
             Err(LineError::new(
                 1,
-                format!("this script has no spec between the lines `{OPENING}` and `{CLOSING}`"),
+                format!("this script has no spec between the lines `# {OPENING}` and `# ///`"),
             ))
         } else {
             Ok(None)
         };
     };
-    let mut block = "\n".repeat(start + 1);
+    let (mut block, closing) = ("\n".repeat(start + 1), format!("{comment} ///"));
     for (index, line) in text.lines().enumerate().skip(start + 1) {
-        if line.trim() == CLOSING {
+        if line.trim() == closing {
             return Ok(Some(block));
         }
-        let content = line.trim_start().strip_prefix('#').or(line.trim().is_empty().then_some(""));
+        let content =
+            line.trim_start().strip_prefix(comment).or(line.trim().is_empty().then_some(""));
         let content = content.ok_or_else(|| {
             LineError::new(
                 index + 1,
                 format!(
-                    "the spec that starts on line {} needs a closing `{CLOSING}` before this line",
+                    "the spec that starts on line {} needs a closing `{closing}` before this line",
                     start + 1
                 ),
             )
         })?;
         block.extend([content.strip_prefix(' ').unwrap_or(content), "\n"]);
     }
-    Err(LineError::new(start + 1, format!("the spec has no closing `{CLOSING}`")))
+    Err(LineError::new(start + 1, format!("the spec has no closing `{closing}`")))
 }

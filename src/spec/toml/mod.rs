@@ -11,6 +11,6 @@ pub(super) mod outline;
 mod rules;
 mod scan;
 pub(super) mod syntax;
-mod types;
+pub(super) mod types;
 
 const MOST_FAULTS: usize = 200;

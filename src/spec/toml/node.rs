@@ -16,8 +16,8 @@ use crate::base::text;
 use crate::formats::{self, LineError, MOST_INCLUDES, MOST_LEVELS};
 use crate::{Error, Snapshot};
 
-/// The words of a `run`, and the file that has it.
-pub(crate) type Run = (Vec<String>, Rc<SpecFile>);
+/// A command that has a `run`, and the file that it is in.
+pub(crate) type Run = (Rc<CommandDef>, Rc<SpecFile>);
 
 /// What all the commands of one spec share.
 pub(crate) struct Shared {
@@ -26,6 +26,7 @@ pub(crate) struct Shared {
     pub(crate) shortcut: bool,
     /// For each command that was loaded.
     pub(crate) runs: RefCell<BTreeMap<Vec<String>, Run>>,
+    pub(crate) deprecated: RefCell<BTreeMap<Vec<String>, String>>,
     pub(crate) mounted: RefCell<BTreeSet<Vec<String>>>,
 }
 

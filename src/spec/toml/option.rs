@@ -1,5 +1,7 @@
 //! An `[options.NAME]` or `[[args]]` table, and the mistakes that can be seen in it alone.
 
+use regex_lite::Regex;
+
 use super::fields::{At, Fields};
 use super::types::{Rule, Type};
 use crate::Setting;
@@ -12,12 +14,18 @@ pub(crate) struct OptionDef {
     pub(crate) at: usize,
     pub(crate) positional: bool,
     pub(crate) help: Option<String>,
+    pub(crate) heading: Option<String>,
+    pub(crate) hidden: bool,
     pub(crate) shorts: At<Vec<char>>,
+    pub(crate) short_only: bool,
     pub(crate) aliases: At<Vec<String>>,
     pub(crate) rule: Rule,
     pub(crate) default: Vec<String>,
     pub(crate) suggest: Vec<String>,
     pub(crate) list: bool,
+    pub(crate) delimiter: Option<char>,
+    pub(crate) trailing: bool,
+    pub(crate) value_name: Option<String>,
     /// The names of the values, and how few and how many one occurrence takes.
     pub(crate) values: Vec<String>,
     pub(crate) count: (usize, usize),
@@ -49,6 +57,24 @@ pub(crate) fn command_line(fields: &mut Fields<'_>, key: &'static str) -> Option
     words.map(|value| At { value, at })
 }
 
+/// The advice in `deprecated`, which is empty for a plain `true`.
+pub(crate) fn deprecation(fields: &mut Fields<'_>) -> Option<String> {
+    let At { value, at } = fields.value("deprecated")?;
+    match value {
+        Value::Text(advice) => Some(advice),
+        Value::Plain(flag) if flag == "true" || flag == "false" => {
+            (flag == "true").then(String::new)
+        }
+        _ => {
+            fields.fault(
+                at,
+                "'deprecated' must be true, false, or text that says what to use".into(),
+            );
+            None
+        }
+    }
+}
+
 impl OptionDef {
     /// Reads the option `name`, or without one, a positional that names itself.
     pub(crate) fn read(name: Option<&str>, mut fields: Fields<'_>) -> Self {
@@ -64,7 +90,16 @@ impl OptionDef {
         (def.requires, def.conflicts, def.env) =
             (fields.names("requires"), fields.names("conflicts"), fields.text("env"));
         def.complete = command_line(&mut fields, "complete").map(|line| line.value);
+        let mut line =
+            |key: &'static str| fields.text(key).map(|line| text::printable(&line.value));
+        (def.heading, def.value_name) = (line("heading"), line("value-name"));
+        def.hidden = fields.flag("hidden");
+        def.trailing = def.positional && fields.flag("trailing");
+        def.delimiter = fields.get("delimiter", "one character").map(|delimiter| delimiter.value);
         def.read_type(&mut fields);
+        def.read_pattern(&mut fields);
+        def.read_choices(&mut fields);
+        def.list |= def.rule.of == Type::Map || def.trailing;
         def.read_marks(&mut fields);
         if !def.positional {
             def.global = fields.flag("global");
@@ -79,6 +114,8 @@ impl OptionDef {
 
     fn read_names(&mut self, fields: &mut Fields<'_>) {
         self.aliases = fields.names("aliases");
+        self.short_only =
+            fields.get("long", "true or false").is_some_and(|long: At<bool>| !long.value);
         let At { value: shorts, at } = fields.names("short");
         self.shorts.at = at;
         for short in shorts {
@@ -113,13 +150,49 @@ impl OptionDef {
         }
         for (index, key) in ["min", "max"].into_iter().enumerate() {
             let Some(bound) = fields.value(key) else { continue };
-            if self.rule.of.is_number() {
+            if self.rule.of.is_number() || self.rule.of.is_amount() {
                 self.rule.bounds[index] = self.one(fields, key, &bound);
             } else {
-                fields.fault(bound.at, format!("'{key}' needs the type int or float"));
+                fields.fault(
+                    bound.at,
+                    format!("'{key}' needs the type int or float, or duration or size"),
+                );
             }
         }
-        if let Some(choices) = fields.value("choices") {
+    }
+
+    fn read_pattern(&mut self, fields: &mut Fields<'_>) {
+        let Some(At { value: written, at }) = fields.text("pattern") else { return };
+        match Regex::new(&written).and_then(|_| Regex::new(&format!("^(?:{written})$"))) {
+            Ok(whole) => self.rule.pattern = Some((written, whole)),
+            Err(error) => {
+                fields.fault(at, format!("'pattern' is not a regular expression: {error}"))
+            }
+        }
+    }
+
+    fn read_choices(&mut self, fields: &mut Fields<'_>) {
+        let choices = if fields.is_table("choices") {
+            let (members, mut names) = (fields.members("choices"), Vec::new());
+            for (name, at, help) in &members {
+                let help = help.get_ref().as_str().filter(|_| !name.contains('\0'));
+                if help.is_none() {
+                    fields.fault(
+                        *at,
+                        format!("the choice '{}' must have its help, as text", text::brief(name)),
+                    );
+                }
+                names.push(Value::Text((*name).to_owned()));
+                self.rule.choice_help.push(text::printable(help.unwrap_or_default()));
+            }
+            Some(At {
+                value: Value::List(names),
+                at: members.first().map_or(self.at, |(_, at, _)| *at),
+            })
+        } else {
+            fields.value("choices")
+        };
+        if let Some(choices) = choices {
             self.rule.choices = self.all(fields, "choices", &choices);
             if self.rule.of.is_flag()
                 || !matches!(&choices.value, Value::List(items) if !items.is_empty())
@@ -133,20 +206,10 @@ impl OptionDef {
     }
 
     fn read_marks(&mut self, fields: &mut Fields<'_>) {
-        let deprecated = fields.value("deprecated").and_then(|At { value, at }| match value {
-            Value::Text(advice) => Some(advice),
-            Value::Plain(flag) if flag == "true" || flag == "false" => {
-                (flag == "true").then(String::new)
-            }
-            _ => {
-                fields.fault(
-                    at,
-                    "'deprecated' must be true, false, or text that says what to use".into(),
-                );
-                None
-            }
-        });
+        let deprecated = deprecation(fields);
         self.marks = Setting {
+            pattern: self.rule.pattern.as_ref().map(|(written, _)| written.clone()),
+            map: self.rule.of == Type::Map,
             secret: fields.flag("secret"),
             argv_only: fields.flag("argv-only"),
             trusted: fields.flag("trusted"),
@@ -189,6 +252,18 @@ impl OptionDef {
         }
         if let Some(bare) = (!self.positional).then(|| fields.value("if-bare")).flatten() {
             self.if_bare = self.one(fields, "if-bare", &bare);
+        }
+        if self.marks.map && fields.is_table("default") {
+            let members = fields.members("default");
+            let pair = |(key, at, value)| {
+                let value = fields
+                    .written(value)
+                    .and_then(|value| value.text())
+                    .map_or(Value::List(Vec::new()), |value| Value::Text(format!("{key}={value}")));
+                self.one(fields, "default", &At { value, at })
+            };
+            self.default = members.into_iter().filter_map(pair).collect();
+            return;
         }
         let Some(default) = fields.value("default") else { return };
         if !self.list && self.count.1 == 1 {
@@ -258,6 +333,21 @@ impl OptionDef {
                 flag && takes_value,
                 "takes no value, so it cannot have 'list', 'values', 'if-bare', 'suggest' or 'complete'",
             ),
+            (
+                flag && (self.rule.pattern.is_some() || self.value_name.is_some()),
+                "takes no value, so it cannot have 'pattern' or 'value-name'",
+            ),
+            (
+                self.value_name.is_some() && !self.values.is_empty(),
+                "cannot have both 'value-name' and 'values'",
+            ),
+            (self.delimiter.is_some() && !self.list, "needs 'list' to have a 'delimiter'"),
+            (self.delimiter == Some('\0'), "cannot have NUL as its 'delimiter'"),
+            (
+                self.short_only && (self.shorts.value.is_empty() || !self.aliases.value.is_empty()),
+                "has 'long = false', so it needs a 'short' and can have no 'aliases'",
+            ),
+            (self.marks.map && self.count.0 > 1, "is a map, so it takes one pair at a time"),
             (self.if_bare.is_some() && several, "cannot have both 'if-bare' and several values"),
             (self.required && !self.default.is_empty(), "cannot be required and have a default"),
             (self.required && self.global, "cannot be both required and global"),

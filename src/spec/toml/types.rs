@@ -9,6 +9,7 @@ use clap::builder::{
 use clap::{Arg, Command, ValueHint};
 
 use crate::base::text;
+use crate::definition::tree::reset;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum Type {
@@ -21,10 +22,17 @@ pub(crate) enum Type {
     Path,
     File,
     Dir,
+    Duration,
+    Size,
+    Map,
 }
 
+/// A duration in seconds or a size in bytes, as JSON spells a number.
+#[derive(Clone)]
+pub(crate) struct Amount(pub(crate) String);
+
 impl Type {
-    pub(crate) const ALL: [(&str, Self); 8] = [
+    pub(crate) const ALL: [(&str, Self); 11] = [
         ("string", Self::String),
         ("int", Self::Int),
         ("float", Self::Float),
@@ -33,6 +41,9 @@ impl Type {
         ("path", Self::Path),
         ("file", Self::File),
         ("dir", Self::Dir),
+        ("duration", Self::Duration),
+        ("size", Self::Size),
+        ("map", Self::Map),
     ];
 
     pub(crate) fn is_flag(self) -> bool {
@@ -41,6 +52,31 @@ impl Type {
 
     pub(crate) fn is_number(self) -> bool {
         matches!(self, Self::Int | Self::Float)
+    }
+
+    pub(crate) fn is_amount(self) -> bool {
+        matches!(self, Self::Duration | Self::Size)
+    }
+
+    /// `text` in seconds or in bytes. A bare number is that already.
+    fn amount(self, text: &str) -> Result<Amount, String> {
+        let (seconds, size) = (
+            "expected a duration, such as 90s or 1h30m",
+            "expected a size, such as 512, 10MB or 10MiB",
+        );
+        if self == Self::Size {
+            return parse_size::parse_size(text)
+                .map(|bytes| Amount(bytes.to_string()))
+                .map_err(|_| size.into());
+        }
+        let unit = if text.ends_with(|c: char| c.is_ascii_digit()) && text.parse::<f64>().is_ok() {
+            "s"
+        } else {
+            ""
+        };
+        let time = humantime::parse_duration(&format!("{text}{unit}")).map_err(|_| seconds)?;
+        let exact = format!("{}.{:09}", time.as_secs(), time.subsec_nanos());
+        Ok(Amount(exact.trim_end_matches('0').trim_end_matches('.').to_owned()))
     }
 
     pub(crate) fn hint(self) -> ValueHint {
@@ -58,6 +94,10 @@ impl Type {
 pub(crate) struct Rule {
     pub(crate) of: Type,
     pub(crate) choices: Vec<String>,
+    /// The help of each choice, if they are a table.
+    pub(crate) choice_help: Vec<String>,
+    /// As it is written, and made to match a whole value.
+    pub(crate) pattern: Option<(String, regex_lite::Regex)>,
     /// `min` and `max`, each a valid number of the type.
     pub(crate) bounds: [Option<String>; 2],
 }
@@ -65,13 +105,20 @@ pub(crate) struct Rule {
 impl Rule {
     fn within<T: std::str::FromStr + PartialOrd>(&self, number: T) -> Result<T, String> {
         let [min, max] = &self.bounds;
-        let bound =
-            |bound: &Option<String>| bound.as_ref().and_then(|bound| bound.parse::<T>().ok());
+        let bound = |bound: &Option<String>| {
+            let text = bound.as_ref()?;
+            if self.of.is_amount() {
+                self.of.amount(text).ok()?.0.parse::<T>().ok()
+            } else {
+                text.parse().ok()
+            }
+        };
         if bound(min).is_none_or(|min| min <= number) && bound(max).is_none_or(|max| number <= max)
         {
             return Ok(number);
         }
         Err(match (min, max) {
+            (Some(min), Some(max)) if self.of.is_amount() => format!("expected {min} to {max}"),
             (Some(min), Some(max)) => format!("expected a number from {min} to {max}"),
             (Some(min), None) => format!("expected at least {min}"),
             (_, max) => format!("expected at most {}", max.as_deref().unwrap_or_default()),
@@ -98,6 +145,26 @@ impl Rule {
         )
     }
 
+    fn amount(&self, text: &OsStr) -> Result<Amount, String> {
+        let amount = self.of.amount(&text.to_string_lossy())?;
+        self.within(amount.0.parse::<f64>().unwrap_or_default()).map(|_| amount)
+    }
+
+    fn pair(&self, text: &OsStr) -> Result<OsString, String> {
+        let has_key =
+            text.as_encoded_bytes().iter().position(|byte| *byte == b'=').is_some_and(|at| at > 0);
+        if has_key { Ok(text.into()) } else { Err("expected KEY=VALUE".into()) }
+    }
+
+    fn fits_pattern(&self, text: &OsStr) -> Result<(), String> {
+        match &self.pattern {
+            Some((written, whole)) if !whole.is_match(&text.to_string_lossy()) => {
+                Err(format!("it does not match the pattern {}", text::brief(written)))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Checks a value that the spec itself gives. Whether a file exists is a question for the run.
     pub(crate) fn check(&self, text: &str) -> Result<(), String> {
         if !self.choices.is_empty() && !self.choices.iter().any(|choice| choice == text) {
@@ -106,8 +173,11 @@ impl Rule {
                 text::brief(&self.choices.join(", "))
             ));
         }
+        self.fits_pattern(text.as_ref())?;
         match self.of {
             Type::Int => self.int(text.as_ref()).map(drop),
+            Type::Duration | Type::Size => self.amount(text.as_ref()).map(drop),
+            Type::Map => self.pair(text.as_ref()).map(drop),
             Type::Float => self.float(text.as_ref()).map(drop),
             Type::Bool => {
                 text::boolean(text).map(drop).ok_or_else(|| "expected true or false".into())
@@ -128,15 +198,24 @@ impl Rule {
             rule: &Rule,
             read: fn(&Rule, &OsStr) -> Result<T, String>,
         ) -> ValueParser {
-            let (choices, rule) = (rule.choices.clone(), rule.clone());
+            let choice = |(at, name): (usize, &String)| {
+                let help = rule.choice_help.get(at).filter(|help| !help.is_empty());
+                PossibleValue::new(name.clone()).help(reset(help.map(Into::into)))
+            };
+            let (choices, rule) =
+                (rule.choices.iter().enumerate().map(choice).collect(), rule.clone());
             ValueParser::new(Chosen {
                 choices,
-                then: OsStringValueParser::new().try_map(move |text| read(&rule, &text)),
+                then: OsStringValueParser::new().try_map(move |text| {
+                    rule.fits_pattern(&text).and_then(|()| read(&rule, &text))
+                }),
             })
         }
         match self.of {
             Type::Int => parser(self, Self::int),
             Type::Float => parser(self, Self::float),
+            Type::Duration | Type::Size => parser(self, Self::amount),
+            Type::Map => parser(self, Self::pair),
             Type::Path | Type::File | Type::Dir => parser(self, Self::path),
             _ => parser(self, |_, text| Ok(OsString::from(text))),
         }
@@ -159,7 +238,7 @@ impl Rule {
 /// A parser with choices in front of it, if there are any.
 #[derive(Clone)]
 struct Chosen<P> {
-    choices: Vec<String>,
+    choices: Vec<PossibleValue>,
     then: P,
 }
 
@@ -179,7 +258,6 @@ impl<P: TypedValueParser> TypedValueParser for Chosen<P> {
     }
 
     fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
-        (!self.choices.is_empty())
-            .then(|| Box::new(self.choices.iter().cloned().map(PossibleValue::new)) as _)
+        (!self.choices.is_empty()).then(|| Box::new(self.choices.iter().cloned()) as _)
     }
 }

@@ -160,7 +160,12 @@ impl Row {
             path: path[..opt.home].to_vec(),
             key: opt.key(path),
             opt: opt.clone(),
-            help: help_of(setting),
+            help: opt
+                .arg
+                .get_help_heading()
+                .map(|heading| format!("{heading}: "))
+                .unwrap_or_default()
+                + &help_of(setting),
             effective: setting.effective(),
             origin: setting.origin().at_home(snapshot),
             saved: files.iter().map(saved_in).collect(),

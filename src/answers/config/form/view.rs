@@ -104,10 +104,21 @@ fn control(field: &Field, row: &Row, width: usize) -> Vec<String> {
             continue;
         }
         lines.push(match field.control {
-            Control::Choice => format!(
-                "    > {}",
-                painted(fitted(&line, width.saturating_sub(6)).trim_end(), &REVERSE)
-            ),
+            Control::Choice => {
+                let choice = row
+                    .opt
+                    .arg
+                    .get_possible_values()
+                    .into_iter()
+                    .find(|choice| choice.get_name() == line);
+                let help = choice
+                    .and_then(|choice| Some(format!(": {}", choice.get_help()?)))
+                    .unwrap_or_default();
+                format!(
+                    "    > {}",
+                    painted(fitted(&(line + &help), width.saturating_sub(6)).trim_end(), &REVERSE)
+                )
+            }
             _ => format!("    > {}", with_cursor(&line, field.column, width.saturating_sub(6))),
         });
         let fault = field
