@@ -88,7 +88,9 @@ fn the_users_settings_for_the_binary_never_reach_a_script() {
 #[test]
 fn starters_work_and_overwrite_nothing() {
     let sandbox = Sandbox::new();
-    for (language, needs) in [("bash", "bash"), ("python", "python3")] {
+    for (language, needs) in
+        [("bash", "bash"), ("sh", "sh"), ("python", "python3"), ("node", "node")]
+    {
         if have(needs) {
             let line = format!(
                 "underlay init my-{language} --lang {language} >/dev/null && underlay check my-{language} >/dev/null && MY_{}_TIMES=2 ./my-{language} greet",
@@ -99,6 +101,18 @@ fn starters_work_and_overwrite_nothing() {
                 "./my-{language} config set greet.name you >/dev/null && ./my-{language} greet"
             );
             assert_eq!(sandbox.sh(&set).ok(), "Hello, you!\n");
+            let real = if needs == "python3" {
+                "python3 -c 'import sys; print(sys.executable)'".to_owned()
+            } else {
+                format!("command -v {needs}")
+            };
+            let missing =
+                sandbox.sh(&format!("real=$({real}); PATH=/nowhere $real my-{language} greet"));
+            assert!(
+                missing.status == 127 && missing.err.contains("cargo install underlay"),
+                "{}",
+                missing.err
+            );
         }
     }
     sandbox.write(".taken.toml", "mine");

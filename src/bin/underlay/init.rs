@@ -4,6 +4,8 @@ use std::fs::{self, File};
 use std::io::Write as _;
 use std::path::{Path, PathBuf};
 
+/// The comment block of every script.
+const SPEC: &str = include_str!("starters/block.txt");
 const CONFIG: &str = include_str!("starters/project.toml");
 
 /// Writes the starter, and returns what to tell the user.
@@ -32,6 +34,8 @@ pub(crate) fn write(name: &str, language: &str) -> Result<String, String> {
                 format!("cd {name} && cargo run --"),
             )
         }
+        "sh" => script(include_str!("starters/script.sh")),
+        "node" => script(include_str!("starters/script.js")),
         "python" => script(include_str!("starters/script.py")),
         _ => script(include_str!("starters/script.bash")),
     };
@@ -40,6 +44,13 @@ pub(crate) fn write(name: &str, language: &str) -> Result<String, String> {
     }
     let mut message = String::new();
     for (file, text) in &files {
+        let commented = |mark: &str| {
+            SPEC.lines()
+                .map(|line| format!("{mark} {line}").trim_end().to_owned())
+                .collect::<Vec<_>>()
+                .join("\n")
+        };
+        let text = text.replace("# @SPEC@", &commented("#")).replace("// @SPEC@", &commented("//"));
         let text = text.replace("@NAME@", name).replace("@VERSION@", env!("CARGO_PKG_VERSION"));
         create(file, &text).map_err(|error| format!("cannot write {}: {error}", file.display()))?;
         message += &format!("Wrote {}\n", file.display());

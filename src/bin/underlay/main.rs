@@ -60,8 +60,12 @@ fn command() -> Command {
             "Resolve a command line and print the result for a script to read",
             |parse| {
                 parse.args([
-                    choice_arg("as", "FORMAT", ["json", "bash", "zsh", "fish"])
+                    choice_arg("as", "FORMAT", ["json", "bash", "zsh", "fish", "sh"])
                         .help("The language of the result"),
+                    Arg::new("call")
+                        .long("call")
+                        .value_name("PREFIX")
+                        .help("End by calling the command's function, such as PREFIX_db_migrate"),
                     spec_arg(),
                     words_arg("args", "The program's own arguments").value_name("ARGS").last(true),
                 ])
@@ -71,11 +75,13 @@ fn command() -> Command {
         command("init", "Write a working starter program and a sample config file", |init| {
             init.args([
                 Arg::new("name").value_name("NAME").required(true).help("The program's name"),
-                choice_arg("lang", "LANGUAGE", ["bash", "python", "rust"])
+                choice_arg("lang", "LANGUAGE", ["bash", "sh", "python", "node", "rust"])
                     .help("The starter's language"),
             ])
         }),
         command("man", "Print a spec's manual page", |man| man.arg(spec_arg())),
+        command("docs", "Print a spec's reference in Markdown", |docs| docs.arg(spec_arg())),
+        command("schema", "Print a JSON Schema of the spec format, for editors", |schema| schema),
         command("import", "Print an ns-xml program description as a spec", |import| {
             import.arg(file_arg("FILE", "The XML file"))
         }),
@@ -98,7 +104,9 @@ fn script_line() -> Option<ArgMatches> {
 fn main() -> ExitCode {
     let snapshot = Snapshot::capture();
     let matches = script_line().unwrap_or_else(|| {
-        let underlay = Underlay::new(command()).setting("parse.as", Setting::new().argv_only());
+        let underlay = Underlay::new(command())
+            .setting("parse.as", Setting::new().argv_only())
+            .setting("parse.call", Setting::new().argv_only());
         let resolved = underlay.try_resolve(&snapshot).unwrap_or_else(|error| error.exit());
         warn(resolved.warnings());
         resolved.matches().clone()
@@ -115,6 +123,8 @@ fn main() -> ExitCode {
             .check(&snapshot)
             .map(|()| ("No mistakes found.\n".to_owned(), Vec::new())),
         "man" => Spec::new(file(matches)).man_page(&snapshot).map(|page| (page, Vec::new())),
+        "docs" => Spec::new(file(matches)).markdown(&snapshot).map(|page| (page, Vec::new())),
+        "schema" => return print(include_str!("spec.schema.json")),
         "import" => underlay::ns_xml::import(file(matches)),
         _ => {
             return init::write(text("name"), text("lang"))
@@ -135,12 +145,30 @@ fn parse(
         "bash" => Format::Bash,
         "zsh" => Format::Zsh,
         "fish" => Format::Fish,
+        "sh" => Format::Sh,
         _ => Format::Json,
     };
     let line = std::iter::once(file(matches).into()).chain(words(matches, "args"));
-    Spec::new(file(matches))
-        .parse(&snapshot.args(line), format)
-        .inspect_err(|error| _ = print(&format.stop(error)))
+    let spec = matches
+        .get_one::<String>("call")
+        .into_iter()
+        .fold(Spec::new(script(file(matches))), Spec::call);
+    spec.parse(&snapshot.args(line), format).inspect_err(|error| _ = print(&format.stop(error)))
+}
+
+/// After `bash deploy`, a script's `$0` is a bare name that bash has found on `PATH`.
+fn script(name: PathBuf) -> PathBuf {
+    let is_elsewhere = name.parent() == Some("".as_ref())
+        && name.extension() != Some("toml".as_ref())
+        && !name.is_file();
+    let folders = std::env::var_os("PATH").filter(|_| is_elsewhere);
+    folders
+        .and_then(|folders| {
+            std::env::split_paths(&folders)
+                .map(|folder| folder.join(&name))
+                .find(|file| file.is_file())
+        })
+        .unwrap_or(name)
 }
 
 fn file(matches: &ArgMatches) -> PathBuf {
