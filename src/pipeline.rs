@@ -20,6 +20,7 @@ pub(crate) struct Answers {
 }
 
 /// What a line comes to, unless it is wrong.
+#[allow(clippy::large_enum_variant, reason = "there is one for each run")]
 enum Outcome {
     Values(Resolved),
     Answer(Answer),

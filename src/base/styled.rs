@@ -10,6 +10,7 @@ pub(crate) fn painted(text: &str, style: &Style) -> String {
 }
 
 /// `text` with its escape sequences.
+#[allow(clippy::useless_format, reason = "the type of `ansi` depends on clap's features")]
 pub(crate) fn ansi(text: &StyledStr) -> String {
     /// clap has a method of this name only with its feature `color`, and then that one is called.
     #[allow(dead_code)]

@@ -175,7 +175,7 @@ pub(crate) fn captured_variable(arg: &Arg) -> Option<OsString> {
     let mut command = blank().ignore_errors(true);
     command.build();
     let alone = inert(arg.clone(), 0).requires(Reset).default_value(None);
-    let matches = command.arg(alone).try_get_matches_from([OsString::new(); 0]).ok()?;
+    let matches = command.arg(alone).try_get_matches_from(Vec::<OsString>::new()).ok()?;
     raw_values(&matches, arg.get_id()).pop()
 }
 

@@ -136,8 +136,10 @@ fn to_1252(c: char) -> Option<u8> {
 }
 
 /// Turns offsets into line numbers.
+#[cfg(feature = "ns-xml")]
 pub(crate) struct LineIndex(Vec<usize>);
 
+#[cfg(feature = "ns-xml")]
 impl LineIndex {
     pub(crate) fn new(text: &str) -> Self {
         Self(text.match_indices('\n').map(|(at, _)| at).collect())

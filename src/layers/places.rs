@@ -113,8 +113,8 @@ pub(crate) fn find(
         hosts
             .into_iter()
             .flatten()
-            .cloned()
-            .filter(|place| !choice.no_config || place.role == Role::Named),
+            .filter(|place| !choice.no_config || place.role == Role::Named)
+            .cloned(),
     );
     if choice.no_config || !program.reads_files {
         return places;

@@ -11,6 +11,7 @@ pub mod phil;
 mod run;
 #[cfg(feature = "spec")]
 pub(crate) mod script;
+#[cfg(feature = "spec")]
 mod shell;
 #[cfg(all(test, feature = "spec"))]
 mod tests;

@@ -144,7 +144,7 @@ impl<'a> Parser<'a> {
 
     fn count(&mut self, words: usize) -> Result<(), LineError> {
         let too_many = || {
-            self.cursor.line_error(&format!(
+            self.cursor.line_error(format!(
                 "a PHIL config file goes past the limit of {MOST_CONFIG_WORDS} names and words"
             ))
         };
