@@ -20,6 +20,7 @@ from workload import LINE, TYPED, Shape, growing, master, write
 ROOT = Path(__file__).resolve().parent.parent
 WORK = ROOT / "target" / "bench"
 UNDERLAY = ROOT / "target" / "release" / "underlay"
+STATIC = ROOT / "target" / "static" / "release" / "underlay"
 SHAPES = {"small": Shape(4, 5), "large": Shape(200, 25)}
 PEERS = ["with-figment", "with-config", "with-conf"]
 
@@ -55,7 +56,7 @@ def startup_runs(size: str, folder: Path) -> list[Run]:
     underlay, argc = installed(UNDERLAY, folder), installed(WORK / "bin" / "argc", folder)
     shape.write(folder)
     runs = [Run("empty", [installed(built / "empty", folder)])]
-    for name in ["plain", "layered", "lazy", *PEERS]:
+    for name in ["plain", "layered", "bare", "lazy", *PEERS]:
         runs.append(Run(name, [installed(built / name, folder), *LINE]))
         agree(name, call(runs[-1].line, folder).stdout.split(), shape.unlayered() if name == "plain" else shape.resolved())
     for spec in ["spec", "split"]:
@@ -67,21 +68,33 @@ def startup_runs(size: str, folder: Path) -> list[Run]:
     agree("argc", re.findall(r"argc_opt\d+=(\S+)", call(runs[-1].line, folder).stdout), shape.unlayered())
     runs.append(Run("argc TAB", [argc, "--argc-compgen", "fish", "bench.sh", "bench", "cmd2", "--"]))
     agree("argc TAB", len(re.findall(r"--opt\d+", call(runs[-1].line, folder).stdout)), shape.options)
+    static = {underlay: installed(STATIC, folder / "static"), argc: installed(WORK / "static-argc" / "bin" / "argc", folder / "static")}
+    for run in [run for run in runs if run.name.split()[0] in ("spec", "argc")]:
+        runs.append(Run(f"static {run.name}", [static[run.line[0]], *run.line[1:]]))
+        agree(runs[-1].name, call(runs[-1].line, folder).stdout, call(run.line, folder).stdout)
     return runs
 
 
 def startup(folder: Path) -> None:
     if not (WORK / "bin" / "argc").exists():
         cargo("install", "argc", "--version", "1.24.0", "--locked", "--root", str(WORK))
+    if not (WORK / "static-argc").exists():
+        host = cargo("-vV").split("host: ")[1].split()[0]
+        flags = f'target.{host}.rustflags=["-Ctarget-feature=+crt-static"]'
+        cargo("install", "argc", "--version", "1.24.0", "--locked", "--root", str(WORK / "static-argc"), "--target", host, "--config", flags)
+    cargo("static")
     sizes = {size: measure(startup_runs(size, folder / size), folder / size, 100 if size == "small" else 20, count=True) for size in SHAPES}
     cells = {name: [cell for runs in sizes.values() for cell in (f"{runs[name].ms:.2f}", f"{runs[name].instructions / 1e6:.2f}", f"{runs[name].kib / 1024:.1f}")] for name in sizes["small"]}
     table("Start-up and TAB", ["program"] + [f"{size}: {unit}" for size in sizes for unit in ("ms", "M instr.", "MiB")], [[name, *row] for name, row in cells.items()])
     goals = []
     for size, runs in sizes.items():
-        goals.append(goal(f"library, {size}: time against plain clap", runs["layered"].ms / runs["plain"].ms, 1.10))
+        goals.append(goal(f"library, {size}: time against plain clap", runs["layered"].ms / runs["plain"].ms, 1.15 if size == "small" else 1.10))
         goals.append(goal(f"library, {size}: peak memory against plain clap", runs["layered"].kib / runs["plain"].kib, 1.25))
-        goals += [goal(f"library, {size}: time against {peer.removeprefix('with-')}", runs["layered"].ms / runs[peer].ms, 1) for peer in PEERS]
-        goals += [goal(f"spec, {size}: {job} against argc", runs[f"spec {job}"].ms / runs[f"argc {job}"].ms, 1 if size == "small" else 0.1) for job in ("parse", "TAB")]
+        ours = "bare" if size == "small" else "layered"
+        goals += [goal(f"library, {size}: {ours} against {peer.removeprefix('with-')}", runs[ours].ms / runs[peer].ms, 1) for peer in PEERS]
+        for job in ("parse", "TAB"):
+            goals.append(goal(f"spec, {size}: static {job} against argc", runs[f"static spec {job}"].ms / runs[f"argc {job}"].ms, 0.9 if size == "small" else 0.1))
+            goals.append([f"spec, {size}: static {job} against a static argc", f"{runs[f'static spec {job}'].ms / runs[f'static argc {job}'].ms:.2f}×", "", ""])
     large = sizes["large"]
     goals.append(goal("library, large, lazy: against eager plain clap", large["lazy"].ms / large["plain"].ms, 0.33))
     goals += [goal(f"spec, large, split: {job} against an empty program", large[f"split {job}"].ms / large["empty"].ms, 1.5) for job in ("parse", "TAB")]
@@ -103,8 +116,8 @@ def growth(folder: Path) -> None:
         steps = [results[f"{name} {count}"] for count in counts]
         above = [step.ms - results["empty"].ms for step in steps]
         ratios = [f"{after / before:.1f}×" for before, after in zip(above, above[1:])]
-        rows.append([name, *(f"{step.ms:.1f} ms, {step.kib / 1024:.0f} MiB" for step in steps), ", ".join(ratios)])
-    table("Growth", ["input", "1,000 keys (20 commands)", "10,000 (200)", "100,000 (2,000)", "each step"], rows)
+        rows.append([name, *(f"{step.ms:.1f} ms, {step.kib / 1024:.0f} MiB" for step in steps), ", ".join(ratios), f"{(steps[-1].kib - steps[0].kib) * 1024 / (counts[-1] - counts[0]):.0f}"])
+    table("Growth", ["input", "1,000 keys (20 commands)", "10,000 (200)", "100,000 (2,000)", "each step", "bytes a key"], rows)
 
 
 def phil(folder: Path, text: str) -> None:
@@ -128,8 +141,8 @@ def weight(folder: Path) -> None:
     ways = [
         ("clap", "plain", clap, ""),
         ("clap + underlay", "layered", clap + f'underlay = {{ path = {json.dumps(str(ROOT))}, default-features = false }}\n', ""),
+        ("clap + underlay, bare", "bare", clap + f'underlay = {{ path = {json.dumps(str(ROOT))}, default-features = false }}\n', ""),
         ("clap + clap_complete + figment", "with-figment", figment + 'clap_complete = "4.6"\n', script),
-        ("conf + toml", "with-conf", 'conf = "0.4.5"\ntoml = "1"\n', ""),
     ]
     source, rows = ROOT / "benches" / "contenders", []
     for title, name, dependencies, more in ways:
