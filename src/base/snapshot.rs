@@ -48,7 +48,9 @@ impl Snapshot {
     #[must_use]
     pub fn var(mut self, name: impl Into<OsString>, value: impl Into<OsString>) -> Self {
         let name = name.into();
-        self.vars.retain(|(known, _)| *known != name);
+        self.vars.retain(|(known, _)| {
+            *known != name && !(cfg!(windows) && known.eq_ignore_ascii_case(&name))
+        });
         self.vars.push((name, value.into()));
         self
     }
@@ -71,6 +73,12 @@ impl Snapshot {
             if cfg!(windows) { known.eq_ignore_ascii_case(name) } else { known == name }
         };
         self.vars.iter().find(|(known, _)| matches(known)).map(|(_, value)| &**value)
+    }
+
+    /// `name` as it is compared. On Windows its letter case does not matter.
+    pub(crate) fn variable_name(name: &OsStr) -> std::borrow::Cow<'_, str> {
+        let name = name.to_str().unwrap_or_default();
+        if cfg!(windows) { name.to_ascii_uppercase().into() } else { name.into() }
     }
 
     /// A variable that names a folder. The XDG specification has relative ones ignored.

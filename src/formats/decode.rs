@@ -47,7 +47,8 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<Decoded, LineError> {
                         )
                     });
                 // Two bytes of GBK or Shift JIS are often one character of UTF-8 by chance.
-                let legacy = LineError { message: "the file is in an encoding other than UTF-8, such as GBK or Shift JIS; save it as UTF-8".to_owned(), ..not_utf8(&error) };
+                let message = "the file is in an encoding other than UTF-8, such as GBK or Shift JIS; save it as UTF-8";
+                let legacy = LineError { message: message.to_owned(), ..not_utf8(&error) };
                 let is_legacy = damaged >= 2 * whole
                     || error.as_bytes().utf8_chunks().flat_map(|chunk| chunk.valid().chars()).all(
                         |c| {

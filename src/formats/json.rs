@@ -55,7 +55,8 @@ impl<'a> Reader<'a> {
             let token = self.scanner.scan().map_err(|error| {
                 // The scanner's own words may quote the text.
                 let line = line_at(self.text.as_bytes(), error.range().start);
-                let tip = super::toml::odd_character(self.text.lines().nth(line - 1).unwrap_or_default()).unwrap_or("text needs double quotes, a backslash in it is written \\\\, and a comment starts with //");
+                let odd = super::toml::odd_character(self.text.lines().nth(line - 1).unwrap_or_default());
+                let tip = odd.unwrap_or("text needs double quotes, a backslash in it is written \\\\, and a comment starts with //");
                 LineError::new(line, format!("invalid JSON\n\n  tip: {tip}"))
             })?;
             let between =

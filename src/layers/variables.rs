@@ -84,11 +84,11 @@ fn in_environment(
     found: &mut Found,
 ) -> Result<(), Error> {
     for (name, value) in &wanted.snapshot.vars {
-        let Some(name) =
-            name.to_str().filter(|name| stems.iter().any(|(_, stem)| name.starts_with(stem)))
-        else {
+        let name = Snapshot::variable_name(name);
+        let name = &*name;
+        if !stems.iter().any(|(_, stem)| name.starts_with(stem)) {
             continue;
-        };
+        }
         let (origin, raw) = (|| Origin::Env { name: name.to_owned() }, || Raw::Text(value.clone()));
         let variable = Variable { name, value, origin: &origin, raw: &raw };
         variable.offer(stems, wanted, found)?;

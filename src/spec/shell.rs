@@ -139,7 +139,11 @@ fn calls(values: &Values, prefix: &str, shell: Shell) -> Result<String, Error> {
     // `function || exit` would turn `set -e` off inside the function.
     let stop_on_failure = match shell {
         Shell::Fish => {
-            "set -g underlay_status $status\nif test $underlay_status != 0\nstatus is-interactive; or exec /bin/sh -c \"exit $underlay_status\"\nexit $underlay_status\nend\n"
+            concat!(
+                "set -g underlay_status $status\nif test $underlay_status != 0\n",
+                "status is-interactive; or exec /bin/sh -c \"exit $underlay_status\"\n",
+                "exit $underlay_status\nend\n"
+            )
         }
         _ => "underlay_status=$?\n[ \"$underlay_status\" = 0 ] || exit \"$underlay_status\"\n",
     };

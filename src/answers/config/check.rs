@@ -143,7 +143,7 @@ impl Config<'_> {
             .vars
             .iter()
             .filter(|(_, value)| !value.is_empty())
-            .map(|(name, _)| (name.to_string_lossy().into_owned(), None));
+            .map(|(name, _)| (crate::Snapshot::variable_name(name).into_owned(), None));
         let files = self.layers.files().filter(|file| file.document.format == FileFormat::Dotenv);
         let in_files = files.flat_map(|file| {
             file.document
