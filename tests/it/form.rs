@@ -1,8 +1,8 @@
 //! `config form`, on a pseudo-terminal.
 
-use std::io::{Read as _, Write as _};
+use std::io::Write as _;
 use std::sync::Arc;
-use std::sync::mpsc::{Receiver, channel};
+use std::sync::mpsc::Receiver;
 use std::time::Duration;
 
 use pty_process::blocking::{Command, Pty};
@@ -30,14 +30,7 @@ impl Session {
         let command =
             Command::new("bash").args(["-c", &line]).env_clear().envs(sandbox.variables());
         let child = command.current_dir(&sandbox.root).spawn(pts).unwrap();
-        let (pty, (sender, output)) = (Arc::new(pty), channel());
-        let reader = pty.clone();
-        std::thread::spawn(move || {
-            let mut bytes = [0; 8192];
-            while let Ok(count @ 1..) = (&*reader).read(&mut bytes)
-                && sender.send(bytes[..count].to_vec()).is_ok()
-            {}
-        });
+        let (pty, output) = crate::terminal::listen(pty);
         let parser = vt100::Parser::new(24.try_into().unwrap(), 80.try_into().unwrap(), 0);
         let mut session = Self { pty, child, output, parser };
         session.press("", "Esc quit");
@@ -110,9 +103,12 @@ fn it_prints_a_line_that_stays_text_and_never_a_secret() {
 fn it_runs_a_clap_program_and_a_script() {
     let sandbox = Sandbox::new().with_examples().file(".tasks.toml", "");
     let mut form = Session::start(&sandbox, "tasks config form");
-    form.press("\t", "editing ");
-    assert_has(&form.press("", ".tasks.toml"), &["SETTING"]);
-    form.end("\x03", 0);
+    form.press("\t", ".tasks.toml");
+    form.end("owner\rme\r\x13", 0);
+    assert_eq!(sandbox.read(".tasks.toml"), "[add]\nowner = \"me\"\n");
+    Session::start(&sandbox, "tasks config form add").end("title\r-Buy milk\r\x12", 0);
+    assert_has(&sandbox.sh("tasks list").ok(), &["-Buy milk", "me"]);
+    Session::start(&sandbox, "tasks config form").end("\x03", 0);
     let script =
         "eval \"$(underlay parse --as bash $SPEC -- config form open)\"; echo \"got $opt_tills\"";
     assert_has(&Session::start(&sandbox, script).end("tills\r\x155\r\x12", 0), &["got 5"]);

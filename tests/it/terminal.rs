@@ -21,6 +21,19 @@ pub(crate) struct Terminal<'a> {
     output: Receiver<Vec<u8>>,
 }
 
+/// Reads `pty` on a thread of its own, so that a test can wait for its output with a timeout.
+pub(crate) fn listen(pty: Pty) -> (Arc<Pty>, Receiver<Vec<u8>>) {
+    let (pty, (sender, output)) = (Arc::new(pty), channel());
+    let reader = pty.clone();
+    std::thread::spawn(move || {
+        let mut bytes = [0; 8192];
+        while let Ok(count @ 1..) = (&*reader).read(&mut bytes)
+            && sender.send(bytes[..count].to_vec()).is_ok()
+        {}
+    });
+    (pty, output)
+}
+
 impl<'a> Terminal<'a> {
     /// Starts `shell` with no user's settings, and runs `setup` in it.
     pub(crate) fn start(sandbox: &'a Sandbox, shell: &str, setup: &str) -> Self {
@@ -61,14 +74,7 @@ impl<'a> Terminal<'a> {
             .current_dir(&sandbox.root)
             .spawn(pts)
             .unwrap();
-        let (pty, (sender, output)) = (Arc::new(pty), channel());
-        let reader = pty.clone();
-        std::thread::spawn(move || {
-            let mut bytes = [0; 8192];
-            while let Ok(count @ 1..) = (&*reader).read(&mut bytes)
-                && sender.send(bytes[..count].to_vec()).is_ok()
-            {}
-        });
+        let (pty, output) = listen(pty);
         let terminal = Self { sandbox, pty, child, output };
         terminal.until("ready>");
         terminal
