@@ -138,3 +138,25 @@ fn every_way_out_restores_the_terminal() {
     form.end("", 143);
     sandbox.sh(OPEN).fails(&["needs a terminal", "config set"]);
 }
+
+#[test]
+fn it_ends_when_its_terminal_hangs_up() {
+    let sandbox = Sandbox::new();
+    let (mut pty, pts) = pty_process::blocking::open().unwrap();
+    let line = format!("exec {OPEN}");
+    let command = Command::new("bash").args(["-c", &line]).env_clear().envs(sandbox.variables());
+    let mut child = command.spawn(pts).unwrap();
+    let mut drawn = Vec::new();
+    while !String::from_utf8_lossy(&drawn).contains("Esc quit") {
+        let mut byte = [0];
+        std::io::Read::read_exact(&mut pty, &mut byte).unwrap();
+        drawn.extend(byte);
+    }
+    drop(pty);
+    let has_ended = (0..600).any(|_| {
+        std::thread::sleep(Duration::from_millis(50));
+        child.try_wait().unwrap().is_some()
+    });
+    let _ = child.kill();
+    assert!(has_ended && !child.wait().unwrap().success());
+}

@@ -1,6 +1,6 @@
 //! The terminal while the form has it. It is drawn on stderr, since a script may capture stdout.
 
-use std::io::{self, Write as _};
+use std::io::{self, IsTerminal as _, Write as _};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Once};
 use std::time::Duration;
@@ -12,8 +12,6 @@ use signal_hook::consts::TERM_SIGNALS;
 
 /// Dropping it gives the terminal back as it was.
 pub(super) struct Screen {
-    /// The signal that asks the process to end, or 0.
-    signal: Arc<AtomicUsize>,
     /// A handler cannot be removed, so from then on it does the default.
     is_closed: Arc<AtomicBool>,
 }
@@ -29,15 +27,18 @@ impl Screen {
                 before(info);
             }));
         });
-        let screen = Self { signal: Arc::default(), is_closed: Arc::default() };
+        let (screen, received) =
+            (Self { is_closed: Arc::default() }, Arc::<AtomicUsize>::default());
         #[cfg(unix)]
         let signals = TERM_SIGNALS.iter().chain(&[signal_hook::consts::SIGHUP]);
         #[cfg(not(unix))]
         let signals = TERM_SIGNALS;
         for signal in signals {
             signal_hook::flag::register_conditional_default(*signal, screen.is_closed.clone())?;
-            signal_hook::flag::register_usize(*signal, screen.signal.clone(), *signal as usize)?;
+            signal_hook::flag::register_usize(*signal, received.clone(), *signal as usize)?;
         }
+        let is_closed = screen.is_closed.clone();
+        std::thread::Builder::new().spawn(move || watch(&received, &is_closed))?;
         terminal::enable_raw_mode()?;
         execute!(io::stderr(), EnterAlternateScreen, cursor::Hide)?;
         // An old Windows console has no bracketed paste.
@@ -62,16 +63,21 @@ impl Screen {
     }
 
     pub(super) fn next_event(&self) -> io::Result<Event> {
-        loop {
-            let is_ready = event::poll(Duration::from_millis(100));
-            if let signal @ 1.. = self.signal.load(Ordering::SeqCst) {
-                restore();
-                signal_hook::low_level::emulate_default_handler(signal as i32)?;
-            }
-            if is_ready? {
-                return event::read();
-            }
+        event::read()
+    }
+}
+
+/// Ends the process on a signal, or when the terminal is gone. It has a thread of its own, since
+/// crossterm never returns from reading a terminal that has hung up.
+fn watch(signal: &AtomicUsize, is_closed: &AtomicBool) {
+    while !is_closed.load(Ordering::SeqCst) {
+        if let signal @ 1.. = signal.load(Ordering::SeqCst) {
+            restore();
+            let _ = signal_hook::low_level::emulate_default_handler(signal as i32);
+        } else if !io::stdin().is_terminal() {
+            std::process::exit(2);
         }
+        std::thread::sleep(Duration::from_millis(50));
     }
 }
 
