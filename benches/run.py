@@ -63,7 +63,7 @@ def startup_runs(size: str, folder: Path) -> list[Run]:
         runs.append(Run(f"{spec} parse", [underlay, "parse", f"{spec}.toml", "--", *LINE]))
         agree(spec, list(json.loads(call(runs[-1].line, folder).stdout)["values"].values()), shape.resolved())
         runs.append(Run(f"{spec} TAB", [underlay, "run", f"{spec}.toml", "--underlay-complete", "1", "shell=fish", "before=bench --config named.toml cmd2 --"]))
-        agree(f"{spec} TAB", re.findall(r"--opt\d+\t(\S+)", call(runs[-1].line, folder).stdout), ["named", *shape.resolved()[1:]])
+        agree(f"{spec} TAB", re.findall(r"--opt\d+\t(?:default: )?(\S+)", call(runs[-1].line, folder).stdout), ["named", *shape.resolved()[1:]])
     runs.append(Run("argc parse", [argc, "--argc-eval", "bench.sh", *TYPED]))
     agree("argc", re.findall(r"argc_opt\d+=(\S+)", call(runs[-1].line, folder).stdout), shape.unlayered())
     runs.append(Run("argc TAB", [argc, "--argc-compgen", "fish", "bench.sh", "bench", "cmd2", "--"]))
