@@ -10,5 +10,6 @@ pub(crate) mod save;
 pub(crate) mod secret;
 pub(crate) mod shell;
 pub(crate) mod snapshot;
+pub(crate) mod sort;
 pub(crate) mod styled;
 pub(crate) mod text;

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt::Write as _;
 use std::path::Path;
 
-use super::styled;
+use super::{sort, styled};
 
 fn fold_byte(byte: u8) -> u8 {
     if matches!(byte, b'_' | b'.' | b' ') { b'-' } else { byte.to_ascii_lowercase() }
@@ -31,7 +31,7 @@ pub(crate) fn same(a: &str, b: &str) -> bool {
 /// Sorted, each once.
 pub(crate) fn distinct(names: impl IntoIterator<Item = String>) -> Vec<String> {
     let mut names: Vec<String> = names.into_iter().collect();
-    names.sort_unstable();
+    sort::by(&mut names, String::cmp);
     names.dedup();
     names
 }

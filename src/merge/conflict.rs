@@ -6,6 +6,7 @@ use std::fmt;
 use clap::Id;
 
 use super::{Merged, MergedOpt, Purpose};
+use crate::base::sort;
 use crate::definition::Program;
 use crate::definition::opt::{Access, Shape};
 use crate::definition::probe::{Present, Relations, Together};
@@ -198,7 +199,7 @@ impl Levels<'_> {
             .filter_map(|index| Some((index, settings[index].configured()?)))
             .collect();
         // To clap a flag's own variable is present even when it is false, but that displaces nothing.
-        winners.sort_by_key(|(_, winner)| (!winner.given.is_present(), winner.priority));
+        sort::by_key(&mut winners, |(_, winner)| (!winner.given.is_present(), winner.priority));
         let (mut dropped, mut errors) = (Vec::new(), Vec::new());
         for (index, winner) in winners {
             let setting = &settings[index];

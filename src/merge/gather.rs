@@ -4,6 +4,7 @@
 use super::layer_value::{LayerValue, Priority};
 use crate::Setting;
 use crate::base::error::Diagnostics;
+use crate::base::sort;
 use crate::definition::opt::Access;
 use crate::layers::wanted::{Found, Raw, Target, Wanted};
 use crate::layers::{Layers, Trust};
@@ -74,7 +75,9 @@ pub(crate) fn gather(
             }
         }
     }
-    gathered.options.iter_mut().for_each(|values| values.sort_by_key(|value| value.priority));
+    for values in &mut gathered.options {
+        sort::by_key(values, |value| value.priority);
+    }
     gathered
 }
 

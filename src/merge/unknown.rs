@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::base::error::Diagnostics;
-use crate::base::{secret, text};
+use crate::base::{secret, sort, text};
 use crate::definition::{Program, arguments, holds_list, is_flag, is_setting, joined, name_of};
 use crate::formats::{Entry, FileFormat, Kind, Section};
 use crate::layers::wanted::{is_under, prefixed};
@@ -304,7 +304,8 @@ impl Audit<'_> {
                 .rev()
                 .map(|name| joined(&next, name))
                 .collect();
-            below.sort_by_key(
+            sort::by_key(
+                &mut below,
                 |path| matches!(self.scope, Scope::Path(invoked) if invoked.starts_with(path)),
             );
             known.unvisited.append(&mut below);

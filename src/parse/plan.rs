@@ -14,6 +14,7 @@ use clap::{Arg, ArgAction, Command, Id};
 use clap_lex::OsStrExt as _;
 
 use crate::Snapshot;
+use crate::base::sort;
 use crate::definition::opt::{Access, Kind, Shape};
 use crate::definition::probe::{self, Relations};
 use crate::definition::{
@@ -91,7 +92,7 @@ impl Plan {
         };
         let left_to_clap: Vec<&MergedOpt> = settings.iter().filter(is_left_to_clap).collect();
         let mut order: Vec<usize> = (0..settings.len()).collect();
-        order.sort_by_key(|index| {
+        sort::by_key(&mut order, |index| {
             settings[*index]
                 .configured()
                 .map(|winner| (std::cmp::Reverse(winner.priority), winner.origin.line()))

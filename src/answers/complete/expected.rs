@@ -7,6 +7,7 @@ use clap::{Arg, ArgAction, Command};
 use super::{Candidate, Request, engine, values};
 use crate::answers::help;
 use crate::base::error::Diagnostics;
+use crate::base::sort;
 use crate::definition::added::{AddedOption, opposite_of};
 use crate::definition::probe::{Relations, Together};
 use crate::definition::{
@@ -113,7 +114,7 @@ fn subcommands(
         let others = help::other_commands(program, &path[..depth], word, layers);
         let command = program.command(&path[..depth]);
         let mut children: Vec<&Command> = command.get_subcommands().chain(&others).collect();
-        children.sort_by_key(|child| child.get_display_order());
+        sort::by_key(&mut children, |child| child.get_display_order());
         for child in children.into_iter().filter(|child| {
             !child.is_hide_set()
                 && (child.get_name() != "help" || depth == path.len() && !line.at.helping)

@@ -6,7 +6,7 @@ use std::path::Path;
 use clap::{Arg, ValueHint};
 
 use super::{Candidate, engine, matching};
-use crate::base::secret;
+use crate::base::{secret, sort};
 use crate::definition::added::AddedOption;
 use crate::definition::opt::Kind;
 use crate::definition::plugins::is_executable;
@@ -152,6 +152,6 @@ pub(crate) fn files(typed: &str, hint: ValueHint, snapshot: &Snapshot) -> Vec<Ca
             (open || wanted(&entry.path())).then(|| candidate.behind(folder))
         })
         .collect();
-    found.sort_by(|a, b| a.word.cmp(&b.word));
+    sort::by(&mut found, |a, b| a.word.cmp(&b.word));
     found
 }

@@ -12,7 +12,7 @@ use std::ops::Range;
 
 use super::decode::{Decoded, decode};
 use super::{Context, Document, Entry, FileFormat, Kind, Value};
-use crate::base::text;
+use crate::base::{sort, text};
 
 /// A file, as it is and as it was parsed.
 pub(crate) struct Editor<'a> {
@@ -95,7 +95,7 @@ impl Editor<'_> {
         is_it: Matcher<'_>,
         wanted: Option<&Value>,
     ) -> Option<Vec<u8>> {
-        splices.sort_by_key(|(range, _)| (range.start, range.end));
+        sort::by_key(&mut splices, |(range, _)| (range.start, range.end));
         let (mut text, mut from) = (String::new(), 0);
         for (range, new) in &splices {
             text.extend([&self.file.text[from..range.start.max(from)], new]);

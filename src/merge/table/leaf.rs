@@ -2,7 +2,7 @@
 
 use crate::Origin;
 use crate::base::json::Json;
-use crate::base::{secret, text};
+use crate::base::{secret, sort, text};
 use crate::formats::table::is_exact_number;
 use crate::formats::{Value, spell};
 
@@ -93,7 +93,7 @@ pub(crate) fn typed(value: &Value) -> Value {
                 .iter()
                 .map(|(key, line, value)| (key.clone(), *line, typed(value)))
                 .collect();
-            members.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+            sort::by(&mut members, |a, b| a.0.cmp(&b.0));
             Value::Table(members)
         }
         _ => Value::Text(value.text().unwrap_or_default()),

@@ -2,7 +2,7 @@
 //! the program's type is put by having it read a small table made for the purpose.
 
 use super::{Leaf, Table};
-use crate::base::text;
+use crate::base::{sort, text};
 use crate::formats::Value;
 use crate::formats::table::de::{Cause, TableError};
 use crate::formats::table::{Content, Node};
@@ -36,7 +36,7 @@ impl Table {
                 let below = |key: &String| crate::definition::joined(&path, key);
                 let mut members: Vec<(String, Node)> = members.into_iter().collect();
                 // Two spellings of a name come together, the higher layer's first.
-                members.sort_by_key(|(key, node)| {
+                sort::by_key(&mut members, |(key, node)| {
                     (text::fold(key).into_owned(), std::cmp::Reverse(node.layer))
                 });
                 members.dedup_by(|(low, _), (high, _)| {

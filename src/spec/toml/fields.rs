@@ -9,7 +9,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::file::Mistake;
-use crate::base::text;
+use crate::base::{sort, text};
 use crate::formats::Value;
 
 /// A value, and the offset of its key in the spec.
@@ -163,7 +163,7 @@ impl<'a> Fields<'a> {
             )
         };
         let mut members: Vec<Member<'a>> = table.iter().map(member).collect();
-        members.sort_by_key(|(_, at, _)| *at);
+        sort::by_key(&mut members, |(_, at, _)| *at);
         members
     }
 

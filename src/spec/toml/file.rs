@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use crate::base::sort;
 use crate::formats::decode::line_at;
 use crate::formats::{FileFormat, LineError, read};
 use crate::{Error, ErrorKind, Snapshot};
@@ -51,7 +52,7 @@ impl SpecFile {
 
     /// The faults as errors, in the order of the file. A flood of them is cut short.
     pub(crate) fn errors(&self, mut faults: Vec<Mistake>) -> Vec<Error> {
-        faults.sort_by_key(|fault| fault.at);
+        sort::by_key(&mut faults, |fault| fault.at);
         faults
             .into_iter()
             .take(super::MOST_FAULTS)
