@@ -165,7 +165,7 @@ impl Resolved {
         let names = |opt: &Opt, depth: usize| {
             let section = opt.key_at(&self.path, depth);
             let section = &section[..section.len() - opt.name.len()];
-            opt.names().chain([opt.arg.get_id().as_str()]).any(|name| {
+            opt.names().into_iter().chain([opt.arg.get_id().as_str()]).any(|name| {
                 text::same(key, &format!("{section}{name}"))
                     && (!opt.exact_case || key.ends_with(name))
             })

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::io::{self, Write as _};
 
+use super::map::TextSet;
 use super::styled;
 
 /// A command line that was answered (help, `config list`, TAB) or refused.
@@ -81,9 +82,9 @@ impl Error {
         if errors.len() < 2 {
             return errors.pop();
         }
-        let mut seen = std::collections::BTreeSet::new();
+        let mut seen = TextSet::default();
         let messages: Vec<String> =
-            errors.iter().map(Self::message).filter(|text| seen.insert(text.clone())).collect();
+            errors.iter().map(Self::message).filter(|text| seen.insert(text)).collect();
         Some(Self::new(errors[0].kind(), messages.join("\nerror: ")))
     }
 

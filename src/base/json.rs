@@ -2,8 +2,9 @@
 
 use std::fmt::{self, Display, Write as _};
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) enum Json {
+    #[default]
     Null,
     Bool(bool),
     /// Already in JSON's number syntax.

@@ -4,6 +4,7 @@ mod attributes;
 pub(crate) mod editor;
 pub(crate) mod error;
 pub(crate) mod json;
+pub(crate) mod map;
 pub(crate) mod origin;
 pub(crate) mod process;
 pub(crate) mod save;

@@ -6,7 +6,6 @@
 use clap::{Arg, ArgAction, Command, ValueHint};
 
 use super::open::handed_down;
-use super::tree::Notes;
 use super::{Program, arguments, has_long, is_flag, is_help_command, is_setting, name_of};
 use crate::base::text;
 
@@ -131,15 +130,13 @@ impl Program {
     }
 
     pub(crate) fn has_commands(&self) -> bool {
-        let is_own = |child: &Command| {
-            !self.tree.notes.children.get(child.get_name()).is_some_and(|notes| notes.added)
-        };
+        let is_own = |child: &Command| !self.is_added_name(child.get_name());
         self.root().get_subcommands().any(is_own) || self.tree.notes.routing.plugins
     }
 
     /// Whether a user can type `config` for our command.
     pub(crate) fn has_config_command(&self) -> bool {
-        let is_free = self.is_added(&["config".to_owned()]) || !self.has_child("config");
+        let is_free = self.is_added_name("config") || !self.has_child("config");
         let has_root = !self.root().is_multicall_set() && self.cargo_command.is_none();
         self.has(Addition::ConfigCommand) && self.has_commands() && is_free && has_root
     }
@@ -162,9 +159,12 @@ impl Program {
 
     /// Whether `path` leads into one of our commands.
     pub(crate) fn is_added(&self, path: &[String]) -> bool {
-        path.first()
-            .and_then(|name| self.tree.notes.children.get(name))
-            .is_some_and(|notes| notes.added)
+        path.first().is_some_and(|name| self.is_added_name(name))
+    }
+
+    /// Whether the top-level command `name` is one of ours.
+    pub(crate) fn is_added_name(&self, name: &str) -> bool {
+        self.tree.notes.children.get(name).is_some_and(|notes| notes.added)
     }
 
     /// Our options that the open command at `path` has room for.
@@ -218,8 +218,7 @@ impl Program {
     /// Our commands whose names the program has left free.
     pub(crate) fn added_commands(&mut self) -> Vec<&'static str> {
         let wanted = [("config", Addition::ConfigCommand), ("completions", Addition::Completions)];
-        let mut is_free =
-            |name: &str| self.is_added(&[name.to_owned()]) || self.child(&[], name).is_none();
+        let mut is_free = |name: &str| self.is_added_name(name) || self.child(&[], name).is_none();
         let free: Vec<_> = wanted.into_iter().filter(|(name, _)| is_free(name)).collect();
         free.into_iter()
             .filter(|(_, addition)| self.has(*addition) && self.has_commands())
@@ -248,7 +247,7 @@ impl Program {
     /// Puts our command `name` into the tree. It is parsed on its own, so the program's required
     /// and global options do not concern it.
     pub(crate) fn add_command(&mut self, name: &str) {
-        if self.is_added(&[name.to_owned()]) {
+        if self.is_added_name(name) {
             return;
         }
         let command = self.grammar(name).name(name.to_owned()).hide(name == CONFIGURE);
@@ -267,6 +266,6 @@ impl Program {
             .disable_help_flag(false)
             .display_order(998);
         self.change(&[], |root| root.subcommand(command));
-        self.tree.notes.children.insert(name.to_owned(), Notes { added: true, ..Notes::default() });
+        self.tree.notes.children.entry(name).added = true;
     }
 }

@@ -21,6 +21,13 @@ pub(crate) fn name_of(arg: &Arg) -> &str {
     arg.get_long().unwrap_or(arg.get_id().as_str())
 }
 
+/// The names that `arg` has as a key, its own first.
+pub(crate) fn keys_for(arg: &Arg) -> Vec<&str> {
+    let mut names = arg.get_all_aliases().unwrap_or_default();
+    names.insert(0, name_of(arg));
+    names
+}
+
 /// Whether another argument's name differs from this one's only in letter case, as `-x` and `-X` do.
 pub(crate) fn has_case_twin(command: &Command, arg: &Arg) -> bool {
     let name = name_of(arg);

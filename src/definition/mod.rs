@@ -19,7 +19,7 @@ use clap::{Arg, Command};
 use self::added::Addition;
 pub(crate) use self::args::{
     arguments, choices, find, has_case_twin, has_long, has_short, holds_list, is_flag,
-    is_help_command, is_setting, name_of, names, spelling, split_typed, takes_values,
+    is_help_command, is_setting, keys_for, name_of, names, spelling, split_typed, takes_values,
 };
 pub(crate) use self::open::needs_spare;
 use self::probe::Abbreviated;
@@ -167,9 +167,7 @@ impl Program {
     }
 
     fn notes_mut(&mut self, path: &[String]) -> &mut Notes {
-        path.iter().fold(&mut self.tree.notes, |notes, name| {
-            notes.children.entry(name.clone()).or_default()
-        })
+        path.iter().fold(&mut self.tree.notes, |notes, name| notes.children.entry(name))
     }
 
     pub(crate) fn routing(&self, path: &[String]) -> Routing {
@@ -206,15 +204,13 @@ impl Program {
         if let Some(catalog) = self.notes(path).and_then(|notes| notes.catalog.as_ref()) {
             return catalog.names().map(str::to_owned).collect();
         }
-        let command = self.command(path);
-        let notes = self.notes(path).into_iter().flat_map(|notes| &notes.children);
-        let added: Vec<&str> =
-            notes.filter(|(_, notes)| notes.added).map(|(name, _)| &**name).collect();
-        let names = command.get_subcommands().map(Command::get_name);
+        let (command, mut names) = (self.command(path), Vec::new());
+        for name in command.get_subcommands().map(Command::get_name) {
+            if !is_help_command(command, name) && !(path.is_empty() && self.is_added_name(name)) {
+                names.push(name.to_owned());
+            }
+        }
         names
-            .filter(|name| !is_help_command(command, name) && !added.contains(name))
-            .map(str::to_owned)
-            .collect()
     }
 
     /// Whether the program has a top-level command of this name.

@@ -70,7 +70,7 @@ impl Program {
             }
         }
         self.put(parent, command);
-        self.notes_mut(parent).children.insert(name.to_owned(), notes);
+        *self.notes_mut(parent).children.entry(name) = notes;
         Ok(())
     }
 
@@ -112,7 +112,7 @@ impl Program {
             return;
         };
         for name in catalog.names() {
-            if !self.notes_mut(path).children.contains_key(name) {
+            if self.notes_mut(path).children.get(name).is_none() {
                 self.put(path, catalog.stub(name));
             }
         }

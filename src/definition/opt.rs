@@ -122,8 +122,8 @@ impl Opt {
     }
 
     /// The names it has as a key, its own first.
-    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
-        std::iter::once(self.name.as_str()).chain(self.arg.get_all_aliases().into_iter().flatten())
+    pub(crate) fn names(&self) -> Vec<&str> {
+        super::keys_for(&self.arg)
     }
 
     /// Its dotted key in the section `depth` levels down `path`.

@@ -1,12 +1,13 @@
 //! A clap command together with what clap cannot hold: routing, marks and lazy subcommands.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::{fmt, mem};
 
 use clap::Command;
 
 use super::names;
+use crate::base::map::TextMap;
 use crate::{Error, Setting};
 
 /// A command with routing that clap leaves to the program. [`Underlay::new`](crate::Underlay::new)
@@ -41,7 +42,7 @@ pub(crate) struct Notes {
     pub(crate) marks: Vec<(String, Setting)>,
     /// By option name, for this command's own options only.
     pub(crate) own_marks: Vec<(String, Setting)>,
-    pub(crate) children: BTreeMap<String, Notes>,
+    pub(crate) children: TextMap<Notes>,
     /// Makes the real command, of which the parent holds only a stub.
     pub(crate) loader: Option<Box<dyn FnOnce() -> Tree>>,
     pub(crate) catalog: Option<Rc<dyn Catalog>>,
@@ -128,11 +129,11 @@ impl Tree {
         }
         if let Some(place) = self.command.get_subcommands_mut().nth(index) {
             let (name, order) = (place.get_name().to_owned(), place.get_display_order());
-            let notes = self.notes.children.remove(&name).unwrap_or_default();
+            let notes = mem::take(self.notes.children.entry(&name));
             let child = Self { command: mem::take(place), notes }.at(rest, change);
             *place = child.command.name(name.clone()).display_order(order);
             self.notes.roll.enter(place);
-            self.notes.children.insert(name, child.notes);
+            *self.notes.children.entry(&name) = child.notes;
         }
         self
     }
@@ -245,8 +246,8 @@ impl Notes {
         routing.abbreviations |= extra.abbreviations;
         routing.inherit |= extra.inherit;
         self.marks.append(&mut other.marks);
-        for (name, mut child) in other.children {
-            let own = self.children.entry(name).or_default();
+        for (name, mut child) in other.children.into_pairs() {
+            let own = self.children.entry(&name);
             own.loader = own.loader.take().or(child.loader.take());
             own.absorb(child);
         }

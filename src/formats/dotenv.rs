@@ -1,12 +1,11 @@
 //! `.env` files, in Docker Compose's syntax. Only `${NAME}` and `${NAME:-x}` expand, and only to what
 //! the same file has set above.
 
-use std::collections::BTreeMap;
-
 use super::decode::line_at;
 use super::document::{Document, EntryId, Kind, Position, TOP};
 use super::ini::{Line, Lines, is_space};
 use super::{Context, FileFormat, LineError, MOST_BYTES};
+use crate::base::map::TextMap;
 
 /// Release 0.1 read a file of this name like any other, so one with its keys or sections still is.
 pub(super) fn looks_like(text: &str, context: Context<'_>) -> bool {
@@ -21,7 +20,7 @@ pub(super) fn looks_like(text: &str, context: Context<'_>) -> bool {
 pub(super) fn parse(text: &str, context: Context<'_>) -> Result<Document, LineError> {
     let mut reader = Reader {
         document: Document::new(FileFormat::Dotenv, context.room),
-        known: BTreeMap::new(),
+        known: TextMap::default(),
         unknown: None,
     };
     let mut lines = Lines::of(text);
@@ -57,7 +56,7 @@ pub(super) fn parse(text: &str, context: Context<'_>) -> Result<Document, LineEr
                     span: start..end,
                 };
                 let id = reader.document.add(TOP, name, Kind::Plain, &value, &position)?;
-                reader.known.insert(name, id);
+                *reader.known.entry(name) = id;
                 lines.skip_to(end);
                 if is_ours && value.starts_with(['“', '‘', '„']) {
                     reader.document.warn(line.number, "the curly quotes are kept as part of the value; use straight ones to quote");
@@ -82,14 +81,14 @@ pub(super) fn parse(text: &str, context: Context<'_>) -> Result<Document, LineEr
 
 const TOO_LARGE: &str = "the variables expand past the limit of 16 MiB";
 
-struct Reader<'a> {
+struct Reader {
     document: Document,
-    known: BTreeMap<&'a str, EntryId>,
+    known: TextMap<EntryId>,
     /// The offset of a `${NAME}` in the current value that nothing sets.
     unknown: Option<usize>,
 }
 
-impl Reader<'_> {
+impl Reader {
     /// The value that starts at `start`, and where it ends. Only quotes take it past `line_end`.
     fn value(
         &mut self,

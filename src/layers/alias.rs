@@ -3,6 +3,7 @@
 use super::file::File;
 use super::{Layers, Trust};
 use crate::base::error::Diagnostics;
+use crate::base::map::TextMap;
 use crate::base::text;
 use crate::definition::Program;
 use crate::formats::{Entry, Value};
@@ -12,6 +13,7 @@ pub(crate) const MOST_EXPANSIONS: usize = 32;
 
 const MOST_WORDS: usize = 1000;
 
+#[derive(Clone, Copy)]
 pub(crate) struct Alias<'a> {
     file: &'a File,
     entry: Entry<'a>,
@@ -102,18 +104,19 @@ impl Layers<'_> {
 
     /// The aliases whose names start with `start`, sorted, and at most `most` of them.
     pub(crate) fn aliases(&self, start: &str, most: usize) -> Vec<Alias<'_>> {
-        let mut found = std::collections::BTreeMap::new();
+        let mut found = TextMap::<Option<(usize, Alias<'_>)>>::default();
         for (file, aliases) in self.aliases_with(Trust::User).enumerate() {
             for alias in aliases.filter(|alias| alias.name().starts_with(start)) {
-                let counts = found
-                    .get(alias.name())
-                    .map_or(found.len() < most, |(known_in, _)| *known_in == file);
+                let counts = match found.get(alias.name()) {
+                    Some(Some((known_in, _))) => *known_in == file,
+                    _ => found.keys().len() < most,
+                };
                 if counts {
-                    found.insert(alias.name(), (file, alias));
+                    *found.entry(alias.name()) = Some((file, alias));
                 }
             }
         }
-        found.into_values().map(|(_, alias)| alias).collect()
+        found.iter().filter_map(|(_, known)| known.map(|(_, alias)| alias)).collect()
     }
 
     pub(crate) fn warn_of_project_aliases(&self, diagnostics: &mut Diagnostics) {

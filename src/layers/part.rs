@@ -6,6 +6,7 @@ use super::Store;
 use super::file::File;
 use super::wanted::{Found, Raw, Target, Wanted, depth_on_path, names_command, prefixed};
 use crate::Error;
+use crate::base::map::TextMap;
 use crate::base::text;
 use crate::definition::Program;
 use crate::definition::opt::Opt;
@@ -105,13 +106,11 @@ impl FilePart {
 
     /// The same for every profile.
     pub(crate) fn each_profile(&self) -> impl Iterator<Item = Self> {
-        let mut by_name = std::collections::BTreeMap::<String, Vec<usize>>::new();
+        let mut by_name = TextMap::<Vec<EntryId>>::default();
         for table in self.profile_tables() {
-            by_name.entry(table.key().to_owned()).or_default().push(table.id as usize);
+            by_name.entry(table.key()).push(table.id);
         }
-        by_name
-            .into_values()
-            .map(|ids| self.profile_of(ids.into_iter().map(|id| id as EntryId).collect()))
+        by_name.into_pairs().map(|(_, tops)| self.profile_of(tops))
     }
 
     fn profile_of(&self, tops: Vec<EntryId>) -> Self {

@@ -1,7 +1,6 @@
 //! The question that the merge puts to each layer, and the form of the answer.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::rc::Rc;
@@ -9,6 +8,7 @@ use std::rc::Rc;
 use clap::Command;
 
 use super::file::File;
+use crate::base::map::TextMap;
 use crate::base::text;
 use crate::definition::opt::{Access, Opt, Shape};
 use crate::definition::{Program, has_short, names};
@@ -154,7 +154,7 @@ impl Found {
 /// Finds the settings that a key or the end of a variable's name could mean.
 pub(crate) struct Names<'a> {
     opts: &'a [Opt],
-    by_name: BTreeMap<String, Vec<usize>>,
+    by_name: TextMap<Vec<usize>>,
     /// Some name has several words, so a table could be its prefix.
     has_prefixes: bool,
     /// Some name starts with `no-`.
@@ -163,26 +163,20 @@ pub(crate) struct Names<'a> {
 
 impl<'a> Names<'a> {
     pub(crate) fn new(opts: &'a [Opt]) -> Self {
-        let mut by_name = BTreeMap::<String, Vec<usize>>::new();
-        for (index, opt) in
-            opts.iter().enumerate().filter(|(_, opt)| opt.access != Access::OwnVariable)
-        {
-            for name in opt.names() {
-                by_name.entry(text::fold(name).into_owned()).or_default().push(index);
+        let mut by_name = TextMap::<Vec<usize>>::default();
+        for (index, opt) in opts.iter().enumerate() {
+            if opt.access != Access::OwnVariable {
+                opt.names().iter().for_each(|name| by_name.entry(&text::fold(name)).push(index));
             }
         }
-        let has_negatives = by_name.keys().any(|name| name.starts_with("no-"));
-        Self {
-            opts,
-            has_negatives,
-            has_prefixes: by_name.keys().any(|name| name.contains('-')),
-            by_name,
-        }
+        let has_negatives = by_name.keys().any(&|name| name.starts_with("no-"));
+        let has_prefixes = by_name.keys().any(&|name| name.contains('-'));
+        Self { opts, by_name, has_prefixes, has_negatives }
     }
 
     /// Whether a table called `prefix` could hold one of the settings.
     pub(super) fn any_under(&self, prefix: &str) -> bool {
-        self.has_prefixes && self.by_name.keys().any(|name| is_under(name, prefix))
+        self.has_prefixes && self.by_name.keys().any(&|name| is_under(name, prefix))
     }
 
     /// The list option that a table called `name` gives `KEY=VALUE` items to.
@@ -192,54 +186,53 @@ impl<'a> Names<'a> {
 
     /// Each setting that `name` sets in the section `depth` levels down, and whether as its opposite.
     pub(crate) fn find(&self, name: &str, depth: usize) -> Vec<(usize, bool)> {
+        let mut found = Vec::new();
         // In a flag file, a key may be a short name with its dash.
         if let Some(short) = name.strip_prefix('-').and_then(|short| short.parse::<char>().ok()) {
-            let is_it = |opt: &Opt| {
-                opt.access != Access::OwnVariable
+            for (index, opt) in self.opts.iter().enumerate() {
+                if opt.access != Access::OwnVariable
                     && opt.reach >= depth
                     && has_short(&opt.arg, short)
-            };
-            return (0..self.opts.len())
-                .filter(|index| is_it(&self.opts[*index]))
-                .map(|index| (index, false))
-                .collect();
+                {
+                    found.push((index, false));
+                }
+            }
+            return found;
         }
-        let within = |name: &str| {
-            self.by_name
-                .get(name)
-                .into_iter()
-                .flatten()
-                .copied()
-                .filter(move |index| self.opts[*index].reach >= depth)
-        };
         let (written, name) = (name, text::fold(name));
-        // Most keys of a large file are not wanted, so those are refused before anything is made.
-        let may_be_opposite = self.has_negatives
-            || name.strip_prefix("no-").is_some_and(|positive| self.by_name.contains_key(positive));
-        if !may_be_opposite && !self.by_name.contains_key(&*name) {
-            return Vec::new();
-        }
-        let has_its_case = |index: &usize, written: &str| {
+        for index in self.named(&name) {
             let opt = &self.opts[*index];
-            !opt.exact_case
-                || opt.name == written.replace('_', "-")
-                || opt.name == written
-                || !text::same(&opt.name, written)
-        };
-        let is_flag = |index: &usize| self.opts[*index].shape == Shape::Flag;
-        let mut found: Vec<_> = within(&name)
-            .filter(|index| has_its_case(index, written))
-            .map(|index| (index, false))
-            .collect();
-        if found.iter().all(|(index, _)| is_flag(index)) {
+            if opt.reach >= depth && has_its_case(opt, written) {
+                found.push((*index, false));
+            }
+        }
+        // Most keys of a large file are not wanted, so those are refused before anything is made.
+        let may_be_opposite = self.has_negatives || name.starts_with("no-");
+        if may_be_opposite && found.iter().all(|(index, _)| self.opts[*index].shape == Shape::Flag)
+        {
             let positive = written.get(3..).unwrap_or_default();
-            let flags = within(&text::opposite(&name))
-                .filter(|index| is_flag(index) && has_its_case(index, positive));
-            found.extend(flags.map(|index| (index, true)));
+            for index in self.named(&text::opposite(&name)) {
+                let opt = &self.opts[*index];
+                if opt.reach >= depth && opt.shape == Shape::Flag && has_its_case(opt, positive) {
+                    found.push((*index, true));
+                }
+            }
         }
         found.dedup();
         found
     }
+
+    fn named(&self, folded: &str) -> &[usize] {
+        self.by_name.get(folded).map_or(&[], |indices| indices)
+    }
+}
+
+/// Whether `written` has the letter case that `opt` asks for, if it asks for one.
+fn has_its_case(opt: &Opt, written: &str) -> bool {
+    !opt.exact_case
+        || opt.name == written
+        || opt.name == written.replace('_', "-")
+        || !text::same(&opt.name, written)
 }
 
 /// How many leading parts of a section's name are the commands on the path.

@@ -1,10 +1,12 @@
 //! Finding keys and sections that nothing reads.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use crate::base::error::Diagnostics;
+use crate::base::map::{TextMap, TextSet};
 use crate::base::{secret, sort, text};
-use crate::definition::{Program, arguments, holds_list, is_flag, is_setting, joined, name_of};
+use crate::definition::{
+    Program, arguments, holds_list, is_flag, is_setting, joined, keys_for, name_of,
+};
+use crate::formats::table::Declared;
 use crate::formats::{Entry, FileFormat, Kind, Section};
 use crate::layers::wanted::{is_under, prefixed};
 use crate::layers::{FilePart, Layers, strip};
@@ -27,18 +29,9 @@ pub(crate) fn keys(
     diagnostics: &mut Diagnostics,
 ) {
     let strict = program.strict || scope == Scope::All;
-    let mut audit = Audit {
-        program,
-        scope,
-        strict,
-        ids: false,
-        snapshot,
-        diagnostics,
-        known: BTreeMap::new(),
-        reported: 0,
-    };
+    let mut audit = Audit { strict, ..Audit::new(program, scope, snapshot, diagnostics) };
     for layer in layers.iter().filter(|layer| !layer.foreign) {
-        let mut unknown = BTreeSet::new();
+        let mut unknown = TextSet::default();
         for section in layer.sections(&|_| true) {
             if !audit.has_seen_enough() {
                 audit.section(layer, &section, &mut unknown);
@@ -90,11 +83,47 @@ fn unknown_line(layer: &FilePart, entry: Entry<'_>) -> String {
     )
 }
 
+/// The message for `entry` of the section `parts`. `name` is the option that it would set.
+fn unknown_key(
+    layer: &FilePart,
+    parts: &[&str],
+    entry: Entry<'_>,
+    name: &str,
+    known: &Known,
+) -> String {
+    let is_near =
+        |key: &str| name.len() < 64 && strsim::osa_distance(key, name) <= key.len().min(8) / 3;
+    if is_bare_line(entry)
+        && layer.file.document.format != FileFormat::Flags
+        && !known.keys.any(&is_near)
+    {
+        return unknown_line(layer, entry);
+    }
+    // In `token abc=`, the `=` is missing and the rest of the key is the secret.
+    let shown = entry
+        .key()
+        .split_once(char::is_whitespace)
+        .filter(|(first, _)| secret::is_secret_name(first))
+        .map_or(entry.key(), |(first, _)| first);
+    let within = if parts.is_empty() {
+        String::new()
+    } else {
+        format!(" in [{}]", text::brief(&parts.join(".")))
+    };
+    let mut keys = known.keys.to_vec();
+    keys.retain(|key| {
+        let is_opposite = key.strip_prefix("no-").is_some_and(|key| known.keys.contains(key));
+        !key.starts_with(['\0', '-']) && (name.starts_with("no-") || !is_opposite)
+    });
+    let (origin, advice) = (layer.file.origin(entry), text::suggestion(name, keys));
+    format!("{origin}: unknown key '{}'{within}{advice}", text::brief(shown))
+}
+
 /// The names that one command's section may hold. A key there also reaches the commands below, but
 /// those are looked at only when a key is not found otherwise.
 #[derive(Default)]
 struct Known {
-    keys: BTreeSet<String>,
+    keys: TextSet,
     /// The subcommands, sorted.
     commands: Vec<String>,
     unvisited: Vec<Vec<String>>,
@@ -111,24 +140,37 @@ struct Audit<'a> {
     snapshot: &'a Snapshot,
     diagnostics: &'a mut Diagnostics,
     /// By dotted path.
-    known: BTreeMap<String, Known>,
+    known: TextMap<Known>,
     reported: usize,
 }
 
-impl Audit<'_> {
-    fn section(
-        &mut self,
-        layer: &FilePart,
-        Section { path: parts, table }: &Section<'_>,
-        unknown: &mut BTreeSet<String>,
-    ) {
-        if self
-            .program
-            .tables
-            .iter()
-            .any(|table| strip(parts, &table.name.split('.').collect::<Vec<_>>()).is_some())
-        {
-            return;
+impl<'a> Audit<'a> {
+    fn new(
+        program: &'a mut Program,
+        scope: Scope<'a>,
+        snapshot: &'a Snapshot,
+        diagnostics: &'a mut Diagnostics,
+    ) -> Self {
+        let known = TextMap::default();
+        Self {
+            program,
+            scope,
+            strict: false,
+            ids: false,
+            snapshot,
+            diagnostics,
+            known,
+            reported: 0,
+        }
+    }
+
+    /// `unknown` has the sections of this layer that were reported already.
+    fn section(&mut self, layer: &FilePart, section: &Section<'_>, unknown: &mut TextSet) {
+        let parts = &section.path;
+        for table in &self.program.tables {
+            if strip(parts, &table.name.split('.').collect::<Vec<_>>()).is_some() {
+                return;
+            }
         }
         let mut path = Vec::new();
         while let Some(name) = parts.get(path.len()).and_then(|part| self.command(&path, part)) {
@@ -137,117 +179,78 @@ impl Audit<'_> {
                 return;
             }
         }
-        let prefix = &parts[path.len()..];
-        if let Some(first) = prefix.first() {
-            let dotted = parts.join(".");
-            let names_list = |keys: &BTreeSet<String>| {
-                (1..=prefix.len())
-                    .any(|length| keys.contains(&table_of(&prefix[..length].join("-"))))
-            };
-            if self.search(&path, names_list) {
-                return;
-            }
-            let holds_table =
-                self.program.tables.iter().any(|table| is_under(&table.name, &dotted));
-            let is_prefix = |keys: &BTreeSet<String>| keys.iter().any(|key| is_under(key, first));
-            if self.program.plugin(&path, first, self.snapshot).is_some()
-                || holds_table && table.values().next().is_none()
-            {
-                return;
-            }
-            if !holds_table && !self.search(&path, is_prefix) {
-                let name = &parts[..=path.len()];
-                if let Some(line) = table
-                    .values()
-                    .next()
-                    .filter(|first| table.opens_at().is_none() && is_bare_line(*first))
-                {
-                    return self.report(&path, |_| unknown_line(layer, line));
-                }
-                // Below a command that cannot be looked at, a table may be a prefix. One slip from a command's name, it is not.
-                let is_slip = |known: &Known| {
-                    known
-                        .commands
-                        .iter()
-                        .any(|command| strsim::osa_distance(command, &text::fold(first)) == 1)
-                };
-                if (!self.known(&path).unsure || first.len() < 64 && is_slip(self.known(&path)))
-                    && unknown.insert(name.join("."))
-                {
-                    self.report(&path, |known| {
-                        let advice = if known.keys.contains(&*text::fold(first)) {
-                            "; that is a key, not a section".into()
-                        } else {
-                            text::suggestion(first, &known.commands)
-                        };
-                        format!(
-                            "{}: unknown section [{}]{advice}",
-                            layer.file.origin(*table),
-                            text::brief(&name.join("."))
-                        )
-                    });
-                }
-                return;
-            }
+        if path.len() < parts.len() && !self.holds_keys(layer, section, &path, unknown) {
+            return;
         }
-        for entry in table.values() {
+        for entry in section.table.values() {
             if self.has_seen_enough() {
                 return;
             }
-            let name = text::fold(&prefixed(prefix, entry.key())).into_owned();
+            let name = text::fold(&prefixed(&parts[path.len()..], entry.key())).into_owned();
             let is_empty_section = entry.kind() == Kind::Null
                 && (layer.reserves(entry.key()) || self.command(&path, entry.key()).is_some());
-            let is_table = || {
-                self.program
-                    .tables
-                    .iter()
-                    .any(|table| text::same(&table.name, &prefixed(parts, entry.key())))
-            };
+            let is_table =
+                |table: &Declared| text::same(&table.name, &prefixed(parts, entry.key()));
             // JSON files name their schema for editors.
-            if entry.is_variable()
+            let has_a_use = entry.is_variable()
                 || entry.key() == "$schema"
                 || is_empty_section
-                || is_table()
-                || self.search(&path, |keys| keys.contains(&name))
-                || self.known(&path).unsure
-            {
-                continue;
+                || self.program.tables.iter().any(is_table)
+                || self.search(&path, &|keys| keys.contains(&name));
+            if !has_a_use && !self.known(&path).unsure {
+                self.report(&path, &|known| unknown_key(layer, parts, entry, &name, known));
             }
-            self.report(&path, |known| {
-                let is_near = |key: &String| {
-                    name.len() < 64 && strsim::osa_distance(key, &name) <= key.len().min(8) / 3
-                };
-                if is_bare_line(entry)
-                    && layer.file.document.format != FileFormat::Flags
-                    && !known.keys.iter().any(is_near)
-                {
-                    return unknown_line(layer, entry);
-                }
-                // In `token abc=`, the `=` is missing and the rest of the key is the secret.
-                let shown = entry
-                    .key()
-                    .split_once(char::is_whitespace)
-                    .filter(|(first, _)| secret::is_secret_name(first))
-                    .map_or(entry.key(), |(first, _)| first);
-                let within = if parts.is_empty() {
-                    String::new()
+        }
+    }
+
+    /// For a section whose name goes on past the command at `path`: whether its keys are to be
+    /// judged one by one, with the rest of that name as their prefix. An unknown section is reported.
+    fn holds_keys(
+        &mut self,
+        layer: &FilePart,
+        Section { path: parts, table }: &Section<'_>,
+        path: &[String],
+        unknown: &mut TextSet,
+    ) -> bool {
+        let (prefix, dotted) = (&parts[path.len()..], parts.join("."));
+        let (first, first_key) = (prefix[0], table.values().next());
+        let names_list = |keys: &TextSet| {
+            (1..=prefix.len()).any(|length| keys.contains(&table_of(&prefix[..length].join("-"))))
+        };
+        if self.search(path, &names_list)
+            || self.program.plugin(path, first, self.snapshot).is_some()
+        {
+            return false;
+        } else if self.program.tables.iter().any(|table| is_under(&table.name, &dotted)) {
+            return first_key.is_some();
+        } else if self.search(path, &|keys| keys.any(&|key| is_under(key, first))) {
+            return true;
+        } else if let Some(line) =
+            first_key.filter(|key| table.opens_at().is_none() && is_bare_line(*key))
+        {
+            self.report(path, &|_| unknown_line(layer, line));
+            return false;
+        }
+        let (name, folded) = (parts[..=path.len()].join("."), text::fold(first));
+        // Below a command that cannot be looked at, a table may be a prefix. One slip from a command's name, it is not.
+        let is_slip =
+            |command: &String| first.len() < 64 && strsim::osa_distance(command, &folded) == 1;
+        let known = self.known(path);
+        if (!known.unsure || known.commands.iter().any(is_slip)) && unknown.insert(&name) {
+            self.report(path, &|known| {
+                let advice = if known.keys.contains(&folded) {
+                    "; that is a key, not a section".into()
                 } else {
-                    format!(" in [{}]", text::brief(&parts.join(".")))
+                    text::suggestion(first, &known.commands)
                 };
-                let advice = text::suggestion(
-                    &name,
-                    known.keys.iter().filter(|key| {
-                        let is_opposite = key.starts_with("no-") && known.keys.contains(&key[3..]);
-                        !key.starts_with(['\0', '-']) && (name.starts_with("no-") || !is_opposite)
-                    }),
-                );
                 format!(
-                    "{}: unknown key '{}'{within}{advice}",
-                    layer.file.origin(entry),
-                    text::brief(shown)
+                    "{}: unknown section [{}]{advice}",
+                    layer.file.origin(*table),
+                    text::brief(&name)
                 )
             });
         }
+        false
     }
 
     /// Past this, even counting the rest would take too long.
@@ -255,7 +258,7 @@ impl Audit<'_> {
         self.reported > if self.strict { MOST_ERRORS } else { 50 * MOST_ERRORS }
     }
 
-    fn report(&mut self, path: &[String], message: impl FnOnce(&Known) -> String) {
+    fn report(&mut self, path: &[String], message: &dyn Fn(&Known) -> String) {
         let Some(known) = self.known.get(&path.join(".")) else { return };
         self.reported += 1;
         if !self.strict {
@@ -278,74 +281,66 @@ impl Audit<'_> {
     }
 
     fn known(&mut self, path: &[String]) -> &mut Known {
-        let program = &*self.program;
-        self.known.entry(path.join(".")).or_insert_with(|| {
-            let commands = crate::base::text::distinct(program.children(path));
-            Known { commands, unvisited: vec![path.to_vec()], ..Known::default() }
-        })
+        let dotted = path.join(".");
+        if self.known.get(&dotted).is_none() {
+            let known = self.known.entry(&dotted);
+            known.commands = text::distinct(self.program.children(path));
+            known.unvisited.push(path.to_vec());
+        }
+        self.known.entry(&dotted)
     }
 
     /// Looks at more commands at and below `path` until `wanted` is satisfied, the invoked ones first.
-    fn search(&mut self, path: &[String], wanted: impl Fn(&BTreeSet<String>) -> bool) -> bool {
-        let mut known = std::mem::take(self.known(path));
-        let mut found = wanted(&known.keys);
-        while !found && let Some(next) = known.unvisited.pop() {
+    fn search(&mut self, path: &[String], wanted: &dyn Fn(&TextSet) -> bool) -> bool {
+        let mut found = wanted(&self.known(path).keys);
+        while !found && let Some(next) = self.known(path).unvisited.pop() {
             if !(self.strict || self.program.is_free(&next)) || self.program.open(&next).is_err() {
-                known.unsure = true;
+                self.known(path).unsure = true;
                 continue;
             }
-            let mut names = self.keys_of(&next);
-            found = wanted(&names);
-            known.keys.extend(std::mem::take(&mut names));
-            let mut below: Vec<_> = self
-                .program
-                .children(&next)
-                .into_iter()
-                .rev()
-                .map(|name| joined(&next, name))
-                .collect();
+            let (keys, mut below) = (self.keys_of(&next), Vec::new());
+            for name in self.program.children(&next).iter().rev() {
+                below.push(joined(&next, name));
+            }
             sort::by_key(
                 &mut below,
                 |path| matches!(self.scope, Scope::Path(invoked) if invoked.starts_with(path)),
             );
+            found = wanted(&keys);
+            let known = self.known(path);
             known.unvisited.append(&mut below);
+            for key in keys.to_vec() {
+                known.keys.insert(key);
+            }
         }
-        *self.known(path) = known;
         found
     }
 
-    fn keys_of(&self, path: &[String]) -> BTreeSet<String> {
-        let mut keys = BTreeSet::new();
+    fn keys_of(&self, path: &[String]) -> TextSet {
+        let mut keys = TextSet::default();
         for arg in arguments(self.program.command(path)).filter(|arg| is_setting(arg)) {
             if self.ids {
-                keys.extend(
-                    [name_of(arg), arg.get_id().as_str()].map(|name| text::fold(name).into_owned()),
-                );
+                keys.insert(&text::fold(name_of(arg)));
+                keys.insert(&text::fold(arg.get_id().as_str()));
                 continue;
             }
             let marks = self.program.marks_of(path, arg);
             if arg.is_positional() && !marks.layered || self.program.leaves_out(&marks) {
                 continue;
             }
-            for name in std::iter::once(name_of(arg))
-                .chain(arg.get_all_aliases().into_iter().flatten())
-                .map(text::fold)
-            {
-                keys.extend(
-                    is_flag(arg)
-                        .then(|| text::opposite(&name))
-                        .filter(|_| !matches!(arg.get_action(), clap::ArgAction::Count)),
-                );
-                keys.extend(holds_list(arg).then(|| table_of(&name)));
-                keys.insert(name.into_owned());
+            for name in keys_for(arg) {
+                let name = text::fold(name);
+                if is_flag(arg) && !matches!(arg.get_action(), clap::ArgAction::Count) {
+                    keys.insert(&text::opposite(&name));
+                } else if holds_list(arg) {
+                    keys.insert(&table_of(&name));
+                }
+                keys.insert(&name);
             }
             // A flag file may use the short name.
-            keys.extend(
-                arg.get_short_and_visible_aliases()
-                    .into_iter()
-                    .flatten()
-                    .map(|short| format!("-{}", short.to_lowercase())),
-            );
+            for short in arg.get_short_and_visible_aliases().unwrap_or_default() {
+                keys.insert(&format!("-{short}").to_lowercase());
+            }
         }
         keys
     }
@@ -363,16 +358,8 @@ pub(crate) fn stray_marks(
         .flat_map(|(depth, notes)| notes.marks.iter().map(move |(key, _)| (depth, key.clone())))
         .collect();
     let diagnostics = &mut Diagnostics::default();
-    let mut audit = Audit {
-        program,
-        scope: Scope::Path(path),
-        strict: false,
-        ids: true,
-        snapshot,
-        diagnostics,
-        known: BTreeMap::new(),
-        reported: 0,
-    };
+    let mut audit =
+        Audit { ids: true, ..Audit::new(program, Scope::Path(path), snapshot, diagnostics) };
     let mut reaches = |depth: usize, key: &str| {
         let (mut at, mut rest) = (path[..depth].to_vec(), key);
         while let Some((name, after)) =
@@ -384,7 +371,7 @@ pub(crate) fn stray_marks(
             }
         }
         audit.program.tables.iter().any(|table| table.name == key)
-            || audit.search(&at, |keys| keys.contains(&*text::fold(rest)))
+            || audit.search(&at, &|keys| keys.contains(&text::fold(rest)))
             || audit.known(&at).unsure
     };
     let stray = keys.into_iter().filter(|(depth, key)| !reaches(*depth, key));

@@ -110,7 +110,7 @@ impl Walker<'_> {
     }
 
     fn is_added_child(&self, name: &str) -> bool {
-        self.line.route.path.is_empty() && self.program.is_added(&[name.to_owned()])
+        self.line.route.path.is_empty() && self.program.is_added_name(name)
     }
 
     pub(super) fn next_confirms(&self, command: &str) -> bool {

@@ -1,21 +1,20 @@
 //! Candidates in the form each script expects. A reply keeps as much of what was typed as it can, and
 //! escapes the rest for the quote that is open, so `~/` and `$HOME/` stay as they are and nothing new can be run.
 
-use std::collections::BTreeSet;
 use std::fmt::Write as _;
 
 use super::split::Quote;
 use super::{Candidate, Request, Shell};
 use crate::base::json::Json;
+use crate::base::map::TextSet;
 use crate::base::{shell, text};
 
 impl Request {
     pub(crate) fn reply(&self, mut found: Vec<Candidate>) -> String {
-        let mut seen = BTreeSet::new();
+        let mut seen = TextSet::default();
         self.keep_matching(&mut found);
-        found.retain(|candidate| {
-            self.replaced(candidate).is_some() && seen.insert(candidate.word.clone())
-        });
+        found
+            .retain(|candidate| self.replaced(candidate).is_some() && seen.insert(&candidate.word));
         // Neither the reply's lines nor an open quote can carry a control character.
         found.retain(|candidate| {
             !candidate.word.contains(text::is_unprintable)

@@ -1,10 +1,10 @@
 //! `config check`: every fault of every file and variable, at once.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use super::Config;
 use crate::base::error::Diagnostics;
+use crate::base::map::{TextMap, TextSet};
 use crate::base::text;
 use crate::formats::FileFormat;
 use crate::layers::variables::table_path;
@@ -74,7 +74,7 @@ impl Config<'_> {
             }
         }
         let variables = self.unknown_variables(&paths, &verdicts);
-        self.diagnostics.errors.extend(verdicts.faults.into_values().flatten());
+        self.diagnostics.errors.extend(verdicts.faults.into_pairs().filter_map(|(_, fault)| fault));
         for file in layers.unread_files() {
             self.diagnostics.warn(|| {
                 format!(
@@ -118,18 +118,20 @@ impl Config<'_> {
     /// Reports the variables with our prefix that nothing reads, and returns how many have the prefix.
     fn unknown_variables(&mut self, paths: &[Vec<String>], verdicts: &Verdicts) -> usize {
         let (snapshot, stem) = (self.layers.snapshot, self.program.variable(""));
-        let ours = ["config", "config-profile", "config-precedence"]
-            .map(|name| self.program.variable(name));
         let mut others = vec!["UNDERLAY_RESULT".to_owned(), "UNDERLAY_PLUGIN".to_owned()];
-        let mut known = BTreeSet::new();
+        let mut known = TextSet::default();
         let mut others_whole = self.program.reserved_variables.clone();
-        known.extend(ours);
+        for name in ["config", "config-profile", "config-precedence"] {
+            known.insert(&self.program.variable(name));
+        }
         for path in paths {
             others.extend(self.program.plugins(path, snapshot).iter().map(|name| {
                 self.program.variable(&crate::definition::joined(path, name).join("."))
             }));
             for opt in crate::definition::opt::opts(self.program, path) {
-                known.extend(opt.variables(self.program, path));
+                for name in opt.variables(self.program, path) {
+                    known.insert(&name);
+                }
                 // The name of an option that has no derived variable is the program's to use.
                 if opt.marks.no_variable || self.program.leaves_out(&opt.marks) {
                     others_whole.extend(
@@ -171,7 +173,7 @@ impl Config<'_> {
             }
             let near = text::nearest(
                 &name[stem.len()..],
-                known.iter().filter_map(|known| known.strip_prefix(&stem)),
+                known.to_vec().into_iter().filter_map(|known| known.strip_prefix(&stem)),
             );
             let advice =
                 near.map(|near| format!("; did you mean '{stem}{near}'?")).unwrap_or_default();
@@ -189,9 +191,9 @@ impl Config<'_> {
 /// a more specific one hides may well not suit that command, as long as it suits some other.
 #[derive(Default)]
 struct Verdicts {
-    faults: BTreeMap<String, Option<Error>>,
+    faults: TextMap<Option<Error>>,
     /// The variables, and the lines of `.env` files, that some option reads.
-    places: BTreeSet<String>,
+    places: TextSet,
 }
 
 impl Verdicts {
@@ -216,9 +218,9 @@ impl Verdicts {
                         origin => format!("{origin} {}", setting.opt.name),
                     };
                     let fault = fault.take();
-                    self.places.insert(layer_value.origin.to_string());
-                    if fault.is_none() || !self.faults.contains_key(&place) {
-                        self.faults.insert(place, fault);
+                    self.places.insert(&layer_value.origin.to_string());
+                    if fault.is_none() || self.faults.get(&place).is_none() {
+                        *self.faults.entry(&place) = fault;
                     }
                 }
             }

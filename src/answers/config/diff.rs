@@ -1,12 +1,12 @@
 //! `config diff`: what differs from the built-in defaults, as a file that reproduces it.
 
-use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::fmt::Write as _;
 use std::path::Path;
 
 use super::{Config, value};
 use crate::Error;
+use crate::base::map::{TextMap, TextSet};
 use crate::base::text;
 use crate::definition::opt::{Access, Kind};
 use crate::formats::{Value, spell};
@@ -17,35 +17,31 @@ impl Config<'_> {
     pub(super) fn diff(&mut self) -> Result<String, Error> {
         let mut sections = Sections::default();
         // A key also reaches the commands below its section, which may need a key to take it back.
-        let mut written: BTreeMap<(Vec<String>, String), Vec<OsString>> = BTreeMap::new();
+        let mut written = TextMap::<Vec<OsString>>::default();
         for merged in self.show_all(&[])? {
             let path = &merged.path;
             let lines = sections.of(path);
             for setting in
                 merged.innermost().filter(|setting| setting.opt.access == Access::Layered)
             {
-                let (opt, name) = (&setting.opt, text::fold(&setting.opt.name).into_owned());
+                let opt = &setting.opt;
                 let Some(mut given) = setting.effective() else { continue };
-                let inherited = (0..path.len())
-                    .rev()
-                    .find_map(|depth| written.get(&(path[..depth].to_vec(), name.clone())));
-                if inherited
-                    .cloned()
-                    .or_else(|| setting.built_in.as_ref().map(OptValue::words))
-                    .unwrap_or_default()
-                    == given.words()
-                {
+                let key = |depth: usize| {
+                    format!("{} {}", spell::dotted(&path[..depth]), text::fold(&opt.name))
+                };
+                let built_in = setting.built_in.as_ref().map(OptValue::words).unwrap_or_default();
+                let inherited = (0..path.len()).rev().find_map(|depth| written.get(&key(depth)));
+                let words = given.words();
+                if *inherited.unwrap_or(&built_in) == words {
                     continue;
                 }
-                written.insert((path.clone(), name), given.words());
+                *written.entry(&key(path.len())) = words;
                 if let (OptValue::Values(values), Kind::Path) = (&mut given, opt.kind) {
-                    values
-                        .iter_mut()
-                        .flatten()
-                        .filter(|word| *word != "-" && !word.is_empty())
-                        .for_each(|word| {
-                            *word = self.layers.snapshot.locate(Path::new(word)).into()
-                        });
+                    for word in values.iter_mut().flatten() {
+                        if word != "-" && !word.is_empty() {
+                            *word = self.layers.snapshot.locate(Path::new(word)).into();
+                        }
+                    }
                 }
                 let value = if value::is_secret(opt, &given) {
                     Err(SECRET)
@@ -94,23 +90,28 @@ fn write_line(lines: &mut String, name: &str, value: Result<Value, &str>) {
 #[derive(Default)]
 struct Sections {
     list: Vec<(String, String)>,
-    index: BTreeMap<String, usize>,
+    headers: TextSet,
 }
 
 impl Sections {
     fn of(&mut self, path: &[String]) -> &mut String {
-        let index = *self.index.entry(spell::dotted(path)).or_insert_with_key(|header| {
-            self.list.push((header.clone(), String::new()));
-            self.list.len() - 1
-        });
+        let header = spell::dotted(path);
+        let index = self.headers.number_of(&header).unwrap_or(self.list.len());
+        if self.headers.insert(&header) {
+            self.list.push((header, String::new()));
+        }
         &mut self.list[index].1
     }
 
-    fn text(self) -> String {
-        let written = self.list.into_iter().filter(|(_, lines)| !lines.is_empty());
-        let section = |(header, lines): (String, String)| {
-            if header.is_empty() { lines } else { format!("[{header}]\n{lines}") }
-        };
-        written.map(section).collect::<Vec<_>>().join("\n")
+    fn text(&self) -> String {
+        let mut out = String::new();
+        for (header, lines) in self.list.iter().filter(|(_, lines)| !lines.is_empty()) {
+            let gap = if out.is_empty() { "" } else { "\n" };
+            let _ = match &**header {
+                "" => write!(out, "{gap}{lines}"),
+                _ => write!(out, "{gap}[{header}]\n{lines}"),
+            };
+        }
+        out
     }
 }

@@ -1,11 +1,10 @@
 //! `config schema`: a JSON Schema (draft 7) of the config file, for editors. It asks for the
 //! natural TOML type of each key, though the reader also takes `port = "80"`.
 
-use std::collections::BTreeMap;
-
 use super::{Config, help_of, value};
 use crate::Error;
 use crate::base::json::Json;
+use crate::base::map::TextMap;
 use crate::base::text;
 use crate::definition::names;
 use crate::definition::opt::{Access, Kind, Shape};
@@ -13,14 +12,14 @@ use crate::layers::Reserved;
 use crate::merge::{Merged, MergedOpt};
 
 /// Each name of a section, with the schemas of which its value must fit one.
-type Properties = BTreeMap<String, Vec<Json>>;
+type Properties = TextMap<Vec<Json>>;
 
 fn typed(name: &str) -> (&'static str, Json) {
     ("type", Json::text(name))
 }
 
 fn add(properties: &mut Properties, name: &str, schema: &Json) {
-    let known = properties.entry(name.to_owned()).or_default();
+    let known = properties.entry(name);
     if !known.contains(schema) {
         known.push(schema.clone());
     }
@@ -37,17 +36,11 @@ impl Config<'_> {
             ("items", Json::object([typed("string")])),
         ]);
         let whole = Json::object([("$ref", Json::text("#"))]);
+        let mut include = Properties::default();
+        add(&mut include, "path", &words);
+        add(&mut include, "optional", &words);
         let ours = [
-            (
-                "include",
-                reserved.include,
-                section(
-                    Properties::from(
-                        ["path", "optional"].map(|key| (key.to_owned(), vec![words.clone()])),
-                    ),
-                    Vec::new(),
-                ),
-            ),
+            ("include", reserved.include, section(include, Vec::new())),
             ("$schema", true, Json::object([typed("string")])),
             ("alias", reserved.alias, each(words)),
             ("profile", reserved.profile, each(whole.clone())),
@@ -73,7 +66,7 @@ impl Config<'_> {
 
     /// A section may hold the keys of its command and of every command below.
     fn properties(&self, all: &[Merged], path: &[String]) -> Properties {
-        let mut properties = Properties::new();
+        let mut properties = Properties::default();
         for merged in all.iter().filter(|merged| merged.path.starts_with(path)) {
             let depth = merged.path.len();
             for setting in merged.innermost().filter(|setting| {
@@ -125,7 +118,7 @@ fn section(properties: Properties, head: Vec<(&str, Json)>) -> Json {
     };
     let body = [
         typed("object"),
-        ("properties", Json::object(properties.into_iter().map(any))),
+        ("properties", Json::object(properties.into_pairs().map(any))),
         ("additionalProperties", Json::Bool(false)),
     ];
     Json::object(head.into_iter().chain(body))

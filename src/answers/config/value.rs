@@ -5,6 +5,7 @@ use std::ffi::OsString;
 use clap::ArgAction;
 
 use crate::base::json::Json;
+use crate::base::map::TextMap;
 use crate::base::{secret, text};
 use crate::definition::opt::{Kind, Opt, Shape};
 use crate::formats::{self, Value};
@@ -80,11 +81,13 @@ pub(crate) fn json(opt: &Opt, given: Option<&OptValue>, secrets: Secrets) -> Jso
         ))
     };
     match (given, opt.shape, group) {
-        _ if opt.marks.map => {
+        _ if cfg!(feature = "spec") && opt.marks.map => {
             let words = given.map(OptValue::words).unwrap_or_default();
-            Json::object(
-                words.iter().filter_map(pair).collect::<std::collections::BTreeMap<_, _>>(),
-            )
+            let mut members = TextMap::default();
+            for (key, value) in words.iter().filter_map(pair) {
+                *members.entry(&key) = value;
+            }
+            Json::Object(members.into_pairs().collect())
         }
         (Some(OptValue::Flag(on)), ..) => Json::Bool(*on),
         (Some(OptValue::Count(count)), ..) => Json::Number(count.to_string()),
