@@ -133,7 +133,10 @@ impl Resolved {
         let absent = || {
             Error::new(
                 ErrorKind::Definition,
-                format!("no invoked command has the options of {}", std::any::type_name::<T>()),
+                format_args!(
+                    "no invoked command has the options of {}",
+                    std::any::type_name::<T>()
+                ),
             )
         };
         self.read(self.matches_at(level.ok_or_else(absent)?))
@@ -185,7 +188,7 @@ impl Resolved {
         let undeclared = || {
             Error::new(
                 ErrorKind::Definition,
-                format!("the table '{name}' was not declared with `Underlay::table`"),
+                format_args!("the table '{name}' was not declared with `Underlay::table`"),
             )
         };
         self.tables.iter().find(|table| table.name == name).ok_or_else(undeclared)?.read()

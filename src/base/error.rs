@@ -17,7 +17,7 @@ struct Inner {
     body: Body,
     warnings: Vec<String>,
     /// The command whose colours the warnings get.
-    palette: Option<clap::Command>,
+    palette: Option<Box<clap::Command>>,
 }
 
 enum Body {
@@ -43,24 +43,28 @@ pub enum ErrorKind {
 }
 
 impl Error {
+    #[cold]
+    #[inline(never)]
     fn with(kind: ErrorKind, body: Body) -> Self {
         Self(Box::new(Inner { kind, body, warnings: Vec::new(), palette: None }))
     }
 
     /// `message` must be printable already.
-    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self::with(kind, Body::Message(message.into()))
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
+        Self::with(kind, Body::Message(message.to_string()))
     }
 
-    pub(crate) fn usage(message: impl Into<String>) -> Self {
+    pub(crate) fn usage(message: impl fmt::Display) -> Self {
         Self::new(ErrorKind::Usage, message)
     }
 
-    pub(crate) fn file(message: impl Into<String>) -> Self {
+    pub(crate) fn file(message: impl fmt::Display) -> Self {
         Self::new(ErrorKind::File, message)
     }
 
-    pub(crate) fn value(message: impl Into<String>) -> Self {
+    pub(crate) fn value(message: impl fmt::Display) -> Self {
         Self::new(ErrorKind::Value, message)
     }
 
@@ -111,7 +115,7 @@ impl Error {
             let message = self.message();
             warnings.retain(|warning| !message.contains(warning.as_str()));
         }
-        self.0.palette = (!warnings.is_empty()).then(|| command.clone());
+        self.0.palette = (!warnings.is_empty()).then(|| Box::new(command.clone()));
         self.with_warnings(warnings)
     }
 
@@ -159,7 +163,7 @@ impl Error {
     /// `DisplayHelp`, and ends in one newline. The warnings go to stderr now, since it cannot hold them.
     pub fn into_clap(self) -> clap::Error {
         use clap::error::ErrorKind;
-        print_warnings(self.warnings(), self.0.palette.as_ref());
+        print_warnings(self.warnings(), self.0.palette.as_deref());
         match self.0.body {
             Body::Clap(error) => error,
             Body::Message(message) => {
@@ -175,7 +179,7 @@ impl Error {
 
     /// Prints the warnings to stderr, then an answer to stdout or an error to stderr.
     pub fn print(&self) -> io::Result<()> {
-        print_warnings(self.warnings(), self.0.palette.as_ref());
+        print_warnings(self.warnings(), self.0.palette.as_deref());
         match &self.0.body {
             Body::Clap(error) => error.print(),
             Body::Message(_) => write!(io::stderr(), "{self}"),
@@ -210,7 +214,7 @@ pub(crate) fn print_warnings(warnings: &[String], command: Option<&clap::Command
     let standard = clap::Command::new("");
     let command = command.unwrap_or(&standard);
     let label = styled::painted("warning:", command.get_styles().get_invalid());
-    let text = warnings.iter().flat_map(|warning| [&label, " ", warning, "\n"]).collect();
+    let text = format!("{label} {}\n", warnings.join(&format!("\n{label} ")));
     let _ = styled::message(text, command, true).print();
 }
 
@@ -266,10 +270,15 @@ impl Diagnostics {
         if self.warnings.len() >= Self::MOST_WARNINGS {
             self.unshown += 1;
         } else {
-            let message = message();
-            if !self.warnings.contains(&message) {
-                self.warnings.push(message);
-            }
+            self.add_warning(message());
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn add_warning(&mut self, message: String) {
+        if !self.warnings.contains(&message) {
+            self.warnings.push(message);
         }
     }
 

@@ -133,7 +133,9 @@ impl Document {
     }
 
     /// A run shows few warnings, so a flood of them is not kept.
-    pub(crate) fn warn(&mut self, line: usize, message: impl Into<String>) {
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn warn(&mut self, line: usize, message: impl std::fmt::Display) {
         if self.warnings.len() < 1000 {
             self.warnings.push(LineError::new(line, message));
         }

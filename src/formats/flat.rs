@@ -14,7 +14,7 @@ pub(super) fn parse(
     let refusal = |line| {
         LineError::new(
             line,
-            format!(
+            format_args!(
                 "this program was built without support for {name} files (the feature `{feature}`); use TOML"
             ),
         )

@@ -57,7 +57,7 @@ impl<'a> Reader<'a> {
                 let line = line_at(self.text.as_bytes(), error.range().start);
                 let odd = super::toml::odd_character(self.text.lines().nth(line - 1).unwrap_or_default());
                 let tip = odd.unwrap_or("text needs double quotes, a backslash in it is written \\\\, and a comment starts with //");
-                LineError::new(line, format!("invalid JSON\n\n  tip: {tip}"))
+                LineError::new(line, format_args!("invalid JSON\n\n  tip: {tip}"))
             })?;
             let between =
                 self.text.as_bytes().get(self.at..self.scanner.token_start()).unwrap_or_default();

@@ -108,8 +108,10 @@ pub(crate) struct LineError {
 }
 
 impl LineError {
-    pub(crate) fn new(line: usize, message: impl Into<String>) -> Self {
-        Self { line, message: message.into(), is_limit: false }
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn new(line: usize, message: impl std::fmt::Display) -> Self {
+        Self { line, message: message.to_string(), is_limit: false }
     }
 
     fn limit(line: usize, message: String) -> Self {

@@ -277,7 +277,7 @@ pub(crate) fn invalid(text: &str, at: usize, cause: &str) -> LineError {
     let (line, cause) = (line_at(text.as_bytes(), at), crate::base::text::printable(cause));
     let hint = hint(text.lines().nth(line - 1).unwrap_or_default(), &cause)
         .map(|hint| format!("\n\n  tip: {hint}"));
-    LineError::new(line, format!("invalid TOML: {cause}{}", hint.unwrap_or_default()))
+    LineError::new(line, format_args!("invalid TOML: {cause}{}", hint.unwrap_or_default()))
 }
 
 /// What `written` is as a TOML value, if it is one.

@@ -46,7 +46,7 @@ impl<'a> Alias<'a> {
                 .and_then(|text| shell_words::split(&text).ok()),
         };
         let invalid = || {
-            Error::value(format!(
+            Error::value(format_args!(
                 "{}: an alias must be one or more words, with every quote closed, within the limit of {MOST_WORDS} words",
                 self.origin()
             ))

@@ -144,7 +144,7 @@ impl<'a> Stack<'a> {
             .map_err(|error| Error::io("read", label, &read::explained(error, &location)))?;
         let identity = Identity::of(&location, &metadata);
         if self.open.contains(&identity) {
-            return Err(Error::file(format!(
+            return Err(Error::file(format_args!(
                 "{} includes itself, directly or through other files",
                 text::path(label)
             )));
@@ -166,7 +166,10 @@ impl<'a> Stack<'a> {
         if !(metadata.is_file() || metadata.is_dir() || may_be_a_pipe) {
             let is_null = location.canonicalize().is_ok_and(|real| real == Path::new("/dev/null"));
             let irregular = || {
-                Error::file(format!("cannot read {}: it is not a regular file", text::path(label)))
+                Error::file(format_args!(
+                    "cannot read {}: it is not a regular file",
+                    text::path(label)
+                ))
             };
             return if is_null { Ok(()) } else { Err(irregular()) };
         }
@@ -248,7 +251,7 @@ impl<'a> Stack<'a> {
             return Ok(file.clone());
         }
         let too_much = || {
-            Error::file(format!(
+            Error::file(format_args!(
                 "cannot read {}: the config files together are larger than the limit of {} MiB",
                 text::path(label),
                 MOST_BYTES_IN_ALL >> 20
@@ -346,7 +349,9 @@ impl<'a> Stack<'a> {
             items.iter().map(|item| item.text().ok_or("a path is text")).collect()
         });
         let names: Vec<String> = names.unwrap_or_else(|cause| {
-            self.diagnostics.errors.push(Error::value(format!("{at}: cannot include: {cause}")));
+            self.diagnostics
+                .errors
+                .push(Error::value(format_args!("{at}: cannot include: {cause}")));
             Vec::new()
         });
         for name in names.iter().rev() {
@@ -355,7 +360,7 @@ impl<'a> Stack<'a> {
             }
             let included = self.include_named(place, file, name, is_optional);
             self.diagnostics.errors.extend(
-                included.err().map(|error| Error::file(format!("{at}: {}", error.message()))),
+                included.err().map(|error| Error::file(format_args!("{at}: {}", error.message()))),
             );
         }
     }
@@ -368,7 +373,8 @@ impl<'a> Stack<'a> {
         is_optional: bool,
     ) -> Result<(), Error> {
         self.count_include()?;
-        let lost = |cause: &str| Error::file(format!("cannot find {}: {cause}", text::brief(name)));
+        let lost =
+            |cause: &str| Error::file(format_args!("cannot find {}: {cause}", text::brief(name)));
         let path = match if place.is_untrusted() {
             Ok(name.into())
         } else {
@@ -411,7 +417,9 @@ impl<'a> Stack<'a> {
     fn count_include(&mut self) -> Result<(), Error> {
         self.includes += 1;
         if self.includes > MOST_INCLUDES {
-            Err(Error::file(format!("more than the limit of {MOST_INCLUDES} files are included")))
+            Err(Error::file(format_args!(
+                "more than the limit of {MOST_INCLUDES} files are included"
+            )))
         } else {
             Ok(())
         }

@@ -23,7 +23,7 @@ pub(super) fn split<'a>(
 pub(super) fn file(key: &str, value: &str) -> Result<File, Error> {
     let label = PathBuf::from(format!("--config {key}"));
     let invalid =
-        |cause: &str| Error::usage(format!("{}: {cause}", crate::base::text::path(&label)));
+        |cause: &str| Error::usage(format_args!("{}: {cause}", crate::base::text::path(&label)));
     let mut path = list::split(key, '.').map_err(invalid)?;
     let name = path.pop().unwrap_or_default();
     let as_toml =

@@ -82,7 +82,7 @@ impl Loader {
 
 fn precedence(value: &str, variable: &str) -> Result<Precedence, Error> {
     let invalid = || {
-        Error::value(format!(
+        Error::value(format_args!(
             "{variable}: invalid value '{}'\n  [possible values: file-first, env-first, named-first]",
             text::brief(value)
         ))
@@ -101,7 +101,7 @@ fn unknown_profile(layers: &Layers<'_>, name: &str, by: &str) -> Option<Error> {
     } else {
         format!("the profiles are: {}", text::brief(&list))
     };
-    Some(Error::value(format!("{by}: unknown profile '{}'; {list}", text::brief(name))))
+    Some(Error::value(format_args!("{by}: unknown profile '{}'; {list}", text::brief(name))))
 }
 
 /// Pass 1, and the layers that it chooses. The line chooses the files and the files define the
@@ -133,7 +133,7 @@ pub(crate) fn read_line<'a>(
         expansions += 1;
         if expansions > MOST_EXPANSIONS {
             let name = text::brief(&words[at].to_string_lossy());
-            return Err(Error::value(format!(
+            return Err(Error::value(format_args!(
                 "{}: the alias '{name}' goes past the limit of {MOST_EXPANSIONS} expansions; does it lead back to itself?",
                 alias.origin()
             )));

@@ -104,9 +104,10 @@ pub(crate) fn find(
             Some(file) => {
                 places.push(Place { hosted: hosts.is_some(), ..chosen(Role::Named, file) })
             }
-            None => diagnostics
-                .errors
-                .push(Error::file(format!("cannot find {}: HOME is not set", text::path(file)))),
+            None => diagnostics.errors.push(Error::file(format_args!(
+                "cannot find {}: HOME is not set",
+                text::path(file)
+            ))),
         }
     }
     places.extend(
@@ -223,7 +224,7 @@ impl Search<'_> {
             let (toml, conf) = (text::path(&toml.path), text::path(&conf.path));
             self.diagnostics
                 .errors
-                .push(Error::file(format!("both {toml} and {conf} exist; keep one of them")));
+                .push(Error::file(format_args!("both {toml} and {conf} exist; keep one of them")));
         }
         self.places.extend([toml, conf]);
         for name in self.program.user_files.iter().filter(|name| is_in_folder(name)) {

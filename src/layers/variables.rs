@@ -173,7 +173,7 @@ impl Variable<'_> {
                 wanted.opts()[*index].marks.secret && !wanted.opts()[*index].marks.no_variable
             }) {
                 if wanted.snapshot.get(direct).is_some() {
-                    return Err(Error::value(format!(
+                    return Err(Error::value(format_args!(
                         "both {direct} and {} are set; unset one of them",
                         self.name
                     )));

@@ -86,7 +86,7 @@ pub(crate) enum Target {
 pub(crate) const MOST_VALUES: usize = 120_000;
 
 pub(crate) fn too_many_values(origin: &Origin) -> Error {
-    Error::value(format!(
+    Error::value(format_args!(
         "{origin}: one command's settings go past the limit of {MOST_VALUES} values or {} MiB",
         MOST_BYTES >> 20
     ))

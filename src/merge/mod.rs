@@ -257,7 +257,7 @@ impl Merged {
                 .flat_map(|level| &level.typed)
                 .filter(|typed| typed.id == *opt.arg.get_id());
             if opt.marks.once && !opt.arg.is_positional() && occurrences.count() > 1 {
-                diagnostics.errors.push(Error::usage(format!(
+                diagnostics.errors.push(Error::usage(format_args!(
                     "the argument '{}' cannot be used multiple times",
                     opt.arg
                 )));

@@ -75,7 +75,7 @@ impl Reader<'_> {
                     (earlier, origin)
                 }
                 Some((_, origin)) => {
-                    return Err(Error::value(format!(
+                    return Err(Error::value(format_args!(
                         "{}: '{}' is already set by {origin}",
                         layer_value.origin, self.opt.name
                     )));
@@ -110,7 +110,7 @@ impl Reader<'_> {
             }
             Raw::SecretFile(file) => {
                 let text = secret_file(file, self.snapshot).map_err(|error| {
-                    Error::file(format!("{}: {}", layer_value.origin, error.message()))
+                    Error::file(format_args!("{}: {}", layer_value.origin, error.message()))
                 })?;
                 (Value::Whole(text), None)
             }

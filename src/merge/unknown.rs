@@ -40,8 +40,9 @@ pub(crate) fn keys(
     }
     if audit.has_seen_enough() {
         audit.diagnostics.is_cut_short = true;
-        let more =
-            || Error::value(format!("after {MOST_ERRORS} unknown keys, no more are looked for"));
+        let more = || {
+            Error::value(format_args!("after {MOST_ERRORS} unknown keys, no more are looked for"))
+        };
         audit.diagnostics.errors.extend(strict.then(more));
     }
 }
@@ -379,7 +380,7 @@ pub(crate) fn stray_marks(
         .map(|(_, key)| {
             Error::new(
                 crate::ErrorKind::Definition,
-                format!("the program marks the setting '{key}', but has no such option"),
+                format_args!("the program marks the setting '{key}', but has no such option"),
             )
         })
         .collect()

@@ -91,7 +91,7 @@ pub(crate) fn invalid(
     let value = value
         .map(|value| format!(" '{}'", text::clip(&secret::show(value, secret), 200)))
         .unwrap_or_default();
-    Error::value(format!("{place}invalid value{value} for '{name}'{cause}"))
+    Error::value(format_args!("{place}invalid value{value} for '{name}'{cause}"))
 }
 
 fn cause(opt: &Opt, value: &OsStr, hidden: bool, error: &clap::Error) -> String {

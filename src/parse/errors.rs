@@ -101,7 +101,11 @@ fn refused_configured(error: &clap::Error, plan: &Plan, merged: &Merged) -> Opti
                 .iter()
                 .map(|setting| format!("'{}' is set by {}", setting.opt.name, setting.origin()))
                 .collect();
-            Some(Error::value(format!("{}\n\n  note: {}", text::brief(said), places.join("; "))))
+            Some(Error::value(format_args!(
+                "{}\n\n  note: {}",
+                text::brief(said),
+                places.join("; ")
+            )))
         }
     }
 }

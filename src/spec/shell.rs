@@ -86,7 +86,7 @@ fn assignments(variables: Vec<Variable>, shell: Shell) -> Result<String, Error> 
     for Variable { name, words: items, list, positional } in variables {
         let has_newline = |item: &std::ffi::OsString| item.as_encoded_bytes().contains(&b'\n');
         if shell == Shell::Sh && list && !positional && items.iter().any(has_newline) {
-            return Err(Error::value(format!(
+            return Err(Error::value(format_args!(
                 "an item of {name} holds a newline, but in sh a list is one item a line"
             )));
         }

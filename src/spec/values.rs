@@ -110,7 +110,7 @@ impl Values {
     pub(super) fn json(&self) -> Result<Json, Error> {
         let is_text = |words: &[OsString]| words.iter().all(|word| word.to_str().is_some());
         if let Some(row) = self.rows.iter().find(|row| !is_text(&row.words)) {
-            return Err(Error::value(format!(
+            return Err(Error::value(format_args!(
                 "{}: the value of '{}' is not valid UTF-8, which JSON cannot carry",
                 row.origin, row.name
             )));

@@ -27,7 +27,7 @@ pub(super) fn script(
     diagnostics: &mut Diagnostics,
 ) -> Result<String, Error> {
     let shell: Shell = shell.parse().map_err(|_| {
-        Error::usage(format!("there is no completion for '{}'", text::brief(shell)))
+        Error::usage(format_args!("there is no completion for '{}'", text::brief(shell)))
     })?;
     for name in program.added_commands() {
         program.add_command(name);

@@ -14,7 +14,7 @@ pub(super) fn install(
     snapshot: &Snapshot,
 ) -> Result<String, Error> {
     let unknown = || {
-        Error::usage(format!(
+        Error::usage(format_args!(
             "--install knows no folder for '{}'; redirect the script to a file",
             text::brief(shell)
         ))
@@ -24,7 +24,9 @@ pub(super) fn install(
         let folder =
             snapshot.folder(variable).or_else(|| snapshot.home().map(|home| home.join(standard)));
         folder.ok_or_else(|| {
-            Error::file(format!("cannot tell where to install: neither HOME nor {variable} is set"))
+            Error::file(format_args!(
+                "cannot tell where to install: neither HOME nor {variable} is set"
+            ))
         })
     };
     let data = || folder("XDG_DATA_HOME", ".local/share");
@@ -43,7 +45,7 @@ pub(super) fn install(
     };
     let locked = Locked::new(&file, Readers::Anyone, snapshot)?;
     if locked.target.exists() && !crate::base::process::mentions(&locked.target, &[MARK]) {
-        return Err(Error::file(format!(
+        return Err(Error::file(format_args!(
             "{} holds another completion script; move it away first",
             text::path(&file)
         )));

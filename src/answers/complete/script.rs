@@ -59,7 +59,7 @@ pub(crate) fn answer(
             live(shell, &names, &program.completer)?
         }
         None => {
-            return Err(Error::usage(format!(
+            return Err(Error::usage(format_args!(
                 "there is no live completion for '{}'; name bash, zsh, fish or nushell, or add --static",
                 text::brief(shell)
             )));
@@ -95,7 +95,7 @@ fn names(program: &Program, snapshot: &Snapshot) -> Result<Vec<String>, Error> {
     let name = parse::program_name(program, snapshot);
     let name = name.strip_suffix(".exe").unwrap_or(&name);
     if !is_plain_name(name) {
-        return Err(Error::usage(format!(
+        return Err(Error::usage(format_args!(
             "a completion script cannot be made for the name '{}'",
             text::brief(name)
         )));

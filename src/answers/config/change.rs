@@ -113,7 +113,7 @@ impl<'a> Config<'a> {
             _ => None,
         };
         if let Some(format) = unwritable {
-            return Err(Error::file(format!(
+            return Err(Error::file(format_args!(
                 "{} is a {format} file, which in this program only `config edit` changes",
                 text::path(label)
             )));
@@ -126,13 +126,13 @@ impl<'a> Config<'a> {
             Decoded::default()
         };
         let unreadable = |line_error: formats::LineError| {
-            Error::file(format!(
+            Error::file(format_args!(
                 "{}\n\n  nothing was changed; mend the file first, with `config edit`",
                 line_error.located(label)
             ))
         };
         let stuck = || {
-            Error::file(format!(
+            Error::file(format_args!(
                 "this change would disturb other lines of {}, so nothing was changed; use `config edit`",
                 text::path(label)
             ))
@@ -146,7 +146,7 @@ impl<'a> Config<'a> {
             .ok_or_else(stuck)
         })?;
         if bytes.as_ref().is_some_and(|bytes| bytes.len() > formats::MOST_BYTES) {
-            return Err(Error::file(format!(
+            return Err(Error::file(format_args!(
                 "{} would grow past the size limit, so nothing was changed",
                 text::path(label)
             )));

@@ -36,7 +36,7 @@ impl Config<'_> {
             if self.program.child(&[], name).is_some()
                 || self.program.added_commands().contains(&name)
             {
-                self.diagnostics.errors.push(Error::value(format!(
+                self.diagnostics.errors.push(Error::value(format_args!(
                     "{}: the alias '{name}' is never used: a command has that name",
                     alias.origin()
                 )));
@@ -178,7 +178,7 @@ impl Config<'_> {
             let advice =
                 near.map(|near| format!("; did you mean '{stem}{near}'?")).unwrap_or_default();
             let file = origin.as_ref().map(|origin| format!("{origin}: ")).unwrap_or_default();
-            self.diagnostics.errors.push(Error::value(format!(
+            self.diagnostics.errors.push(Error::value(format_args!(
                 "{file}{}: unknown variable{advice}",
                 text::brief(name)
             )));

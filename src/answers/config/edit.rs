@@ -16,7 +16,7 @@ impl Config<'_> {
         let chosen =
             ["VISUAL", "EDITOR"].into_iter().find_map(|name| Some((name, snapshot.get(name)?)));
         let (variable, line) = chosen.ok_or_else(|| {
-            Error::usage(format!(
+            Error::usage(format_args!(
                 "set VISUAL or EDITOR, or open {} yourself",
                 text::path(&place.path)
             ))
@@ -38,7 +38,7 @@ impl Config<'_> {
         let status = editor::run(line, &file, snapshot)
             .map_err(|error| Error::io("run", line.as_ref(), &error))?;
         if !status.success() {
-            return Err(Error::file(format!(
+            return Err(Error::file(format_args!(
                 "{variable}: {} ended with {status}",
                 secret::show(line, false)
             )));

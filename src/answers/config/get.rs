@@ -32,7 +32,7 @@ impl Config<'_> {
         values.dedup();
         let [value] = &values[..] else {
             let keys: Vec<String> = key.targets.iter().map(|(path, opt)| opt.key(path)).collect();
-            return Err(Error::usage(format!(
+            return Err(Error::usage(format_args!(
                 "'{}' differs from command to command; name one of: {}",
                 key.opt().name,
                 keys.join(", ")

@@ -53,7 +53,7 @@ impl Config<'_> {
         let key = self.key(name)?;
         let opt = key.opt();
         if opt.shape != Shape::List {
-            return Err(Error::usage(format!(
+            return Err(Error::usage(format_args!(
                 "'{}' is not a list; use `set` or `unset`",
                 opt.name
             )));

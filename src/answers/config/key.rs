@@ -85,7 +85,7 @@ impl Config<'_> {
                 let near =
                     near.or_else(|| by_name().or_else(|| text::nearest(key, &keys)).cloned());
                 let shown = key.split('=').next().unwrap_or_default();
-                Err(Error::usage(format!(
+                Err(Error::usage(format_args!(
                     "unknown key '{}'{}",
                     text::brief(shown),
                     near.map(|near| format!("; did you mean '{near}'?")).unwrap_or_default()

@@ -28,7 +28,7 @@ impl Config<'_> {
         let path = self.commands_in(parts)?;
         let Some(unknown) = parts.get(path.len()) else { return Ok(path) };
         let suggestion = text::suggestion(unknown, self.program.children(&path));
-        Err(Error::usage(format!("unknown command '{}'{suggestion}", text::brief(unknown))))
+        Err(Error::usage(format_args!("unknown command '{}'{suggestion}", text::brief(unknown))))
     }
     pub(super) fn list(&mut self, matches: &ArgMatches) -> Result<String, Error> {
         let parts = parts_of(matches);

@@ -83,7 +83,7 @@ fn answer(
                 return parse::errors::cleaned(error, |_| false);
             };
             let tip = "tip: put `--` before a value that starts with a dash";
-            Error::usage(format!("`config {verb}` has no such option\n\n  {tip}"))
+            Error::usage(format_args!("`config {verb}` has no such option\n\n  {tip}"))
         })?;
     let mut config = Config { program, layers, choice: &line.choice, diagnostics };
     match (matches.subcommand(), form) {
@@ -140,7 +140,7 @@ impl<'a> Config<'a> {
         let snapshot = self.layers.snapshot;
         if let Some(file) = matches.get_one::<PathBuf>("file") {
             let file = snapshot.expand_home(file).ok_or_else(|| {
-                Error::file(format!("cannot find {}: HOME is not set", text::path(file)))
+                Error::file(format_args!("cannot find {}: HOME is not set", text::path(file)))
             })?;
             // In a shared file, the settings are in our table of it.
             let shared = self.program.project_tables.iter().find(|(name, _)| file.ends_with(name));
@@ -169,7 +169,7 @@ impl<'a> Config<'a> {
         let first = candidates.iter().position(|place| place.found).unwrap_or(0);
         candidates.drain(..first);
         match (&candidates[..], role) {
-            ([a, b, ..], _) if both_exist => Err(Error::file(format!(
+            ([a, b, ..], _) if both_exist => Err(Error::file(format_args!(
                 "both {} and {} exist; choose one with --file",
                 text::path(&a.path),
                 text::path(&b.path)
@@ -177,7 +177,7 @@ impl<'a> Config<'a> {
             ([first, ..], _) => {
                 let repository = (role == Role::Project).then(|| Repository::of(&first.path));
                 match repository.filter(|repository| !repository.holds(&first.path)) {
-                    Some(repository) => Err(Error::file(format!(
+                    Some(repository) => Err(Error::file(format_args!(
                         "{}, so nothing was changed",
                         repository.excludes(&first.path)
                     ))),

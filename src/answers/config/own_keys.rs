@@ -152,7 +152,7 @@ impl Config<'_> {
             || self.program.child(&[], name).is_some()
             || self.program.added_commands().contains(&name)
         {
-            return Err(Error::usage(format!(
+            return Err(Error::usage(format_args!(
                 "'{}' cannot be an alias: it is a command",
                 text::brief(name)
             )));

@@ -134,7 +134,7 @@ impl Config<'_> {
             _ => Some("cannot be set in a config file"),
         };
         if let Some(refusal) = refusal {
-            return Err(Error::usage(format!("'{}' {refusal}", opt.name)));
+            return Err(Error::usage(format_args!("'{}' {refusal}", opt.name)));
         }
         let items = texts
             .iter()

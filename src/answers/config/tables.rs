@@ -41,7 +41,7 @@ impl TableKey {
         match self.leaves().into_iter().next() {
             Some(leaf) if leaf.is_section() || leaf.path.len() > self.path.len() => {
                 let name = self.name();
-                Err(Error::usage(format!(
+                Err(Error::usage(format_args!(
                     "'{name}' is a table; name one of the keys that `config list {name}` shows"
                 )))
             }
@@ -55,7 +55,7 @@ impl TableKey {
         if let Some(Leaf { origin, value, .. }) = &leaf
             && let Some(refusal) = self.table.refusal(&self.path, value)
         {
-            return Err(Error::value(format!("{origin}: {}", refusal.message())));
+            return Err(Error::value(format_args!("{origin}: {}", refusal.message())));
         }
         Ok(leaf.iter().flat_map(Leaf::words).map(|word| word + "\n").collect())
     }
@@ -158,7 +158,7 @@ impl Config<'_> {
     fn refuse_untrusted(&self, key: &TableKey, place: &Place) -> Result<(), Error> {
         let name = &key.table.name;
         if place.role == Role::Project && self.program.table_marks(name).trusted {
-            return Err(Error::usage(format!("'{name}' is never read from a project file")));
+            return Err(Error::usage(format_args!("'{name}' is never read from a project file")));
         }
         Ok(())
     }

@@ -230,7 +230,7 @@ impl<'a> Parser<'a> {
             let name = known().find(|name| *name == written).ok_or_else(|| {
                 LineError::new(
                     line,
-                    format!(
+                    format_args!(
                         "unknown attribute '.{}'{}",
                         text::brief(written),
                         text::suggestion(written, known())

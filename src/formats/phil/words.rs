@@ -70,7 +70,7 @@ pub(crate) struct Cursor<'a> {
 }
 
 impl<'a> Cursor<'a> {
-    pub(crate) fn line_error(&self, message: impl Into<String>) -> LineError {
+    pub(crate) fn line_error(&self, message: impl std::fmt::Display) -> LineError {
         LineError::new(self.line, message)
     }
 

@@ -170,7 +170,7 @@ impl Loader {
         path: &Path,
         depth: usize,
     ) -> Result<Vec<Element>, Error> {
-        let refused = |cause: &str| Error::file(format!("{}: {cause}", element.place));
+        let refused = |cause: &str| Error::file(format_args!("{}: {cause}", element.place));
         if depth > MOST_LEVELS {
             return Err(refused(&LineError::too_deep(0).message));
         }

@@ -19,7 +19,7 @@ use crate::Error;
 pub fn import(path: impl AsRef<Path>) -> Result<(String, Vec<String>), Error> {
     let root = Loader::load(path.as_ref())?;
     if root.name != "program" {
-        return Err(Error::file(format!(
+        return Err(Error::file(format_args!(
             "{}: the root element is <{}>, not <program>",
             root.place,
             crate::base::text::brief(&root.name)
@@ -29,7 +29,7 @@ pub fn import(path: impl AsRef<Path>) -> Result<(String, Vec<String>), Error> {
     let name = root
         .texts(&["name"])
         .pop()
-        .ok_or_else(|| Error::file(format!("{}: the program has no <name>", root.place)))?;
+        .ok_or_else(|| Error::file(format_args!("{}: the program has no <name>", root.place)))?;
     if crate::base::shell::is_plain_name(&name) {
         top.text("name", &name);
     } else {

@@ -81,7 +81,7 @@ pub(super) fn find<'a, 'p>(
         let near = near
             .and_then(|near| leaves.iter().find(|leaf| leaf.parameter.name == *near))
             .map(|leaf| format!("; did you mean '{}'?", leaf.parameter.path));
-        return Err(Error::usage(format!(
+        return Err(Error::usage(format_args!(
             "unknown parameter '{}'{}",
             text::brief(name),
             near.unwrap_or_default()
@@ -99,7 +99,7 @@ pub(super) fn find<'a, 'p>(
         _ => {
             let paths: Vec<&str> =
                 tied.iter().take(20).map(|leaf| leaf.parameter.path.as_str()).collect();
-            Err(Error::usage(format!(
+            Err(Error::usage(format_args!(
                 "the parameter '{name}' is ambiguous\n\n  it could be: {}{}",
                 paths.join(", "),
                 if tied.len() > 20 { ", ..." } else { "" }

@@ -142,7 +142,7 @@ fn input(
         ),
         (_, Some(file), _) => Input::open(file, snapshot),
         (_, _, Some(text)) if text.contains('=') => master.argument(text, snapshot),
-        _ => Err(Error::usage(format!(
+        _ => Err(Error::usage(format_args!(
             "'{}' is neither a file nor name=value\n\nFor more information, try '-h'.",
             crate::base::secret::show(word, false)
         ))),

@@ -88,7 +88,7 @@ fn block(text: &str) -> Result<Option<String>, LineError> {
         return if is_script {
             Err(LineError::new(
                 1,
-                format!("this script has no spec between the lines `# {OPENING}` and `# ///`"),
+                format_args!("this script has no spec between the lines `# {OPENING}` and `# ///`"),
             ))
         } else {
             Ok(None)

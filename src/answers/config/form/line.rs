@@ -24,7 +24,7 @@ pub(super) fn words(form: &Form, config: &Config<'_>) -> Result<Vec<String>, Err
     let path = deepest.unwrap_or(&form.path);
     if let Some((row, _)) = changed(form).find(|(row, _)| !path.starts_with(&row.path)) {
         let (key, command) = (text::brief(&row.key), text::brief(&path.join(" ")));
-        return Err(Error::usage(format!(
+        return Err(Error::usage(format_args!(
             "one line cannot hold both {key} and the settings of '{command}'"
         )));
     }
@@ -47,7 +47,7 @@ pub(super) fn words(form: &Form, config: &Config<'_>) -> Result<Vec<String>, Err
             positionals.iter().position(|positional| follows_open_list || needs_dashes(positional));
         for (number, (row, texts)) in positionals.iter().enumerate() {
             if !row.opt.arg.is_last_set() && row.opt.arg.get_index() != Some(number + 1) {
-                return Err(Error::usage(format!(
+                return Err(Error::usage(format_args!(
                     "set the arguments before {} too",
                     text::brief(&row.key)
                 )));
@@ -79,9 +79,9 @@ fn option(row: &Row, texts: &[String], config: &Config<'_>) -> Result<Vec<String
                 .any(|other| other.get_long() == Some(name))
         });
         let opposite = own.or_else(|| config.program.added_opposite(&row.path, arg));
-        opposite
-            .map(|name| vec![format!("--{name}")])
-            .ok_or_else(|| Error::usage(format!("no option turns {} off", text::brief(&row.key))))
+        opposite.map(|name| vec![format!("--{name}")]).ok_or_else(|| {
+            Error::usage(format_args!("no option turns {} off", text::brief(&row.key)))
+        })
     };
     let range = arg.get_num_args().unwrap_or_default();
     let attached = |text: &String| format!("{name}={text}");
@@ -118,7 +118,7 @@ pub(super) fn printed(
         texts.iter().any(|text| secret::hides(text.as_ref(), row.opt.marks.secret))
     };
     if let Some((row, _)) = changed(form).find(is_secret) {
-        return Err(Error::usage(format!(
+        return Err(Error::usage(format_args!(
             "{} is a secret, so the line is not printed; save or run it",
             text::brief(&row.key)
         )));

@@ -32,7 +32,7 @@ pub(crate) fn answer(
     }
     let mut form = Form::new(config, path, matches)?;
     let failed = |error: std::io::Error| {
-        Error::file(format!("cannot use the terminal: {}", text::cause(&error)))
+        Error::file(format_args!("cannot use the terminal: {}", text::cause(&error)))
     };
     let screen = Screen::open().map_err(failed)?;
     loop {
