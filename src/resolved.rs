@@ -58,7 +58,7 @@ impl Resolved {
         });
         Self {
             matches,
-            ids: program.commands(&merged.path).map(ids).collect(),
+            ids: program.commands(&merged.path).into_iter().map(ids).collect(),
             path: merged.path,
             settings: settings.collect(),
             unknown: unknown.to_vec(),

@@ -5,6 +5,7 @@
 
 use clap::{Arg, ArgAction, Command, ValueHint};
 
+use super::in_place::add_command;
 use super::open::handed_down;
 use super::{Program, arguments, has_long, is_flag, is_help_command, is_setting, name_of};
 use crate::base::text;
@@ -87,31 +88,39 @@ impl AddedOption {
 
     /// The option as help and TAB show it.
     pub(crate) fn arg(self) -> Arg {
-        let flag = shown_flag(self.long());
-        let valued = |name| flag.clone().action(ArgAction::Append).num_args(1).value_name(name);
-        match self {
-            Self::Config => valued("FILE")
-                .value_hint(ValueHint::FilePath)
-                .help("Read settings from this file too"),
-            Self::NoConfig => flag.help("Read no config files but those named"),
-            Self::Profile => valued("NAME").help("Use this profile of the config files"),
-            Self::Configure => valued("VERB")
-                .help("Show, explain and change settings; `--configure help` lists the verbs"),
-            Self::PrintConfig => flag.help("Print every setting and where it came from"),
+        let (value_name, help) = match self {
+            Self::Config => (Some("FILE"), "Read settings from this file too"),
+            Self::NoConfig => (None, "Read no config files but those named"),
+            Self::Profile => (Some("NAME"), "Use this profile of the config files"),
+            Self::Configure => (
+                Some("VERB"),
+                "Show, explain and change settings; `--configure help` lists the verbs",
+            ),
+            Self::PrintConfig => (None, "Print every setting and where it came from"),
             Self::Completions => {
-                valued("SHELL").help("Print the TAB completion script; add --install to save it")
+                (Some("SHELL"), "Print the TAB completion script; add --install to save it")
             }
-        }
+        };
+        let flag = shown_flag(self.long()).help(help);
+        let Some(name) = value_name else { return flag };
+        let option = flag.action(ArgAction::Append).num_args(1).value_name(name);
+        if self == Self::Config { option.value_hint(ValueHint::FilePath) } else { option }
     }
 }
 
 /// A flag complete enough to be shown by a command that is already built.
-pub(crate) fn shown_flag(long: &str) -> Arg {
+#[inline(never)]
+fn shown_flag(long: &str) -> Arg {
     Arg::new(format!("\u{1}{long}"))
         .long(long.to_owned())
         .action(ArgAction::SetTrue)
         .num_args(0)
         .help_heading(None)
+}
+
+/// Our opposite of `arg`, as help and TAB show it.
+pub(crate) fn undo_flag(long: &str, arg: &Arg) -> Arg {
+    shown_flag(long).help(format!("Undo {}", super::spelling(arg)))
 }
 
 /// The name of the option that would undo `arg`.
@@ -197,10 +206,9 @@ impl Program {
 
     /// The program's own config option nearest to `path`, and the level that has it.
     pub(crate) fn own_config_option(&self, path: &[String]) -> Option<(usize, &Arg)> {
-        let options = self.commands(path).enumerate().filter_map(|(level, command)| {
+        self.commands(path).into_iter().enumerate().rev().find_map(|(level, command)| {
             Some((level, arguments(command).find(|arg| self.is_config_option(arg))?))
-        });
-        options.last()
+        })
     }
 
     /// The name of the opposite that we add for `arg` of the command at `path`.
@@ -236,12 +244,13 @@ impl Program {
     /// shell or an option of that. If `next` is still being typed, it need only start as one does.
     pub(crate) fn confirms(&self, name: &str, next: &str, is_unfinished: bool) -> bool {
         let command = self.grammar(name);
-        let verbs = command.get_subcommands().map(|verb| verb.get_name().to_owned());
-        let options =
-            command.get_arguments().filter_map(Arg::get_long).map(|long| format!("--{long}"));
-        let mut words =
-            verbs.chain(options).chain(command.get_arguments().flat_map(super::choices));
-        words.any(|word| word == next || is_unfinished && word.starts_with(next))
+        let is_meant = |word: &str| word == next || is_unfinished && word.starts_with(next);
+        let means = |arg: &Arg| {
+            arg.get_long().is_some_and(|long| is_meant(&format!("--{long}")))
+                || super::choices(arg).iter().any(|choice| is_meant(choice))
+        };
+        command.get_subcommands().any(|verb| is_meant(verb.get_name()))
+            || command.get_arguments().any(means)
     }
 
     /// Puts our command `name` into the tree. It is parsed on its own, so the program's required
@@ -265,7 +274,7 @@ impl Program {
             .ignore_errors(false)
             .disable_help_flag(false)
             .display_order(998);
-        self.change(&[], |root| root.subcommand(command));
+        add_command(&mut self.tree.command, command);
         self.tree.notes.children.entry(name).added = true;
     }
 }

@@ -92,6 +92,14 @@ pub(crate) fn spelling(arg: &Arg) -> String {
     }
 }
 
+/// `--name=value` as one word.
+#[inline(never)]
+pub(crate) fn attached(name: &str, value: &OsStr) -> OsString {
+    let mut word = OsString::from(format!("{name}="));
+    word.push(value);
+    word
+}
+
 /// The possible values that help would list.
 pub(crate) fn choices(arg: &Arg) -> Vec<String> {
     let shown = arg.get_possible_values().into_iter().filter(|choice| !choice.is_hide_set());

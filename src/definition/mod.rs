@@ -2,6 +2,7 @@
 
 pub(crate) mod added;
 mod args;
+pub(crate) mod in_place;
 mod open;
 pub(crate) mod opt;
 pub(crate) mod plugins;
@@ -12,15 +13,15 @@ pub(crate) mod source;
 pub(crate) mod tree;
 
 use std::ffi::OsString;
-use std::mem;
 
 use clap::{Arg, Command};
 
 use self::added::Addition;
 pub(crate) use self::args::{
-    arguments, choices, find, has_case_twin, has_long, has_short, holds_list, is_flag,
+    arguments, attached, choices, find, has_case_twin, has_long, has_short, holds_list, is_flag,
     is_help_command, is_setting, keys_for, name_of, names, spelling, split_typed, takes_values,
 };
+use self::in_place::descend;
 pub(crate) use self::open::needs_spare;
 use self::probe::Abbreviated;
 use self::tree::{Notes, Routing, Tree};
@@ -134,25 +135,28 @@ impl Program {
     }
 
     /// The root and each command down to the one at `path`.
-    pub(crate) fn commands<'a>(&'a self, path: &[String]) -> impl Iterator<Item = &'a Command> {
-        let mut names = path.iter();
-        std::iter::successors(Some(self.root()), move |command| {
-            let name = names.next()?;
-            command.get_subcommands().find(|child| child.get_name() == name)
-        })
+    #[inline(never)]
+    pub(crate) fn commands(&self, path: &[String]) -> Vec<&Command> {
+        let mut commands = vec![self.root()];
+        for name in path {
+            let Some(child) = child_named(commands[commands.len() - 1], name) else { break };
+            commands.push(child);
+        }
+        commands
     }
 
+    #[inline(never)]
     pub(crate) fn command(&self, path: &[String]) -> &Command {
-        self.commands(path).last().unwrap_or(self.root())
+        let mut command = self.root();
+        for name in path {
+            let Some(child) = child_named(command, name) else { break };
+            command = child;
+        }
+        command
     }
 
     pub(crate) fn command_mut(&mut self, path: &[String]) -> &mut Command {
         descend(&mut self.tree.command, path)
-    }
-
-    /// Applies one of clap's by-value methods to a command in the tree.
-    pub(crate) fn change(&mut self, path: &[String], change: impl FnOnce(Command) -> Command) {
-        change_at(&mut self.tree.command, path, change);
     }
 
     fn all_notes<'a>(&'a self, path: &[String]) -> impl Iterator<Item = &'a Notes> {
@@ -194,14 +198,14 @@ impl Program {
         let listed = self.catalog_with(path, word).map(|_| word);
         listed
             .or_else(|| {
-                Some(self.commands(path).nth(path.len())?.find_subcommand(word)?.get_name())
+                Some(self.commands(path).get(path.len())?.find_subcommand(word)?.get_name())
             })
             .map(str::to_owned)
     }
 
     /// The names of the program's own subcommands at `path`, without loading or listing any.
     pub(crate) fn children(&self, path: &[String]) -> Vec<String> {
-        if let Some(catalog) = self.notes(path).and_then(|notes| notes.catalog.as_ref()) {
+        if let Some(catalog) = self.catalog(path) {
             return catalog.names().map(str::to_owned).collect();
         }
         let (command, mut names) = (self.command(path), Vec::new());
@@ -240,7 +244,7 @@ impl Program {
     pub(crate) fn home(&self, path: &[String], id: &clap::Id) -> usize {
         let declares =
             |command: &Command| find(command, id.as_str()).is_some_and(Arg::is_global_set);
-        self.commands(path).take(path.len()).position(declares).unwrap_or(path.len())
+        self.commands(path).into_iter().position(declares).unwrap_or(path.len())
     }
 
     /// The marks on `arg` of the command at `path`, first declared at level `home`.
@@ -298,6 +302,12 @@ impl Program {
     }
 }
 
+/// The subcommand with this very name, and not an alias.
+#[inline(never)]
+fn child_named<'a>(command: &'a Command, name: &str) -> Option<&'a Command> {
+    command.get_subcommands().find(|child| child.get_name() == name)
+}
+
 /// Whether a dotted key names an option in the section of some leading part of `path`.
 fn key_reaches(key: &str, path: &[String], is_option: &dyn Fn(&str) -> bool) -> bool {
     match (key.split_once('.'), path) {
@@ -309,23 +319,9 @@ fn key_reaches(key: &str, path: &[String], is_option: &dyn Fn(&str) -> bool) -> 
     }
 }
 
-pub(crate) fn descend<'a>(root: &'a mut Command, path: &[String]) -> &'a mut Command {
-    path.iter().fold(root, |command, name| {
-        let child = command.get_subcommands_mut().find(|child| child.get_name() == name);
-        child.expect("paths are made of names found in the tree")
-    })
-}
-
-/// Applies one of clap's by-value methods to the command at `path` below `root`.
-pub(crate) fn change_at(
-    root: &mut Command,
-    path: &[String],
-    change: impl FnOnce(Command) -> Command,
-) {
-    let command = descend(root, path);
-    *command = change(mem::take(command));
-}
-
-pub(crate) fn joined(path: &[String], name: impl Into<String>) -> Vec<String> {
-    path.iter().cloned().chain([name.into()]).collect()
+#[inline(never)]
+pub(crate) fn joined(path: &[String], name: &str) -> Vec<String> {
+    let mut path = path.to_vec();
+    path.push(name.to_owned());
+    path
 }

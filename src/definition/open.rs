@@ -5,11 +5,13 @@
 //! in place, one command at a time, so the cost follows the invoked path and not the program.
 
 use std::mem;
+use std::rc::Rc;
 
 use clap::{Arg, ArgAction, Command};
 
-use super::tree::{Tree, reset};
-use super::{Program, SEPARATOR, find, joined, reflect, tree};
+use super::in_place::{add_args, add_command, build, descend, take};
+use super::tree::{Catalog, Tree, reset};
+use super::{Program, SEPARATOR, find, joined, reflect};
 use crate::{Error, Setting};
 
 impl Program {
@@ -21,44 +23,53 @@ impl Program {
         if let Some((name, parent)) = path.split_last() {
             self.load_from_catalog(parent, name)?;
         }
-        while let Some(loader) = self.notes_mut(path).loader.take() {
-            self.load_lazy(path, loader());
+        while let Some(load) = self.notes_mut(path).loader.take() {
+            load(self, path);
         }
-        // clap gives a command its `help` subcommand only if it has another.
-        let first = self
-            .notes_mut(path)
-            .catalog
-            .as_ref()
-            .and_then(|catalog| Some(Command::new(catalog.names().next()?.to_owned())));
         let command = self.command(path);
         // A deferred command shows its arguments only once it is built, which is too late for spares.
         let may_be_deferred =
             !command.has_subcommands() && command.get_arguments().all(Arg::is_global_set);
-        let (unbuilt, spares) =
-            (may_be_deferred.then(|| command.clone()), self.spares_for(path, command));
-        self.change(path, |command| built(with_spares(command, spares).subcommands(first.clone())));
+        let (unbuilt, spares) = (may_be_deferred.then(|| command.clone()), self.spares_for(path));
+        self.build(path, spares);
         if let Some(unbuilt) = unbuilt {
-            let needed = self.spares_for(path, self.command(path));
+            let needed = self.spares_for(path);
             if needed > spares {
-                *self.command_mut(path) = built(with_spares(unbuilt, needed).subcommands(first));
+                *self.command_mut(path) = unbuilt;
+                self.build(path, needed);
             }
         }
         self.notes_mut(path).opened = true;
         Ok(())
     }
 
-    /// How many arguments of `command` a layer could set that have no long name to be set by.
-    fn spares_for(&self, path: &[String], command: &Command) -> usize {
-        let mut marks =
-            self.all_notes(path).flat_map(|notes| notes.marks.iter().chain(&notes.own_marks));
-        let any_is_layered = marks.any(|(_, setting)| setting.layered);
+    /// Builds the command with the separator and some spare options: once built, it cannot learn new option names.
+    fn build(&mut self, path: &[String], spares: usize) {
+        let catalog = self.catalog(path);
+        let command = self.command_mut(path);
+        if !command.is_multicall_set() {
+            add_args(command, (0..=spares).map(spare).collect());
+        }
+        // clap gives a command its `help` subcommand only if it has another.
+        if let Some(first) = catalog.as_ref().and_then(|catalog| catalog.names().next()) {
+            add_command(command, Command::new(first.to_owned()));
+        }
+        build(command);
+    }
+
+    /// How many arguments of the command a layer could set that have no long name to be set by.
+    fn spares_for(&self, path: &[String]) -> usize {
+        let is_layered = |(_, setting): &(String, Setting)| setting.layered;
+        let any_is_layered = self.all_notes(path).any(|notes| {
+            notes.marks.iter().any(is_layered) || notes.own_marks.iter().any(is_layered)
+        });
         let may_be_set = |arg: &Arg| {
             !arg.is_positional()
                 || any_is_layered
                 || arg.get_env().is_some()
                 || Setting::on(arg).is_some()
         };
-        command.get_arguments().filter(|arg| needs_spare(arg) && may_be_set(arg)).count()
+        self.command(path).get_arguments().filter(|arg| needs_spare(arg) && may_be_set(arg)).count()
     }
 
     fn load_from_catalog(&mut self, parent: &[String], name: &str) -> Result<(), Error> {
@@ -74,20 +85,18 @@ impl Program {
         Ok(())
     }
 
-    pub(super) fn catalog_with(
-        &self,
-        path: &[String],
-        name: &str,
-    ) -> Option<std::rc::Rc<dyn tree::Catalog>> {
-        self.notes(path)?
-            .catalog
-            .clone()
-            .filter(|catalog| catalog.names().any(|known| known == name))
+    /// Only a spec makes one.
+    pub(super) fn catalog(&self, path: &[String]) -> Option<Rc<dyn Catalog>> {
+        if cfg!(feature = "spec") { self.notes(path)?.catalog.clone() } else { None }
+    }
+
+    pub(super) fn catalog_with(&self, path: &[String], name: &str) -> Option<Rc<dyn Catalog>> {
+        self.catalog(path).filter(|catalog| catalog.names().any(|known| known == name))
     }
 
     /// The stub has received the parent's global options and settings. Standing in for the parent,
     /// it has clap hand them on.
-    fn load_lazy(&mut self, path: &[String], loaded: Tree) {
+    pub(super) fn load_lazy(&mut self, path: &[String], loaded: Tree) {
         let stub = self.command(path).clone();
         let name = path.last().unwrap_or(&self.name).clone();
         let old = Tree { command: stub.clone(), notes: mem::take(self.notes_mut(path)) };
@@ -105,12 +114,10 @@ impl Program {
 
     /// Gives every subcommand of the open command at `path` at least a stub.
     pub(crate) fn list(&mut self, path: &[String]) {
-        let notes = self.notes_mut(path);
-        let Some(catalog) =
-            notes.catalog.clone().filter(|_| !mem::replace(&mut notes.listed, true))
-        else {
+        let Some(catalog) = self.catalog(path) else { return };
+        if mem::replace(&mut self.notes_mut(path).listed, true) {
             return;
-        };
+        }
         for name in catalog.names() {
             if self.notes_mut(path).children.get(name).is_none() {
                 self.put(path, catalog.stub(name));
@@ -126,7 +133,7 @@ impl Program {
             .find(|child| child.get_name() == command.get_name());
         match known {
             Some(known) => *known = command,
-            None => self.change(parent, |parent| parent.subcommand(command)),
+            None => add_command(self.command_mut(parent), command),
         }
     }
 
@@ -146,7 +153,7 @@ impl Program {
         self.open(path)?;
         let mut paths = vec![path.to_vec()];
         for name in self.children(path) {
-            paths.extend(self.open_all(&joined(path, name))?);
+            paths.extend(self.open_all(&joined(path, &name))?);
         }
         Ok(paths)
     }
@@ -160,26 +167,18 @@ pub(crate) fn needs_spare(arg: &Arg) -> bool {
     arg.get_long().is_none() && !is_safe_flag
 }
 
-/// Adds the separator and some spare options: once built, a command cannot learn new option names.
-fn with_spares(command: Command, spares: usize) -> Command {
-    if command.is_multicall_set() {
-        return command;
-    }
-    let names = std::iter::once(SEPARATOR.into())
-        .chain((0..spares).map(|n| format!("{SEPARATOR}{n}").into()));
-    command.args(names.map(|name: clap::builder::Str| {
-        Arg::new(name.clone()).long(name).action(ArgAction::Append).num_args(0).hide(true).help("")
-    }))
+/// The separator for 0, and else a spare option.
+fn spare(number: usize) -> Arg {
+    let name: clap::builder::Str = match number.checked_sub(1) {
+        Some(number) => format!("{SEPARATOR}{number}").into(),
+        None => SEPARATOR.into(),
+    };
+    Arg::new(name.clone()).long(name).action(ArgAction::Append).num_args(0).hide(true).help("")
 }
 
 /// `command`, without its name, and with the global options and settings of `parent`, which is not built yet.
-pub(super) fn handed_down(parent: Command, command: Command) -> Command {
-    let mut parent = built(parent.subcommand(command.name(SEPARATOR)));
-    parent.find_subcommand_mut(SEPARATOR).map(mem::take).unwrap_or_default()
-}
-
-/// Has clap build this command alone. `Command::build` would build all of its subcommands too.
-fn built(mut command: Command) -> Command {
-    let _ = command.render_usage();
-    command
+pub(super) fn handed_down(mut parent: Command, command: Command) -> Command {
+    add_command(&mut parent, command.name(SEPARATOR));
+    build(&mut parent);
+    take(descend(&mut parent, &[SEPARATOR.to_owned()]))
 }

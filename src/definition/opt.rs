@@ -61,7 +61,7 @@ pub(crate) enum Access {
 pub(crate) fn opts(program: &Program, path: &[String]) -> Vec<Opt> {
     let mut found: Vec<(&Arg, usize, usize)> = Vec::new();
     let mut globals: Vec<(&clap::Id, usize)> = Vec::new();
-    for (level, command) in program.commands(path).enumerate() {
+    for (level, command) in program.commands(path).into_iter().enumerate() {
         for arg in arguments(command).filter(|arg| is_setting(arg)) {
             if let Some((_, index)) = globals.iter().find(|(id, _)| *id == arg.get_id()) {
                 found[*index] = (arg, found[*index].1, level);

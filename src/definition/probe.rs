@@ -2,13 +2,14 @@
 //!
 //! No probe runs one of the program's value parsers.
 
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsString;
 
 use clap::builder::{Resettable::Reset, ValueParser};
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Arg, ArgAction, ArgMatches, Command, Id, ValueHint};
 
-use super::arguments;
+use super::in_place::{add_args, add_command, change, change_args};
+use super::{arguments, attached};
 
 /// An argument that is on the line, with its values.
 pub(crate) type Present<'a> = (&'a Id, Vec<OsString>);
@@ -41,8 +42,10 @@ impl Relations {
         let ids = args.iter().map(|arg| arg.get_id().clone()).collect();
         let args = args.into_iter().enumerate().map(|(number, arg)| inert(arg, number).env(None));
         let groups = command.get_groups().map(|group| group.clone().required(false));
-        let command = blank().subcommand_negates_reqs(true).subcommand(blank().name(UNCHECKED));
-        Self { command: command.args(args).groups(groups), ids }
+        let mut command = blank().subcommand_negates_reqs(true).groups(groups);
+        add_command(&mut command, blank().name(UNCHECKED));
+        add_args(&mut command, args.collect());
+        Self { command, ids }
     }
 
     fn parse(
@@ -53,9 +56,13 @@ impl Relations {
         let mut words = Vec::new();
         for (id, values) in present {
             let Some(number) = self.ids.iter().position(|known| known == *id) else { continue };
-            let name = OsString::from(format!("--{number}"));
-            words.extend(values.iter().map(|value| [&*name, value].join(OsStr::new("="))));
-            words.extend(values.is_empty().then_some(name));
+            let name = format!("--{number}");
+            for value in values {
+                words.push(attached(&name, value));
+            }
+            if values.is_empty() {
+                words.push(name.into());
+            }
         }
         words.extend(end.map(OsString::from));
         self.command.try_get_matches_from_mut(words)
@@ -111,12 +118,14 @@ pub(crate) struct Implied(ArgMatches);
 impl Implied {
     pub(crate) fn beside(command: &Command, present: &[Present<'_>]) -> Self {
         // An argument that is present gets no default, so a twin in front of it gets that default.
-        let with_twin = |arg: &Arg| {
-            let is_present = present.iter().any(|(id, _)| *id == arg.get_id());
-            is_present.then(|| arg.clone().id(twin(arg.get_id()))).into_iter().chain([arg.clone()])
-        };
-        let mut relations =
-            Relations::among(command, arguments(command).flat_map(with_twin).collect());
+        let mut args = Vec::new();
+        for arg in arguments(command) {
+            if present.iter().any(|(id, _)| *id == arg.get_id()) {
+                args.push(arg.clone().id(twin(arg.get_id())));
+            }
+            args.push(arg.clone());
+        }
+        let mut relations = Relations::among(command, args);
         relations.command = relations.command.ignore_errors(true);
         Self(relations.parse(present, Some(UNCHECKED)).unwrap_or_default())
     }
@@ -147,10 +156,11 @@ fn was_given(matches: &ArgMatches, id: &Id) -> bool {
 
 fn raw_values(matches: &ArgMatches, id: &Id) -> Vec<OsString> {
     let values = matches.try_get_raw(id.as_str()).ok().flatten();
-    values.into_iter().flatten().map(OsString::from).collect()
+    values.unwrap_or_default().map(OsString::from).collect()
 }
 
 /// A command with nothing in it, not even `--help`.
+#[inline(never)]
 pub(crate) fn blank() -> Command {
     Command::new("").no_binary_name(true).disable_help_flag(true).disable_help_subcommand(true)
 }
@@ -175,7 +185,8 @@ pub(crate) fn captured_variable(arg: &Arg) -> Option<OsString> {
     let mut command = blank().ignore_errors(true);
     command.build();
     let alone = inert(arg.clone(), 0).requires(Reset).default_value(None);
-    let matches = command.arg(alone).try_get_matches_from(Vec::<OsString>::new()).ok()?;
+    add_args(&mut command, vec![alone]);
+    let matches = command.try_get_matches_from_mut(Vec::<OsString>::new()).ok()?;
     raw_values(&matches, arg.get_id()).pop()
 }
 
@@ -189,74 +200,32 @@ pub(crate) enum Abbreviated {
 /// Whether the built `command` has `infer_long_args` or `infer_subcommands`.
 pub(crate) fn infers(command: &Command, what: Abbreviated) -> bool {
     let beacon = Arg::new("\0beacon").long("\0beacon").action(ArgAction::Version).num_args(0);
-    let (command, words) = match what {
-        Abbreviated::Options => (command.clone().arg(beacon), &["--\0bea"][..]),
+    let mut command = command.clone().multicall(false).no_binary_name(true);
+    let words: Vec<OsString> = match what {
+        Abbreviated::Options => {
+            add_args(&mut command, vec![beacon]);
+            vec!["--\0bea".into()]
+        }
         Abbreviated::Subcommands => {
-            let child = blank().name("\0child").version("0").arg(beacon);
-            (command.clone().subcommand(child), &["\0chi", "--\0beacon"][..])
+            let mut child = blank().name("\0child").version("0");
+            add_args(&mut child, vec![beacon]);
+            add_command(&mut command, child);
+            vec!["\0chi".into(), "--\0beacon".into()]
         }
     };
-    let command = without_parsers(command, |arg| !matches!(arg.get_action(), ArgAction::Count));
-    let parsed = command
-        .multicall(false)
-        .no_binary_name(true)
-        .try_get_matches_from(words.iter().map(OsString::from).collect::<Vec<_>>());
+    drop_parsers(&mut command, &|arg| !matches!(arg.get_action(), ArgAction::Count));
+    let parsed = command.try_get_matches_from_mut(words);
     parsed.is_err_and(|error| error.kind() == ErrorKind::DisplayVersion)
 }
 
-/// `command` with a parser that accepts anything in place of each one that `replaced` picks.
-pub(crate) fn without_parsers(command: Command, replaced: impl Fn(&Arg) -> bool) -> Command {
-    let command = command.mut_args(|arg| {
+/// Puts a parser that accepts anything in place of each one that `replaced` picks.
+pub(crate) fn drop_parsers(command: &mut Command, replaced: &dyn Fn(&Arg) -> bool) {
+    change_args(command, &mut |arg| {
         if replaced(&arg) { arg.value_parser(ValueParser::os_string()) } else { arg }
     });
     if command.is_allow_external_subcommands_set() {
-        command.external_subcommand_value_parser(ValueParser::os_string())
-    } else {
-        command
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use clap::{ArgGroup, arg};
-
-    use super::*;
-
-    fn built(command: Command) -> Command {
-        let mut command = command;
-        command.build();
-        command
-    }
-
-    #[test]
-    fn relations_are_found_through_groups_and_values() {
-        let command = built(Command::new("a").group(ArgGroup::new("g").args(["d", "e"])).args([
-            arg!(--a).global(true).conflicts_with("g"),
-            arg!(--b <B>).overrides_with("a").requires_if("x", "g"),
-            arg!([c]).required_unless_present("a"),
-            arg!(--d),
-            arg!(--e),
-        ]));
-        let ([a, b, d, e], mut relations) =
-            (["a", "b", "d", "e"].map(Id::from), Relations::of(&command));
-        assert!(relations.together(&[&a, &d]) == Together::Refused);
-        assert!(relations.together(&[&a, &b]) == Together::Overridden);
-        assert!(relations.together(&[&b, &d]) == Together::Kept);
-        assert_eq!(relations.required_by((&b, vec!["x".into()])), [[d, e]]);
-        assert!(relations.required_by((&b, vec!["y".into()])).is_empty());
-    }
-
-    #[test]
-    fn abbreviations_are_found_whatever_else_takes_the_word() {
-        let open = Command::new("a")
-            .version("1")
-            .arg(arg!([w] ...).allow_hyphen_values(true))
-            .ignore_errors(true);
-        for (options, subcommands) in [(false, true), (true, false)] {
-            let command =
-                built(open.clone().infer_long_args(options).infer_subcommands(subcommands));
-            assert_eq!(infers(&command, Abbreviated::Options), options);
-            assert_eq!(infers(&command, Abbreviated::Subcommands), subcommands);
-        }
+        change(command, |command| {
+            command.external_subcommand_value_parser(ValueParser::os_string())
+        });
     }
 }

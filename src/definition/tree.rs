@@ -6,7 +6,7 @@ use std::{fmt, mem};
 
 use clap::Command;
 
-use super::names;
+use super::{Program, names};
 use crate::base::map::TextMap;
 use crate::{Error, Setting};
 
@@ -43,8 +43,7 @@ pub(crate) struct Notes {
     /// By option name, for this command's own options only.
     pub(crate) own_marks: Vec<(String, Setting)>,
     pub(crate) children: TextMap<Notes>,
-    /// Makes the real command, of which the parent holds only a stub.
-    pub(crate) loader: Option<Box<dyn FnOnce() -> Tree>>,
+    pub(crate) loader: Option<Loader>,
     pub(crate) catalog: Option<Rc<dyn Catalog>>,
     /// Every command of the catalog has at least a stub.
     pub(crate) listed: bool,
@@ -56,6 +55,9 @@ pub(crate) struct Notes {
     /// What the probes for abbreviated options and subcommands have found.
     pub(crate) infers: [std::cell::OnceCell<bool>; 2],
 }
+
+/// Puts the real command at a path where the program holds only a stub.
+type Loader = Box<dyn FnOnce(&mut Program, &[String])>;
 
 /// Knows at once that a name is new, so that registering many commands takes linear time.
 #[derive(Default)]
@@ -154,7 +156,8 @@ impl Tree {
     ) -> Self {
         self.at(path, |mut stub| {
             stub.command = stub.command.about(about.into());
-            stub.notes.loader = Some(Box::new(|| make().into()));
+            stub.notes.loader =
+                Some(Box::new(|program, path| program.load_lazy(path, make().into())));
             stub
         })
     }

@@ -151,7 +151,7 @@ impl FilePart {
     }
 
     fn find_options(&self, wanted: &Wanted<'_>, found: &mut Found) -> Result<(), Error> {
-        let commands: Vec<&clap::Command> = wanted.program.commands(wanted.path).collect();
+        let commands: Vec<&clap::Command> = wanted.program.commands(wanted.path);
         let may_hold_some = |first: &str| {
             commands.get(1).is_some_and(|command| names_command(first, command))
                 || wanted.names.any_under(first)

@@ -366,7 +366,7 @@ pub(crate) fn stray_marks(
         while let Some((name, after)) =
             rest.split_once('.').and_then(|(part, after)| Some((audit.command(&at, part)?, after)))
         {
-            (at, rest) = (joined(&at, name), after);
+            (at, rest) = (joined(&at, &name), after);
             if !path.starts_with(&at) {
                 return true;
             }

@@ -8,8 +8,9 @@ use clap::{Arg, ArgMatches};
 
 use super::value::OptValue;
 use crate::base::{secret, text};
+use crate::definition::in_place::add_args;
 use crate::definition::opt::{Kind, Opt};
-use crate::definition::probe;
+use crate::definition::{attached, probe};
 use crate::{Error, Origin};
 
 const ID: &str = "value";
@@ -20,12 +21,9 @@ fn parser_of(opt: &Opt) -> impl FnMut(&OsStr) -> Result<ArgMatches, clap::Error>
         .long(ID)
         .value_parser(opt.arg.get_value_parser().clone())
         .ignore_case(opt.arg.is_ignore_case_set());
-    let mut command = probe::blank().arg(arg);
-    move |value| {
-        let mut word = OsString::from(format!("--{ID}="));
-        word.push(value);
-        command.try_get_matches_from_mut(vec![word])
-    }
+    let mut command = probe::blank();
+    add_args(&mut command, vec![arg]);
+    move |value| command.try_get_matches_from_mut(vec![attached("--value", value)])
 }
 
 /// What a parser that makes a `bool` makes of `value`.

@@ -18,7 +18,8 @@ pub(crate) use self::errors::Refusal;
 pub(crate) use self::plan::Plan;
 use crate::Snapshot;
 use crate::base::error::Diagnostics;
-use crate::definition::{Program, SEPARATOR, change_at, probe};
+use crate::definition::in_place::descend;
+use crate::definition::{Program, SEPARATOR, probe};
 use crate::layers::wanted::Raw;
 use crate::merge::{Merged, MergedOpt};
 use crate::sniff::{Line, Route};
@@ -67,9 +68,8 @@ pub(crate) fn rehearse_redefined(
             merged.settings.iter().map(|setting| &setting.opt).filter(|opt| opt.is_on(level));
         let risky: Vec<_> =
             here.filter(|opt| !opt.has_harmless_parser()).map(|opt| opt.arg.get_id()).collect();
-        change_at(&mut root, &plan.path[..level], |command| {
-            probe::without_parsers(command, |arg| risky.contains(&arg.get_id()))
-        });
+        let command = descend(&mut root, &plan.path[..level]);
+        probe::drop_parsers(command, &|arg| risky.contains(&arg.get_id()));
     }
     root.try_get_matches_from_mut(plan.words.clone()).map(drop)
 }

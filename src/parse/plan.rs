@@ -15,10 +15,11 @@ use clap_lex::OsStrExt as _;
 
 use crate::Snapshot;
 use crate::base::sort;
+use crate::definition::in_place::{change_args, descend};
 use crate::definition::opt::{Access, Kind, Shape};
 use crate::definition::probe::{self, Relations};
 use crate::definition::{
-    Program, SEPARATOR, arguments, change_at, find, needs_spare, spelling, takes_values,
+    Program, SEPARATOR, arguments, attached, find, needs_spare, spelling, takes_values,
 };
 use crate::layers::wanted::Raw;
 use crate::merge::layer_value::LayerValue;
@@ -124,7 +125,7 @@ impl Plan {
             .filter(|level| self.changes.iter().any(|change| change.level == *level))
         {
             let mut indices = 0..;
-            let redefined = |arg: Arg| {
+            let mut redefined = |arg: Arg| {
                 let index = indices.next();
                 let change = self
                     .changes
@@ -132,8 +133,7 @@ impl Plan {
                     .rfind(|change| change.level == level && Some(change.index) == index);
                 change.map_or(arg, |change| change.arg.clone())
             };
-            // `mut_args` keeps the order, which a built command's table of names depends on.
-            change_at(root, &self.path[..level], |command| command.mut_args(redefined));
+            change_args(descend(root, &self.path[..level]), &mut redefined);
         }
     }
 }
@@ -175,14 +175,14 @@ impl<'a> Planner<'a> {
                     })
                 };
                 if arg.get_env().is_some() && !reads_variable() {
-                    self.change(level, arg.get_id(), |arg| arg.env(None));
+                    self.change(level, arg.get_id(), &|arg| arg.env(None));
                 }
                 // The separator must not count against an exclusive option.
                 if arg.is_exclusive_set() && is_separated {
                     let others =
-                        arguments(command).map(Arg::get_id).filter(|id| *id != arg.get_id());
-                    self.change(level, arg.get_id(), |arg| {
-                        arg.exclusive(false).conflicts_with_all(others)
+                        || arguments(command).map(Arg::get_id).filter(|id| *id != arg.get_id());
+                    self.change(level, arg.get_id(), &|arg| {
+                        arg.exclusive(false).conflicts_with_all(others())
                     });
                 }
             }
@@ -207,12 +207,9 @@ impl<'a> Planner<'a> {
     }
 
     /// Changes an argument, on top of any earlier change.
-    fn change(&mut self, level: usize, id: &Id, change: impl FnOnce(Arg) -> Arg) {
-        let Some((index, own)) =
-            self.command(level).get_arguments().enumerate().find(|(_, arg)| arg.get_id() == id)
-        else {
-            return;
-        };
+    #[inline(never)]
+    fn change(&mut self, level: usize, id: &Id, change: &dyn Fn(Arg) -> Arg) {
+        let Some((index, own)) = place_of(self.command(level), id) else { return };
         let earlier =
             self.changes.iter().rposition(|change| (change.level, change.index) == (level, index));
         let arg = earlier.map_or_else(|| own.clone(), |at| self.changes.swap_remove(at).arg);
@@ -268,7 +265,7 @@ impl<'a> Planner<'a> {
             _ => Vec::new(),
         };
         for level in setting.opt.home..=setting.opt.reach {
-            self.change(level, arg.get_id(), |arg| arg.default_values(off.clone()));
+            self.change(level, arg.get_id(), &|arg| arg.default_values(&off));
         }
     }
 
@@ -303,8 +300,8 @@ impl<'a> Planner<'a> {
     fn as_default(&mut self, level: usize, setting: &MergedOpt, given: &OptValue) {
         let values =
             setting.plain_variable().map_or_else(|| given.words(), |text| vec![text.to_owned()]);
-        self.change(level, setting.opt.arg.get_id(), |arg| {
-            arg.required(false).default_values(values)
+        self.change(level, setting.opt.arg.get_id(), &|arg| {
+            arg.required(false).default_values(&values)
         });
     }
 
@@ -312,7 +309,7 @@ impl<'a> Planner<'a> {
     fn mention(&mut self, level: usize, arg: &Arg) {
         let valueless =
             |arg: Arg| arg.action(ArgAction::Append).num_args(0).default_missing_values([""; 0]);
-        if let Some((name, _)) = self.redefine(level, arg.get_id(), valueless) {
+        if let Some((name, _)) = self.redefine(level, arg.get_id(), &valueless) {
             self.words[level].push(name.into());
         }
     }
@@ -348,30 +345,31 @@ impl<'a> Planner<'a> {
         let defined = if is_typed_here && !needs_spare(arg) {
             Some((spelling(arg), arg.to_string()))
         } else {
-            self.redefine(level, arg.get_id(), redefined)
+            self.redefine(level, arg.get_id(), &redefined)
         };
         let Some((name, shown)) = defined else { return self.as_default(level, setting, given) };
-        let (name, words) = (OsString::from(name), &mut self.words[level]);
-        let count =
-            match given {
-                OptValue::Values(occurrences) => {
-                    let attached = |values: &Vec<OsString>| {
-                        [name.clone(), values.join(OsStr::new("\0"))].join(OsStr::new("="))
-                    };
-                    words.extend(occurrences.iter().map(|values| {
-                        if values.is_empty() { name.clone() } else { attached(values) }
-                    }));
-                    occurrences.iter().map(Vec::len).sum()
+        let words = &mut self.words[level];
+        let count = match given {
+            OptValue::Values(occurrences) => {
+                for values in occurrences {
+                    let joined = values.join(OsStr::new("\0"));
+                    words.push(if values.is_empty() {
+                        (&name).into()
+                    } else {
+                        attached(&name, &joined)
+                    });
                 }
-                OptValue::Count(count) if setting.plain_variable().is_none() => {
-                    words.extend(std::iter::repeat_n(name, usize::from(*count)));
-                    1
-                }
-                _ => {
-                    words.push(name);
-                    usize::from(!arg.get_action().takes_values())
-                }
-            };
+                occurrences.iter().map(Vec::len).sum()
+            }
+            OptValue::Count(count) if setting.plain_variable().is_none() => {
+                (0..*count).for_each(|_| words.push((&name).into()));
+                1
+            }
+            _ => {
+                words.push(name.into());
+                usize::from(!arg.get_action().takes_values())
+            }
+        };
         if level == setting.opt.reach || is_typed_here {
             self.written.push(Written { setting: index, shown, count });
         }
@@ -383,7 +381,7 @@ impl<'a> Planner<'a> {
         &mut self,
         level: usize,
         id: &Id,
-        change: impl FnOnce(Arg) -> Arg,
+        change: &dyn Fn(Arg) -> Arg,
     ) -> Option<(String, String)> {
         let command = self.command(level);
         let own = find(command, id.as_str())?;
@@ -411,15 +409,18 @@ impl<'a> Planner<'a> {
             new = new.index(None).last(false).long(spare.get_id().to_string());
         }
         let names = (spelling(&new), new.to_string());
-        match spare {
-            Some((index, _)) => {
-                self.change(level, id, unlisted);
-                self.changes.push(Change { level, index, arg: new });
-            }
-            None => self.change(level, id, |_| new),
+        if spare.is_some() {
+            self.change(level, id, &unlisted);
         }
+        let (index, _) = spare.or_else(|| place_of(command, id))?;
+        self.changes.retain(|change| (change.level, change.index) != (level, index));
+        self.changes.push(Change { level, index, arg: new });
         Some(names)
     }
+}
+
+fn place_of<'a>(command: &'a Command, id: &Id) -> Option<(usize, &'a Arg)> {
+    command.get_arguments().enumerate().find(|(_, arg)| arg.get_id() == id)
 }
 
 /// Whether the option takes `given` as it is defined, one attached value at a time.

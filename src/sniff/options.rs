@@ -12,7 +12,7 @@ use crate::base::secret;
 use crate::definition::added::{AddedOption, CONFIGURE, opposite_of};
 use crate::definition::probe::Abbreviated;
 use crate::definition::{
-    arguments, find, has_long, has_short, is_flag, is_setting, spelling, takes_values,
+    self, arguments, find, has_long, has_short, is_flag, is_setting, spelling, takes_values,
 };
 
 impl Walker<'_> {
@@ -25,9 +25,9 @@ impl Walker<'_> {
         if !self.line.at.helping {
             if let Some((id, whole_name)) = self.find_long(name) {
                 // In full, an abbreviation stays clear of the options that help adds.
-                let parts: Vec<&OsStr> =
-                    std::iter::once(whole_name.as_ref()).chain(value).collect();
-                self.option(id, parts.join(OsStr::new("=")), value, true);
+                let word = value
+                    .map_or((&whole_name).into(), |value| definition::attached(&whole_name, value));
+                self.option(id, word, value, true);
                 return Ok(true);
             }
             if let Some(command) = self.flag_command(name) {
@@ -296,7 +296,7 @@ impl Walker<'_> {
     fn passed_global(&self, is_named: &dyn Fn(&Arg) -> bool) -> Option<&Arg> {
         let path = &self.line.route.path;
         let is_welcome = self.program.is_added(path)
-            && path.last().is_some_and(|verb| !crate::definition::added::takes_values(verb));
+            && path.last().is_some_and(|verb| !definition::added::takes_values(verb));
         arguments(self.program.root())
             .find(|arg| is_welcome && arg.is_global_set() && is_setting(arg) && is_named(arg))
     }
@@ -344,8 +344,7 @@ impl Walker<'_> {
                 && !self.program.command(&path[..*level]).is_args_conflicts_with_subcommands_set()
         };
         if let Some((level, arg)) = own.filter(|(level, _)| accepts(level)) {
-            let mut word = OsString::from(format!("{}=", spelling(arg)));
-            word.push(value);
+            let word = definition::attached(&spelling(arg), value);
             let level = &mut self.line.route.levels[level];
             level.tokens.insert(
                 level.tokens.len().saturating_sub(1),

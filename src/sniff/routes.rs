@@ -275,7 +275,7 @@ impl Walker<'_> {
         // A default command that takes no words must not turn a misspelt command into its own error.
         if let (None, Some(default)) = (&target, routing.default) {
             let name = self.implied(&default)?;
-            let path = joined(&self.line.route.path, name);
+            let path = joined(&self.line.route.path, &name);
             self.program.open(&path)?;
             let command = self.program.command(&path);
             target = (command.get_positionals().next().is_some() || command.has_subcommands())

@@ -13,7 +13,8 @@ use crate::Error;
 use crate::base::error::Diagnostics;
 use crate::base::shell::is_plain_name;
 use crate::base::text;
-use crate::definition::added::shown_flag;
+use crate::definition::added::undo_flag;
+use crate::definition::in_place::{add_args, add_command};
 use crate::definition::tree::reset;
 use crate::definition::{Program, arguments, is_help_command, joined, takes_values};
 use crate::layers::Layers;
@@ -71,13 +72,14 @@ fn copy(
             continue;
         }
         let count = command.get_arguments().count();
-        command = command.args(copy_of(arg, setting, count));
+        if let Some(copy) = copy_of(arg, setting, count) {
+            add_args(&mut command, vec![copy]);
+        }
         if let Some(name) = program
             .added_opposite(path, arg)
             .filter(|_| setting.is_some_and(MergedOpt::can_be_undone))
         {
-            command = command
-                .arg(shown_flag(&name).help(format!("Undo {}", crate::definition::spelling(arg))));
+            add_args(&mut command, vec![undo_flag(&name, arg)]);
         }
     }
     let shown = |child: &&Command| {
@@ -110,7 +112,7 @@ fn copy(
             .filter(is_free)
             .map(str::to_owned)
             .collect();
-        command = command.subcommand(child.visible_aliases(aliases));
+        add_command(&mut command, child.visible_aliases(aliases));
     }
     Ok(command)
 }

@@ -10,6 +10,7 @@ use crate::base::error::Diagnostics;
 use crate::base::shell::{Shell, is_plain_name, quoted};
 use crate::base::text;
 use crate::definition::Program;
+use crate::definition::in_place::add_args;
 use crate::layers::Layers;
 use crate::sniff::Route;
 use crate::{Error, Snapshot, parse};
@@ -27,11 +28,15 @@ pub(crate) fn grammar() -> Command {
         "elvish",
         "powershell",
     ]);
-    Command::new("completions").about("Print or install the TAB completion script").args([
+    let mut command =
+        Command::new("completions").about("Print or install the TAB completion script");
+    let args = vec![
         shell.help("The shell, if not $SHELL; elvish and powershell need --static"),
         flag("install", "Save the script where the shell looks for it"),
         flag("static", "Make a script that never calls the program, with today's values in it"),
-    ])
+    ];
+    add_args(&mut command, args);
+    command
 }
 
 pub(crate) fn answer(

@@ -4,6 +4,7 @@ use clap::builder::ValueParser;
 use clap::{Arg, ArgAction, Command};
 
 use crate::base::text;
+use crate::definition::in_place::{add_args, add_command};
 
 /// An argument of a verb.
 enum Piece {
@@ -74,15 +75,18 @@ const VERBS: &[Grammar] = &[
 
 #[inline(never)]
 fn command_of((name, about, pieces): &Grammar) -> Command {
-    Command::new(name).about(about).args(pieces.iter().map(Piece::arg))
+    let mut command = Command::new(name).about(about);
+    add_args(&mut command, pieces.iter().map(Piece::arg).collect());
+    command
 }
 
 pub(crate) fn command() -> Command {
     let group = command_of(&("config", "Show, explain and change settings", &[]));
+    let mut group = group.subcommand_required(true).arg_required_else_help(true);
+    for verb in VERBS {
+        add_command(&mut group, command_of(verb));
+    }
     group
-        .subcommand_required(true)
-        .arg_required_else_help(true)
-        .subcommands(VERBS.iter().map(command_of))
 }
 
 #[cfg(feature = "form")]

@@ -192,7 +192,7 @@ impl Config<'_> {
     ) -> impl Fn(&[&str], &str) -> bool + use<'a> {
         let variable = (FileFormat::of(&place.path) == Some(FileFormat::Dotenv))
             .then(|| self.written_key(key, place).1);
-        let commands: Vec<&Command> = self.program.commands(&key.section).collect();
+        let commands: Vec<&Command> = self.program.commands(&key.section);
         let (profile, reserved, children) =
             (self.section_of(&[]), Reserved::of(self.program), self.program.children(&key.section));
         let names = Names::new(std::slice::from_ref(key.opt()));

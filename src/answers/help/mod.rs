@@ -3,16 +3,19 @@
 mod notes;
 mod wrap;
 
+use std::fmt::Write as _;
+
 use clap::error::ErrorKind;
 use clap::{Arg, Command};
 
-use self::notes::{annotate, appended, with_notes};
+use self::notes::{Notes, annotate, appended};
 use super::Answer;
 use crate::Error;
 use crate::base::error::Diagnostics;
-use crate::base::{styled, text};
+use crate::base::{secret, styled, text};
 use crate::definition::added::AddedOption;
-use crate::definition::{Program, change_at, descend, has_long, joined};
+use crate::definition::in_place::{add_args, add_command, change, descend};
+use crate::definition::{Program, has_long, joined};
 use crate::layers::Layers;
 use crate::merge::{Merged, Purpose, unknown};
 use crate::parse::{self, Plan};
@@ -56,17 +59,20 @@ pub(crate) fn answer(
     let below = flattened(program, path, layers);
     let mut root = with_other_commands(program, path, layers);
     let plan = Plan::as_typed(program, &helped, None, layers.snapshot);
-    for shown in below.iter().chain([&merged]) {
+    for shown in &below {
         annotate(&mut root, program, shown, long, layers.snapshot);
     }
-    let mut ours = our_options(program, path, layers);
+    annotate(&mut root, program, &merged, long, layers.snapshot);
+    let ours = our_options(program, path, layers);
     let is_brief =
         !long && !ours.is_empty() && program.command(path).get_arguments().any(is_long_help);
-    ours.retain(|_| !is_brief);
-    change_at(&mut root, path, |command| {
-        let command = command.args(ours);
-        if long { with_files(command, layers) } else { command }
-    });
+    let command = descend(&mut root, path);
+    if !is_brief {
+        add_args(command, ours);
+    }
+    if long {
+        add_files(command, layers);
+    }
     match parse::rehearse_redefined(root.clone(), &plan, &merged) {
         Err(error) if is_help(&error) => Ok(finished(error, is_brief, program, path, layers)),
         Err(error) => Err(parse::errors::reworded(error, program, &merged)),
@@ -134,12 +140,15 @@ fn added(
     path: &[String],
     layers: &Layers<'_>,
 ) -> Result<Answer, Error> {
-    let own = program.own_config_option(path).map(|(_, arg)| {
-        arg.clone().required(false).env(None).default_value(None).display_order(900)
-    });
-    let ours: Vec<Arg> = own.into_iter().chain(our_options(program, path, layers)).collect();
+    let mut ours = our_options(program, path, layers);
+    if let Some((_, own)) = program.own_config_option(path) {
+        ours.insert(
+            0,
+            own.clone().required(false).env(None).default_value(None).display_order(900),
+        );
+    }
     let mut command = program.command(&path[..1]).clone();
-    change_at(&mut command, &path[1..], |command| command.args(ours));
+    add_args(descend(&mut command, &path[1..]), ours);
     let mut route = route.clone();
     let asked_by_command =
         route.levels[0].tokens.iter().rev().nth(1).is_some_and(|token| token.word == "help");
@@ -162,7 +171,8 @@ fn added(
 fn flattened(program: &mut Program, path: &[String], layers: &Layers<'_>) -> Vec<Merged> {
     let mut all_merged = Vec::new();
     if program.command(path).is_flatten_help_set() {
-        for child in program.children(path).into_iter().map(|name| joined(path, name)) {
+        for name in &program.children(path) {
+            let child = joined(path, name);
             if program.open(&child).is_ok() {
                 let mut merged = layers.show(program, &child, &mut Diagnostics::default());
                 merged.settings.retain(|setting| setting.opt.home == child.len());
@@ -182,14 +192,12 @@ fn our_options(program: &Program, path: &[String], layers: &Layers<'_>) -> Vec<A
         let Some(variable) = program.free_variable(option.long()).filter(|_| has_variable) else {
             return option.arg();
         };
-        let value = layers.snapshot.get(&variable).map(|value| {
-            ("default", format!("{}, from {variable}", crate::base::secret::show(value, false)))
-        });
-        with_notes(
-            option.arg(),
-            value.into_iter().chain([("env", variable.clone())]).collect(),
-            styles,
-        )
+        let mut notes = Notes::new(styles);
+        if let Some(value) = layers.snapshot.get(&variable) {
+            notes.add("default", &format!("{}, from {variable}", secret::show(value, false)));
+        }
+        notes.add("env", &variable);
+        notes.beside(option.arg())
     };
     program
         .shown_options(path)
@@ -206,7 +214,9 @@ pub(crate) fn with_other_commands(
 ) -> Command {
     let others = other_commands(program, path, "", layers);
     let mut root = program.root().clone();
-    change_at(&mut root, path, |command| command.subcommands(others));
+    for other in others {
+        add_command(descend(&mut root, path), other);
+    }
     root
 }
 
@@ -220,8 +230,8 @@ pub(crate) fn other_commands(
 ) -> Vec<Command> {
     program.list(path);
     let plugins = program.plugins(path, layers.snapshot);
-    let mut others: Vec<(String, String)> =
-        plugins.iter().map(|name| (name.clone(), "(plug-in)".to_owned())).collect();
+    let mut others: Vec<Command> =
+        plugins.iter().map(|name| listed(name, "(plug-in)".to_owned())).collect();
     if path.is_empty() && program.has_commands() {
         for name in program.added_commands() {
             program.add_command(name);
@@ -232,24 +242,30 @@ pub(crate) fn other_commands(
             let is_free = program.root().find_subcommand(name).is_none()
                 && plugins.iter().all(|known| known != name);
             if is_free && !name.contains(text::is_unprintable) && !name.starts_with('-') {
-                others.push((name.to_owned(), alias.summary(program, &aliases)));
+                others.push(listed(name, alias.summary(program, &aliases)));
             }
         }
     }
     others
-        .into_iter()
-        .map(|(name, about)| Command::new(name).about(about).display_order(1000))
-        .collect()
 }
 
-fn with_files(command: Command, layers: &Layers<'_>) -> Command {
+/// A command that is only there to be listed, after the others.
+#[inline(never)]
+fn listed(name: &str, about: String) -> Command {
+    Command::new(name.to_owned()).about(about).display_order(1000)
+}
+
+fn add_files(command: &mut Command, layers: &Layers<'_>) {
     let name = |file: &std::path::Path| text::path(&layers.snapshot.shorten(file));
-    let read = layers.files().map(|file| format!("\n  {}", name(&file.label)));
-    let files: String = read
-        .chain(layers.unread_files().iter().map(|file| format!("\n  {} (not read)", name(file))))
-        .collect();
+    let mut files = String::new();
+    for file in layers.files() {
+        let _ = write!(files, "\n  {}", name(&file.label));
+    }
+    for file in &layers.unread_files() {
+        let _ = write!(files, "\n  {} (not read)", name(file));
+    }
     if files.is_empty() {
-        return command;
+        return;
     }
     let header = command.get_styles().get_header();
     let profile = layers
@@ -261,9 +277,8 @@ fn with_files(command: Command, layers: &Layers<'_>) -> Command {
     let ending =
         appended(command.get_after_long_help().or(command.get_after_help()), "\n\n", &list);
     // Setting `after_long_help` where the program has none would change the layout of all of its help.
-    if command.get_after_long_help().is_some() {
-        command.after_long_help(ending)
-    } else {
-        command.after_help(ending)
-    }
+    let is_long = command.get_after_long_help().is_some();
+    change(command, |command| {
+        if is_long { command.after_long_help(ending) } else { command.after_help(ending) }
+    });
 }

@@ -1,6 +1,5 @@
 //! What help says beside an option: its effective value, its origin and its variable.
 
-use std::ffi::OsString;
 use std::fmt::Write as _;
 
 use clap::builder::{StyledStr, Styles};
@@ -8,10 +7,11 @@ use clap::{Arg, Command};
 
 use super::wrap::TIE;
 use crate::base::text;
-use crate::definition::added::shown_flag;
+use crate::definition::added::undo_flag;
+use crate::definition::in_place::{add_args, change, change_args, descend};
 use crate::definition::opt::{Access, Kind};
 use crate::definition::tree::reset;
-use crate::definition::{Program, change_at, probe};
+use crate::definition::{Program, probe};
 use crate::merge::{Merged, MergedOpt, OptValue};
 use crate::{Origin, Snapshot};
 
@@ -31,11 +31,9 @@ pub(super) fn annotate(
                 && setting.plain_variable().is_none()
         };
         let satisfied: Vec<&MergedOpt> = merged.settings.iter().filter(is_satisfied).collect();
-        change_at(root, &path[..level], |command| unrequire(command, &satisfied));
+        unrequire(descend(root, &path[..level]), &satisfied);
     }
-    let styles = program.command(path).get_styles();
-    let opposites = merged.innermost().filter_map(|setting| opposite(program, path, setting, long));
-    let annotated = |arg: Arg| {
+    let mut annotated = |arg: Arg| {
         let Some(setting) = merged.setting(arg.get_id()) else { return arg };
         let hidden = arg.is_hide_set() || setting.opt.marks.expert && !long;
         let arg = with_variable_as_is(arg, setting, snapshot).hide(hidden);
@@ -45,9 +43,15 @@ pub(super) fn annotate(
         {
             return arg;
         }
-        with_notes(arg, notes(program, path, setting, long, snapshot), styles).default_value(None)
+        notes(program, path, setting, long, snapshot).beside(arg).default_value(None)
     };
-    change_at(root, path, |command| command.mut_args(annotated).args(opposites));
+    let command = descend(root, path);
+    change_args(command, &mut annotated);
+    for setting in merged.innermost() {
+        if let Some(opposite) = opposite(program, path, setting, long) {
+            add_args(command, vec![opposite]);
+        }
+    }
 }
 
 /// clap prints an option's own variable with the value that it found. That stays, where the value
@@ -70,7 +74,7 @@ fn with_variable_as_is(arg: Arg, setting: &MergedOpt, snapshot: &Snapshot) -> Ar
     }
 }
 
-fn unrequire(mut command: Command, satisfied: &[&MergedOpt]) -> Command {
+fn unrequire(command: &mut Command, satisfied: &[&MergedOpt]) {
     let is_satisfied =
         |id: &clap::Id| satisfied.iter().any(|setting| setting.opt.arg.get_id() == id);
     let groups: Vec<_> = command
@@ -79,66 +83,90 @@ fn unrequire(mut command: Command, satisfied: &[&MergedOpt]) -> Command {
         .map(|group| group.get_id().clone())
         .collect();
     for id in groups {
-        command = command.mut_group(id, |group| group.required(false));
+        change(command, |command| command.mut_group(id, |group| group.required(false)));
     }
-    command.mut_args(|arg| if is_satisfied(arg.get_id()) { arg.required(false) } else { arg })
+    change_args(command, &mut |arg| {
+        if is_satisfied(arg.get_id()) { arg.required(false) } else { arg }
+    });
 }
 
-fn notes(
-    program: &Program,
+fn notes<'a>(
+    program: &'a Program,
     path: &[String],
     setting: &MergedOpt,
     long: bool,
     snapshot: &Snapshot,
-) -> Vec<(&'static str, String)> {
+) -> Notes<'a> {
     let opt = &setting.opt;
-    let mut notes = Vec::new();
+    let mut notes = Notes::new(program.command(path).get_styles());
     if let Some((given, origin)) = setting.noteworthy() {
-        let at_home = |values: &Vec<OsString>| {
-            values.iter().map(|path| snapshot.shorten(path.as_ref()).into()).collect()
-        };
-        let shown = match given {
-            OptValue::Values(all) if opt.kind == Kind::Path => {
-                OptValue::Values(all.iter().map(at_home).collect()).show(opt)
+        let mut given = given.clone();
+        if let (OptValue::Values(all), Kind::Path) = (&mut given, opt.kind) {
+            for path in all.iter_mut().flatten() {
+                *path = snapshot.shorten(path.as_ref()).into();
             }
-            _ => given.show(opt),
-        };
-        let mut note = text::clip(&shown, 400);
-        if let Some(winner) = setting.configured().filter(|_| origin != Origin::Default) {
-            let origins: Vec<String> =
-                winner.parts.iter().rev().map(|(_, origin)| origin.at_home(snapshot)).collect();
-            let _ = write!(note, ", from {}", origins.join(" and "));
-            note.extend(winner.hides.iter().map(|variable| format!(", hiding {variable}")));
         }
-        notes.push(("default", note));
+        let mut note = text::clip(&given.show(opt), 400);
+        if let Some(winner) = setting.configured().filter(|_| origin != Origin::Default) {
+            for (number, (_, origin)) in winner.parts.iter().rev().enumerate() {
+                let lead = if number == 0 { ", from" } else { " and" };
+                let _ = write!(note, "{lead} {}", origin.at_home(snapshot));
+            }
+            if let Some(variable) = &winner.hides {
+                let _ = write!(note, ", hiding {variable}");
+            }
+        }
+        notes.add("default", &note);
     }
-    notes.extend(opt.marks.pattern.iter().map(|pattern| ("pattern", text::printable(pattern))));
+    if let Some(pattern) = &opt.marks.pattern {
+        notes.add("pattern", &text::printable(pattern));
+    }
     let shows_derived = long && opt.arg.get_env().is_none() && !opt.arg.is_hide_env_set();
-    notes.extend(
-        opt.variable(program, path)
-            .filter(|_| shows_derived)
-            .map(|variable| ("env", text::printable(&variable))),
-    );
-    notes.extend(opt.marks.deprecated.iter().map(|advice| ("deprecated", text::printable(advice))));
+    if shows_derived && let Some(variable) = opt.variable(program, path) {
+        notes.add("env", &text::printable(&variable));
+    }
+    if let Some(advice) = &opt.marks.deprecated {
+        notes.add("deprecated", &text::printable(advice));
+    }
     notes
 }
 
-pub(super) fn with_notes(arg: Arg, notes: Vec<(&str, String)>, styles: &Styles) -> Arg {
-    let (context, value) = (styles.get_context(), styles.get_context_value());
-    let styled = |(label, note): (&str, String)| {
-        // clap would turn `{n}` into a line break.
-        let (colon, note) =
-            (if note.is_empty() { "" } else { ": " }, note.replace("{n}", "\\u{7b}n}"));
-        let colon = if label == "env" { &format!(":{TIE}") } else { colon };
-        format!("{context}[{label}{colon}{context:#}{value}{note}{value:#}{context}]{context:#}")
-    };
-    let notes = notes.into_iter().map(styled).collect::<Vec<_>>().join(" ");
-    if notes.is_empty() {
-        return arg;
+/// The `[label: note]`s of one option.
+pub(super) struct Notes<'a> {
+    styles: &'a Styles,
+    text: String,
+}
+
+impl<'a> Notes<'a> {
+    pub(super) fn new(styles: &'a Styles) -> Self {
+        Self { styles, text: String::new() }
     }
-    let help = appended(arg.get_help().or(arg.get_long_help()), " ", &notes);
-    let long_help = arg.get_long_help().map(|help| appended(Some(help), "\n\n", &notes));
-    arg.help(help).long_help(reset(long_help))
+
+    pub(super) fn add(&mut self, label: &str, note: &str) {
+        let (context, value) = (self.styles.get_context(), self.styles.get_context_value());
+        let gap = if self.text.is_empty() { "" } else { " " };
+        let colon = match label {
+            "env" => &format!(":{TIE}"),
+            _ if note.is_empty() => "",
+            _ => ": ",
+        };
+        // clap would turn `{n}` into a line break.
+        let note = note.replace("{n}", "\\u{7b}n}");
+        let _ = write!(
+            self.text,
+            "{gap}{context}[{label}{colon}{context:#}{value}{note}{value:#}{context}]{context:#}"
+        );
+    }
+
+    /// `arg` with the notes at the end of its help.
+    pub(super) fn beside(&self, arg: Arg) -> Arg {
+        if self.text.is_empty() {
+            return arg;
+        }
+        let help = appended(arg.get_help().or(arg.get_long_help()), " ", &self.text);
+        let long_help = arg.get_long_help().map(|help| appended(Some(help), "\n\n", &self.text));
+        arg.help(help).long_help(reset(long_help))
+    }
 }
 
 pub(super) fn appended(text: Option<&StyledStr>, gap: &str, more: &str) -> StyledStr {
@@ -156,7 +184,7 @@ fn opposite(program: &Program, path: &[String], setting: &MergedOpt, long: bool)
         && (long || !setting.opt.marks.expert && crate::definition::is_flag(arg));
     let name =
         (is_shown && setting.can_be_undone()).then(|| program.added_opposite(path, arg))??;
-    let flag = shown_flag(&name).help(format!("Undo {}", setting.opt.spelling()));
+    let flag = undo_flag(&name, arg);
     Some(
         flag.display_order(arg.get_display_order())
             .help_heading(reset(arg.get_help_heading().map(|heading| heading.to_owned().into()))),

@@ -21,7 +21,9 @@ pub(crate) fn of(program: &mut Program) -> Result<Manual, Error> {
     let snapshot = Snapshot::new([""]);
     let layers = Layers::of(Vec::new(), &snapshot);
     let mut paths = program.open_all(&[])?;
-    paths.retain(|path| program.commands(path).skip(1).all(|command| !command.is_hide_set()));
+    paths.retain(|path| {
+        program.commands(path).into_iter().skip(1).all(|command| !command.is_hide_set())
+    });
     let all: Vec<Merged> =
         paths.iter().map(|path| layers.show(program, path, &mut Diagnostics::default())).collect();
     let mut added = Vec::new();
