@@ -5,7 +5,6 @@ use crate::base::error::Diagnostics;
 use crate::definition::Program;
 use crate::definition::tree::reset;
 use crate::layers::{Layers, Pipes, read_line};
-use crate::merge::table::Table;
 use crate::merge::{Merged, Purpose, unknown};
 use crate::parse::{self, Plan};
 use crate::sniff::{Ask, Line, Route};
@@ -104,7 +103,7 @@ fn values(
     diagnostics: &mut Diagnostics,
 ) -> Result<Outcome, Error> {
     let routes: Vec<Route> = line.links.iter().chain([&line.route]).cloned().collect();
-    let tables = Table::all(program, layers, diagnostics);
+    let tables = layers.tables(program, diagnostics);
     let mut links = Vec::new();
     for (number, route) in routes.iter().enumerate() {
         let merged = layers.merge(program, route, &routes, Purpose::Run, diagnostics);

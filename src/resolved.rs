@@ -9,8 +9,8 @@ use clap::{ArgMatches, Command, FromArgMatches, Id};
 use crate::base::text;
 use crate::definition::Program;
 use crate::definition::opt::Opt;
+use crate::formats::table::Table;
 use crate::merge::Merged;
-use crate::merge::table::Table;
 use crate::{Error, ErrorKind, Origin};
 
 /// A command line with its layers applied.
@@ -23,7 +23,7 @@ pub struct Resolved {
     ids: Vec<Vec<Id>>,
     pub(crate) chain: Vec<Resolved>,
     unknown: Vec<OsString>,
-    tables: Vec<Table>,
+    tables: Vec<Arc<dyn Table>>,
     warnings: Vec<String>,
     pub(crate) warnings_are_printed: bool,
     /// For the usage line of an error that the program's own type makes.
@@ -37,7 +37,7 @@ impl Resolved {
         program: &Program,
         mut merged: Merged,
         matches: ArgMatches,
-        tables: Vec<Table>,
+        tables: Vec<Arc<dyn Table>>,
         unknown: &[OsString],
     ) -> Self {
         // With `ignore_errors`, clap may stop short of the last command.
@@ -191,7 +191,7 @@ impl Resolved {
                 format_args!("the table '{name}' was not declared with `Underlay::table`"),
             )
         };
-        self.tables.iter().find(|table| table.name == name).ok_or_else(undeclared)?.read()
+        self.tables.iter().find(|table| table.name() == name).ok_or_else(undeclared)?.read()
     }
 
     /// The commands of a [chain](crate::Tree::chain), in order, each resolved in its own section.

@@ -8,7 +8,7 @@ pub(crate) mod layer_value;
 mod options;
 mod reader;
 mod shown;
-pub(crate) mod table;
+mod table;
 pub(crate) mod unknown;
 pub(crate) mod validate;
 mod value;

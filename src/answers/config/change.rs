@@ -7,11 +7,11 @@ use crate::base::save::{Locked, Readers};
 use crate::base::text;
 use crate::formats::decode::Decoded;
 use crate::formats::edit::{Editor, Matcher};
+use crate::formats::table::typed;
 use crate::formats::{self, FileFormat, Value, read};
 use crate::layers::Layers;
 use crate::layers::file::with_context;
 use crate::layers::places::{Place, Role};
-use crate::merge::table::typed;
 use crate::{Error, Origin};
 
 #[derive(Clone, Copy, PartialEq)]

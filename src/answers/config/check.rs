@@ -9,7 +9,6 @@ use crate::base::text;
 use crate::formats::FileFormat;
 use crate::layers::variables::table_path;
 use crate::layers::{FilePart, Layer, Layers};
-use crate::merge::table::Table;
 use crate::merge::unknown::{self, Scope};
 use crate::merge::{Merged, Reader, validate};
 use crate::{Error, Origin, Snapshot};
@@ -110,9 +109,11 @@ impl Config<'_> {
             };
             let layers =
                 Layers::of(layers.all.iter().flat_map(with_profile).collect(), layers.snapshot);
-            tables.extend(Table::all(self.program, &layers, self.diagnostics));
+            tables.extend(layers.tables(self.program, self.diagnostics));
         }
-        self.diagnostics.errors.extend(tables.iter().flat_map(Table::faults));
+        for table in tables {
+            self.diagnostics.errors.append(&mut table.faults());
+        }
     }
 
     /// Reports the variables with our prefix that nothing reads, and returns how many have the prefix.

@@ -9,9 +9,9 @@ use crate::Error;
 use crate::base::map::{TextMap, TextSet};
 use crate::base::text;
 use crate::definition::opt::{Access, Kind};
+use crate::formats::table::{Leaf, Table, typed};
 use crate::formats::{Value, spell};
 use crate::merge::OptValue;
-use crate::merge::table::{Leaf, Table, typed};
 
 impl Config<'_> {
     pub(super) fn diff(&mut self) -> Result<String, Error> {
@@ -56,7 +56,7 @@ impl Config<'_> {
                 if leaf.is_section() {
                     sections.of(&leaf.path).push_str("# no keys\n");
                 } else if let Some((name, section)) = leaf.path.split_last() {
-                    write_line(sections.of(section), name, leaf_value(&table, &leaf));
+                    write_line(sections.of(section), name, leaf_value(&*table, &leaf));
                 }
             }
         }
@@ -66,7 +66,7 @@ impl Config<'_> {
 
 const SECRET: &str = "it is a secret";
 
-fn leaf_value(table: &Table, leaf: &Leaf) -> Result<Value, &'static str> {
+fn leaf_value(table: &dyn Table, leaf: &Leaf) -> Result<Value, &'static str> {
     let value = typed(&leaf.value);
     if leaf.has_secret() {
         Err(SECRET)

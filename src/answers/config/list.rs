@@ -1,5 +1,7 @@
 //! `config list` and `--print-config`.
 
+use std::sync::Arc;
+
 use clap::ArgMatches;
 use clap::builder::Styles;
 
@@ -11,8 +13,8 @@ use crate::base::styled::painted;
 use crate::base::text;
 use crate::definition::Program;
 use crate::definition::opt::Access;
+use crate::formats::table::{Leaf, Table};
 use crate::layers::{Layers, Reserved};
-use crate::merge::table::{Leaf, Table};
 use crate::merge::{Merged, MergedOpt, Purpose, unknown};
 use crate::sniff::Route;
 use crate::{Error, Origin};
@@ -84,13 +86,17 @@ pub(crate) fn print(
     diagnostics.errors.extend(merged.invalid_values());
     let rows =
         merged.settings.iter().map(|setting| (setting.opt.key(&route.path), setting)).collect();
-    let leaves = leaves(&Table::all(program, layers, diagnostics), diagnostics);
+    let leaves = leaves(&layers.tables(program, diagnostics), diagnostics);
     Answer::painted(table(rows, &leaves, json, all, program.root().get_styles()), program.root())
 }
 
-fn leaves(tables: &[Table], diagnostics: &mut Diagnostics) -> Vec<Leaf> {
-    diagnostics.errors.extend(tables.iter().flat_map(Table::faults));
-    tables.iter().flat_map(Table::leaves).collect()
+fn leaves(tables: &[Arc<dyn Table>], diagnostics: &mut Diagnostics) -> Vec<Leaf> {
+    let mut leaves = Vec::new();
+    for table in tables {
+        diagnostics.errors.append(&mut table.faults());
+        leaves.append(&mut table.leaves());
+    }
+    leaves
 }
 
 fn table(

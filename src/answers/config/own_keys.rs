@@ -2,10 +2,10 @@
 
 use super::Config;
 use crate::base::text;
+use crate::formats::table::Leaf;
 use crate::formats::{Value, spell};
 use crate::layers::places::{Place, Role};
 use crate::layers::{Reserved, strip};
-use crate::merge::table::Leaf;
 use crate::{Error, Origin};
 
 #[derive(Clone, Copy)]

@@ -1,16 +1,18 @@
 //! The `config` commands on a KEY inside a declared table.
 
+use std::sync::Arc;
+
 use super::Config;
 use super::change::ListChange;
 use crate::Error;
 use crate::base::{secret, text};
+use crate::formats::table::{Leaf, Secrecy, Table, typed};
 use crate::formats::{Value, list, spell};
 use crate::layers::places::{Place, Role};
 use crate::layers::{Reserved, strip};
-use crate::merge::table::{Leaf, Table, typed};
 
 pub(super) struct TableKey {
-    table: Table,
+    table: Arc<dyn Table>,
     /// The table's own name comes first.
     path: Vec<String>,
 }
@@ -32,8 +34,10 @@ impl TableKey {
     }
 
     /// Highest first.
-    fn in_each_layer(&self) -> impl Iterator<Item = Leaf> {
-        self.table.leaves_by_layer().filter(|leaf| self.is(&leaf.path))
+    fn in_each_layer(&self) -> Vec<Leaf> {
+        let mut leaves = self.table.leaves_by_layer();
+        leaves.retain(|leaf| self.is(&leaf.path));
+        leaves
     }
 
     /// `None` if no file sets it.
@@ -62,12 +66,12 @@ impl TableKey {
 
     pub(super) fn explain(&self) -> Result<String, Error> {
         let Some(winner) = self.leaf()? else { return Ok(format!("{} is not set\n", self.name())) };
-        let row = |leaf: Leaf| {
+        let row = |leaf: &Leaf| {
             let (mark, note) =
                 if leaf.origin == winner.origin { ("*", "used") } else { (" ", "hidden") };
             vec![format!("{mark} {}", leaf.origin), leaf.show(), note.to_owned()]
         };
-        let rows: Vec<_> = self.in_each_layer().map(row).collect();
+        let rows: Vec<_> = self.in_each_layer().iter().map(row).collect();
         Ok(format!("{} = {}\n\n{}", self.name(), winner.show(), text::columns(&rows)))
     }
 
@@ -89,15 +93,15 @@ impl TableKey {
 }
 
 impl Config<'_> {
-    pub(crate) fn tables(&self) -> Vec<Table> {
-        Table::all(self.program, self.layers, &mut Default::default())
+    pub(crate) fn tables(&self) -> Vec<Arc<dyn Table>> {
+        self.layers.tables(self.program, &mut Default::default())
     }
 
     /// Quotes protect a dot: `servers."a.org".port`.
     pub(super) fn table_key(&self, key: &str) -> Option<TableKey> {
         let parts = list::split(key, '.').ok()?;
         self.tables().into_iter().find_map(|table| {
-            let name = table.parts();
+            let name: Vec<String> = table.name().split('.').map(str::to_owned).collect();
             Some(TableKey { path: [&name[..], strip(&parts, &name)?].concat(), table })
         })
     }
@@ -124,8 +128,7 @@ impl Config<'_> {
     }
 
     fn table_is_secret(&self, key: &TableKey) -> bool {
-        self.program.table_marks(&key.table.name).secret
-            || secret::is_secret_name(&key.path.join("."))
+        key.table.secrecy() == Secrecy::All || secret::is_secret_name(&key.path.join("."))
     }
 
     pub(super) fn change_table_list(
@@ -156,7 +159,7 @@ impl Config<'_> {
     }
 
     fn refuse_untrusted(&self, key: &TableKey, place: &Place) -> Result<(), Error> {
-        let name = &key.table.name;
+        let name = key.table.name();
         if place.role == Role::Project && self.program.table_marks(name).trusted {
             return Err(Error::usage(format_args!("'{name}' is never read from a project file")));
         }
@@ -181,11 +184,12 @@ impl Config<'_> {
     /// Says so if a run would not get what the user now expects.
     fn report_table(&mut self, key: &TableKey, place: &Place, was_set: bool) {
         let Some(layers) = self.reload_after(place, was_set) else { return };
-        let mut tables = Table::all(self.program, &layers, self.diagnostics).into_iter();
-        let Some(table) = tables.find(|table| table.name == key.table.name) else { return };
+        let mut tables = layers.tables(self.program, self.diagnostics).into_iter();
+        let Some(table) = tables.find(|table| table.name() == key.table.name()) else { return };
         let now = TableKey { table, path: key.path.clone() };
         // A profile that a variable chooses is above the rest of its file, where the key was set.
-        let here = now.in_each_layer().filter(|leaf| self.is_in(&leaf.origin, place)).count();
+        let here =
+            now.in_each_layer().iter().filter(|leaf| self.is_in(&leaf.origin, place)).count();
         let under_profile = here > 1 && self.choice.profile.is_none();
         match now.leaf().ok().flatten() {
             Some(leaf) if !was_set => self.warn_still_set(&key.name(), &leaf.origin),

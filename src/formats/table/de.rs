@@ -6,7 +6,7 @@ use std::fmt;
 use serde_core::de::value::{MapAccessDeserializer, MapDeserializer, SeqDeserializer};
 use serde_core::de::{self, DeserializeOwned, IntoDeserializer, Visitor};
 
-use super::{Content, Node, is_exact_number};
+use super::node::{Content, Node, is_exact_number};
 use crate::Error;
 use crate::base::{secret, text};
 use crate::formats::{Value, list};

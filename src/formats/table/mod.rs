@@ -1,109 +1,82 @@
-//! A table of settings as a tree, and reading that into the program's own type.
+//! Settings that are not options: a table of the config files, read into the program's own type.
 
-pub(crate) mod de;
+mod de;
+mod keys;
+mod leaf;
+mod node;
+mod questions;
 
-use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde_core::de::DeserializeOwned;
 
+pub(crate) use self::keys::Key;
+use self::keys::Keys;
+pub(crate) use self::leaf::{Leaf, typed};
+#[cfg(feature = "phil")]
+pub(crate) use self::node::Content;
+pub(crate) use self::node::Node;
+#[cfg(feature = "yaml")]
+pub(crate) use self::node::is_exact_number;
 use super::Value;
-use crate::Origin;
-
-/// Reads a node, with its name and whether it is secret, into the program's type.
-pub(crate) type Judge = fn(Node, &str, bool) -> Option<de::TableError>;
+use crate::Error;
 
 /// A table as the program declares it.
 pub(crate) struct Declared {
     pub(crate) name: String,
-    pub(crate) judge: Judge,
+    /// Makes the table of a name from its keys, the lowest layer's first.
+    pub(crate) filled: fn(String, Secrecy, Vec<Key>) -> Arc<dyn Table>,
 }
 
 impl Declared {
     pub(crate) fn new<T: DeserializeOwned>(name: String) -> Self {
-        Self { name, judge: |node, name, secret| node.read::<T>(name, secret).err() }
-    }
-}
-
-/// A key of the merged table.
-#[derive(Clone)]
-pub(crate) struct Node {
-    pub(crate) origin: Option<Origin>,
-    /// The layer that had the last word on it; larger is higher.
-    pub(crate) layer: usize,
-    pub(crate) content: Content,
-}
-
-#[derive(Clone)]
-pub(crate) enum Content {
-    /// More than one if an INI file repeats the key.
-    Values(Vec<Value>),
-    Table(BTreeMap<String, Node>),
-    List(Vec<Node>),
-}
-
-impl Node {
-    #[cfg(feature = "phil")]
-    pub(crate) fn new(origin: Origin, content: Content) -> Self {
-        Self { origin: Some(origin), layer: 0, content }
-    }
-
-    pub(crate) fn table() -> Self {
-        Self { origin: None, layer: 0, content: Content::Table(BTreeMap::new()) }
-    }
-
-    pub(crate) fn open(&mut self, layer: usize, origin: &Origin) -> &mut Self {
-        if self.layer != layer {
-            (self.layer, self.origin) = (layer, Some(origin.clone()));
-        }
-        self
-    }
-
-    /// A table in a higher layer replaces a plain value.
-    pub(crate) fn child(&mut self, key: &str) -> &mut Self {
-        if !matches!(self.content, Content::Table(_)) {
-            self.content = Content::Table(BTreeMap::new());
-        }
-        match &mut self.content {
-            Content::Table(members) => members.entry(key.to_owned()).or_insert_with(Self::table),
-            _ => unreachable!("it was made a table above"),
-        }
-    }
-
-    pub(crate) fn set(&mut self, layer: usize, origin: Origin, value: &Value, repeats: bool) {
-        match &mut self.content {
-            Content::Values(values) if repeats && self.layer == layer => values.push(value.clone()),
-            content => *content = Content::Values(vec![value.clone()]),
-        }
-        (self.layer, self.origin) = (layer, Some(origin));
-    }
-
-    /// An item of this node's list.
-    pub(crate) fn item(&self, value: Value) -> Self {
-        let at = |line: usize| match &self.origin {
-            Some(Origin::File { path, .. }) => Some(Origin::File { path: path.clone(), line }),
-            other => other.clone(),
+        let filled = |name, secrecy, keys| -> Arc<dyn Table> {
+            let judge = |node: Node, name: &str, secret| node.read::<T>(name, secret).err();
+            Arc::new(Keys::new(name, secrecy, keys, judge))
         };
-        let Value::Table(members) = value else {
-            return Self {
-                origin: self.origin.clone(),
-                layer: self.layer,
-                content: Content::Values(vec![value]),
-            };
-        };
-        let origin =
-            members.iter().map(|(_, line, _)| *line).min().map_or_else(|| self.origin.clone(), at);
-        let member =
-            |(key, line, value)| (key, Self { origin: at(line), ..Self::table() }.item(value));
-        Self {
-            origin,
-            layer: self.layer,
-            content: Content::Table(members.into_iter().map(member).collect()),
-        }
+        Self { name, filled }
     }
 }
 
-/// Whether unquoted text is a number that would print back the same, as `007` and `1.10` would not.
-pub(crate) fn is_exact_number(text: &str) -> bool {
-    text.parse::<i64>().is_ok_and(|n| n.to_string() == text)
-        || text.parse::<f64>().is_ok_and(|n| n.is_finite() && format!("{n:?}") == text)
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Secrecy {
+    /// The author marked the whole table.
+    All,
+    /// Each key is secret if its name says so.
+    ByName,
+}
+
+/// A declared table with its keys. Only [`Declared::new`] names the code behind this, so a program
+/// with no table does not link it. Each path starts with the table's own name.
+pub(crate) trait Table: Send + Sync {
+    fn name(&self) -> &str;
+
+    fn secrecy(&self) -> Secrecy;
+
+    /// All layers as one tree.
+    fn merged(&self) -> Node;
+
+    /// Every key of the merged table.
+    fn leaves(&self) -> Vec<Leaf>;
+
+    /// The keys of each layer, highest first.
+    fn leaves_by_layer(&self) -> Vec<Leaf>;
+
+    /// Every fault that the program would meet. A table that no file has is merely unset.
+    fn faults(&self) -> Vec<Error>;
+
+    /// Why the key at `path` cannot have `value`. Other keys that are still missing are no reason.
+    fn refusal(&self, path: &[String], value: &Value) -> Option<Error>;
+
+    /// The error for a key that the type has no field for, if it says so.
+    fn unknown(&self, path: &[String]) -> Option<Error>;
+
+    /// A struct's field has many spellings, and a map's key only one.
+    fn is_same_key(&self, a: &[String], b: &[String]) -> bool;
+}
+
+impl dyn Table {
+    pub(crate) fn read<T: DeserializeOwned>(&self) -> Result<T, Error> {
+        Ok(self.merged().read(self.name(), self.secrecy() == Secrecy::All)?)
+    }
 }

@@ -1,9 +1,9 @@
 //! One key of a table, as the `config` commands show it.
 
+use super::node::is_exact_number;
 use crate::Origin;
 use crate::base::json::Json;
 use crate::base::{secret, sort, text};
-use crate::formats::table::is_exact_number;
 use crate::formats::{Value, spell};
 
 pub(crate) struct Leaf {

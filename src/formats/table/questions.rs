@@ -1,39 +1,85 @@
 //! What the `config` commands ask of a table. serde cannot describe a type, so each question about
 //! the program's type is put by having it read a small table made for the purpose.
 
-use super::{Leaf, Table};
+use super::de::{Cause, TableError};
+use super::keys::{Keys, merged};
+use super::node::{Content, Node};
+use super::{Leaf, Secrecy, Table};
 use crate::base::{sort, text};
 use crate::formats::Value;
-use crate::formats::table::de::{Cause, TableError};
-use crate::formats::table::{Content, Node};
 use crate::{Error, Origin};
 
-impl Table {
-    pub(crate) fn parts(&self) -> Vec<String> {
-        self.name.split('.').map(str::to_owned).collect()
+impl Table for Keys {
+    fn name(&self) -> &str {
+        &self.name
     }
 
-    /// Every key of the merged table.
-    pub(crate) fn leaves(&self) -> Vec<Leaf> {
+    fn secrecy(&self) -> Secrecy {
+        self.secrecy
+    }
+
+    fn merged(&self) -> Node {
+        merged(&self.all)
+    }
+
+    fn leaves(&self) -> Vec<Leaf> {
         let mut found = Vec::new();
         self.collect(self.merged(), self.parts(), &mut found);
         found
     }
 
-    /// The keys of each layer, highest first.
-    pub(crate) fn leaves_by_layer(&self) -> impl Iterator<Item = Leaf> {
-        self.keys.chunk_by(|a, b| a.layer == b.layer).rev().flat_map(|keys| {
-            let mut found = Vec::new();
-            self.collect(super::merged(keys), self.parts(), &mut found);
-            found
-        })
+    fn leaves_by_layer(&self) -> Vec<Leaf> {
+        let mut found = Vec::new();
+        for keys in self.all.chunk_by(|a, b| a.layer == b.layer).rev() {
+            self.collect(merged(keys), self.parts(), &mut found);
+        }
+        found
+    }
+
+    fn faults(&self) -> Vec<Error> {
+        let (root, mut faults) = (self.merged(), Vec::new());
+        if root.origin.is_some() {
+            self.faults_of(root, &mut faults);
+        }
+        faults
+    }
+
+    fn refusal(&self, path: &[String], value: &Value) -> Option<Error> {
+        let alone = self.judged(self.with(Node::table(), path, value))?;
+        // An untagged enum is recognised only with the keys around it.
+        self.judged(self.with(self.merged(), path, value))?;
+        (alone.cause != Cause::Missing).then(|| alone.into())
+    }
+
+    fn unknown(&self, path: &[String]) -> Option<Error> {
+        let fault = self.judged(self.with(Node::table(), path, &Value::Empty))?;
+        (fault.cause == Cause::Unknown).then(|| fault.into())
+    }
+
+    fn is_same_key(&self, a: &[String], b: &[String]) -> bool {
+        let is_one_field = |depth: usize| {
+            let other = [&a[..depth], &b[depth..=depth]].concat();
+            let one = self.with(Node::table(), &a[..=depth], &Value::Empty);
+            self.judged(self.with(one, &other, &Value::Empty))
+                .is_some_and(|fault| fault.cause == Cause::Twice)
+        };
+        let own = self.parts().len();
+        a.len() == b.len()
+            && a.iter().zip(b).all(|(a, b)| text::same(a, b))
+            && (own..a.len()).all(|depth| a[depth] == b[depth] || is_one_field(depth))
+    }
+}
+
+impl Keys {
+    fn parts(&self) -> Vec<String> {
+        self.name.split('.').map(str::to_owned).collect()
     }
 
     fn collect(&self, node: Node, path: Vec<String>, found: &mut Vec<Leaf>) {
         let Some(origin) = node.origin else { return };
         let value = match node.content {
             Content::Table(members) if !members.is_empty() => {
-                let below = |key: &String| crate::definition::joined(&path, key);
+                let below = |key: &String| [&path, std::slice::from_ref(key)].concat();
                 let mut members: Vec<(String, Node)> = members.into_iter().collect();
                 // Two spellings of a name come together, the higher layer's first.
                 sort::by_key(&mut members, |(key, node)| {
@@ -53,19 +99,10 @@ impl Table {
             }
             _ => Value::Table(Vec::new()),
         };
-        found.push(Leaf { path, value, origin, secret: self.secret });
+        found.push(Leaf { path, value, origin, secret: self.secrecy == Secrecy::All });
     }
 
-    /// Every fault that the program would meet. A table that no file has is merely unset.
-    ///
-    /// serde stops at the first, so each is patched over and the table is read again.
-    pub(crate) fn faults(&self) -> Vec<Error> {
-        let mut faults = Vec::new();
-        let root = Some(self.merged()).filter(|merged| merged.origin.is_some());
-        root.into_iter().for_each(|root| self.faults_of(root, &mut faults));
-        faults
-    }
-
+    /// serde stops at the first fault, so each is patched over and the table is read again.
     fn faults_of(&self, mut root: Node, faults: &mut Vec<Error>) {
         let (mut patched, mut tries) = (Vec::<Vec<String>>::new(), 0);
         while let Some(mut fault) =
@@ -89,7 +126,7 @@ impl Table {
                 faults.push(fault.into());
             }
             // Each table of a list is tried alone.
-            for item in items.iter().filter(|_| self.keys.len() < 10_000) {
+            for item in items.iter().filter(|_| self.all.len() < 10_000) {
                 let mut alone = root.clone();
                 deepest(&mut alone, &path[..depth]).1.content = Content::List(vec![item.clone()]);
                 faults.extend(
@@ -122,36 +159,8 @@ impl Table {
         }
     }
 
-    /// Why the key at `path` cannot have `value`. Other keys that are still missing are no reason.
-    pub(crate) fn refusal(&self, path: &[String], value: &Value) -> Option<Error> {
-        let alone = self.judged(self.with(Node::table(), path, value))?;
-        // An untagged enum is recognised only with the keys around it.
-        self.judged(self.with(self.merged(), path, value))?;
-        (alone.cause != Cause::Missing).then(|| alone.into())
-    }
-
-    /// The error for a key that the type has no field for, if it says so.
-    pub(crate) fn unknown(&self, path: &[String]) -> Option<Error> {
-        let fault = self.judged(self.with(Node::table(), path, &Value::Empty))?;
-        (fault.cause == Cause::Unknown).then(|| fault.into())
-    }
-
-    /// A struct's field has many spellings, and a map's key only one.
-    pub(crate) fn is_same_key(&self, a: &[String], b: &[String]) -> bool {
-        let is_one_field = |depth: usize| {
-            let other = crate::definition::joined(&a[..depth], &b[depth]);
-            let one = self.with(Node::table(), &a[..=depth], &Value::Empty);
-            self.judged(self.with(one, &other, &Value::Empty))
-                .is_some_and(|fault| fault.cause == Cause::Twice)
-        };
-        let own = self.parts().len();
-        a.len() == b.len()
-            && a.iter().zip(b).all(|(a, b)| text::same(a, b))
-            && (own..a.len()).all(|depth| a[depth] == b[depth] || is_one_field(depth))
-    }
-
     fn judged(&self, root: Node) -> Option<TableError> {
-        (self.judge)(root, &self.name, self.secret)
+        (self.judge)(root, &self.name, self.secrecy == Secrecy::All)
     }
 
     /// `root` with one more key, in a layer above all the files.
