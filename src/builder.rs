@@ -7,7 +7,6 @@ use std::sync::{Arc, OnceLock};
 
 use crate::answers::{complete, config};
 use crate::base::error::print_warnings;
-use crate::base::process;
 use crate::definition::Program;
 use crate::definition::added::Grammars;
 use crate::formats::table::Declared;
@@ -252,8 +251,8 @@ impl Underlay {
         let _ = DEFINITION.set(resolved.definition.clone());
         print_warnings(resolved.warnings(), Some(&resolved.definition));
         resolved.warnings_are_printed = true;
-        if let Some(plugin) = resolved.take_plugin() {
-            process::exec(plugin);
+        if let Some(plugin) = &resolved.plugin {
+            plugin.launcher.exec(plugin);
         }
         resolved
     }

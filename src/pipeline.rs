@@ -3,6 +3,7 @@
 use crate::answers::{Answer, complete, config, help, plugin};
 use crate::base::error::Diagnostics;
 use crate::definition::Program;
+use crate::definition::plugins::Plugin;
 use crate::definition::tree::reset;
 use crate::layers::{Layers, Pipes, read_line};
 use crate::merge::{Merged, Purpose, unknown};
@@ -23,8 +24,8 @@ pub(crate) struct Answers {
 enum Outcome {
     Values(Resolved),
     Answer(Answer),
-    /// The path of a plug-in, and the process to start.
-    Plugin(Vec<String>, std::process::Command),
+    /// A plug-in, and its path.
+    Plugin(Vec<String>, Box<Plugin>),
 }
 
 /// As in clap, the public API hands over an answer as an [`Error`].
@@ -41,8 +42,8 @@ pub(crate) fn run(
         Ok(Outcome::Values(resolved)) => Ok(resolved
             .with_definition(program.tree.command.bin_name(reset(bin_name)))
             .with_warnings(warnings)),
-        Ok(Outcome::Plugin(path, command)) => {
-            Ok(Resolved::for_plugin(path, command).with_warnings(warnings))
+        Ok(Outcome::Plugin(path, plugin)) => {
+            Ok(Resolved::for_plugin(path, plugin).with_warnings(warnings))
         }
         Ok(Outcome::Answer(answer)) => {
             Err(Error::from(answer).with_warnings_of(warnings, program.root()))
@@ -65,6 +66,11 @@ fn stages(
         read_line(program, snapshot.args.clone(), Pipes::Read, snapshot, diagnostics)?;
     line.refusal.take().map_or(Ok(()), Err)?;
     let (route, layers) = (&line.route, &layers);
+    if let Ask::Plugin(mut plugin) = line.ask {
+        diagnostics.stop_on_errors()?;
+        let path = plugin::prepare(program, route, &mut plugin, layers)?;
+        return Ok(Outcome::Plugin(path, plugin));
+    }
     let is_added = program.is_added(&route.path);
     let answer = match (&line.ask, answers.config, answers.completion) {
         (Ask::Help { depth, long }, ..) => {
@@ -83,12 +89,6 @@ fn stages(
         }
         (Ask::PrintConfig { json, all }, Some(config), _) if !line.broken => {
             (config.print)(program, route, *json, *all, layers, diagnostics)
-        }
-        (Ask::Plugin { name, file, args }, ..) => {
-            diagnostics.stop_on_errors()?;
-            let (path, mut command) = plugin::command(program, route, name, file, layers)?;
-            command.args(args);
-            return Ok(Outcome::Plugin(path, command));
         }
         _ => return values(program, &line, layers, diagnostics),
     };

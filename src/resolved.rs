@@ -9,6 +9,7 @@ use clap::{ArgMatches, Command, FromArgMatches, Id};
 use crate::base::text;
 use crate::definition::Program;
 use crate::definition::opt::Opt;
+use crate::definition::plugins::Plugin;
 use crate::formats::table::Table;
 use crate::merge::Merged;
 use crate::{Error, ErrorKind, Origin};
@@ -29,7 +30,7 @@ pub struct Resolved {
     /// For the usage line of an error that the program's own type makes.
     pub(crate) definition: Arc<Command>,
     is_plugin: bool,
-    plugin: Option<process::Command>,
+    pub(crate) plugin: Option<Box<Plugin>>,
 }
 
 impl Resolved {
@@ -67,8 +68,8 @@ impl Resolved {
         }
     }
 
-    pub(crate) fn for_plugin(path: Vec<String>, command: process::Command) -> Self {
-        Self { path, is_plugin: true, plugin: Some(command), ..Self::default() }
+    pub(crate) fn for_plugin(path: Vec<String>, plugin: Box<Plugin>) -> Self {
+        Self { path, is_plugin: true, plugin: Some(plugin), ..Self::default() }
     }
 
     /// The one result in `links`, or with the depth of a chain's group, that group with all of them.
@@ -213,7 +214,7 @@ impl Resolved {
     /// The process to start, if the line names a [plug-in](crate::Tree::plugins).
     /// [`Underlay::resolve`](crate::Underlay::resolve) starts it and does not return.
     pub fn take_plugin(&mut self) -> Option<process::Command> {
-        self.plugin.take()
+        self.plugin.take().map(|plugin| plugin.command())
     }
 }
 

@@ -1,36 +1,31 @@
 //! The process to start for a line that names a plug-in.
 
 use std::ffi::OsStr;
-use std::path::Path;
-use std::process::Command;
 
 use crate::Error;
 use crate::base::error::Diagnostics;
+use crate::definition::plugins::Plugin;
 use crate::definition::{Program, joined};
 use crate::layers::{Layers, host};
 use crate::merge::Purpose;
 use crate::sniff::Route;
 
-/// The plug-in's path and its process, without its arguments. The options typed before its name
-/// reach it as the variables that would set them.
-pub(crate) fn command(
+/// Gives `plugin` its variables, and returns its path. The options typed before its name reach it
+/// as the variables that would set them.
+pub(crate) fn prepare(
     program: &Program,
     route: &Route,
-    name: &str,
-    file: &Path,
+    plugin: &mut Plugin,
     layers: &Layers<'_>,
-) -> Result<(Vec<String>, Command), Error> {
-    let path = joined(&route.path, name);
-    let mut command = host::plugin_command(program, &path, file, layers)?;
-    for setting in
-        layers.merge(program, route, &[], Purpose::Run, &mut Diagnostics::default()).settings
-    {
+) -> Result<Vec<String>, Error> {
+    let path = joined(&route.path, &plugin.name);
+    host::hand_over(program, &path, plugin, layers)?;
+    let merged = layers.merge(program, route, &[], Purpose::Run, &mut Diagnostics::default());
+    for setting in &merged.settings {
         if let Some(typed) = setting.typed_value() {
-            command.env(
-                program.variable(&setting.opt.key(&route.path)),
-                typed.words().join(OsStr::new("\n")),
-            );
+            let name = program.variable(&setting.opt.key(&route.path));
+            plugin.snapshot.set(name.into(), typed.words().join(OsStr::new("\n")));
         }
     }
-    Ok((path, command))
+    Ok(path)
 }

@@ -3,6 +3,7 @@
 mod attributes;
 pub(crate) mod editor;
 pub(crate) mod error;
+pub(crate) mod folder;
 pub(crate) mod json;
 pub(crate) mod map;
 pub(crate) mod origin;

@@ -47,12 +47,16 @@ impl Snapshot {
     /// Sets a variable.
     #[must_use]
     pub fn var(mut self, name: impl Into<OsString>, value: impl Into<OsString>) -> Self {
-        let name = name.into();
+        self.set(name.into(), value.into());
+        self
+    }
+
+    #[inline(never)]
+    pub(crate) fn set(&mut self, name: OsString, value: OsString) {
         self.vars.retain(|(known, _)| {
             *known != name && !(cfg!(windows) && known.eq_ignore_ascii_case(&name))
         });
-        self.vars.push((name, value.into()));
-        self
+        self.vars.push((name, value));
     }
 
     /// Sets the folder that relative config paths and the search for a project file start from.
@@ -161,9 +165,11 @@ impl Snapshot {
         command
     }
 
-    pub(crate) fn search_path(&self) -> impl Iterator<Item = PathBuf> {
-        std::env::split_paths(self.get("PATH").unwrap_or_default())
-            .filter(|dir| !dir.as_os_str().is_empty())
+    /// The paths in a variable such as `PATH`.
+    #[inline(never)]
+    pub(crate) fn paths(&self, name: &str) -> Vec<PathBuf> {
+        let all = std::env::split_paths(self.get(name).unwrap_or_default());
+        all.filter(|path| !path.as_os_str().is_empty()).collect()
     }
 }
 

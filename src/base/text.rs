@@ -36,6 +36,35 @@ pub(crate) fn distinct(names: impl IntoIterator<Item = String>) -> Vec<String> {
     names
 }
 
+/// Whether `c` is a letter, a digit or one of `marks`.
+#[inline(never)]
+pub(crate) fn is_letter_or(c: char, marks: &str) -> bool {
+    c.is_alphanumeric() || marks.contains(c)
+}
+
+/// Whether `text` has nothing but letters, digits and `marks`.
+#[inline(never)]
+pub(crate) fn has_only_letters_or(text: &str, marks: &str) -> bool {
+    text.chars().all(|c| is_letter_or(c, marks))
+}
+
+/// Whether `text` could be a key or a command with no quotes around it.
+#[inline(never)]
+pub(crate) fn is_name(text: &str) -> bool {
+    text.starts_with(char::is_alphanumeric) && has_only_letters_or(text, "-_.")
+}
+
+/// Each of `parts` followed by `separator`, as they stand in front of a name.
+#[inline(never)]
+pub(crate) fn leading(parts: &[impl AsRef<str>], separator: &str) -> String {
+    let mut text = String::new();
+    for part in parts {
+        text += part.as_ref();
+        text += separator;
+    }
+    text
+}
+
 /// A name as it stands in an environment variable.
 pub(crate) fn shout(name: &str) -> String {
     name.to_uppercase().replace(|c: char| !c.is_alphanumeric(), "_")

@@ -140,7 +140,7 @@ impl Program {
 
     pub(crate) fn has_commands(&self) -> bool {
         let is_own = |child: &Command| !self.is_added_name(child.get_name());
-        self.root().get_subcommands().any(is_own) || self.tree.notes.routing.plugins
+        self.root().get_subcommands().any(is_own) || self.tree.notes.routing.plugins.is_some()
     }
 
     /// Whether a user can type `config` for our command.

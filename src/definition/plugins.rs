@@ -1,62 +1,113 @@
 //! Subcommands that are programs on `PATH`.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use super::Program;
 use crate::Snapshot;
+use crate::base::folder::names_in;
+use crate::base::{process, text};
+
+/// What finds and starts plug-ins. Only a program that takes them names [`OnPath`], so no other links its code.
+pub(crate) trait Launcher: Sync {
+    fn find(&self, name: &str, snapshot: &Snapshot) -> Option<PathBuf>;
+    /// What follows `stem` in the names of programs, sorted.
+    fn endings(&self, stem: &str, snapshot: &Snapshot) -> Vec<String>;
+    fn exec(&self, plugin: &Plugin) -> !;
+    fn output_in_time(&self, plugin: &Plugin) -> Option<String>;
+}
+
+/// A plug-in that is about to start.
+#[derive(Clone)]
+pub(crate) struct Plugin {
+    pub(crate) name: String,
+    pub(crate) file: PathBuf,
+    pub(crate) args: Vec<OsString>,
+    /// Its variables and its folder.
+    pub(crate) snapshot: Snapshot,
+    pub(crate) launcher: &'static dyn Launcher,
+}
+
+impl Plugin {
+    pub(crate) fn command(&self) -> Command {
+        let mut command = self.snapshot.command(&self.file);
+        command.args(&self.args);
+        command
+    }
+}
+
+pub(crate) struct OnPath;
+
+impl Launcher for OnPath {
+    fn find(&self, name: &str, snapshot: &Snapshot) -> Option<PathBuf> {
+        let file = format!("{name}{}", std::env::consts::EXE_SUFFIX);
+        snapshot
+            .paths("PATH")
+            .iter()
+            .map(|dir| snapshot.locate(&dir.join(&file)))
+            .find(|file| is_executable(file))
+    }
+
+    fn endings(&self, stem: &str, snapshot: &Snapshot) -> Vec<String> {
+        let mut endings = Vec::new();
+        for folder in snapshot.paths("PATH").iter().map(|folder| snapshot.locate(folder)) {
+            for name in names_in(&folder) {
+                let ending = name
+                    .strip_prefix(stem)
+                    .and_then(|name| name.strip_suffix(std::env::consts::EXE_SUFFIX));
+                if let Some(ending) = ending
+                    .filter(|ending| text::is_name(ending) && is_executable(&folder.join(&name)))
+                {
+                    endings.push(ending.to_owned());
+                }
+            }
+        }
+        text::distinct(endings)
+    }
+
+    fn exec(&self, plugin: &Plugin) -> ! {
+        process::exec(plugin.command())
+    }
+
+    fn output_in_time(&self, plugin: &Plugin) -> Option<String> {
+        process::output_in_time(plugin.command())
+    }
+}
 
 impl Program {
     /// `app-`, or `app-group-` for a group's plug-ins. `None` unless the command takes plug-ins.
-    fn plugin_stem(&self, path: &[String]) -> Option<String> {
-        let takes = self.notes(path)?.routing.plugins;
-        takes
-            .then(|| std::iter::once(&self.name).chain(path).flat_map(|name| [name, "-"]).collect())
+    fn plugin_stem(&self, path: &[String]) -> Option<(&'static dyn Launcher, String)> {
+        let launcher = self.notes(path)?.routing.plugins?;
+        Some((launcher, format!("{}-{}", self.name, text::leading(path, "-"))))
     }
 
-    /// The file behind the subcommand `name`.
+    /// The program behind the subcommand `name`.
     pub(crate) fn plugin(
         &self,
         path: &[String],
         name: &str,
         snapshot: &Snapshot,
-    ) -> Option<PathBuf> {
-        let stem = self.plugin_stem(path).filter(|_| is_name(name))?;
-        on_path(&format!("{stem}{name}"), snapshot)
+    ) -> Option<Plugin> {
+        let (launcher, stem) = self.plugin_stem(path).filter(|_| text::is_name(name))?;
+        let file = launcher.find(&format!("{stem}{name}"), snapshot)?;
+        Some(Plugin {
+            name: name.to_owned(),
+            file,
+            args: Vec::new(),
+            snapshot: snapshot.clone(),
+            launcher,
+        })
     }
 
     /// The plug-ins that no built-in command hides.
     pub(crate) fn plugins(&mut self, path: &[String], snapshot: &Snapshot) -> Vec<String> {
-        let Some(stem) = self.plugin_stem(path) else { return Vec::new() };
-        let files = snapshot
-            .search_path()
-            .filter_map(|dir| snapshot.locate(&dir).read_dir().ok())
-            .flatten()
-            .flatten();
-        let names = files.filter_map(|file| {
-            let name = file.file_name().into_string().ok()?;
-            let name = name.strip_prefix(&stem)?.strip_suffix(std::env::consts::EXE_SUFFIX)?;
-            (is_name(name) && is_executable(&file.path())).then(|| name.to_owned())
-        });
-        let names = crate::base::text::distinct(names);
+        let Some((launcher, stem)) = self.plugin_stem(path) else { return Vec::new() };
+        let mut names = launcher.endings(&stem, snapshot);
         let added = if path.is_empty() { self.added_commands() } else { Vec::new() };
+        names.retain(|name| !added.contains(&name.as_str()) && self.child(path, name).is_none());
         names
-            .into_iter()
-            .filter(|name| !added.contains(&name.as_str()) && self.child(path, name).is_none())
-            .collect()
     }
-}
-
-fn is_name(name: &str) -> bool {
-    name.starts_with(char::is_alphanumeric)
-        && name.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c))
-}
-
-pub(crate) fn on_path(name: &str, snapshot: &Snapshot) -> Option<PathBuf> {
-    let file = format!("{name}{}", std::env::consts::EXE_SUFFIX);
-    snapshot
-        .search_path()
-        .map(|dir| snapshot.locate(&dir.join(&file)))
-        .find(|file| is_executable(file))
 }
 
 pub(crate) fn is_executable(file: &Path) -> bool {

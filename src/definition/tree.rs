@@ -6,6 +6,7 @@ use std::{fmt, mem};
 
 use clap::Command;
 
+use super::plugins::{Launcher, OnPath};
 use super::{Program, names};
 use crate::base::map::TextMap;
 use crate::{Error, Setting};
@@ -94,7 +95,7 @@ pub(crate) struct Routing {
     pub(crate) default: Option<String>,
     pub(crate) fallback: Option<String>,
     pub(crate) chain: bool,
-    pub(crate) plugins: bool,
+    pub(crate) plugins: Option<&'static dyn Launcher>,
     pub(crate) allow_unknown: bool,
     pub(crate) abbreviations: bool,
     pub(crate) inherit: bool,
@@ -205,7 +206,7 @@ impl Tree {
 
     /// Makes each `app-NAME` on `PATH` the subcommand `NAME`, unless a built-in one has that name.
     pub fn plugins(mut self) -> Self {
-        self.notes.routing.plugins = true;
+        self.notes.routing.plugins = Some(&OnPath);
         self
     }
 
@@ -244,7 +245,7 @@ impl Notes {
         routing.default = extra.default.or(routing.default.take());
         routing.fallback = extra.fallback.or(routing.fallback.take());
         routing.chain |= extra.chain;
-        routing.plugins |= extra.plugins;
+        routing.plugins = routing.plugins.or(extra.plugins);
         routing.allow_unknown |= extra.allow_unknown;
         routing.abbreviations |= extra.abbreviations;
         routing.inherit |= extra.inherit;

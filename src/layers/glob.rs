@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use crate::Snapshot;
+use crate::base::folder::names_in;
+use crate::base::text;
 use crate::formats::MOST_INCLUDES;
 
 /// A file that really has such a name is not a pattern.
@@ -23,19 +25,17 @@ pub(super) fn expand(pattern: &Path, snapshot: &Snapshot) -> Vec<PathBuf> {
             continue;
         }
         let wanted: Vec<char> = part.to_string_lossy().chars().collect();
-        let inside = |folder: &PathBuf| {
-            let entries =
-                snapshot.locate(&folder.join(".")).read_dir().into_iter().flatten().flatten();
-            let names = crate::base::text::distinct(
-                entries.filter_map(|entry| entry.file_name().into_string().ok()),
-            );
-            names
-                .into_iter()
-                .filter(|name| matches(&wanted, name))
-                .map(|name| folder.join(name))
-                .collect::<Vec<_>>()
-        };
-        found = found.iter().flat_map(inside).take(2 * MOST_INCLUDES).collect();
+        for folder in std::mem::take(&mut found) {
+            for name in text::distinct(names_in(&snapshot.locate(&folder.join(".")))) {
+                if matches(&wanted, &name) {
+                    found.push(folder.join(name));
+                }
+            }
+            if found.len() >= 2 * MOST_INCLUDES {
+                found.truncate(2 * MOST_INCLUDES);
+                break;
+            }
+        }
     }
     found.retain(|path| snapshot.locate(path).is_file());
     found

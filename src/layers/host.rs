@@ -3,13 +3,13 @@
 //! Host and plug-in may be built with different releases, so these variables keep their meaning.
 
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::path::PathBuf;
 
 use super::Layers;
 use super::places::{Place, Role};
-use crate::Snapshot;
 use crate::definition::Program;
+use crate::definition::plugins::Plugin;
+use crate::{Error, Snapshot};
 
 /// The program that the other variables are meant for. Any other, further down, ignores them.
 const PLUGIN: &str = "UNDERLAY_PLUGIN";
@@ -31,69 +31,66 @@ pub(crate) struct Host {
 impl Host {
     pub(crate) fn of(program: &Program, snapshot: &Snapshot) -> Option<Self> {
         snapshot.get(PLUGIN).filter(|name| **name == *program.name)?;
-        let place = |file: PathBuf| {
-            let role = if snapshot.get(PROJECT) == Some(file.as_os_str()) {
-                Role::Project
-            } else {
-                Role::Named
-            };
-            Place { hosted: true, ..Place::new(role, file, true) }
-        };
+        let mut places = Vec::new();
+        for file in snapshot.paths(FILES) {
+            let is_project = snapshot.get(PROJECT) == Some(file.as_os_str());
+            let role = if is_project { Role::Project } else { Role::Named };
+            places.push(Place { hosted: true, ..Place::new(role, file, true) });
+        }
         Some(Self {
             section: snapshot.get(SECTION)?.to_str()?.split(' ').map(str::to_owned).collect(),
             prefix: snapshot.get(PREFIX)?.to_str()?.to_owned(),
-            places: snapshot
-                .get(FILES)
-                .into_iter()
-                .flat_map(std::env::split_paths)
-                .map(place)
-                .collect(),
+            places,
         })
     }
 }
 
-/// The command that runs the plug-in `file`, which is the subcommand at `path`.
-pub(crate) fn plugin_command(
+/// Sets the variables that tell `plugin`, which is the subcommand at `path`, of its host's layers.
+pub(crate) fn hand_over(
     program: &Program,
     path: &[String],
-    file: &Path,
+    plugin: &mut Plugin,
     layers: &Layers<'_>,
-) -> Result<Command, crate::Error> {
-    let snapshot = layers.snapshot;
-    // A pipe has been read by now, and holds nothing more.
-    let places = || {
-        let is_plain_file = |place: &&Place| {
-            place.table.is_empty()
-                && place.role != Role::Dotenv
-                && snapshot.locate(&place.path).is_file()
-        };
-        layers.places.iter().filter(|place| place.found).filter(is_plain_file)
-    };
-    let join = |places: &mut dyn Iterator<Item = &Place>| {
-        let unlistable = |_| {
-            crate::Error::file(
-                "a plug-in cannot be given a config file whose path holds the separator of PATH",
-            )
-        };
-        std::env::join_paths(places.map(|place| snapshot.locate(&place.path))).map_err(unlistable)
-    };
-    let mut command = snapshot.command(file);
-    command
-        .env(PLUGIN, format!("{}-{}", program.name, path.join("-")))
-        .env(SECTION, path.join(" "))
-        .env(PREFIX, &program.prefix)
-        .env(FILES, join(&mut places())?)
-        .env(PROJECT, join(&mut places().filter(|place| place.role == Role::Project))?);
-    let chosen = join(
-        &mut places().rev().filter(|place| matches!(place.role, Role::Named | Role::Default)),
-    )?;
-    let settings = [
-        ("config", chosen),
-        ("config-profile", layers.profile.clone().unwrap_or_default().into()),
-        ("config-precedence", OsString::from(layers.precedence.unwrap_or_default().name())),
-    ];
-    for (name, value) in settings.into_iter().filter(|(_, value)| !value.is_empty()) {
-        command.env(program.variable(name), value);
+) -> Result<(), Error> {
+    let (mut files, mut project, mut chosen) = (Vec::new(), Vec::new(), Vec::new());
+    for place in &layers.places {
+        let file = layers.snapshot.locate(&place.path);
+        // A pipe has been read by now, and holds nothing more.
+        if !place.found || !place.table.is_empty() || place.role == Role::Dotenv || !file.is_file()
+        {
+            continue;
+        }
+        match place.role {
+            Role::Project => project.push(file.clone()),
+            Role::Named | Role::Default => chosen.insert(0, file.clone()),
+            _ => {}
+        }
+        files.push(file);
     }
-    Ok(command)
+    let mut set = |name: &str, value: OsString| plugin.snapshot.set(name.into(), value);
+    set(PLUGIN, format!("{}-{}", program.name, path.join("-")).into());
+    set(SECTION, path.join(" ").into());
+    set(PREFIX, (&program.prefix).into());
+    set(FILES, listed(&files)?);
+    set(PROJECT, listed(&project)?);
+    if !chosen.is_empty() {
+        set(&program.variable("config"), listed(&chosen)?);
+    }
+    if let Some(profile) = layers.profile.as_ref().filter(|profile| !profile.is_empty()) {
+        set(&program.variable("config-profile"), profile.into());
+    }
+    set(
+        &program.variable("config-precedence"),
+        layers.precedence.unwrap_or_default().name().into(),
+    );
+    Ok(())
+}
+
+#[inline(never)]
+fn listed(files: &[PathBuf]) -> Result<OsString, Error> {
+    std::env::join_paths(files).map_err(|_| {
+        Error::file(
+            "a plug-in cannot be given a config file whose path holds the separator of PATH",
+        )
+    })
 }

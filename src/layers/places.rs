@@ -174,17 +174,15 @@ pub(crate) fn user_folder(snapshot: &Snapshot) -> Option<PathBuf> {
 }
 
 fn system_folders(snapshot: &Snapshot) -> Vec<PathBuf> {
-    let listed = snapshot.get("XDG_CONFIG_DIRS");
-    let mut folders: Vec<PathBuf> = listed
-        .into_iter()
-        .flat_map(std::env::split_paths)
-        .filter(|folder| folder.is_absolute())
-        .collect();
+    let mut folders = snapshot.paths("XDG_CONFIG_DIRS");
+    folders.retain(|folder| folder.is_absolute());
     if cfg!(windows) {
         folders.extend(snapshot.folder("PROGRAMDATA"));
     } else if snapshot.live {
-        folders
-            .extend(listed.is_none().then(|| "/etc/xdg".into()).into_iter().chain(["/etc".into()]));
+        if snapshot.get("XDG_CONFIG_DIRS").is_none() {
+            folders.push("/etc/xdg".into());
+        }
+        folders.push("/etc".into());
     }
     folders
 }

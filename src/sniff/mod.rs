@@ -9,7 +9,6 @@ mod routes;
 mod walk;
 
 use std::ffi::OsString;
-use std::path::PathBuf;
 
 use clap::Id;
 
@@ -17,6 +16,7 @@ pub(crate) use self::walk::{Extent, walk};
 use crate::Error;
 use crate::definition::SEPARATOR;
 use crate::definition::added::AddedOption;
+use crate::definition::plugins::Plugin;
 
 /// A command line, taken apart.
 #[derive(Default)]
@@ -134,11 +134,7 @@ pub(crate) enum Ask {
         json: bool,
         all: bool,
     },
-    Plugin {
-        name: String,
-        file: PathBuf,
-        args: Vec<OsString>,
-    },
+    Plugin(Box<Plugin>),
 }
 
 #[derive(Clone, Default)]

@@ -167,16 +167,12 @@ impl Walker<'_> {
     fn plugin(&mut self, name: &str) -> bool {
         let asks_help = self.line.at.helping;
         let may_run = asks_help || matches!(self.line.ask, Ask::Run);
-        let file = self
-            .program
-            .plugin(&self.line.route.path, name, self.snapshot)
-            .filter(|_| may_run && !self.line.broken);
-        let Some(file) = file else { return false };
-        self.line.ask = Ask::Plugin {
-            name: name.to_owned(),
-            file,
-            args: asks_help.then(|| "--help".into()).into_iter().collect(),
-        };
+        let found = self.program.plugin(&self.line.route.path, name, self.snapshot);
+        let Some(mut plugin) = found.filter(|_| may_run && !self.line.broken) else { return false };
+        if asks_help {
+            plugin.args.push("--help".into());
+        }
+        self.line.ask = Ask::Plugin(Box::new(plugin));
         true
     }
 

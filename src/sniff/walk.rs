@@ -148,8 +148,8 @@ impl Walker<'_> {
     }
 
     pub(super) fn word(&mut self, word: &OsStr) -> Result<(), Error> {
-        if let Ask::Plugin { args, .. } = &mut self.line.ask {
-            args.push(word.to_owned());
+        if let Ask::Plugin(plugin) = &mut self.line.ask {
+            plugin.args.push(word.to_owned());
             return Ok(());
         }
         if self.line.at.external {
@@ -287,9 +287,8 @@ impl Walker<'_> {
         if extent == Extent::All {
             self.added_value(OsStr::new("--"));
         }
-        let may_imply = |line: &Line| {
-            !line.at.external && !line.broken && !matches!(line.ask, Ask::Plugin { .. })
-        };
+        let may_imply =
+            |line: &Line| !line.at.external && !line.broken && !matches!(line.ask, Ask::Plugin(_));
         while may_imply(&self.line) && self.enter_implied(extent == Extent::IntoImplied)? {}
         if let Some(route) = self.helped.take() {
             self.line.route = route;

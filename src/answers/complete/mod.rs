@@ -18,7 +18,6 @@ pub(crate) mod split;
 pub(crate) mod values;
 
 use std::ffi::OsString;
-use std::path::Path;
 
 pub(crate) use self::candidate::Candidate;
 pub(crate) use self::request::{FLAG, Request, is_request};
@@ -26,6 +25,7 @@ use super::Answer;
 use crate::base::error::Diagnostics;
 use crate::base::process;
 use crate::base::shell::{self, Shell};
+use crate::definition::plugins::Plugin;
 use crate::definition::{Program, joined};
 use crate::layers::{self, Layers, Pipes, host};
 use crate::sniff::{self, Ask, Extent, Route};
@@ -77,10 +77,10 @@ fn reply_to(program: &mut Program, request: &Request, process: &Snapshot) -> Opt
     let words: Vec<OsString> = before.iter().cloned().chain([cursor]).collect();
     let layers = &layers;
     let line = sniff::walk(program, &words, snapshot, Extent::BeforeCursor).ok()?;
-    if let Ask::Plugin { name, file, args } = &line.ask {
-        let command =
-            host::plugin_command(program, &joined(&line.route.path, name), file, layers).ok()?;
-        return request.forwarded(command, file, args);
+    if let Ask::Plugin(mut plugin) = line.ask {
+        host::hand_over(program, &joined(&line.route.path, &plugin.name), &mut plugin, layers)
+            .ok()?;
+        return request.forwarded(&mut plugin);
     }
     let is_on_a_name = request.cursor().starts_with('-') && !request.cursor().contains('=');
     if !program.is_spec
@@ -118,13 +118,8 @@ impl Request {
     }
 
     /// Asks a plug-in, if it is known to understand the request. Any other would take it for work to do.
-    fn forwarded(
-        &self,
-        mut command: std::process::Command,
-        file: &Path,
-        args: &[OsString],
-    ) -> Option<String> {
-        if !process::mentions(file, &[FLAG, " /// underlay", "env -S underlay run"]) {
+    fn forwarded(&self, plugin: &mut Plugin) -> Option<String> {
+        if !process::mentions(&plugin.file, &[FLAG, " /// underlay", "env -S underlay run"]) {
             return Some(self.reply(values::files(
                 self.cursor(),
                 clap::ValueHint::AnyPath,
@@ -132,16 +127,19 @@ impl Request {
             )));
         }
         let syntax = if self.shell == Shell::Nushell { Shell::Bash } else { self.shell };
-        let quoted = |word: &OsString| shell::quoted(&word.to_string_lossy(), syntax);
-        let line = |words: &[OsString]| words.iter().map(quoted).collect::<Vec<_>>().join(" ");
-        let before =
-            format!("before=plug-in {} {}", line(args), self.before.raw_last(self.field("before")));
-        let kept = self.fields.iter().filter(|(name, _)| {
-            !matches!(&**name, "before" | "after" | "whole" | "context" | "alias" | "span")
-        });
-        command
-            .args([FLAG, "1", &before, &format!("after= {}", line(&self.after))])
-            .args(kept.map(|(name, value)| format!("{name}={value}")));
-        process::output_in_time(command)
+        let line = |words: &[OsString]| {
+            let quoted = |word: &OsString| shell::quoted(&word.to_string_lossy(), syntax);
+            words.iter().map(quoted).collect::<Vec<_>>().join(" ")
+        };
+        let last = self.before.raw_last(self.field("before"));
+        let before = format!("before=plug-in {} {last}", line(&plugin.args));
+        let after = format!("after= {}", line(&self.after));
+        plugin.args = vec![FLAG.into(), "1".into(), before.into(), after.into()];
+        for (name, value) in &self.fields {
+            if !matches!(&**name, "before" | "after" | "whole" | "context" | "alias" | "span") {
+                plugin.args.push(format!("{name}={value}").into());
+            }
+        }
+        plugin.launcher.output_in_time(plugin)
     }
 }

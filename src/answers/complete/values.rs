@@ -6,6 +6,7 @@ use std::path::Path;
 use clap::{Arg, ValueHint};
 
 use super::{Candidate, engine, matching};
+use crate::base::folder::names_in;
 use crate::base::{secret, sort};
 use crate::definition::added::AddedOption;
 use crate::definition::opt::Kind;
@@ -44,15 +45,7 @@ pub(crate) fn of(
         // Without our script the shell would offer files here, and the argument may well be one.
         files(typed, ValueHint::AnyPath, snapshot)
     } else if hint == ValueHint::CommandName && !typed.is_empty() {
-        let folders =
-            snapshot.search_path().filter_map(|folder| folder.read_dir().ok()).flatten().flatten();
-        let names = folders.filter_map(|file| {
-            file.file_name()
-                .into_string()
-                .ok()
-                .filter(|name| name.starts_with(typed) && is_executable(&file.path()))
-        });
-        names.map(|name| Candidate::new(name, None)).collect()
+        commands(typed, snapshot)
     } else {
         files(typed, hint, snapshot)
     };
@@ -66,6 +59,19 @@ pub(crate) fn of(
         })
     });
     found.into_iter().map(|candidate| candidate.behind(earlier)).collect()
+}
+
+/// The programs on `PATH` that start with `typed`.
+fn commands(typed: &str, snapshot: &Snapshot) -> Vec<Candidate> {
+    let mut found = Vec::new();
+    for folder in &snapshot.paths("PATH") {
+        for name in &names_in(folder) {
+            if name.starts_with(typed) && is_executable(&folder.join(name)) {
+                found.push(Candidate::new(name, None));
+            }
+        }
+    }
+    found
 }
 
 fn put_effective_first(found: &mut Vec<Candidate>, setting: &MergedOpt, index: usize) {
@@ -130,28 +136,26 @@ pub(crate) fn files(typed: &str, hint: ValueHint, snapshot: &Snapshot) -> Vec<Ca
         return vec![Candidate { open: true, ..Candidate::new(format!("{typed}/"), None) }];
     }
     let (folder, start) = typed.split_at(typed.rfind('/').map_or(0, |at| at + 1));
-    let location = snapshot
-        .expand_home(Path::new(if folder.is_empty() { "." } else { folder }))
-        .map(|folder| snapshot.locate(&folder));
-    let entries =
-        location.and_then(|folder| folder.read_dir().ok()).into_iter().flatten().flatten();
-    let mut found: Vec<Candidate> = entries
-        .filter_map(|entry| {
-            let name = entry
-                .file_name()
-                .into_string()
-                .ok()
-                .filter(|name| matching::is_loosely_in(start, name))?;
-            let (open, obscure) =
-                (entry.path().is_dir(), name.starts_with('.') && !start.starts_with('.'));
-            let candidate = Candidate {
+    let mut found = Vec::new();
+    let Some(location) =
+        snapshot.expand_home(Path::new(if folder.is_empty() { "." } else { folder }))
+    else {
+        return found;
+    };
+    let location = snapshot.locate(&location);
+    for name in names_in(&location).iter().filter(|name| matching::is_loosely_in(start, name)) {
+        let file = location.join(name);
+        let (open, obscure) = (file.is_dir(), name.starts_with('.') && !start.starts_with('.'));
+        if open || wanted(&file) {
+            let word = format!("{folder}{name}{}", if open { "/" } else { "" });
+            found.push(Candidate {
                 open,
                 obscure,
-                ..Candidate::new(if open { name + "/" } else { name }, None)
-            };
-            (open || wanted(&entry.path())).then(|| candidate.behind(folder))
-        })
-        .collect();
+                stem: folder.len(),
+                ..Candidate::new(word, None)
+            });
+        }
+    }
     sort::by(&mut found, |a, b| a.word.cmp(&b.word));
     found
 }

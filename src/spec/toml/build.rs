@@ -24,7 +24,7 @@ impl Node {
             return Err(error);
         }
         let def = &self.def;
-        let needs_command = (self.names().next().is_some() || def.routing.plugins)
+        let needs_command = (self.names().next().is_some() || def.routing.plugins.is_some())
             && def.run.is_none()
             && !def.has_args
             && def.routing.default.is_none();

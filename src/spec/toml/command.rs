@@ -8,6 +8,7 @@ use super::file::Mistake;
 use super::option::{OptionDef, command_line, deprecation};
 use crate::Precedence;
 use crate::base::text;
+use crate::definition::plugins::OnPath;
 use crate::definition::tree::Routing;
 
 #[derive(Default)]
@@ -218,7 +219,7 @@ impl CommandDef {
             default: default.map(|name| name.value),
             fallback: fallback.map(|name| name.value),
             chain: fields.flag("chain"),
-            plugins: fields.flag("plugins"),
+            plugins: fields.flag("plugins").then_some(&OnPath),
             allow_unknown: fields.flag("allow-unknown"),
             abbreviations: fields.flag("abbreviations"),
             inherit: true,
