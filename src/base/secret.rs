@@ -105,7 +105,7 @@ fn mask_assignments(text: &str) -> String {
     let (mut out, mut rest) = (String::with_capacity(text.len()), text);
     while let Some(at) = rest.find(['=', ':']) {
         let before = rest[..at].trim_end_matches([' ', '\t']);
-        let lead = before.trim_end_matches(|c: char| c.is_alphanumeric() || "-_.".contains(c));
+        let lead = before.trim_end_matches(|c: char| text::is_letter_or(c, "-_."));
         let (name, value) = (&before[lead.len()..], rest[at + 1..].trim_start_matches([' ', '\t']));
         let starts_line = lead
             .trim_end_matches([' ', '\t'])

@@ -1,5 +1,7 @@
 //! The shells that we write code for, and quoting text for them.
 
+use super::text;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Shell {
     Bash,
@@ -29,7 +31,7 @@ impl Shell {
 /// Whether `name` means itself, unquoted, in every shell.
 pub(crate) fn is_plain_name(name: &str) -> bool {
     name.starts_with(|c: char| c.is_alphanumeric() || c == '_')
-        && name.chars().all(|c| c.is_alphanumeric() || "-_.+".contains(c))
+        && text::has_only_letters_or(name, "-_.+")
 }
 
 /// `text` as one word that the shell takes literally.

@@ -128,7 +128,7 @@ impl Opt {
 
     /// Its dotted key in the section `depth` levels down `path`.
     pub(crate) fn key_at(&self, path: &[String], depth: usize) -> String {
-        path[..depth].iter().flat_map(|name| [name, "."]).chain([self.name.as_str()]).collect()
+        text::leading(&path[..depth], ".") + &self.name
     }
 
     pub(crate) fn key(&self, path: &[String]) -> String {

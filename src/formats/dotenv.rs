@@ -6,6 +6,7 @@ use super::document::{Document, EntryId, Kind, Position, TOP};
 use super::ini::{Line, Lines, is_space};
 use super::{Context, FileFormat, LineError, MOST_BYTES};
 use crate::base::map::TextMap;
+use crate::base::text;
 
 /// Release 0.1 read a file of this name like any other, so one with its keys or sections still is.
 pub(super) fn looks_like(text: &str, context: Context<'_>) -> bool {
@@ -31,9 +32,7 @@ pub(super) fn parse(text: &str, context: Context<'_>) -> Result<Document, LineEr
             .filter(|rest| rest.starts_with(is_space))
             .map_or(line.content, |rest| rest.trim_start_matches(is_space));
         let (name, rest) = statement.split_at(
-            statement
-                .find(|c: char| !c.is_alphanumeric() && !"_.-".contains(c))
-                .unwrap_or(statement.len()),
+            statement.find(|c: char| !text::is_letter_or(c, "_.-")).unwrap_or(statement.len()),
         );
         let (is_ours, rest) =
             (name.starts_with(context.variable_stem), rest.trim_start_matches(is_space));

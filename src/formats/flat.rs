@@ -3,6 +3,7 @@
 
 use super::document::{Document, Position, TOP};
 use super::{Context, FileFormat, Kind, LineError, Value, ini};
+use crate::base::text;
 
 pub(super) fn parse(
     text: &str,
@@ -51,10 +52,6 @@ pub(super) fn parse(
 }
 
 fn is_flat(line: &str) -> bool {
-    let is_key = |key: &str| {
-        key.starts_with(char::is_alphanumeric)
-            && key.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c))
-    };
     let is_simple = |value: &str| {
         let is_escaped = value.starts_with(['"', '[']) && value.contains('\\')
             || value.contains("''") && value.len() > 2;
@@ -71,7 +68,7 @@ fn is_flat(line: &str) -> bool {
     line.trim().is_empty()
         || line.trim_start().starts_with('#')
         || line == "---"
-        || pair.is_some_and(|(key, value)| is_key(key) && is_simple(value.trim()))
+        || pair.is_some_and(|(key, value)| text::is_name(key) && is_simple(value.trim()))
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 use super::comments::ListLine;
 use super::document::{Document, EntryId, Kind, Position, TOP};
 use super::{Context, FileFormat, LineError, MOST_ITEMS, MOST_LEVELS, Value, list};
+use crate::base::text;
 
 pub(crate) fn parse(text: &str, context: Context<'_>) -> Result<Document, LineError> {
     let document = Document::new(FileFormat::Ini, context.room);
@@ -160,11 +161,7 @@ impl<'a> Reader<'a> {
         let name = uncommented[..separator.unwrap_or(uncommented.len())].trim_end_matches(is_space);
         let (name, adds_item) = name.strip_suffix("[]").map_or((name, false), |name| (name, true));
         let mut path = parts(name, false, line.number)?;
-        let is_word = || {
-            name.starts_with(char::is_alphanumeric)
-                && name.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c))
-        };
-        let Some(key) = path.pop().filter(|_| separator.is_some() || is_word()) else {
+        let Some(key) = path.pop().filter(|_| separator.is_some() || text::is_name(name)) else {
             self.stray
                 .extend((self.section == TOP && self.stray.len() < 1000).then_some(line.number));
             return if self.section == TOP {
@@ -355,10 +352,8 @@ fn is_nothing(rest: &str) -> bool {
 }
 
 fn looks_like_statement(content: &str) -> bool {
-    let is_name = |name: &str| {
-        !name.is_empty()
-            && name.trim_end().chars().all(|c| c.is_alphanumeric() || "-_.".contains(c))
-    };
+    let is_name =
+        |name: &str| !name.is_empty() && text::has_only_letters_or(name.trim_end(), "-_.");
     let key = content.split_once('=').or_else(|| content.split_once(": ")).map(|(key, _)| key);
     key.or_else(|| content.strip_prefix('[')?.strip_suffix(']')).is_some_and(is_name)
 }

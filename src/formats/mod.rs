@@ -31,6 +31,8 @@ mod yaml;
 
 use std::path::Path;
 
+use crate::base::text;
+
 pub(crate) use self::document::{Document, Entry, Kind, Section};
 pub(crate) use self::value::Value;
 
@@ -171,12 +173,8 @@ fn structured(text: &str, format: FileFormat, context: Context<'_>) -> Result<Do
 
 /// `config set` of release 0.1 wrote TOML into a file of any name, or added it to `key: value` lines.
 fn misnamed(text: &str, context: Context<'_>) -> Option<Document> {
-    let is_statement = |line: &str| {
-        line.split_once('=').is_some_and(|(key, _)| {
-            key.starts_with(char::is_alphanumeric)
-                && key.trim_end().chars().all(|c| c.is_alphanumeric() || "-_.".contains(c))
-        })
-    };
+    let is_statement =
+        |line: &str| line.split_once('=').is_some_and(|(key, _)| text::is_name(key.trim_end()));
     text.lines().find(|line| is_statement(line))?;
     let has_header =
         || text.lines().any(|line| line.starts_with('[') && line.trim_end().ends_with(']'));

@@ -67,11 +67,7 @@ impl Store for HostVariables {
 
 /// What the name of a variable starts with, for each depth on the path.
 pub(super) fn stems(wanted: &Wanted<'_>) -> Vec<(usize, String)> {
-    let stem = |depth: usize| {
-        wanted
-            .program
-            .variable(&wanted.path[..depth].iter().flat_map(|name| [name, "."]).collect::<String>())
-    };
+    let stem = |depth: usize| wanted.program.variable(&text::leading(&wanted.path[..depth], "."));
     // A cargo plug-in's one command adds nothing to the name.
     let depths = (0..=wanted.path.len())
         .filter(|depth| *depth != 1 || wanted.program.cargo_command.is_none());

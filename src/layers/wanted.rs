@@ -250,11 +250,7 @@ pub(super) fn names_command(part: &str, command: &Command) -> bool {
 
 /// The option name that a key spells, with the tables that name no command as its prefix.
 pub(crate) fn prefixed<'a>(prefix: &[&str], key: &'a str) -> Cow<'a, str> {
-    if prefix.is_empty() {
-        key.into()
-    } else {
-        prefix.iter().flat_map(|part| [*part, "-"]).chain([key]).collect()
-    }
+    if prefix.is_empty() { key.into() } else { (text::leading(prefix, "-") + key).into() }
 }
 
 /// Whether `name` is `prefix`, a separator and more, so that a table of that name could hold it.

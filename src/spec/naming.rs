@@ -3,14 +3,13 @@
 use std::ffi::OsString;
 
 use crate::Snapshot;
+use crate::base::text;
 
 /// The name of a program whose spec gives none.
 pub(crate) fn name_of(path: &std::path::Path) -> String {
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-    let name: String = stem
-        .chars()
-        .map(|c| if c.is_alphanumeric() || "-_.+".contains(c) { c } else { '-' })
-        .collect();
+    let name: String =
+        stem.chars().map(|c| if text::is_letter_or(c, "-_.+") { c } else { '-' }).collect();
     Some(name.trim_start_matches(['-', '.', '+']))
         .filter(|name| !name.is_empty())
         .unwrap_or("program")

@@ -150,8 +150,7 @@ fn copy_of(arg: &Arg, setting: Option<&MergedOpt>, number: usize) -> Option<Arg>
         .require_equals(arg.is_require_equals_set())
         .value_name(text::shout(crate::definition::name_of(arg)));
     let is_inert = |choice: &PossibleValue| {
-        !choice.is_hide_set()
-            && choice.get_name().chars().all(|c| c.is_alphanumeric() || "-_.+/@".contains(c))
+        !choice.is_hide_set() && text::has_only_letters_or(choice.get_name(), "-_.+/@")
     };
     let described = |choice: PossibleValue| {
         PossibleValue::new(choice.get_name().to_owned())
@@ -184,7 +183,7 @@ fn inert(text: &str) -> StyledStr {
 /// A choice's description ends up inside double quotes that are evaluated a second time.
 fn words_only(text: &str) -> StyledStr {
     text.chars()
-        .map(|c| if c.is_alphanumeric() || ".,-_/+=@".contains(c) { c } else { ' ' })
+        .map(|c| if text::is_letter_or(c, ".,-_/+=@") { c } else { ' ' })
         .collect::<String>()
         .into()
 }

@@ -143,7 +143,7 @@ impl Request {
             Quote::None => "space\n",
             _ => "space-after-quote\n",
         });
-        out.extend(lines.iter().flat_map(|line| [line, "\n"]));
+        out.push_str(&text::leading(&lines, "\n"));
     }
 
     fn zsh(&self, found: &[Candidate], out: &mut String) {
@@ -165,7 +165,7 @@ impl Request {
 
     fn nushell(&self, found: &[Candidate], out: &mut String) {
         let room = self.room(found);
-        let is_plain = |c: char| c.is_alphanumeric() || "-_./:+@%=~".contains(c);
+        let is_plain = |c: char| text::is_letter_or(c, "-_./:+@%=~");
         for candidate in found {
             // A quoted `~` is not expanded.
             let at_home = || {

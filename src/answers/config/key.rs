@@ -74,7 +74,7 @@ impl Config<'_> {
                     .flat_map(|all| declared(all).map(|setting| setting.opt.key(&all.path)))
                     .collect();
                 // A long section in common makes any two keys look alike, so the last parts are compared first.
-                let start = section.iter().flat_map(|name| [name, "."]).collect::<String>();
+                let start = text::leading(&section, ".");
                 let near =
                     text::nearest(&name, keys.iter().filter_map(|key| key.strip_prefix(&start)))
                         .map(|near| format!("{start}{near}"));

@@ -2,6 +2,7 @@
 
 use super::{Editor, Splice};
 use crate::base::json::Json;
+use crate::base::text;
 use crate::formats::{Entry, FileFormat, Value};
 
 impl Editor<'_> {
@@ -13,7 +14,7 @@ impl Editor<'_> {
         key: &str,
         value: &Value,
     ) -> Vec<Vec<Splice>> {
-        let name: String = section.iter().flat_map(|part| [part, "."]).chain([key]).collect();
+        let name = text::leading(section, ".") + key;
         let statements = if self.document.format == FileFormat::Flags {
             flags(&name, value, self.newline())
         } else {
@@ -54,8 +55,7 @@ fn assignments(name: &str, value: &Value) -> Vec<String> {
     }
     let text = value.text().unwrap_or_else(|| json(value).to_string());
     // Other readers of the file expand a `$` that is not in single quotes.
-    let plain =
-        text.chars().all(|c| c.is_alphanumeric() || "-_.,/:@+".contains(c)).then(|| text.clone());
+    let plain = text::has_only_letters_or(&text, "-_.,/:@+").then(|| text.clone());
     let single = (!text.contains(['\'', '\n', '\r'])).then(|| format!("'{text}'"));
     let escaped = text
         .replace('\\', "\\\\")

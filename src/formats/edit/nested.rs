@@ -199,8 +199,7 @@ fn spelt(value: &Value, plain: bool) -> String {
 
 fn scalar(text: &str, plain: bool) -> String {
     // Readers of YAML 1.1 take more words for booleans.
-    let is_word = text.starts_with(char::is_alphabetic)
-        && text.chars().all(|c| c.is_alphanumeric() || "-_./".contains(c));
+    let is_word = text.starts_with(char::is_alphabetic) && text::has_only_letters_or(text, "-_./");
     let is_special = text::boolean(text).is_some()
         || ["null", "y", "n"].iter().any(|word| text.eq_ignore_ascii_case(word));
     if plain && is_word && !is_special { text.to_owned() } else { Quoted(text).to_string() }

@@ -60,7 +60,7 @@ pub(crate) struct Header {
 
 pub(crate) fn is_command_name(name: &str) -> bool {
     name.starts_with(|c: char| c.is_alphanumeric() || c == '_')
-        && name.chars().all(|c| c.is_alphanumeric() || "-_:+".contains(c))
+        && text::has_only_letters_or(name, "-_:+")
 }
 
 fn paths(fields: &mut Fields<'_>, key: &'static str) -> Vec<String> {

@@ -133,9 +133,7 @@ pub(super) fn printed(
         .get("SHELL")
         .and_then(|shell| Shell::named(std::path::Path::new(shell).file_stem()?.to_str()?));
     let is_plain = |word: &str| {
-        !word.starts_with('=')
-            && !word.is_empty()
-            && word.chars().all(|c| c.is_alphanumeric() || "-_./:=+".contains(c))
+        !word.starts_with('=') && !word.is_empty() && text::has_only_letters_or(word, "-_./:=+")
     };
     let quoted = |word: &String| {
         if is_plain(word) {
