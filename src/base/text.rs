@@ -29,8 +29,8 @@ pub(crate) fn same(a: &str, b: &str) -> bool {
 }
 
 /// Sorted, each once.
-pub(crate) fn distinct(names: impl IntoIterator<Item = String>) -> Vec<String> {
-    let mut names: Vec<String> = names.into_iter().collect();
+#[inline(never)]
+pub(crate) fn distinct(mut names: Vec<String>) -> Vec<String> {
     sort::by(&mut names, String::cmp);
     names.dedup();
     names

@@ -6,6 +6,7 @@ use clap::{Arg, ArgAction, Command};
 use clap_lex::OsStrExt as _;
 
 use super::SEPARATOR;
+use crate::base::text;
 
 pub(crate) fn find<'a>(command: &'a Command, id: &str) -> Option<&'a Arg> {
     command.get_arguments().find(|arg| arg.get_id() == id)
@@ -76,6 +77,18 @@ pub(crate) fn names(command: &Command) -> impl Iterator<Item = &str> {
     std::iter::once(command.get_name()).chain(command.get_all_aliases())
 }
 
+/// Whether a part of a config key names `command`: by name or alias, in any letter case.
+#[inline(never)]
+pub(crate) fn is_called(command: &Command, part: &str) -> bool {
+    names(command).any(|name| text::same(part, name))
+}
+
+/// Whether the name or an alias of `command` starts with `word`.
+#[inline(never)]
+pub(crate) fn is_abbreviated_by(command: &Command, word: &str) -> bool {
+    names(command).any(|name| name.starts_with(word))
+}
+
 pub(crate) fn is_help_command(parent: &Command, name: &str) -> bool {
     name == "help" && !parent.is_disable_help_subcommand_set()
 }
@@ -102,7 +115,8 @@ pub(crate) fn attached(name: &str, value: &OsStr) -> OsString {
 
 /// The possible values that help would list.
 pub(crate) fn choices(arg: &Arg) -> Vec<String> {
-    let shown = arg.get_possible_values().into_iter().filter(|choice| !choice.is_hide_set());
+    let choices = arg.get_possible_values();
+    let shown = choices.iter().filter(|choice| !choice.is_hide_set());
     shown.map(|choice| choice.get_name().to_owned()).collect()
 }
 

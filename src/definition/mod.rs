@@ -18,8 +18,9 @@ use clap::{Arg, Command};
 
 use self::added::Addition;
 pub(crate) use self::args::{
-    arguments, attached, choices, find, has_case_twin, has_long, has_short, holds_list, is_flag,
-    is_help_command, is_setting, keys_for, name_of, names, spelling, split_typed, takes_values,
+    arguments, attached, choices, find, has_case_twin, has_long, has_short, holds_list,
+    is_abbreviated_by, is_called, is_flag, is_help_command, is_setting, keys_for, name_of, names,
+    spelling, split_typed, takes_values,
 };
 use self::in_place::descend;
 pub(crate) use self::open::needs_spare;
@@ -233,10 +234,7 @@ impl Program {
             return Some(name.clone());
         }
         self.list(path);
-        let aliased = self
-            .command(path)
-            .get_subcommands()
-            .find(|child| child.get_all_aliases().any(|alias| text::same(alias, part)));
+        let aliased = self.command(path).get_subcommands().find(|child| is_called(child, part));
         aliased.map(|child| child.get_name().to_owned())
     }
 
@@ -258,10 +256,16 @@ impl Program {
         };
         let mut marks = Setting::on(arg).cloned().unwrap_or_default();
         for (level, notes) in self.all_notes(path).enumerate() {
-            let own = notes.own_marks.iter().filter(|(key, _)| level >= home && key == name);
-            let keyed =
-                notes.marks.iter().filter(|(key, _)| key_reaches(key, &path[level..], &is_its));
-            own.chain(keyed).for_each(|(_, setting)| marks.absorb(setting));
+            for (key, setting) in &notes.own_marks {
+                if level >= home && key == name {
+                    marks.absorb(setting);
+                }
+            }
+            for (key, setting) in &notes.marks {
+                if key_reaches(key, &path[level..], &is_its) {
+                    marks.absorb(setting);
+                }
+            }
         }
         marks
     }

@@ -117,14 +117,25 @@ impl Document {
 
     /// Every key that holds a value, in the order of the file. Those inside a list are part of its value.
     pub(crate) fn keys(&self) -> impl Iterator<Item = Entry<'_>> {
-        let all = (1..narrow(self.records.len())).map(|id| self.entry(id));
-        let is_key = |entry: &Entry<'_>| {
-            entry
-                .ancestors()
-                .skip(1)
-                .all(|table| table.is_table() && (table.id == TOP || table.parent().is_some()))
-        };
-        all.filter(move |entry| !entry.is_table() && is_key(entry))
+        (1..narrow(self.records.len())).map(|id| self.entry(id)).filter(|entry| entry.is_key())
+    }
+
+    /// The tables right inside `parents` whose names are `wanted`.
+    #[inline(never)]
+    pub(crate) fn tables_in(
+        &self,
+        parents: &[EntryId],
+        wanted: &dyn Fn(&str) -> bool,
+    ) -> Vec<EntryId> {
+        let mut tables = Vec::new();
+        for parent in parents {
+            for child in self.entry(*parent).children() {
+                if child.is_table() && wanted(child.key()) {
+                    tables.push(child.id);
+                }
+            }
+        }
+        tables
     }
 
     /// The size of all its keys and values.
@@ -324,12 +335,6 @@ pub(crate) struct Entry<'a> {
     pub(crate) id: EntryId,
 }
 
-/// A table that has a header or keys of its own.
-pub(crate) struct Section<'a> {
-    pub(crate) path: Vec<&'a str>,
-    pub(crate) table: Entry<'a>,
-}
-
 impl<'a> Entry<'a> {
     fn record(self) -> &'a Record {
         &self.document.records[self.id as usize]
@@ -391,6 +396,13 @@ impl<'a> Entry<'a> {
         std::iter::successors(Some(self), |entry| entry.parent())
     }
 
+    #[inline(never)]
+    fn is_key(self) -> bool {
+        let is_attached =
+            |table: Self| table.is_table() && (table.id == TOP || table.parent().is_some());
+        !self.is_table() && self.ancestors().skip(1).all(is_attached)
+    }
+
     /// The keys of the tables that it is in, outermost first.
     pub(crate) fn section(self) -> Vec<&'a str> {
         let mut path: Vec<&str> =
@@ -409,47 +421,13 @@ impl<'a> Entry<'a> {
         (self.record().count > 0).then(|| self.document.entry(self.record().body[1]))
     }
 
-    fn next(self) -> Option<Self> {
+    pub(super) fn next(self) -> Option<Self> {
         (self.record().next != TOP).then(|| self.document.entry(self.record().next))
     }
 
     /// The keys of a table that hold values.
     pub(crate) fn values(self) -> impl Iterator<Item = Self> + use<'a> {
         self.children().filter(|child| !child.is_table())
-    }
-
-    /// This table and those inside it, parents first, with their paths from here. It passes over
-    /// a table, and all inside, whose path `enters` refuses.
-    pub(crate) fn sections<F: Fn(&[&str]) -> bool>(
-        self,
-        enters: F,
-    ) -> impl Iterator<Item = Section<'a>> + use<'a, F> {
-        // For each open table, the entry to look at next.
-        let (mut path, mut pending) = (Vec::new(), vec![self.children().next()]);
-        let inside = std::iter::from_fn(move || {
-            loop {
-                let Some(entry) = pending.last_mut()?.take() else {
-                    pending.pop();
-                    path.pop();
-                    continue;
-                };
-                *pending.last_mut()? = entry.next();
-                path.push(entry.key());
-                if !entry.is_table() || !enters(&path) {
-                    path.pop();
-                    continue;
-                }
-                pending.push(entry.children().next());
-                // A table that only leads to others says nothing of its own.
-                if entry.opens_at().is_some()
-                    || entry.last_child().is_none()
-                    || entry.values().next().is_some()
-                {
-                    return Some(Section { path: path.clone(), table: entry });
-                }
-            }
-        });
-        std::iter::once(Section { path: Vec::new(), table: self }).chain(inside)
     }
 
     /// How many values and bytes it holds, with all that is inside it.

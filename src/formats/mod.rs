@@ -22,6 +22,7 @@ pub(crate) mod list;
 )]
 pub(crate) mod phil;
 pub(crate) mod read;
+mod sections;
 pub(crate) mod spell;
 pub(crate) mod table;
 pub(crate) mod toml;
@@ -33,7 +34,8 @@ use std::path::Path;
 
 use crate::base::text;
 
-pub(crate) use self::document::{Document, Entry, Kind, Section};
+pub(crate) use self::document::{Document, Entry, Kind};
+pub(crate) use self::sections::Section;
 pub(crate) use self::value::Value;
 
 pub(crate) const MOST_BYTES: usize = 16 << 20;

@@ -71,16 +71,13 @@ impl<'a> Alias<'a> {
             };
             path.push(name);
         }
-        let more = (path.len() < words.len()).then_some("...");
-        text::clip(
-            &words[..path.len()]
-                .iter()
-                .map(String::as_str)
-                .chain(more)
-                .collect::<Vec<_>>()
-                .join(" "),
-            60,
-        )
+        let shown = words[..path.len()].join(" ");
+        let more = match path.len() {
+            count if count == words.len() => "",
+            0 => "...",
+            _ => " ...",
+        };
+        text::clip(&(shown + more), 60)
     }
 
     pub(crate) fn summary(&self, program: &Program, aliases: &[Self]) -> String {
@@ -89,40 +86,44 @@ impl<'a> Alias<'a> {
 }
 
 impl Layers<'_> {
-    fn aliases_with(&self, trust: Trust) -> impl Iterator<Item = impl Iterator<Item = Alias<'_>>> {
-        let parts = self.file_parts().filter(move |(part, own)| part.is_whole() && *own == trust);
-        parts.map(|(part, _)| {
-            part.entries_of("alias").map(|entry| Alias { file: &part.file, entry })
-        })
+    /// The aliases of each file that has this trust, the highest file's first.
+    #[inline(never)]
+    fn aliases_with(&self, trust: Trust) -> Vec<(&File, Vec<Entry<'_>>)> {
+        let parts = self.file_parts().filter(|(part, own)| part.is_whole() && *own == trust);
+        parts.map(|(part, _)| (&*part.file, part.entries_of("alias"))).collect()
     }
 
     /// The alias `name`, from the highest file that has it. A project file has no say.
     pub(crate) fn alias(&self, name: &str) -> Option<Alias<'_>> {
-        self.aliases_with(Trust::User)
-            .find_map(|aliases| aliases.filter(|alias| alias.name() == name).last())
+        self.aliases_with(Trust::User).iter().find_map(|(file, entries)| {
+            Some(Alias { file, entry: *entries.iter().rfind(|entry| entry.key() == name)? })
+        })
     }
 
     /// The aliases whose names start with `start`, sorted, and at most `most` of them.
     pub(crate) fn aliases(&self, start: &str, most: usize) -> Vec<Alias<'_>> {
-        let mut found = TextMap::<Option<(usize, Alias<'_>)>>::default();
-        for (file, aliases) in self.aliases_with(Trust::User).enumerate() {
-            for alias in aliases.filter(|alias| alias.name().starts_with(start)) {
-                let counts = match found.get(alias.name()) {
-                    Some(Some((known_in, _))) => *known_in == file,
+        let mut found = TextMap::<Option<Alias<'_>>>::default();
+        for (file, entries) in &self.aliases_with(Trust::User) {
+            for entry in entries.iter().filter(|entry| entry.key().starts_with(start)) {
+                let counts = match found.get(entry.key()) {
+                    Some(Some(known)) => std::ptr::eq(known.file, *file),
                     _ => found.keys().len() < most,
                 };
                 if counts {
-                    *found.entry(alias.name()) = Some((file, alias));
+                    *found.entry(entry.key()) = Some(Alias { file, entry: *entry });
                 }
             }
         }
-        found.iter().filter_map(|(_, known)| known.map(|(_, alias)| alias)).collect()
+        found.iter().filter_map(|(_, alias)| *alias).collect()
     }
 
     pub(crate) fn warn_of_project_aliases(&self, diagnostics: &mut Diagnostics) {
-        for alias in self.aliases_with(Trust::Project).filter_map(|mut aliases| aliases.next()) {
-            diagnostics
-                .warn(|| format!("{}: aliases are not read from a project file", alias.origin()));
+        for (file, entries) in &self.aliases_with(Trust::Project) {
+            if let Some(first) = entries.first() {
+                diagnostics.warn(|| {
+                    format!("{}: aliases are not read from a project file", file.origin(*first))
+                });
+            }
         }
     }
 }

@@ -17,16 +17,17 @@ pub(super) struct Dotenv(pub(super) Rc<File>);
 impl Dotenv {
     /// The layers are chosen before it is read, so it has no say in that.
     pub(super) fn warn_of_choices(&self, program: &Program, diagnostics: &mut Diagnostics) {
-        let ours = ["config", "config-profile", "config-precedence"]
-            .map(|name| program.free_variable(name));
-        for entry in self
-            .0
-            .document
-            .top()
-            .values()
-            .filter(|entry| ours.iter().flatten().any(|name| name == entry.key()))
-        {
-            diagnostics.warn(|| format!("{}: {} is ignored: a .env file cannot choose files, a profile or the precedence", self.0.origin(entry), entry.key()));
+        for entry in self.0.document.top().values() {
+            let is_it =
+                |name: &&str| program.free_variable(name).is_some_and(|name| name == entry.key());
+            if entry.key().contains("CONFIG")
+                && ["config", "config-profile", "config-precedence"].iter().any(is_it)
+            {
+                let cause = "a .env file cannot choose files, a profile or the precedence";
+                diagnostics.warn(|| {
+                    format!("{}: {} is ignored: {cause}", self.0.origin(entry), entry.key())
+                });
+            }
         }
     }
 }

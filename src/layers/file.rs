@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::base::text;
-use crate::definition::{Program, arguments, name_of, names};
+use crate::definition::{Program, arguments, is_called, name_of};
 use crate::formats::document::EntryId;
 use crate::formats::{Context, MOST_KEYS};
 use crate::formats::{Document, Entry};
@@ -43,13 +43,11 @@ impl File {
 
 /// The tables at `path`. In INI one can stand more than once.
 pub(super) fn tables_at(document: &Document, path: &[String]) -> Vec<EntryId> {
-    path.iter().fold(vec![document.top().id], |tables, name| {
-        let children = tables.into_iter().flat_map(|id| document.entry(id).children());
-        children
-            .filter(|child| child.is_table() && child.key() == name)
-            .map(|child| child.id)
-            .collect()
-    })
+    let mut tables = vec![document.top().id];
+    for name in path {
+        tables = document.tables_in(&tables, &|key| key == name);
+    }
+    tables
 }
 
 /// Calls `read` with what a reader must know of `program`. `table` is the program's in a shared file.
@@ -58,29 +56,27 @@ pub(crate) fn with_context<T>(
     table: &[String],
     read: impl FnOnce(Context<'_>) -> T,
 ) -> T {
-    let owns_section = |name: &str| {
-        let starts = |known: &str| {
-            text::same(known.split(['-', '.', '_']).next().unwrap_or(known), name)
-                || text::same(known, name)
-        };
-        match table.first() {
-            Some(first) => first == name,
-            None => {
-                ["include", "profile", "alias", "default", "global"].into_iter().any(starts)
-                    || program.children(&[]).iter().any(|child| text::same(child, name))
-                    || program
-                        .root()
-                        .get_subcommands()
-                        .flat_map(names)
-                        .any(|alias| text::same(alias, name))
-                    || arguments(program.root()).map(name_of).any(starts)
-                    || program.tables.iter().any(|table| starts(&table.name))
-            }
-        }
-    };
     read(Context {
         room: MOST_KEYS,
-        owns_section: &owns_section,
+        owns_section: &|name| {
+            table.first().map_or_else(|| owns_section(program, name), |first| first == name)
+        },
         variable_stem: &program.variable(""),
     })
+}
+
+/// Whether a top-level section of this name could hold anything that `program` reads.
+#[inline(never)]
+fn owns_section(program: &Program, name: &str) -> bool {
+    let root = program.root();
+    let mut starts = vec!["include", "profile", "alias", "default", "global"];
+    starts.extend(arguments(root).map(name_of));
+    starts.extend(program.tables.iter().map(|table| table.name.as_str()));
+    let is_start = |known: &&str| {
+        text::same(known.split(['-', '.', '_']).next().unwrap_or(known), name)
+            || text::same(known, name)
+    };
+    starts.iter().any(is_start)
+        || program.children(&[]).iter().any(|child| text::same(child, name))
+        || root.get_subcommands().any(|child| is_called(child, name))
 }

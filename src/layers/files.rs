@@ -15,7 +15,7 @@ use crate::base::text;
 use crate::definition::Program;
 use crate::formats::read::{self, Identity};
 use crate::formats::{
-    self, Context, Document, Entry, FileFormat, MOST_BYTES_IN_ALL, MOST_INCLUDES, MOST_KEYS,
+    self, Context, Document, Entry, FileFormat, MOST_BYTES_IN_ALL, MOST_INCLUDES, MOST_KEYS, Value,
 };
 use crate::{Error, Snapshot};
 
@@ -206,9 +206,9 @@ impl<'a> Stack<'a> {
         }
         let whole = FilePart::whole(file.clone(), self.reserved);
         let profile = self.profile.filter(|_| self.reserved.profile);
-        if let Some(name) = profile
-            && let Some(used) = whole.spellings_of(name).next()
-            && let Some(other) = whole.spellings_of(name).find(|other| *other != used)
+        let spellings = profile.map(|name| whole.spellings_of(name)).unwrap_or_default();
+        if let [used, others @ ..] = &spellings[..]
+            && let Some(other) = others.iter().find(|other| *other != used)
         {
             self.diagnostics.warn(|| {
                 format!(
@@ -219,22 +219,20 @@ impl<'a> Stack<'a> {
                 )
             });
         }
-        for part in profile.map(|name| whole.in_profile(name)).iter().chain([&whole]) {
-            let views = match self.host.as_ref().filter(|_| place.hosted) {
-                Some(host) => vec![part.below(&host.section), part.as_foreign()],
-                None => vec![part.clone()],
-            };
-            self.added.extend(views.into_iter().map(|view| added(Rc::new(view))));
+        let mut add = |part: FilePart| match self.host.as_ref().filter(|_| place.hosted) {
+            Some(host) => {
+                self.added.push(added(Rc::new(part.below(&host.section))));
+                self.added.push(added(Rc::new(part.as_foreign())));
+            }
+            None => self.added.push(added(Rc::new(part))),
+        };
+        if let Some(name) = profile {
+            add(whole.in_profile(name));
         }
+        add(whole.clone());
         // A later include is higher than an earlier one.
-        for entry in whole
-            .entries_of("include")
-            .take(MOST_INCLUDES + 1)
-            .collect::<Vec<_>>()
-            .into_iter()
-            .rev()
-        {
-            self.include(place, &file, entry);
+        for entry in whole.entries_of("include").iter().take(MOST_INCLUDES + 1).rev() {
+            self.include(place, &file, *entry);
         }
     }
 
@@ -277,9 +275,12 @@ impl<'a> Stack<'a> {
         let tops = tables_at(&document, table);
         if !table.is_empty() {
             // The rest of a shared file is not ours to judge.
-            let sections = tops.iter().flat_map(|top| document.entry(*top).sections(|_| true));
-            let ours: Vec<usize> =
-                sections.flat_map(|section| section.table.values()).map(Entry::line).collect();
+            let mut ours = Vec::new();
+            for top in &tops {
+                for section in document.entry(*top).sections(|_| true) {
+                    ours.extend(section.table.values().map(Entry::line));
+                }
+            }
             document.warnings.retain(|warning| ours.contains(&warning.line));
         }
         document.warnings.extend(decoded.guess());
@@ -345,23 +346,30 @@ impl<'a> Stack<'a> {
                 )
             });
         }
-        let names = entry.value().items(',').and_then(|items| {
-            items.iter().map(|item| item.text().ok_or("a path is text")).collect()
+        let items = entry.value().items(',').and_then(|items| {
+            if items.iter().all(|item| item.text().is_some()) {
+                Ok(items)
+            } else {
+                Err("a path is text")
+            }
         });
-        let names: Vec<String> = names.unwrap_or_else(|cause| {
-            self.diagnostics
-                .errors
-                .push(Error::value(format_args!("{at}: cannot include: {cause}")));
-            Vec::new()
-        });
-        for name in names.iter().rev() {
+        let items = match items {
+            Ok(items) => items,
+            Err(cause) => {
+                return self
+                    .diagnostics
+                    .errors
+                    .push(Error::value(format_args!("{at}: cannot include: {cause}")));
+            }
+        };
+        for name in items.iter().rev().filter_map(Value::text) {
             if self.includes > MOST_INCLUDES {
                 return;
+            } else if let Err(error) = self.include_named(place, file, &name, is_optional) {
+                self.diagnostics
+                    .errors
+                    .push(Error::file(format_args!("{at}: {}", error.message())));
             }
-            let included = self.include_named(place, file, name, is_optional);
-            self.diagnostics.errors.extend(
-                included.err().map(|error| Error::file(format_args!("{at}: {}", error.message()))),
-            );
         }
     }
 

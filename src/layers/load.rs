@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use super::alias::MOST_EXPANSIONS;
 use super::files::{FileLayers, Pipes, Reads};
 use super::host::Host;
-use super::{Layers, custom, places, variables};
+use super::{Layer, Layers, custom, places, variables};
 use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::definition::Program;
@@ -33,9 +33,10 @@ impl Loader {
     ) -> Layers<'a> {
         let host = Host::of(program, snapshot);
         let variable = |name: &str| {
-            let hosts = host.iter().map(|host| format!("{}_{}", host.prefix, text::shout(name)));
-            let mut names = program.free_variable(name).into_iter().chain(hosts);
-            names.find_map(|name| Some((snapshot.get(&name)?.to_string_lossy().into_owned(), name)))
+            let read =
+                |name: String| Some((snapshot.get(&name)?.to_string_lossy().into_owned(), name));
+            let of_host = || read(format!("{}_{}", host.as_ref()?.prefix, text::shout(name)));
+            program.free_variable(name).and_then(read).or_else(of_host)
         };
         let places = places::find(
             program,
@@ -61,16 +62,22 @@ impl Loader {
         let profile_name = profile.as_ref().map(|(name, _)| name.clone());
         let FileLayers { named, found, dotenv } =
             self.0.layers(program, &places, profile_name.as_deref(), snapshot, diagnostics);
-        let variables = [variables::layers(program, snapshot), dotenv].concat();
-        let [highest, middle, lowest] =
-            [Rank::Highest, Rank::Middle, Rank::Lowest].map(|rank| custom::layers(program, rank));
+        let variables = variables::layers(program, snapshot);
+        let custom = |rank| custom::layers(program, rank);
+        let (highest, middle, lowest) =
+            (custom(Rank::Highest), custom(Rank::Middle), custom(Rank::Lowest));
         // Every source of settings, highest first.
-        let all = match precedence.unwrap_or_default() {
-            Precedence::FileFirst => [highest, named, found, middle, variables, lowest],
-            Precedence::EnvFirst => [highest, variables, middle, named, found, lowest],
-            Precedence::NamedFirst => [highest, named, variables, middle, found, lowest],
+        let all: [&[Layer]; 7] = match precedence.unwrap_or_default() {
+            Precedence::FileFirst => {
+                [&highest, &named, &found, &middle, &variables, &dotenv, &lowest]
+            }
+            Precedence::EnvFirst => {
+                [&highest, &variables, &dotenv, &middle, &named, &found, &lowest]
+            }
+            Precedence::NamedFirst => {
+                [&highest, &named, &variables, &dotenv, &middle, &found, &lowest]
+            }
         };
-
         let layers =
             Layers { all: all.concat(), snapshot, places, precedence, profile: profile_name };
         if let Some((name, by)) = profile.filter(|_| diagnostics.errors.is_empty()) {
@@ -91,11 +98,12 @@ fn precedence(value: &str, variable: &str) -> Result<Precedence, Error> {
 }
 
 fn unknown_profile(layers: &Layers<'_>, name: &str, by: &str) -> Option<Error> {
-    let known = || layers.each_file().flat_map(|part| part.profiles());
-    if known().any(|known| text::same(known, name)) {
+    let known = layers.profiles();
+    if known.iter().any(|known| text::same(known, name)) {
         return None;
     }
-    let list = text::distinct(known().take(1000).map(str::to_owned)).join(", ");
+    let list = text::distinct(known.iter().take(1000).map(|known| (*known).to_owned()).collect())
+        .join(", ");
     let list = if list.is_empty() {
         "no config file has a [profile.NAME] section".into()
     } else {
@@ -138,22 +146,22 @@ pub(crate) fn read_line<'a>(
                 alias.origin()
             )));
         }
-        let expanded = if line.at.helping {
-            commands_among(program, alias.words()?)
-        } else {
-            alias.words()?
-        };
-        words.splice(at..=at, expanded.into_iter().map(Into::into));
+        let mut expanded = alias.words()?;
+        if line.at.helping {
+            expanded = commands_among(program, &expanded);
+        }
+        let expanded: Vec<OsString> = expanded.iter().map(OsString::from).collect();
+        words = [&words[..at], &expanded, &words[at + 1..]].concat();
     }
 }
 
 /// Those of an alias's `words` that name its command. The first may be another alias.
-fn commands_among(program: &mut Program, words: Vec<String>) -> Vec<String> {
+fn commands_among(program: &mut Program, words: &[String]) -> Vec<String> {
     let mut path = Vec::new();
     for word in words {
-        match program.child(&path, &word) {
+        match program.child(&path, word) {
             Some(name) => path.push(name),
-            None if path.is_empty() && !word.starts_with('-') => return vec![word],
+            None if path.is_empty() && !word.starts_with('-') => return vec![word.clone()],
             None => {}
         }
         if program.open(&path).is_err() {

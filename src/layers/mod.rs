@@ -23,6 +23,7 @@ use std::rc::Rc;
 pub(crate) use self::files::Pipes;
 pub(crate) use self::load::{Loader, read_line};
 pub(crate) use self::part::{FilePart, Reserved, strip};
+use self::places::Role;
 use self::wanted::{Found, Wanted};
 use crate::definition::Program;
 use crate::definition::opt::Opt;
@@ -87,6 +88,16 @@ impl<'a> Layers<'a> {
         Self { all, snapshot, places: Vec::new(), precedence: None, profile: None }
     }
 
+    /// The names of the profiles in all the files. A name may come more than once.
+    #[inline(never)]
+    pub(crate) fn profiles(&self) -> Vec<&str> {
+        let mut names = Vec::new();
+        for part in self.each_file() {
+            names.append(&mut part.profiles());
+        }
+        names
+    }
+
     /// The layers that are files or parts of files, highest first.
     pub(crate) fn file_parts(&self) -> impl Iterator<Item = (&FilePart, Trust)> {
         self.all.iter().filter_map(|layer| Some((layer.store.as_file()?, layer.trust)))
@@ -107,30 +118,25 @@ impl<'a> Layers<'a> {
 
     /// The `config.*` files that lie in a searched folder and are not read. It lists those folders.
     pub(crate) fn unread_files(&self) -> Vec<std::path::PathBuf> {
-        let mut folders: Vec<_> = self
-            .places
-            .iter()
-            .filter(|place| {
-                matches!(place.role, places::Role::User | places::Role::System)
-                    && place.path.ends_with("config.toml")
-            })
-            .filter_map(|place| place.path.parent())
-            .collect();
-        folders.dedup();
-        let is_unread = |file: &std::path::PathBuf| {
-            let is_backup = file.extension().is_some_and(|ending| {
-                ["bak", "orig", "old", "swp"].iter().any(|known| ending == *known)
-                    || ending.to_string_lossy().ends_with('~')
-            });
-            !is_backup
-                && self.places.iter().all(|place| place.path != *file)
-                && self.files().all(|read| read.location != *file)
-        };
-        folders
-            .into_iter()
-            .flat_map(|folder| glob::expand(&folder.join("config.*"), self.snapshot))
-            .filter(is_unread)
-            .collect()
+        let (mut unread, mut last) = (Vec::new(), None);
+        for place in &self.places {
+            let is_in_folder = matches!(place.role, Role::User | Role::System)
+                && place.path.ends_with("config.toml");
+            if !is_in_folder || last.replace(&place.path) == Some(&place.path) {
+                continue;
+            }
+            for file in glob::expand(&place.path.with_file_name("config.*"), self.snapshot) {
+                let ending = file.extension().unwrap_or_default().to_string_lossy();
+                let is_backup =
+                    matches!(&*ending, "bak" | "orig" | "old" | "swp") || ending.ends_with('~');
+                let is_known = self.places.iter().any(|place| place.path == file)
+                    || self.files().any(|read| read.location == file);
+                if !is_backup && !is_known {
+                    unread.push(file);
+                }
+            }
+        }
+        unread
     }
 
     /// The layers of variables alone.

@@ -4,12 +4,12 @@ use std::rc::Rc;
 
 use super::Store;
 use super::file::File;
-use super::wanted::{Found, Raw, Target, Wanted, depth_on_path, names_command, prefixed};
+use super::wanted::{Found, Raw, Target, Wanted, depth_on_path, prefixed};
 use crate::Error;
 use crate::base::map::TextMap;
-use crate::base::text;
-use crate::definition::Program;
+use crate::base::{sort, text};
 use crate::definition::opt::Opt;
+use crate::definition::{Program, is_called};
 use crate::formats::document::EntryId;
 use crate::formats::{Entry, Section};
 
@@ -49,101 +49,111 @@ impl FilePart {
         !self.is_profile && !self.foreign
     }
 
-    fn tops(&self) -> impl Iterator<Item = Entry<'_>> {
-        self.tops.iter().map(|id| self.file.document.entry(*id))
+    fn entry(&self, id: EntryId) -> Entry<'_> {
+        self.file.document.entry(id)
     }
 
     /// The tables called `name` at this part's top level.
-    fn tables<'a>(&'a self, name: &'a str) -> impl Iterator<Item = Entry<'a>> {
-        self.tops()
-            .flat_map(Entry::children)
-            .filter(move |child| child.is_table() && text::same(child.key(), name))
+    fn tables(&self, name: &str) -> Vec<EntryId> {
+        self.file.document.tables_in(&self.tops, &|key| text::same(key, name))
     }
 
     /// The part below a section.
     pub(super) fn below(&self, section: &[String]) -> Self {
-        section.iter().fold(self.clone(), |part, name| Self {
-            tops: part.tables(name).map(|table| table.id).collect(),
-            is_top_level: false,
-            ..part
-        })
+        let mut part = self.clone();
+        for name in section {
+            (part.tops, part.is_top_level) = (part.tables(name), false);
+        }
+        part
     }
 
     pub(super) fn as_foreign(&self) -> Self {
         Self { foreign: true, ..self.clone() }
     }
 
-    fn profile_tables(&self) -> impl Iterator<Item = Entry<'_>> {
-        let all = self.file.tops.iter().flat_map(|id| self.file.document.entry(*id).children());
-        let all = all.filter(|table| {
-            self.reserved.profile && table.is_table() && text::same(table.key(), "profile")
-        });
-        all.flat_map(Entry::children).filter(|profile| profile.is_table())
+    #[inline(never)]
+    fn profile_tables(&self, wanted: &dyn Fn(&str) -> bool) -> Vec<EntryId> {
+        let File { document, tops, .. } = &*self.file;
+        let holders =
+            document.tables_in(tops, &|key| self.reserved.profile && text::same(key, "profile"));
+        document.tables_in(&holders, wanted)
     }
 
-    /// The names of the profiles in the file.
-    pub(crate) fn profiles(&self) -> impl Iterator<Item = &str> {
-        self.profile_tables().map(Entry::key)
+    /// The names of the profiles in the file. A name may come more than once.
+    #[inline(never)]
+    pub(crate) fn profiles(&self) -> Vec<&str> {
+        self.profile_tables(&|_| true).iter().map(|id| self.entry(*id).key()).collect()
     }
 
     /// The part of the file that one profile has.
     pub(crate) fn in_profile(&self, name: &str) -> Self {
-        let spelling = self.spellings_of(name).next().unwrap_or(name);
-        self.profile_of(
-            self.profile_tables()
-                .filter(|table| table.key() == spelling)
-                .map(|table| table.id)
-                .collect(),
-        )
+        let spelling = self.spellings_of(name).first().copied().unwrap_or(name);
+        self.profile_of(self.profile_tables(&|key| key == spelling))
     }
 
     /// The file's profiles that `name` could mean, the exact one first. A name may come more than once.
-    pub(super) fn spellings_of<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
-        self.profiles()
-            .filter(move |known| *known == name)
-            .chain(self.profiles().filter(move |known| text::same(known, name)))
+    pub(super) fn spellings_of(&self, name: &str) -> Vec<&str> {
+        let mut spellings = self.profiles();
+        spellings.retain(|known| text::same(known, name));
+        sort::by_key(&mut spellings, |known| *known != name);
+        spellings
     }
 
-    /// The same for every profile.
-    pub(crate) fn each_profile(&self) -> impl Iterator<Item = Self> {
+    /// The part of each profile.
+    pub(crate) fn each_profile(&self) -> Vec<Self> {
         let mut by_name = TextMap::<Vec<EntryId>>::default();
-        for table in self.profile_tables() {
-            by_name.entry(table.key()).push(table.id);
+        for id in self.profile_tables(&|_| true) {
+            by_name.entry(self.entry(id).key()).push(id);
         }
-        by_name.into_pairs().map(|(_, tops)| self.profile_of(tops))
+        by_name.iter().map(|(_, tops)| self.profile_of(tops.clone())).collect()
     }
 
     fn profile_of(&self, tops: Vec<EntryId>) -> Self {
         Self { tops, is_top_level: false, is_profile: true, file: self.file.clone(), ..*self }
     }
 
-    /// The sections that hold settings, each with its path inside this layer. Those whose first
-    /// part `enters` refuses are passed over.
-    pub(crate) fn sections<'a>(
-        &'a self,
-        enters: &'a dyn Fn(&str) -> bool,
-    ) -> impl Iterator<Item = Section<'a>> {
-        let is_entered = move |path: &[&str]| {
+    /// Shows `visit` the sections that hold settings, each with its path inside this layer. Those
+    /// whose first part `enters` refuses are passed over.
+    #[inline(never)]
+    pub(crate) fn for_each_section(
+        &self,
+        enters: &dyn Fn(&str) -> bool,
+        visit: &mut dyn FnMut(&Section<'_>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let is_entered = |path: &[&str]| {
             let path = self.reserved.without_top_level(path);
             let is_ours = self.is_top_level && path.len() > 1 && self.reserved.is_ours(path);
             path.first()
                 .is_none_or(|first| !self.foreign && !is_ours && (path.len() > 1 || enters(first)))
         };
-        self.tops().flat_map(move |top| top.sections(is_entered)).filter_map(|mut section| {
-            section
-                .path
-                .drain(..section.path.len() - self.reserved.without_top_level(&section.path).len());
-            // YAML and JSON open the table that holds the profiles.
-            let holds_profiles = matches!(section.path[..], [name] if self.reserved.is_ours(&[name, ""])) && section.table.values().next().is_none();
-            (!(self.is_top_level && (holds_profiles || self.reserved.is_ours(&section.path)))).then_some(section)
-        })
+        for top in &self.tops {
+            for mut section in self.entry(*top).sections(is_entered) {
+                if self.reserved.without_top_level(&section.path).len() < section.path.len() {
+                    section.path.remove(0);
+                }
+                // YAML and JSON open the table that holds the profiles.
+                let is_above_ours =
+                    matches!(section.path[..], [name] if self.reserved.is_ours(&[name, ""]));
+                let holds_profiles = is_above_ours && section.table.values().next().is_none();
+                if !(self.is_top_level && (holds_profiles || self.reserved.is_ours(&section.path)))
+                {
+                    visit(&section)?;
+                }
+            }
+        }
+        Ok(())
     }
 
     /// The entries of our top-level section `name`.
-    pub(crate) fn entries_of<'a>(&'a self, name: &'a str) -> impl Iterator<Item = Entry<'a>> {
-        self.tables(name)
-            .filter(move |_| self.is_top_level && self.reserved.is_ours(&[name]))
-            .flat_map(Entry::values)
+    #[inline(never)]
+    pub(crate) fn entries_of(&self, name: &str) -> Vec<Entry<'_>> {
+        let mut entries = Vec::new();
+        if self.is_top_level && self.reserved.is_ours(&[name]) {
+            for table in self.tables(name) {
+                entries.extend(self.entry(table).values());
+            }
+        }
+        entries
     }
 
     fn raw(&self, entry: Entry<'_>) -> Raw {
@@ -153,13 +163,13 @@ impl FilePart {
     fn find_options(&self, wanted: &Wanted<'_>, found: &mut Found) -> Result<(), Error> {
         let commands: Vec<&clap::Command> = wanted.program.commands(wanted.path);
         let may_hold_some = |first: &str| {
-            commands.get(1).is_some_and(|command| names_command(first, command))
+            commands.get(1).is_some_and(|command| is_called(command, first))
                 || wanted.names.any_under(first)
                 || wanted.names.list(first, 0).is_some()
         };
         let mut last_list = None;
-        for Section { path, table } in self.sections(&may_hold_some) {
-            let depth = depth_on_path(&path, &commands);
+        self.for_each_section(&may_hold_some, &mut |Section { path, table }| {
+            let (table, depth) = (*table, depth_on_path(path, &commands));
             let prefix = &path[depth..];
             let is_command = |part: &str| {
                 wanted
@@ -169,8 +179,7 @@ impl FilePart {
                     .any(|child| text::same(child, part))
             };
             let Some(first) = prefix.first() else {
-                self.find_keys(table, prefix, depth, wanted, found)?;
-                continue;
+                return self.find_keys(table, prefix, depth, wanted, found);
             };
             let is_prefix = || {
                 table.values().any(|entry| {
@@ -193,8 +202,8 @@ impl FilePart {
                 }
                 _ => self.find_keys(table, prefix, depth, wanted, found)?,
             }
-        }
-        Ok(())
+            Ok(())
+        })
     }
 
     fn find_keys(
@@ -219,23 +228,25 @@ impl FilePart {
                 Target::Table { index, path: path.iter().map(|part| (*part).to_owned()).collect() };
             found.add(target, self.file.origin(entry), self.raw(entry))
         };
-        for Section { path, table } in self.sections(&|first| text::same(first, name[0])) {
-            if let Some(inside) = strip(&path, name) {
-                add(inside, table)?;
-                table
-                    .values()
-                    .try_for_each(|entry| add(&[inside, &[entry.key()]].concat(), entry))?;
-            } else if let Some((last, parents)) = name.split_last()
-                && strip(&path, parents).is_some_and(<[_]>::is_empty)
-            {
-                // `[[servers]]` is a key that holds a list.
-                table
-                    .values()
-                    .filter(|entry| text::same(entry.key(), last))
-                    .try_for_each(|entry| add(&[], entry))?;
-            }
-        }
-        Ok(())
+        self.for_each_section(
+            &|first| text::same(first, name[0]),
+            &mut |Section { path, table }| {
+                if let Some(inside) = strip(path, name) {
+                    add(inside, *table)?;
+                    for entry in table.values() {
+                        add(&[inside, &[entry.key()]].concat(), entry)?;
+                    }
+                } else if let Some((last, parents)) = name.split_last()
+                    && strip(path, parents).is_some_and(<[_]>::is_empty)
+                {
+                    // `[[servers]]` is a key that holds a list.
+                    for entry in table.values().filter(|entry| text::same(entry.key(), last)) {
+                        add(&[], entry)?;
+                    }
+                }
+                Ok(())
+            },
+        )
     }
 }
 

@@ -59,15 +59,11 @@ pub(crate) fn config_variable<'a>(
     path: &[String],
     snapshot: &'a Snapshot,
 ) -> Option<(String, &'a OsStr)> {
-    let own = program
-        .own_config_option(path)
-        .and_then(|(_, arg)| arg.get_env())
-        .map(|name| name.to_string_lossy().into_owned());
-    let ours = program
-        .has(crate::Addition::ConfigOption)
-        .then(|| program.free_variable("config"))
-        .flatten();
-    own.into_iter().chain(ours).find_map(|name| Some((name.clone(), snapshot.get(name)?)))
+    let read = |name: String| snapshot.get(&name).map(|value| (name, value));
+    let own = program.own_config_option(path).and_then(|(_, arg)| arg.get_env());
+    let ours =
+        || program.free_variable("config").filter(|_| program.has(crate::Addition::ConfigOption));
+    own.and_then(|name| read(name.to_string_lossy().into_owned())).or_else(|| read(ours()?))
 }
 
 /// The files in such a variable, lowest first. They are separated as in `PATH`.
@@ -87,61 +83,45 @@ pub(crate) fn find(
     snapshot: &Snapshot,
     diagnostics: &mut Diagnostics,
 ) -> Vec<Place> {
-    let mut named: Vec<PathBuf> = choice.files.iter().map(PathBuf::from).collect();
-    let is_inline = |word: &PathBuf| {
-        choice.files.iter().any(|typed| word == typed) && inline::split(word, snapshot).is_some()
-    };
-    if named.iter().all(is_inline)
-        && let Some((_, value)) = config_variable(program, path, snapshot)
-    {
-        named.splice(0..0, listed_files(value, snapshot));
-    }
-    let mut places = Vec::new();
-    for file in named.iter().rev() {
-        let chosen = |role, path| Place { is_chosen: true, ..Place::new(role, path, true) };
-        match snapshot.expand_home(file) {
-            _ if is_inline(file) => places.push(chosen(Role::Inline, file.clone())),
-            Some(file) => {
-                places.push(Place { hosted: hosts.is_some(), ..chosen(Role::Named, file) })
-            }
-            None => diagnostics.errors.push(Error::file(format_args!(
-                "cannot find {}: HOME is not set",
-                text::path(file)
-            ))),
+    let mut search = Search { program, snapshot, diagnostics, places: Vec::new() };
+    let mut names_a_file = false;
+    for word in choice.files.iter().rev().map(Path::new) {
+        if inline::split(word, snapshot).is_some() {
+            search
+                .places
+                .push(Place { is_chosen: true, ..Place::new(Role::Inline, word.to_owned(), true) });
+        } else {
+            search.named(word, hosts.is_some());
+            names_a_file = true;
         }
     }
-    places.extend(
-        hosts
-            .into_iter()
-            .flatten()
-            .filter(|place| !choice.no_config || place.role == Role::Named)
-            .cloned(),
-    );
+    if !names_a_file && let Some((_, value)) = config_variable(program, path, snapshot) {
+        for file in listed_files(value, snapshot).iter().rev() {
+            search.named(file, hosts.is_some());
+            names_a_file = true;
+        }
+    }
+    for place in hosts.unwrap_or_default() {
+        if !choice.no_config || place.role == Role::Named {
+            search.places.push(place.clone());
+        }
+    }
     if choice.no_config || !program.reads_files {
-        return places;
+        return search.places;
     }
-    let mut search = Search { program, snapshot, diagnostics, places };
-    if named.iter().all(is_inline)
-        && let Some((_, arg)) = program.own_config_option(path)
-    {
-        for file in arg
-            .get_default_values()
-            .iter()
-            .rev()
-            .filter(|file| !file.is_empty())
-            .filter_map(|file| snapshot.expand_home(Path::new(file)))
-        {
-            let found = search.exists(&file);
-            search.places.push(Place::new(Role::Default, file, found));
+    if !names_a_file && let Some((_, arg)) = program.own_config_option(path) {
+        for default in arg.get_default_values().iter().rev().filter(|file| !file.is_empty()) {
+            if let Some(file) = snapshot.expand_home(Path::new(default)) {
+                search.file(Role::Default, file);
+            }
         }
     }
-    let project_file = program.project_file.iter().map(|name| (name, &[][..]));
-    search.upward(
-        Role::Project,
-        &project_file
-            .chain(program.project_tables.iter().map(|(name, table)| (name, &table[..])))
-            .collect::<Vec<_>>(),
-    );
+    let mut project_files: Vec<_> =
+        program.project_tables.iter().map(|(name, table)| (name, &table[..])).collect();
+    if let Some(name) = &program.project_file {
+        project_files.insert(0, (name, &[]));
+    }
+    search.upward(Role::Project, &project_files);
     for name in &program.dotenv_files {
         search.upward(Role::Dotenv, &[(name, &[])]);
     }
@@ -211,20 +191,44 @@ impl Search<'_> {
         false
     }
 
+    /// A file that the user named for this run.
+    fn named(&mut self, name: &Path, hosted: bool) {
+        match self.snapshot.expand_home(name) {
+            Some(file) => self.places.push(Place {
+                hosted,
+                is_chosen: true,
+                ..Place::new(Role::Named, file, true)
+            }),
+            None => {
+                let lost =
+                    Error::file(format_args!("cannot find {}: HOME is not set", text::path(name)));
+                self.diagnostics.errors.push(lost);
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn file(&mut self, role: Role, file: PathBuf) {
+        let found = self.exists(&file);
+        self.places.push(Place::new(role, file, found));
+    }
+
     fn folder(&mut self, role: Role, folder: &Path) {
         let is_there = self.exists(folder);
-        let [toml, conf] = ["config.toml", "config.conf"].map(|name| {
+        for name in ["config.toml", "config.conf"] {
             let file = folder.join(name);
             let found = is_there && self.exists(&file);
-            Place::new(role, file, found)
-        });
-        if toml.found && conf.found {
+            self.places.push(Place::new(role, file, found));
+        }
+        if let [.., toml, conf] = &self.places[..]
+            && toml.found
+            && conf.found
+        {
             let (toml, conf) = (text::path(&toml.path), text::path(&conf.path));
             self.diagnostics
                 .errors
                 .push(Error::file(format_args!("both {toml} and {conf} exist; keep one of them")));
         }
-        self.places.extend([toml, conf]);
         for name in self.program.user_files.iter().filter(|name| is_in_folder(name)) {
             self.pattern(role, folder.join(name));
         }
@@ -232,13 +236,16 @@ impl Search<'_> {
 
     /// Of the files that a glob names, the last is highest.
     fn pattern(&mut self, role: Role, path: PathBuf) {
-        let is_pattern = glob::is_pattern(&path, self.snapshot);
-        let matched = if is_pattern { glob::expand(&path, self.snapshot) } else { Vec::new() };
-        if matched.is_empty() {
-            let found = !is_pattern && self.exists(&path);
-            self.places.push(Place::new(role, path, found));
+        if !glob::is_pattern(&path, self.snapshot) {
+            return self.file(role, path);
         }
-        self.places.extend(matched.into_iter().rev().map(|file| Place::new(role, file, true)));
+        let matched = glob::expand(&path, self.snapshot);
+        if matched.is_empty() {
+            self.places.push(Place::new(role, path, false));
+        }
+        for file in matched.into_iter().rev() {
+            self.places.push(Place::new(role, file, true));
+        }
     }
 
     /// Finds the nearest of `files` from the working directory upward. Each comes with the table that it must have.
@@ -259,21 +266,19 @@ impl Search<'_> {
             table: table.to_vec(),
             ..Place::new(role, file, found)
         };
-        for (file, table) in dir
-            .ancestors()
-            .flat_map(|folder| files.iter().map(move |(name, table)| (folder.join(name), *table)))
-        {
-            // A folder called `.env` is usually Python's.
-            if !self.exists(&file)
-                || role == Role::Dotenv && file.is_dir()
-                || !self.has_table(&file, table)
-            {
-                continue;
-            } else if is_ours(&file) {
-                return self.places.push(place(file, table, true));
+        for folder in dir.ancestors() {
+            for (name, table) in files {
+                let file = folder.join(name);
+                // A folder called `.env` is usually Python's.
+                let is_there = self.exists(&file) && !(role == Role::Dotenv && file.is_dir());
+                if !is_there || !self.has_table(&file, table) {
+                    continue;
+                } else if is_ours(&file) {
+                    return self.places.push(place(file, table, true));
+                }
+                self.diagnostics
+                    .warn(|| format!("{} is skipped: another user owns it", text::path(&file)));
             }
-            self.diagnostics
-                .warn(|| format!("{} is skipped: another user owns it", text::path(&file)));
         }
         self.places.push(place(dir.join(first), first_table, false));
     }
@@ -304,11 +309,12 @@ impl Search<'_> {
 #[cfg(unix)]
 fn is_ours(file: &Path) -> bool {
     use std::os::unix::fs::MetadataExt as _;
-    let owners = [file.symlink_metadata(), file.metadata()]
-        .into_iter()
-        .flatten()
-        .map(|metadata| metadata.uid());
-    owners.into_iter().all(|owner| owner == 0 || owner == rustix::process::geteuid().as_raw())
+    let is_foreign = |metadata: io::Result<std::fs::Metadata>| {
+        metadata.is_ok_and(|metadata| {
+            ![0, rustix::process::geteuid().as_raw()].contains(&metadata.uid())
+        })
+    };
+    !is_foreign(file.symlink_metadata()) && !is_foreign(file.metadata())
 }
 
 #[cfg(not(unix))]

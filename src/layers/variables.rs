@@ -18,8 +18,11 @@ struct Variables;
 struct HostVariables(String);
 
 pub(super) fn layers(program: &Program, snapshot: &Snapshot) -> Vec<Layer> {
-    let hosts = Host::of(program, snapshot).map(|host| Layer::trusted(HostVariables(host.prefix)));
-    std::iter::once(Layer::trusted(Variables)).chain(hosts).collect()
+    let mut layers = vec![Layer::trusted(Variables)];
+    if let Some(host) = Host::of(program, snapshot) {
+        layers.push(Layer::trusted(HostVariables(host.prefix)));
+    }
+    layers
 }
 
 impl Store for Variables {
@@ -50,12 +53,13 @@ impl Store for Variables {
     }
 
     fn places(&self, program: &Program, path: &[String], opt: &Opt) -> Vec<String> {
-        let first = opt
-            .variable(program, path)
-            .filter(|_| opt.arg.get_env().is_some() || opt.access != Access::Layered);
-        let derived =
-            opt.variables(program, path).into_iter().filter(|name| Some(name) != first.as_ref());
-        first.iter().cloned().chain(derived).collect()
+        let mut names = opt.variables(program, path);
+        let has_own = opt.arg.get_env().is_some() || opt.access != Access::Layered;
+        if has_own && let Some(own) = opt.variable(program, path) {
+            names.retain(|name| *name != own);
+            names.insert(0, own);
+        }
+        names
     }
 }
 
@@ -103,22 +107,19 @@ pub(super) struct Variable<'a> {
 
 impl Variable<'_> {
     /// What follows each stem that its name starts with, and that stem's depth.
-    fn endings<'s>(
-        &'s self,
-        stems: &'s [(usize, String)],
-        program: &'s Program,
-    ) -> impl Iterator<Item = (usize, &'s str)> {
-        let names_files =
-            move || program.has(Addition::ConfigOption) && self.name == program.variable("config");
-        let endings = stems
-            .iter()
-            .filter_map(|(depth, stem)| Some((*depth, self.name.strip_prefix(stem.as_str())?)));
-        endings.filter(move |(_, rest)| {
-            text::shout(rest) == *rest
-                && !self.value.is_empty()
-                && !names_files()
-                && !program.reserves(self.name)
-        })
+    #[inline(never)]
+    fn endings(&self, stems: &[(usize, String)], program: &Program) -> Vec<(usize, &str)> {
+        let mut endings = Vec::new();
+        for (depth, stem) in stems {
+            let Some(rest) = self.name.strip_prefix(stem.as_str()) else { continue };
+            let names_files =
+                program.has(Addition::ConfigOption) && self.name == program.variable("config");
+            let is_free = !names_files && !program.reserves(self.name);
+            if is_free && !self.value.is_empty() && text::shout(rest) == rest {
+                endings.push((*depth, rest));
+            }
+        }
+        endings
     }
 
     /// Gives it to each option that its name is derived from, or to a table.
@@ -162,6 +163,7 @@ impl Variable<'_> {
         let Some(direct) = self.name.strip_suffix("_FILE") else { return Ok(()) };
         for (depth, rest) in self
             .endings(stems, wanted.program)
+            .into_iter()
             .filter(|(depth, rest)| wanted.names.find(rest, *depth).is_empty())
         {
             let options = wanted.names.find(rest.strip_suffix("_FILE").unwrap_or_default(), depth);
@@ -183,10 +185,8 @@ impl Variable<'_> {
 
 /// The keys inside the table `name` that the end of a variable's name spells: `SERVERS__ALPHA__HOST`.
 pub(crate) fn table_path(name: &str, ending: &str) -> Option<Vec<String>> {
-    let spellings = [text::shout(name), text::shout(&name.replace('.', "__"))];
-    let keys = spellings
-        .iter()
-        .find_map(|start| ending.strip_prefix(start.as_str())?.strip_prefix("__"))?;
+    let after = |name: &str| ending.strip_prefix(&text::shout(name))?.strip_prefix("__");
+    let keys = after(name).or_else(|| after(&name.replace('.', "__")))?;
     let path: Vec<String> = keys.splitn(MOST_LEVELS, "__").map(str::to_lowercase).collect();
     (!path.iter().any(String::is_empty)).then_some(path)
 }

@@ -11,7 +11,7 @@ use super::file::File;
 use crate::base::map::TextMap;
 use crate::base::text;
 use crate::definition::opt::{Access, Opt, Shape};
-use crate::definition::{Program, has_short, names};
+use crate::definition::{Program, has_short, is_called};
 use crate::formats::document::EntryId;
 use crate::formats::table::Declared;
 use crate::formats::{Kind, MOST_BYTES, Value};
@@ -237,15 +237,7 @@ fn has_its_case(opt: &Opt, written: &str) -> bool {
 
 /// How many leading parts of a section's name are the commands on the path.
 pub(crate) fn depth_on_path(parts: &[&str], commands: &[&Command]) -> usize {
-    parts
-        .iter()
-        .zip(&commands[1..])
-        .take_while(|(part, command)| names_command(part, command))
-        .count()
-}
-
-pub(super) fn names_command(part: &str, command: &Command) -> bool {
-    names(command).any(|name| text::same(part, name))
+    parts.iter().zip(&commands[1..]).take_while(|(part, command)| is_called(command, part)).count()
 }
 
 /// The option name that a key spells, with the tables that name no command as its prefix.

@@ -32,11 +32,12 @@ pub(crate) fn keys(
     let mut audit = Audit { strict, ..Audit::new(program, scope, snapshot, diagnostics) };
     for layer in layers.iter().filter(|layer| !layer.foreign) {
         let mut unknown = TextSet::default();
-        for section in layer.sections(&|_| true) {
+        let _ = layer.for_each_section(&|_| true, &mut |section| {
             if !audit.has_seen_enough() {
-                audit.section(layer, &section, &mut unknown);
+                audit.section(layer, section, &mut unknown);
             }
-        }
+            Ok(())
+        });
     }
     if audit.has_seen_enough() {
         audit.diagnostics.is_cut_short = true;

@@ -9,7 +9,7 @@ use super::walk::Walker;
 use super::{Ask, Level, Line, Pending, Position, Token};
 use crate::base::text;
 use crate::definition::probe::Abbreviated;
-use crate::definition::{Program, is_help_command, joined, names};
+use crate::definition::{Program, is_abbreviated_by, is_help_command, joined};
 use crate::{Error, ErrorKind};
 
 impl Line {
@@ -45,7 +45,7 @@ impl Walker<'_> {
             return None;
         }
         self.program.child(&self.line.route.path, word).or_else(|| {
-            let starts = |child: &&Command| names(child).any(|name| name.starts_with(word));
+            let starts = |child: &&Command| is_abbreviated_by(child, word);
             let name = only(self.command().get_subcommands().filter(starts))?.get_name().to_owned();
             (!self.line.at.helping && self.infers(Abbreviated::Subcommands)).then_some(name)
         })
@@ -99,8 +99,7 @@ impl Walker<'_> {
             return false;
         }
         let is_own_prefix = |child: &Command| {
-            !self.is_added_child(child.get_name())
-                && names(child).any(|name| name.starts_with(word))
+            !self.is_added_child(child.get_name()) && is_abbreviated_by(child, word)
         };
         let is_contested = self.positional(0).is_some_and(|arg| !arg.is_last_set())
             || self.command().is_allow_external_subcommands_set()
@@ -130,24 +129,22 @@ impl Walker<'_> {
         // What happens to be on PATH must not take words away from the fallback.
         plugins.retain(|name| routing.fallback.is_none() && name.starts_with(word));
         let own = self.program.children(path);
-        let fits = |child: &&Command| {
-            !child.is_hide_set() && names(child).any(|name| name.starts_with(word))
-        };
-        let (mut found, mut ours): (Vec<String>, Vec<String>) = self
-            .program
-            .command(path)
-            .get_subcommands()
-            .filter(fits)
-            .map(|child| child.get_name().to_owned())
-            .partition(|name| own.contains(name));
+        let mut fitting = Vec::new();
+        for child in self.program.command(path).get_subcommands() {
+            if !child.is_hide_set() && is_abbreviated_by(child, word) {
+                fitting.push(child.get_name().to_owned());
+            }
+        }
+        let mut found = fitting.clone();
+        found.retain(|name| own.contains(name));
         found.append(&mut plugins);
         if found.is_empty() {
-            let added = if path.is_empty() { self.program.added_commands() } else { Vec::new() };
-            ours.retain(|name| !added.contains(&name.as_str()));
-            found = ours
-                .into_iter()
-                .chain(added.into_iter().filter(|name| name.starts_with(word)).map(str::to_owned))
-                .collect();
+            found = fitting;
+            for name in if path.is_empty() { self.program.added_commands() } else { Vec::new() } {
+                if name.starts_with(word) && !found.iter().any(|known| known == name) {
+                    found.push(name.to_owned());
+                }
+            }
         }
         if found.len() > 1 {
             self.refuse(format!(
@@ -156,7 +153,7 @@ impl Walker<'_> {
                 found.join(", ")
             ));
         }
-        only(found.into_iter())
+        found.pop().filter(|_| found.is_empty())
     }
 
     pub(super) fn enter_added(&mut self, name: &str) -> Result<(), Error> {

@@ -33,6 +33,10 @@ impl Candidate {
         }
     }
 
+    pub(super) fn each(words: &[&str]) -> Vec<Self> {
+        words.iter().map(|word| Self::new(*word, None)).collect()
+    }
+
     pub(crate) fn behind(self, prefix: &str) -> Self {
         Self { word: format!("{prefix}{}", self.word), stem: prefix.len() + self.stem, ..self }
     }

@@ -62,7 +62,7 @@ pub(super) fn of_config(
         ("set" | "add" | "remove", [key]) => {
             let (path, opt) = config.key(key).ok()?.targets.swap_remove(0);
             if opt.shape == Shape::Flag {
-                return Some(["true", "false"].map(|word| Candidate::new(word, None)).into());
+                return Some(Candidate::each(&["true", "false"]));
             }
             Some(values::of(
                 &opt.arg,

@@ -112,14 +112,8 @@ fn put_effective_first(found: &mut Vec<Candidate>, setting: &MergedOpt, index: u
 pub(super) fn of_added(addition: AddedOption, typed: &str, layers: &Layers<'_>) -> Vec<Candidate> {
     match addition {
         AddedOption::Config => files(typed, ValueHint::FilePath, layers.snapshot),
-        AddedOption::Profile => layers
-            .each_file()
-            .flat_map(|layer| layer.profiles())
-            .map(|name| Candidate::new(name, None))
-            .collect(),
-        AddedOption::Completions => {
-            ["bash", "zsh", "fish", "nushell"].map(|shell| Candidate::new(shell, None)).into()
-        }
+        AddedOption::Profile => Candidate::each(&layers.profiles()),
+        AddedOption::Completions => Candidate::each(&["bash", "zsh", "fish", "nushell"]),
         _ => Vec::new(),
     }
 }

@@ -97,8 +97,8 @@ impl Config<'_> {
     fn check_tables(&mut self) {
         let layers = self.layers;
         let mut tables = self.tables();
-        let names = layers.each_file().flat_map(FilePart::profiles);
-        for name in text::distinct(names.map(|name| text::fold(name).into_owned())) {
+        let names = layers.profiles().iter().map(|name| text::fold(name).into_owned()).collect();
+        for name in text::distinct(names) {
             let with_profile = |layer: &Layer| match layer.store.as_file() {
                 Some(part) if part.is_whole() => vec![
                     Layer { store: Rc::new(part.in_profile(&name)), trust: layer.trust },

@@ -43,19 +43,18 @@ impl Config<'_> {
 
     /// What each file includes, highest first.
     fn includes(&self) -> Vec<Leaf> {
-        let of_file = |part: &crate::layers::FilePart| {
-            let leaf = |entry: crate::formats::Entry<'_>| {
-                let value = Value::List(entry.value().items(',').unwrap_or_default());
-                Leaf {
+        let mut leaves = Vec::new();
+        for part in self.layers.each_file() {
+            for entry in part.entries_of("include") {
+                leaves.push(Leaf {
                     path: vec!["include".to_owned(), entry.key().to_lowercase()],
-                    value,
+                    value: Value::List(entry.value().items(',').unwrap_or_default()),
                     origin: part.file.origin(entry),
                     secret: false,
-                }
-            };
-            part.entries_of("include").map(leaf).collect::<Vec<_>>()
-        };
-        self.layers.each_file().flat_map(of_file).collect()
+                });
+            }
+        }
+        leaves
     }
 
     /// The rows of `list`: each alias with its command words, and the highest file's includes.

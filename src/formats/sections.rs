@@ -1,0 +1,61 @@
+//! Walking the tables of a document.
+
+use super::document::Entry;
+
+/// A table that has a header or keys of its own.
+pub(crate) struct Section<'a> {
+    pub(crate) path: Vec<&'a str>,
+    pub(crate) table: Entry<'a>,
+}
+
+/// Says whether a walk goes into the table at a path.
+type Enters<'e> = Box<dyn Fn(&[&str]) -> bool + 'e>;
+
+pub(crate) struct Sections<'a, 'e> {
+    top: Option<Entry<'a>>,
+    path: Vec<&'a str>,
+    /// For each open table, the entry to look at next.
+    pending: Vec<Option<Entry<'a>>>,
+    enters: Enters<'e>,
+}
+
+impl<'a> Entry<'a> {
+    /// This table and those inside it, parents first, with their paths from here. It passes over
+    /// a table, and all inside, whose path `enters` refuses.
+    pub(crate) fn sections<'e>(self, enters: impl Fn(&[&str]) -> bool + 'e) -> Sections<'a, 'e> {
+        let pending = vec![self.children().next()];
+        Sections { top: Some(self), path: Vec::new(), pending, enters: Box::new(enters) }
+    }
+}
+
+impl<'a> Iterator for Sections<'a, '_> {
+    type Item = Section<'a>;
+
+    #[inline(never)]
+    fn next(&mut self) -> Option<Section<'a>> {
+        if let Some(table) = self.top.take() {
+            return Some(Section { path: Vec::new(), table });
+        }
+        loop {
+            let Some(entry) = self.pending.last_mut()?.take() else {
+                self.pending.pop();
+                self.path.pop();
+                continue;
+            };
+            *self.pending.last_mut()? = entry.next();
+            self.path.push(entry.key());
+            if !entry.is_table() || !(self.enters)(&self.path) {
+                self.path.pop();
+                continue;
+            }
+            self.pending.push(entry.children().next());
+            // A table that only leads to others says nothing of its own.
+            if entry.opens_at().is_some()
+                || entry.last_child().is_none()
+                || entry.values().next().is_some()
+            {
+                return Some(Section { path: self.path.clone(), table: entry });
+            }
+        }
+    }
+}
