@@ -8,7 +8,7 @@ use crate::definition::tree::reset;
 use crate::layers::{Layers, Pipes, read_line};
 use crate::merge::{Merged, Purpose, unknown};
 use crate::parse::{self, Plan};
-use crate::sniff::{Ask, Line, Route};
+use crate::sniff::{Ask, Line};
 use crate::{Error, Resolved, Snapshot};
 
 /// The code behind our commands. What a program does not ask for is named nowhere, so the linker drops it.
@@ -102,7 +102,8 @@ fn values(
     layers: &Layers<'_>,
     diagnostics: &mut Diagnostics,
 ) -> Result<Outcome, Error> {
-    let routes: Vec<Route> = line.links.iter().chain([&line.route]).cloned().collect();
+    let mut routes = line.links.clone();
+    routes.push(line.route.clone());
     let tables = layers.tables(program, diagnostics);
     let mut links = Vec::new();
     for (number, route) in routes.iter().enumerate() {

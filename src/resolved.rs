@@ -46,12 +46,10 @@ impl Resolved {
         merged.path.truncate(depth);
         merged.settings.retain(|setting| setting.opt.home <= depth);
         let ids = |command: &Command| {
-            command
-                .get_arguments()
-                .map(clap::Arg::get_id)
-                .chain(command.get_groups().map(clap::ArgGroup::get_id))
-                .cloned()
-                .collect()
+            let mut ids: Vec<Id> =
+                command.get_arguments().map(|arg| arg.get_id().clone()).collect();
+            ids.extend(command.get_groups().map(|group| group.get_id().clone()));
+            ids
         };
         let settings = merged.settings.into_iter().map(|setting| {
             let origin = setting.origin();

@@ -1,6 +1,8 @@
 //! Colour. clap decides whether there is any: a text is painted in the program's styles, and clap
 //! prints it as it would print help.
 
+use std::ffi::OsString;
+
 use clap::Command;
 use clap::builder::StyledStr;
 use clap::builder::styling::Style;
@@ -26,11 +28,12 @@ pub(crate) fn ansi(text: &StyledStr) -> String {
 /// What prints `text` in the colour choice of `command`, with nothing in front and one newline after.
 pub(crate) fn message(text: String, command: &Command, to_stderr: bool) -> clap::Error {
     // Only help is printed without "error:" in front.
-    let help = Command::new("").override_help(text).arg_required_else_help(true);
-    let words: &[&str] = if to_stderr { &[""] } else { &["", "--help"] };
-    let shown = help
-        .try_get_matches_from(words.iter().map(std::ffi::OsString::from).collect::<Vec<_>>())
-        .err();
+    let mut help = Command::new("").override_help(text).arg_required_else_help(true);
+    let mut words = vec![OsString::new()];
+    if !to_stderr {
+        words.push("--help".into());
+    }
+    let shown = help.try_get_matches_from_mut(words).err();
     shown.unwrap_or_else(|| clap::Error::new(clap::error::ErrorKind::DisplayHelp)).with_cmd(command)
 }
 

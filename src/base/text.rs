@@ -101,10 +101,16 @@ pub(crate) fn printable(text: &str) -> String {
     out
 }
 
+#[inline(never)]
+pub(crate) fn first_line(text: &str) -> &str {
+    text.lines().next().unwrap_or_default()
+}
+
 /// Cuts `text` to `width` characters, marking the cut.
 pub(crate) fn clip(text: &str, width: usize) -> String {
-    match text.chars().nth(width) {
-        Some(_) => text.chars().take(width.saturating_sub(3)).chain("...".chars()).collect(),
+    let start_of = |number: usize| text.char_indices().nth(number).map(|(at, _)| at);
+    match start_of(width).and_then(|_| start_of(width.saturating_sub(3))) {
+        Some(cut) => format!("{}...", &text[..cut]),
         None => text.to_owned(),
     }
 }

@@ -2,6 +2,7 @@
 
 use std::any::TypeId;
 use std::ffi::OsString;
+use std::sync::Arc;
 
 use clap::{Arg, ArgAction, ValueHint};
 
@@ -13,7 +14,7 @@ use crate::definition::{Program, arguments, has_case_twin, is_flag, is_setting, 
 #[derive(Clone)]
 pub(crate) struct Opt {
     /// Its deepest definition on the path.
-    pub(crate) arg: Arg,
+    pub(crate) arg: Arc<Arg>,
     pub(crate) name: String,
     /// The first and last level that have it. They differ for a global option.
     pub(crate) home: usize,
@@ -92,7 +93,9 @@ impl Opt {
             _ => Shape::Single,
         };
         let variable = arg.get_env().and_then(|name| name.to_str());
-        let secret_name = [name, id].into_iter().chain(variable).any(secret::is_secret_name);
+        let secret_name = secret::is_secret_name(name)
+            || id != name && secret::is_secret_name(id)
+            || variable.is_some_and(secret::is_secret_name);
         let guessed = !marks.public && (secret_name || arg.is_hide_env_values_set());
         marks.secret = !is_flag(arg) && (marks.secret || guessed);
         marks.append &= shape == Shape::List;
@@ -109,7 +112,7 @@ impl Opt {
             Access::Layered
         };
         Self {
-            arg: arg.clone(),
+            arg: Arc::new(arg.clone()),
             name: name.to_owned(),
             home,
             reach: path.len(),

@@ -92,7 +92,9 @@ impl Relations {
     /// What `one` requires. Any member of an inner list will do.
     pub(crate) fn required_by(&mut self, one: Present<'_>) -> Vec<Vec<Id>> {
         let anyway = self.missing(&[]);
-        self.missing(&[one]).into_iter().filter(|any| !anyway.contains(any)).collect()
+        let mut missing = self.missing(&[one]);
+        missing.retain(|any| !anyway.contains(any));
+        missing
     }
 
     fn missing(&mut self, present: &[Present<'_>]) -> Vec<Vec<Id>> {
@@ -105,8 +107,10 @@ impl Relations {
         };
         // An option is shown as `--3[=<V>]`, and a group as `<--3[=<V>]|--4[=<V>]>`.
         let members = |shown: &String| {
-            let numbers = shown.split(|c: char| !c.is_ascii_digit()).flat_map(str::parse::<usize>);
-            numbers.filter_map(|number| self.ids.get(number).cloned()).collect()
+            let numbers = shown.split(|c: char| !c.is_ascii_digit());
+            numbers
+                .filter_map(|number| self.ids.get(number.parse::<usize>().ok()?).cloned())
+                .collect()
         };
         shown.iter().map(members).collect()
     }

@@ -5,11 +5,11 @@ use std::fmt;
 
 use clap::Id;
 
-use super::{Merged, MergedOpt, Purpose};
+use super::{Merged, MergedOpt, Purpose, present_at};
 use crate::base::sort;
 use crate::definition::Program;
 use crate::definition::opt::{Access, Shape};
-use crate::definition::probe::{Present, Relations, Together};
+use crate::definition::probe::{Relations, Together};
 use crate::{Error, Origin};
 
 /// Why a configured value is not used.
@@ -51,23 +51,21 @@ impl Merged {
         let (mut dropped, ties) = levels.conflicts(&self.settings, None);
         for (index, setting) in self.settings.iter().enumerate().filter(|_| shows_typed) {
             if !setting.typed.is_empty() && setting.has_winner_on() && !setting.opt.marks.append {
-                dropped.extend(
-                    levels
-                        .conflicts(&self.settings, Some(index))
-                        .0
-                        .into_iter()
-                        .find(|(other, _)| *other == index),
-                );
+                let (mut if_untyped, _) = levels.conflicts(&self.settings, Some(index));
+                if_untyped.retain(|(other, _)| *other == index);
+                dropped.append(&mut if_untyped);
             }
         }
         for (index, reason) in dropped {
             self.settings[index].dropped.get_or_insert(Dropped::Because(reason));
         }
         self.wait();
-        ties.iter()
-            .flat_map(|(both, _)| both)
-            .for_each(|index| self.settings[*index].is_faulty = true);
-        ties.into_iter().map(|(_, error)| error).collect()
+        let mut errors = Vec::new();
+        for ([one, other], error) in ties {
+            (self.settings[one].is_faulty, self.settings[other].is_faulty) = (true, true);
+            errors.push(error);
+        }
+        errors
     }
 
     /// Has each value wait that requires an absent flag, until none is left that does.
@@ -122,31 +120,30 @@ impl Levels<'_> {
 
     /// The usual case, which takes one probe a level: nothing conflicts and nothing is missing.
     fn accept(&mut self, settings: &[MergedOpt]) -> bool {
-        let present: Vec<&MergedOpt> =
-            settings.iter().filter(|setting| setting.is_on_the_line()).collect();
-        let has_own_opposite = |setting: &&MergedOpt| {
+        let present = || settings.iter().filter(|setting| setting.is_on_the_line());
+        let has_own_opposite = |setting: &MergedOpt| {
             setting.opt.name.starts_with("no-")
-                && present.iter().any(|other| setting.opt.is_paired_with(&other.opt))
+                && present().any(|other| setting.opt.is_paired_with(&other.opt))
         };
-        // clap checks each level before it shares the typed global options among them.
-        let is_shared_late = |setting: &&MergedOpt| {
-            setting.typed_at.is_some() && setting.opt.home < setting.opt.reach
+        !present().any(has_own_opposite)
+            && (0..=self.path.len()).all(|level| self.accepts_at(level, settings))
+    }
+
+    fn accepts_at(&mut self, level: usize, settings: &[MergedOpt]) -> bool {
+        let here = || {
+            settings.iter().filter(|setting| setting.opt.is_on(level) && setting.is_on_the_line())
         };
-        let (path_length, any_is_paired) = (self.path.len(), present.iter().any(has_own_opposite));
-        !any_is_paired
-            && (0..=path_length).all(|level| {
-                let here: Vec<&MergedOpt> =
-                    present.iter().copied().filter(|setting| setting.opt.is_on(level)).collect();
-                let own: Vec<Present<'_>> = here
-                    .iter()
-                    .filter(|setting| !is_shared_late(setting))
-                    .map(|setting| setting.present())
-                    .collect();
-                let all = || here.iter().map(|setting| setting.present()).collect::<Vec<_>>();
-                !here.iter().any(|setting| setting.has_winner_on())
-                    || self.at(level).accepts(&own)
-                        && (own.len() == here.len() || self.at(level).accepts(&all()))
-            })
+        if !here().any(MergedOpt::has_winner_on) {
+            return true;
+        }
+        let (mut own, mut shared_late) = (Vec::new(), Vec::new());
+        for setting in here() {
+            // clap checks each level before it shares the typed global options among them.
+            let is_late = setting.typed_at.is_some() && setting.opt.home < setting.opt.reach;
+            if is_late { &mut shared_late } else { &mut own }.push(setting.present());
+        }
+        self.at(level).accepts(&own)
+            && (shared_late.is_empty() || self.at(level).accepts(&present_at(level, settings)))
     }
 
     fn note_requirements(&mut self, settings: &mut [MergedOpt]) {
@@ -162,10 +159,14 @@ impl Levels<'_> {
                     .iter()
                     .position(|other| other.opt.is_on(level) && other.opt.arg.get_id() == id)
             };
-            let required = self.at(level).required_by(setting.present());
-            let required =
-                required.iter().map(|any| any.iter().filter_map(position).collect::<Vec<_>>());
-            settings[index].requires = required.filter(|any| !any.is_empty()).collect();
+            let mut requires = Vec::new();
+            for any in &self.at(level).required_by(setting.present()) {
+                let any: Vec<usize> = any.iter().filter_map(position).collect();
+                if !any.is_empty() {
+                    requires.push(any);
+                }
+            }
+            settings[index].requires = requires;
         }
     }
 
@@ -206,14 +207,10 @@ impl Levels<'_> {
             // Among what plain clap reads, clap is the judge.
             let is_plain =
                 |other: usize| is_typed(other) || settings[other].plain_variable().is_some();
-            let others: Vec<usize> = kept
-                .iter()
-                .copied()
-                .filter(|other| !(is_plain(index) && is_plain(*other)))
-                .collect();
-            let all: Vec<&MergedOpt> = std::iter::once(setting)
-                .chain(others.iter().map(|other| &settings[*other]))
-                .collect();
+            let mut others = kept.clone();
+            others.retain(|other| !(is_plain(index) && is_plain(*other)));
+            let mut all = vec![setting];
+            all.extend(others.iter().map(|other| &settings[*other]));
             let rival = (!self.are_kept(&all)).then(|| {
                 others.iter().find(|other| !self.are_kept(&[setting, &settings[**other]]))
             });

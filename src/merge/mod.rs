@@ -26,7 +26,7 @@ use crate::definition::opt::Opt;
 use crate::definition::probe::Present;
 use crate::layers::Layers;
 use crate::layers::wanted::Raw;
-use crate::sniff::{Route, Typed};
+use crate::sniff::{Level, Route, Typed};
 use crate::{Error, Origin, Snapshot};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -103,17 +103,23 @@ impl MergedOpt {
 
     /// The option as a probe takes it. No relation hangs on the far end of a long list.
     fn present(&self) -> Present<'_> {
-        let values = match self.explicit() {
-            Some(OptValue::Values(occurrences)) => {
-                occurrences.into_iter().flatten().take(64).collect()
+        let mut values = match self.explicit() {
+            Some(OptValue::Flag(_)) | None => {
+                self.plain_variable().map_or_else(Vec::new, |text| vec![text.into()])
             }
-            Some(count @ OptValue::Count(_)) => count.words(),
-            _ => self.plain_variable().map(OsStr::to_owned).into_iter().collect(),
+            Some(given) => given.words(),
         };
+        values.truncate(64);
+        values.shrink_to_fit();
         (self.opt.arg.get_id(), values)
     }
 
-    /// The pick, unless it was dropped.
+    /// Whether its winner requires the setting number `index`, or one of a group that has it.
+    pub(crate) fn needs(&self, index: usize) -> bool {
+        self.requires.iter().any(|any| any.contains(&index))
+    }
+
+    /// The winner, unless it was dropped.
     pub(crate) fn configured(&self) -> Option<&Winner> {
         self.winner.as_ref().filter(|_| self.dropped.is_none())
     }
@@ -134,6 +140,11 @@ impl MergedOpt {
         } else {
             self.is_typed_on()
         }
+    }
+
+    /// Whether it has a value that is not the built-in one.
+    pub(crate) fn is_given(&self) -> bool {
+        !self.typed.is_empty() || self.configured().is_some()
     }
 
     pub(crate) fn origin(&self) -> Origin {
@@ -161,10 +172,10 @@ impl MergedOpt {
     /// The winner's values that a harmless parser refuses, unless what was typed hides them.
     pub(crate) fn invalid_values(&self) -> Vec<Error> {
         let winner = self.configured().filter(|_| self.typed.is_empty() || self.opt.marks.append);
-        let parts = winner.into_iter().flat_map(|winner| &winner.parts);
-        parts
-            .filter_map(|(given, origin)| validate::check(&self.opt, given, Some(origin)).err())
-            .collect()
+        let check = |(given, origin): &(OptValue, Origin)| {
+            validate::check(&self.opt, given, Some(origin)).err()
+        };
+        winner.map(|winner| winner.parts.iter().filter_map(check).collect()).unwrap_or_default()
     }
 
     /// The values that are not ignored, in groups of one priority.
@@ -185,22 +196,17 @@ impl MergedOpt {
         for group in self.groups() {
             let Some((given, origin)) = reader.read(group)? else { continue };
             room.take(&given, &origin)?;
-            let parts = vec![(given.clone(), origin.clone())];
-            match &mut winner {
-                None => {
-                    winner = Some(Winner {
-                        given,
-                        origin,
-                        priority: group[0].priority,
-                        parts,
-                        hides: None,
-                    })
-                }
-                Some(winner) => {
-                    winner.given = given.followed_by(&winner.given, &self.opt);
-                    winner.parts.extend(parts);
-                }
+            let winner = winner.get_or_insert_with(|| Winner {
+                given: given.clone(),
+                origin: origin.clone(),
+                priority: group[0].priority,
+                parts: Vec::new(),
+                hides: None,
+            });
+            if !winner.parts.is_empty() {
+                winner.given = given.clone().followed_by(&winner.given, &self.opt);
             }
+            winner.parts.push((given, origin));
             if !self.opt.marks.append {
                 break;
             }
@@ -224,6 +230,22 @@ impl MergedOpt {
     }
 }
 
+/// The options that clap will find on the command `level` levels down, as a probe takes them.
+#[inline(never)]
+fn present_at(level: usize, settings: &[MergedOpt]) -> Vec<Present<'_>> {
+    let here =
+        settings.iter().filter(|setting| setting.opt.is_on(level) && setting.is_on_the_line());
+    here.map(MergedOpt::present).collect()
+}
+
+/// How often `opt` was typed on the levels that have it.
+#[inline(never)]
+fn times_typed(opt: &Opt, route: &Route) -> usize {
+    let at =
+        |level: &Level| level.typed.iter().filter(|typed| typed.id == *opt.arg.get_id()).count();
+    route.levels[opt.home..=opt.reach].iter().map(at).sum()
+}
+
 impl Merged {
     /// Reports what the marks forbid or advise against.
     fn remark(&self, route: &Route, diagnostics: &mut Diagnostics) {
@@ -236,9 +258,7 @@ impl Merged {
                     });
                 }
             }
-            if let Some(advice) =
-                opt.marks.deprecated.as_ref().filter(|_| setting.origin() != Origin::Default)
-            {
+            if let Some(advice) = opt.marks.deprecated.as_ref().filter(|_| setting.is_given()) {
                 let subject = if setting.typed.is_empty() {
                     format!("{}: '{}'", setting.origin(), opt.name)
                 } else {
@@ -252,11 +272,7 @@ impl Merged {
                     )
                 });
             }
-            let occurrences = route.levels[opt.home..=opt.reach]
-                .iter()
-                .flat_map(|level| &level.typed)
-                .filter(|typed| typed.id == *opt.arg.get_id());
-            if opt.marks.once && !opt.arg.is_positional() && occurrences.count() > 1 {
+            if opt.marks.once && !opt.arg.is_positional() && times_typed(opt, route) > 1 {
                 diagnostics.errors.push(Error::usage(format_args!(
                     "the argument '{}' cannot be used multiple times",
                     opt.arg
@@ -293,7 +309,7 @@ impl Merged {
     pub(crate) fn invalid_values(&self) -> Vec<Error> {
         let mut errors = Vec::new();
         for setting in &self.settings {
-            errors.extend(setting.invalid_values());
+            errors.append(&mut setting.invalid_values());
         }
         errors
     }

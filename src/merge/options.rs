@@ -2,7 +2,7 @@
 
 use super::gather::gather;
 use super::layer_value::LayerValue;
-use super::{Dropped, Merged, MergedOpt, OptValue, Purpose};
+use super::{Dropped, Merged, MergedOpt, OptValue, Purpose, times_typed};
 use crate::base::error::Diagnostics;
 use crate::definition::Program;
 use crate::definition::opt::{self, Opt, Shape};
@@ -32,14 +32,11 @@ impl Layers<'_> {
         diagnostics: &mut Diagnostics,
     ) -> Merged {
         let opts = opt::opts(program, &route.path);
-        let is_typed = |opt: &Opt| {
-            let mut typed =
-                route.levels[opt.home..=opt.reach].iter().flat_map(|level| &level.typed);
-            typed.any(|typed| typed.id == *opt.arg.get_id())
-        };
         let settled = opts
             .iter()
-            .map(|opt| (purpose == Purpose::Run && !opt.marks.append).then(|| is_typed(opt)))
+            .map(|opt| {
+                (purpose == Purpose::Run && !opt.marks.append).then(|| times_typed(opt, route) > 0)
+            })
             .collect();
         let wanted = Wanted {
             program,
@@ -91,30 +88,33 @@ impl Merger<'_> {
             let mut merged =
                 self.choose(opts.to_vec(), values, Purpose::Run, &mut Diagnostics::default());
             merged.fill_built_ins(self.program);
-            let trusted = merged.settings.into_iter().filter(|setting| setting.opt.marks.trusted);
-            trusted
-                .map(|setting| (setting.effective(), setting.origin(), setting.opt.name))
-                .collect::<Vec<_>>()
+            merged
         };
         let without = outcome(values, &[]);
-        if outcome(values, &suspects) == without {
+        let changed = |now: &Merged| {
+            let differs = |(now, before): &(&MergedOpt, &MergedOpt)| {
+                now.opt.marks.trusted
+                    && (now.origin() != before.origin() || now.effective() != before.effective())
+            };
+            now.settings
+                .iter()
+                .zip(&without.settings)
+                .find(differs)
+                .map(|(_, before)| &before.opt.name)
+        };
+        if changed(&outcome(values, &suspects)).is_none() {
             return;
         }
         let mut admitted = Vec::new();
         for &index in &suspects {
             admitted.push(index);
-            if let Some(((.., name), _)) =
-                outcome(values, &admitted).iter().zip(&without).find(|(now, before)| now != before)
-            {
-                admitted.pop();
-                let reason: std::rc::Rc<str> = format!(
-                    "it is from a project file, and would change the trusted setting '{name}'"
-                )
-                .into();
-                values[index]
-                    .iter_mut()
-                    .filter(|value| is_untrusted(value))
-                    .for_each(|value| value.barred = Some(reason.clone()));
+            let Some(name) = changed(&outcome(values, &admitted)) else { continue };
+            admitted.pop();
+            let reason: std::rc::Rc<str> =
+                format!("it is from a project file, and would change the trusted setting '{name}'")
+                    .into();
+            for value in values[index].iter_mut().filter(|value| is_untrusted(value)) {
+                value.barred = Some(reason.clone());
             }
         }
     }
@@ -194,8 +194,9 @@ impl Merger<'_> {
             Some(below) if forbids_options() => {
                 Some(format!("it cannot be used with the command '{below}'"))
             }
-            _ => (takes_values(opt) && setting.winner.as_ref()?.given == OptValue::Flag(false))
-                .then(|| "false leaves the option out".to_owned()),
+            _ => (takes_values(opt)
+                && matches!(setting.winner.as_ref()?.given, OptValue::Flag(false)))
+            .then(|| "false leaves the option out".to_owned()),
         }
     }
 }

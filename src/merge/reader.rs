@@ -131,10 +131,7 @@ impl Reader<'_> {
                     .map(Some);
             }
             Raw::Own(raw) if matches!(opt.shape, Shape::Single | Shape::List) => {
-                return Ok(Some(OptValue::Values(vec![split_typed(
-                    raw,
-                    opt.arg.get_value_delimiter(),
-                )])));
+                return Ok(Some(OptValue::once(split_typed(raw, opt.arg.get_value_delimiter()))));
             }
             Raw::Own(raw) if opt.shape == Shape::Flag => {
                 return self.own_flag(layer_value, raw).map(Some);
@@ -149,28 +146,20 @@ impl Reader<'_> {
         };
         let (folder, written) = (folder.as_deref(), value.text().map(OsString::from));
         let wrong = |reader: &Self, cause| reader.invalid(layer_value, written.as_deref(), cause);
-        let boolean = if value == Value::Bare {
+        let (is_bare, is_empty) = (matches!(value, Value::Bare), matches!(value, Value::Empty));
+        let boolean = if is_bare {
             Some(true)
         } else {
-            value.text().as_deref().and_then(text::boolean)
+            written.as_ref().and_then(|text| text::boolean(text.to_str()?))
         };
+        let format = layer_value.raw.format();
+        let is_unset = matches!(value, Value::Null)
+            || format == Some(FileFormat::Dotenv)
+                && written.as_ref().is_some_and(|text| text.is_empty())
+            || is_empty && opt.shape != Shape::List && opt.kind != Kind::Text
+            || is_empty && opt.shape == Shape::Single && format == Some(FileFormat::Phil);
         Ok(Some(match opt.shape {
-            _ if value == Value::Null
-                || layer_value.raw.format() == Some(FileFormat::Dotenv)
-                    && written.as_ref().is_some_and(|text| text.is_empty()) =>
-            {
-                return Ok(None);
-            }
-            Shape::Flag | Shape::Count | Shape::Single
-                if value == Value::Empty && opt.kind != Kind::Text =>
-            {
-                return Ok(None);
-            }
-            Shape::Single
-                if value == Value::Empty && layer_value.raw.format() == Some(FileFormat::Phil) =>
-            {
-                return Ok(None);
-            }
+            _ if is_unset => return Ok(None),
             Shape::Flag => OptValue::Flag(
                 boolean.ok_or_else(|| wrong(self, BOOLEANS))? != layer_value.inverted,
             ),
@@ -181,18 +170,12 @@ impl Reader<'_> {
                     count.ok_or_else(|| wrong(self, "expected a whole number from 0 to 255"))?,
                 )
             }
-            _ if value == Value::Bare
-                && opt.arg.get_num_args().is_some_and(|range| range.min_values() == 0) =>
-            {
-                OptValue::Values(vec![Vec::new()])
+            _ if is_bare && opt.arg.get_num_args().is_some_and(|range| range.min_values() == 0) => {
+                OptValue::once(Vec::new())
             }
-            _ if self.is_switch(&value) && boolean == Some(true) => {
-                OptValue::Values(vec![Vec::new()])
-            }
+            _ if self.is_switch(&value) && boolean == Some(true) => OptValue::once(Vec::new()),
             _ if self.is_switch(&value) => OptValue::Flag(false),
-            Shape::Single => {
-                OptValue::Values(vec![vec![self.word(layer_value, &value, folder)?]])
-            }
+            Shape::Single => OptValue::once(vec![self.word(layer_value, &value, folder)?]),
             Shape::List => self.list(layer_value, &value, folder)?,
         }))
     }
@@ -227,22 +210,17 @@ impl Reader<'_> {
 
     /// A variable that is not UTF-8 goes to the parser as it is, split without regard to quotes.
     fn bytes(&self, layer_value: &LayerValue, raw: &OsStr) -> Result<OptValue, Error> {
-        let words = match self.opt.shape {
+        let mut words = match self.opt.shape {
             Shape::Single => vec![raw.to_owned()],
             Shape::List => split_typed(raw, Some(self.delimiter())),
             _ => return Err(self.invalid(layer_value, Some(raw), "it is not valid UTF-8")),
         };
-        self.occurrences(
-            layer_value,
-            words
-                .into_iter()
-                .map(|word| {
-                    self.path(Path::new(&word), None)
-                        .filter(|_| self.opt.kind == Kind::Path)
-                        .unwrap_or(word)
-                })
-                .collect(),
-        )
+        for word in words.iter_mut().filter(|_| self.opt.kind == Kind::Path) {
+            if let Some(path) = self.path(Path::new(word), None) {
+                *word = path;
+            }
+        }
+        self.occurrences(layer_value, words)
     }
 
     fn delimiter(&self) -> char {
@@ -341,7 +319,11 @@ impl Reader<'_> {
         items: &[Value],
         folder: Option<&Path>,
     ) -> Result<Vec<OsString>, Error> {
-        items.iter().map(|item| self.word(layer_value, item, folder)).collect()
+        let mut words = Vec::with_capacity(items.len());
+        for item in items {
+            words.push(self.word(layer_value, item, folder)?);
+        }
+        Ok(words)
     }
 
     /// Groups a flat list into occurrences that the option would accept.
@@ -358,11 +340,11 @@ impl Reader<'_> {
             (ArgAction::Append, least, most) if least == most => least,
             _ => words.len().max(1),
         };
-        words
-            .chunks(size)
-            .map(|chunk| self.counted(layer_value, chunk.to_vec()))
-            .collect::<Result<_, _>>()
-            .map(OptValue::Values)
+        let mut occurrences = Vec::new();
+        for chunk in words.chunks(size) {
+            occurrences.push(self.counted(layer_value, chunk.to_vec())?);
+        }
+        Ok(OptValue::Values(occurrences))
     }
 
     fn counted(
@@ -458,14 +440,10 @@ impl Reader<'_> {
         }
         let stays = self.opt.keeps_path(path);
         let expanded = self.snapshot.expand_home(path)?;
-        Some(
-            folder
-                .filter(|_| !stays)
-                .map_or(expanded.clone(), |folder| {
-                    folder.join(expanded.strip_prefix(".").unwrap_or(&expanded))
-                })
-                .into(),
-        )
+        Some(match folder.filter(|_| !stays) {
+            Some(folder) => folder.join(expanded.strip_prefix(".").unwrap_or(&expanded)).into(),
+            None => expanded.into(),
+        })
     }
 }
 

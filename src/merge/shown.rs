@@ -1,6 +1,6 @@
 //! The value to show for a setting, built-in defaults included.
 
-use super::{Merged, MergedOpt, OptValue};
+use super::{Merged, MergedOpt, OptValue, present_at};
 use crate::Origin;
 use crate::definition::Program;
 use crate::definition::probe::Implied;
@@ -18,7 +18,7 @@ impl MergedOpt {
     /// default, and a default that the author hid.
     pub(crate) fn noteworthy(&self) -> Option<(&OptValue, Origin)> {
         self.untyped().filter(|(given, origin)| {
-            *origin != Origin::Default
+            !matches!(origin, Origin::Default)
                 || given.is_present() && !self.opt.arg.is_hide_default_value_set()
         })
     }
@@ -44,22 +44,16 @@ impl Merged {
             if self.settings.iter().all(|setting| setting.opt.reach != level) {
                 continue;
             }
-            let here = self
-                .settings
-                .iter()
-                .filter(|setting| setting.opt.is_on(level) && setting.is_on_the_line());
-            let present: Vec<_> = here.map(MergedOpt::present).collect();
+            let present = present_at(level, &self.settings);
             let implied = Implied::beside(program.command(&self.path[..level]), &present);
             for setting in self.settings.iter_mut().filter(|setting| setting.opt.reach == level) {
                 let id = setting.opt.arg.get_id();
                 setting.built_in = OptValue::built_in(&setting.opt, &implied.default_of(id));
                 let is_used = setting.typed.is_empty() && setting.dropped.is_none();
-                if let Some(winner) = setting
-                    .winner
-                    .as_mut()
-                    .filter(|winner| is_used && winner.given == OptValue::Values(vec![Vec::new()]))
+                if let Some(winner) =
+                    setting.winner.as_mut().filter(|winner| is_used && winner.given.is_bare())
                 {
-                    winner.given = OptValue::Values(vec![implied.bare_value_of(id)]);
+                    winner.given = OptValue::once(implied.bare_value_of(id));
                 }
             }
         }

@@ -43,8 +43,10 @@ pub(crate) fn check(opt: &Opt, given: &OptValue, origin: Option<&Origin>) -> Res
             .to_str()
             .is_some_and(|value| choices.iter().any(|choice| choice.matches(value, false)))
     };
-    for value in occurrences.iter().flatten().filter(|value| !is_choice(value)) {
-        parse(value).map_err(|error| refused(opt, value, origin, &error))?;
+    for values in occurrences {
+        for value in values.iter().filter(|value| !is_choice(value)) {
+            parse(value).map_err(|error| refused(opt, value, origin, &error))?;
+        }
     }
     Ok(())
 }
@@ -83,7 +85,7 @@ pub(crate) fn invalid(
     cause: &str,
 ) -> Error {
     let place = origin
-        .filter(|origin| **origin != Origin::Argv)
+        .filter(|origin| !matches!(origin, Origin::Argv))
         .map(|origin| format!("{origin}: "))
         .unwrap_or_default();
     let value = value
@@ -122,9 +124,11 @@ fn cause(opt: &Opt, value: &OsStr, hidden: bool, error: &clap::Error) -> String 
         }
         // A parser's own words may quote any part of the value.
         _ if hidden => String::new(),
-        _ => format!(
-            ": {}",
-            text::brief(said.trim_start_matches("error: ").lines().next().unwrap_or_default())
-        ),
+        _ => format!(": {}", gist(&said)),
     }
+}
+
+/// The first line of what a parser said, fit to print.
+pub(crate) fn gist(said: &str) -> String {
+    text::brief(text::first_line(said.trim_start_matches("error: ")))
 }

@@ -21,7 +21,22 @@ pub(crate) enum OptValue {
 impl OptValue {
     /// Whether it puts the option on the line. False, zero and the empty list do not.
     pub(crate) fn is_present(&self) -> bool {
-        !matches!(self, Self::Flag(false) | Self::Count(0)) && *self != Self::Values(Vec::new())
+        match self {
+            Self::Flag(on) => *on,
+            Self::Count(count) => *count > 0,
+            Self::Values(occurrences) => !occurrences.is_empty(),
+        }
+    }
+
+    /// Whether it is one occurrence with no value.
+    pub(crate) fn is_bare(&self) -> bool {
+        matches!(self, Self::Values(occurrences) if matches!(&occurrences[..], [only] if only.is_empty()))
+    }
+
+    /// One occurrence.
+    #[inline(never)]
+    pub(crate) fn once(values: Vec<OsString>) -> Self {
+        Self::Values(vec![values])
     }
 
     pub(crate) fn words(&self) -> Vec<OsString> {
@@ -45,9 +60,8 @@ impl OptValue {
     /// As it may be printed. Items that would be unclear are quoted.
     pub(crate) fn show(&self, opt: &Opt) -> String {
         if let Some(occurrences) = self.nested(opt).filter(|_| !opt.masks_configured()) {
-            let one = |values: &Vec<OsString>| {
-                format!("[{}]", Self::Values(vec![values.clone()]).show(opt))
-            };
+            let one =
+                |values: &Vec<OsString>| format!("[{}]", Self::once(values.clone()).show(opt));
             return occurrences.iter().map(one).collect::<Vec<_>>().join(" ");
         }
         let words = self.words();
@@ -72,22 +86,17 @@ impl OptValue {
 
     /// What the occurrences on a command line come to.
     pub(crate) fn typed(opt: &Opt, typed: &[Typed]) -> Self {
-        let split = |typed: &Typed| {
-            typed
-                .values
-                .iter()
-                .flat_map(|value| split_typed(value, opt.arg.get_value_delimiter()))
-                .collect()
-        };
+        let split = |typed: &Typed| split_all(opt, &typed.values);
         match opt.shape {
             Shape::Flag => Self::Flag(typed.last().is_some_and(|typed| !typed.negated)),
             Shape::Count => Self::Count(
                 typed.iter().filter(|typed| !typed.negated).count().try_into().unwrap_or(u8::MAX),
             ),
-            _ if matches!(opt.arg.get_action(), ArgAction::Append) => {
-                Self::Values(typed.iter().map(split).collect())
+            _ => {
+                let appends = matches!(opt.arg.get_action(), ArgAction::Append);
+                let first = if appends { 0 } else { typed.len().saturating_sub(1) };
+                Self::Values(typed[first..].iter().map(split).collect())
             }
-            _ => Self::Values(typed.last().into_iter().map(split).collect()),
         }
     }
 
@@ -102,12 +111,7 @@ impl OptValue {
             }),
             Shape::Count => Self::Count(first.and_then(|count| count.parse().ok()).unwrap_or(0)),
             _ if values.is_empty() => return None,
-            _ => Self::Values(vec![
-                values
-                    .iter()
-                    .flat_map(|value| split_typed(value, opt.arg.get_value_delimiter()))
-                    .collect(),
-            ]),
+            _ => Self::once(split_all(opt, values)),
         })
     }
 
@@ -116,12 +120,21 @@ impl OptValue {
         match (self, higher) {
             (Self::Values(mut all), Self::Values(more)) => {
                 match all.last_mut().filter(|_| matches!(opt.arg.get_action(), ArgAction::Set)) {
-                    Some(only) => only.extend(more.concat()),
-                    None => all.extend(more.iter().cloned()),
+                    Some(only) => only.append(&mut more.concat()),
+                    None => all.append(&mut more.clone()),
                 }
                 Self::Values(all)
             }
             _ => higher.clone(),
         }
     }
+}
+
+#[inline(never)]
+fn split_all(opt: &Opt, values: &[OsString]) -> Vec<OsString> {
+    let mut items = Vec::new();
+    for value in values {
+        items.append(&mut split_typed(value, opt.arg.get_value_delimiter()));
+    }
+    items
 }

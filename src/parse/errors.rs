@@ -5,11 +5,12 @@ use std::ffi::{OsStr, OsString};
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 
 use super::Plan;
+use crate::Error;
 use crate::base::{secret, text};
 use crate::definition::Program;
-use crate::definition::opt::Access;
+use crate::definition::opt::{Access, Opt};
 use crate::merge::{Merged, MergedOpt, validate};
-use crate::{Error, Origin};
+use crate::sniff::Typed;
 
 /// Why pass 2 gave no matches.
 pub(crate) enum Refusal {
@@ -51,63 +52,47 @@ impl Refusal {
 /// The error for a configured value that a risky parser refused. The rehearsal has passed, so
 /// nothing but a parser is left to fail.
 fn refused_configured(error: &clap::Error, plan: &Plan, merged: &Merged) -> Option<Error> {
-    let risky = plan
-        .written
-        .iter()
-        .filter(|written| !merged.settings[written.setting].opt.has_harmless_parser());
-    let suspects: Vec<&MergedOpt> = risky
-        .filter(|written| {
-            context(error, ContextKind::InvalidArg).is_none_or(|arg| arg == written.shown)
-        })
-        .map(|written| &merged.settings[written.setting])
-        .collect();
-    let typed_is_suspect = context(error, ContextKind::InvalidArg).is_none()
-        && merged
-            .settings
-            .iter()
-            .any(|setting| !setting.typed.is_empty() && !setting.opt.has_harmless_parser());
-    let mut values = suspects.iter().flat_map(|setting| {
-        let parts = setting.configured().into_iter().flat_map(|winner| &winner.parts);
-        parts.flat_map(move |(given, origin)| {
-            given.words().into_iter().map(move |word| (*setting, word, origin))
-        })
-    });
-    if let Some(quoted) = context(error, ContextKind::InvalidValue) {
-        let (setting, word, origin) =
-            values.find(|(_, word, _)| word.to_string_lossy() == quoted)?;
-        return Some(validate::refused(&setting.opt, &word, Some(origin), error));
-    }
-    match &values.collect::<Vec<_>>()[..] {
-        [] => None,
-        [(setting, word, origin)] if !typed_is_suspect => {
-            Some(validate::refused(&setting.opt, word, Some(origin), error))
+    let named = context(error, ContextKind::InvalidArg);
+    let (mut values, mut places) = (Vec::new(), Vec::new());
+    for written in
+        plan.written.iter().filter(|written| named.is_none_or(|arg| arg == written.shown))
+    {
+        let setting = &merged.settings[written.setting];
+        if setting.opt.has_harmless_parser() {
+            continue;
         }
-        several => {
-            // The parser has not said which value it means.
-            let is_secret = several
-                .iter()
-                .any(|(setting, word, _)| secret::hides(word, setting.opt.masks_configured()))
-                || merged
-                    .settings
-                    .iter()
-                    .any(|setting| setting.opt.marks.secret && !setting.typed.is_empty());
-            let said = error.render().to_string();
+        places.push(format!("'{}' is set by {}", setting.opt.name, setting.origin()));
+        for (given, origin) in setting.configured().map_or(&[][..], |winner| &winner.parts) {
+            for word in given.words() {
+                values.push((&setting.opt, word, origin));
+            }
+        }
+    }
+    let is_typed = |test: fn(&Opt) -> bool| {
+        merged.settings.iter().any(|setting| !setting.typed.is_empty() && test(&setting.opt))
+    };
+    let typed_is_suspect = named.is_none() && is_typed(|opt| !opt.has_harmless_parser());
+    let (opt, word, origin) = match (context(error, ContextKind::InvalidValue), &values[..]) {
+        (Some(quoted), _) => values.iter().find(|(_, word, _)| word.to_string_lossy() == quoted)?,
+        (None, []) => return None,
+        (None, [only]) if !typed_is_suspect => only,
+        // The parser has not said which value it means.
+        (None, _) => {
+            let is_secret = is_typed(|opt| opt.marks.secret)
+                || values.iter().any(|(opt, word, _)| secret::hides(word, opt.masks_configured()));
             let said = if is_secret {
-                "a value is invalid"
+                "a value is invalid".to_owned()
             } else {
-                said.trim_start_matches("error: ").lines().next().unwrap_or_default()
+                error.render().to_string()
             };
-            let places: Vec<String> = suspects
-                .iter()
-                .map(|setting| format!("'{}' is set by {}", setting.opt.name, setting.origin()))
-                .collect();
-            Some(Error::value(format_args!(
+            return Some(Error::value(format_args!(
                 "{}\n\n  note: {}",
-                text::brief(said),
+                validate::gist(&said),
                 places.join("; ")
-            )))
+            )));
         }
-    }
+    };
+    Some(validate::refused(opt, word, Some(origin), error))
 }
 
 fn context(error: &clap::Error, kind: ContextKind) -> Option<&str> {
@@ -121,7 +106,7 @@ pub(crate) fn reworded(mut error: clap::Error, program: &Program, merged: &Merge
     // A parser words its own refusal, and may quote the value in any way.
     for setting in merged.settings.iter().filter(|setting| is_about_a_value(&error, setting)) {
         let Some(given) = setting.explicit() else { continue };
-        let origin = Some(setting.origin()).filter(|origin| *origin != Origin::Argv);
+        let origin = setting.typed.is_empty().then(|| setting.origin());
         let is_secret = if origin.is_some() {
             setting.opt.masks_configured()
         } else {
@@ -153,18 +138,17 @@ pub(crate) fn reworded(mut error: clap::Error, program: &Program, merged: &Merge
         ErrorKind::UnknownArgument => suggest_ours(&mut error, program, &merged.path),
         _ => {}
     }
-    let secrets = merged
-        .settings
-        .iter()
-        .filter(|setting| setting.opt.marks.secret)
-        .flat_map(|setting| &setting.typed)
-        .flat_map(|typed| &typed.values);
-    let secrets: Vec<_> = secrets.map(|value| value.to_string_lossy()).collect();
-    cleaned(error, |value| secrets.iter().any(|secret| secret == value))
+    let is_in = |typed: &Typed, value: &str| {
+        typed.values.iter().any(|word| word.to_string_lossy() == value)
+    };
+    cleaned(error, &|value| {
+        let mut secrets = merged.settings.iter().filter(|setting| setting.opt.marks.secret);
+        secrets.any(|setting| setting.typed.iter().any(|typed| is_in(typed, value)))
+    })
 }
 
 /// Masks and escapes the typed words that `error` quotes.
-pub(crate) fn cleaned(mut error: clap::Error, is_secret: impl Fn(&str) -> bool) -> Error {
+pub(crate) fn cleaned(mut error: clap::Error, is_secret: &dyn Fn(&str) -> bool) -> Error {
     for kind in [ContextKind::InvalidValue, ContextKind::InvalidArg, ContextKind::InvalidSubcommand]
     {
         if let Some(ContextValue::String(value)) = error.get(kind) {
@@ -232,9 +216,9 @@ fn other_ways_in(error: &mut clap::Error, program: &Program, merged: &Merged) {
             for setting in merged
                 .settings
                 .iter()
-                .filter(|setting| setting.is_present() && setting.origin() != Origin::Argv)
+                .filter(|setting| setting.is_present() && setting.typed.is_empty())
             {
-                if setting.requires.iter().flatten().any(|required| *required == index) {
+                if setting.needs(index) {
                     text += &format!(
                         "\n      needed by '{}', set by {}; or remove that",
                         setting.opt.name,

@@ -138,10 +138,11 @@ pub(crate) fn added(
 ) -> Result<ArgMatches, clap::Error> {
     let name =
         format!("{} {}", program_name(program, snapshot), program.added_spelling(&route.path[0]));
-    let words = route.levels[1..].iter().flat_map(|level| level.words()).cloned();
-    command
-        .bin_name(name)
-        .try_get_matches_from(std::iter::once(OsString::new()).chain(words).collect::<Vec<_>>())
+    let mut words = vec![OsString::new()];
+    for level in &route.levels[1..] {
+        words.append(&mut level.words());
+    }
+    command.bin_name(name).try_get_matches_from_mut(words)
 }
 
 /// The name that the user calls the program by.

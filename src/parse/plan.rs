@@ -24,7 +24,7 @@ use crate::definition::{
 use crate::layers::wanted::Raw;
 use crate::merge::layer_value::LayerValue;
 use crate::merge::{Merged, MergedOpt, OptValue};
-use crate::sniff::{Route, Token};
+use crate::sniff::Route;
 
 pub(crate) struct Plan {
     pub(super) path: Vec<String>,
@@ -103,12 +103,8 @@ impl Plan {
             .into_iter()
             .filter(|index| !left_to_clap.iter().any(|left| std::ptr::eq(*left, &settings[*index])))
         {
-            let is_required = || {
-                settings.iter().any(|setting| {
-                    setting.is_present()
-                        && setting.requires.iter().flatten().any(|required| *required == index)
-                })
-            };
+            let is_required =
+                || settings.iter().any(|setting| setting.is_present() && setting.needs(index));
             planner.add(index, &settings[index], &is_required);
         }
         planner.finish(&left_to_clap, typed, snapshot)
@@ -166,8 +162,7 @@ impl<'a> Planner<'a> {
     ) -> Plan {
         for level in 0..self.route.levels.len() {
             let command = self.command(level);
-            let is_separated =
-                self.route.levels[level].words().any(|word| *word == Token::separator());
+            let is_separated = self.route.levels[level].has_separator();
             for arg in arguments(command) {
                 let reads_variable = || {
                     left_to_clap.iter().any(|setting| {
@@ -201,7 +196,8 @@ impl<'a> Planner<'a> {
             );
         }
         for (configured, level) in self.words.iter().zip(&self.route.levels) {
-            line.extend(configured.iter().chain(level.words()).cloned());
+            line.extend_from_slice(configured);
+            line.append(&mut level.words());
         }
         line
     }

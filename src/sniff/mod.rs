@@ -79,16 +79,29 @@ impl Token {
     pub(crate) fn separator() -> OsString {
         format!("--{SEPARATOR}").into()
     }
+
+    pub(crate) fn is_separator(&self) -> bool {
+        self.word.as_encoded_bytes().strip_prefix(b"--") == Some(SEPARATOR.as_bytes())
+    }
 }
 
 impl Level {
-    /// The words for clap. A separator in front of an option is left out, since that separates too.
-    pub(crate) fn words(&self) -> impl Iterator<Item = &OsString> {
+    /// The tokens for clap. A separator in front of an option is left out, since that separates too.
+    fn needed(&self) -> impl Iterator<Item = &Token> {
         let starts_option = |token: &Token| token.starts_option && token.id.is_some();
         let is_needed = move |(at, token): &(usize, &Token)| {
-            token.word != Token::separator() || !self.tokens.get(at + 1).is_some_and(starts_option)
+            !token.is_separator() || !self.tokens.get(at + 1).is_some_and(starts_option)
         };
-        self.tokens.iter().enumerate().filter(is_needed).map(|(_, token)| &token.word)
+        self.tokens.iter().enumerate().filter(is_needed).map(|(_, token)| token)
+    }
+
+    #[inline(never)]
+    pub(crate) fn words(&self) -> Vec<OsString> {
+        self.needed().map(|token| token.word.clone()).collect()
+    }
+
+    pub(crate) fn has_separator(&self) -> bool {
+        self.needed().any(Token::is_separator)
     }
 
     /// Takes the words of `id` off the line.

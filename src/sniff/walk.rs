@@ -295,7 +295,7 @@ impl Walker<'_> {
         }
         // A separator with nothing after it separates nothing, and would count against `exclusive`.
         let level = self.level();
-        level.tokens.pop_if(|token| token.word == Token::separator());
+        level.tokens.pop_if(|token| token.is_separator());
         Ok(())
     }
 }

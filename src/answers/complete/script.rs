@@ -47,7 +47,7 @@ pub(crate) fn answer(
 ) -> Result<Answer, Error> {
     let snapshot = layers.snapshot;
     let matches = parse::added(program, program.command(&route.path).clone(), route, snapshot)
-        .map_err(|error| parse::errors::cleaned(error, |_| false))?;
+        .map_err(|error| parse::errors::cleaned(error, &|_| false))?;
     let login = || Path::new(snapshot.get("SHELL")?).file_stem()?.to_str();
     let shell = matches.get_one::<String>("shell").map(String::as_str).or_else(login);
     let shell = shell.ok_or_else(|| {

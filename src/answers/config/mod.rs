@@ -80,7 +80,7 @@ fn answer(
             // The word may be a secret, so it is not repeated.
             let is_unknown = error.kind() == clap::error::ErrorKind::UnknownArgument;
             let Some(verb) = path.last().filter(|verb| is_unknown && takes_values(verb)) else {
-                return parse::errors::cleaned(error, |_| false);
+                return parse::errors::cleaned(error, &|_| false);
             };
             let tip = "tip: put `--` before a value that starts with a dash";
             Error::usage(format_args!("`config {verb}` has no such option\n\n  {tip}"))

@@ -162,7 +162,7 @@ fn added(
     }
     match parse::added(program, command, &route, layers.snapshot) {
         Err(error) if is_help(&error) => Ok(finished(error, false, program, path, layers)),
-        Err(error) => Err(parse::errors::cleaned(error, |_| false)),
+        Err(error) => Err(parse::errors::cleaned(error, &|_| false)),
         Ok(_) => Ok(Answer::text(String::new())),
     }
 }
