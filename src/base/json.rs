@@ -19,33 +19,69 @@ impl Json {
         Self::Text(text.into())
     }
 
+    /// An object with no members yet.
+    pub(crate) const OBJECT: Self = Self::Object(Vec::new());
+
+    #[cfg(feature = "spec")]
     pub(crate) fn object<K: Into<String>>(members: impl IntoIterator<Item = (K, Self)>) -> Self {
         Self::Object(members.into_iter().map(|(key, value)| (key.into(), value)).collect())
     }
 
+    /// Adds a member to an object.
+    #[inline(never)]
+    pub(crate) fn add(&mut self, key: &str, value: Self) {
+        if let Self::Object(members) = self {
+            members.push((key.to_owned(), value));
+        }
+    }
+
+    #[inline(never)]
+    pub(crate) fn with(mut self, key: &str, value: Self) -> Self {
+        self.add(key, value);
+        self
+    }
+
+    #[inline(never)]
+    pub(crate) fn with_text(self, key: &str, text: &str) -> Self {
+        self.with(key, Self::text(text))
+    }
+
+    #[inline(never)]
     pub(crate) fn texts<S: Into<String>>(items: impl IntoIterator<Item = S>) -> Self {
         Self::List(items.into_iter().map(Self::text).collect())
     }
 
+    /// `text` as a number, in JSON's spelling, which has no `08` and no `+1`.
+    #[inline(never)]
+    pub(crate) fn number(text: &str) -> Option<Self> {
+        Self::whole(text).or_else(|| text.parse().ok().map(Self::float))
+    }
+
+    #[inline(never)]
+    pub(crate) fn whole(text: &str) -> Option<Self> {
+        text.parse::<i128>().ok().map(|number| Self::Number(number.to_string()))
+    }
+
     /// With each member of an object on a line of its own.
     pub(crate) fn indented(&self, depth: usize) -> String {
-        let (outer, inner) = ("  ".repeat(depth), "  ".repeat(depth + 1));
-        match self {
+        let (mut out, margin) = (String::new(), 2 * depth + 2);
+        let mut line = |key: Option<&str>, value: &Self| {
+            let comma = if out.is_empty() { "" } else { "," };
+            let key = key.map(|key| format!("{}: ", Quoted(key))).unwrap_or_default();
+            let _ = write!(out, "{comma}\n{:margin$}{key}{}", "", value.indented(depth + 1));
+        };
+        let (open, close) = match self {
             Self::Object(members) if !members.is_empty() => {
-                let line = |(key, value): &(String, Self)| {
-                    format!("{inner}{}: {}", Quoted(key), value.indented(depth + 1))
-                };
-                format!(
-                    "{{\n{}\n{outer}}}",
-                    members.iter().map(line).collect::<Vec<_>>().join(",\n")
-                )
+                members.iter().for_each(|(key, value)| line(Some(key), value));
+                ('{', '}')
             }
             Self::List(items) if items.iter().any(|item| matches!(item, Self::Object(_))) => {
-                let line = |item: &Self| format!("{inner}{}", item.indented(depth + 1));
-                format!("[\n{}\n{outer}]", items.iter().map(line).collect::<Vec<_>>().join(",\n"))
+                items.iter().for_each(|item| line(None, item));
+                ('[', ']')
             }
-            _ => self.to_string(),
-        }
+            _ => return self.to_string(),
+        };
+        format!("{open}{out}\n{:1$}{close}", "", 2 * depth)
     }
 
     /// JSON has no infinity and no NaN; they become text.

@@ -1,7 +1,7 @@
 //! Where a value came from.
 
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::base::json::Json;
 use crate::base::snapshot::Snapshot;
@@ -39,20 +39,16 @@ pub enum Origin {
 
 impl Origin {
     pub(crate) fn to_json(&self) -> Json {
-        let (kind, details) = match self {
-            Self::Argv => ("argv", vec![]),
-            Self::File { path, line } => (
-                "file",
-                vec![
-                    ("path", Json::text(path.to_string_lossy())),
-                    ("line", Json::Number(line.to_string())),
-                ],
-            ),
-            Self::Env { name } => ("env", vec![("name", Json::text(name))]),
-            Self::Source { name } => ("source", vec![("name", Json::text(name))]),
-            Self::Default => ("default", vec![]),
-        };
-        Json::object([("kind", Json::text(kind))].into_iter().chain(details))
+        let kind = |kind: &str| Json::OBJECT.with_text("kind", kind);
+        match self {
+            Self::Argv => kind("argv"),
+            Self::File { path, line } => kind("file")
+                .with_text("path", &path.to_string_lossy())
+                .with("line", Json::Number(line.to_string())),
+            Self::Env { name } => kind("env").with_text("name", name),
+            Self::Source { name } => kind("source").with_text("name", name),
+            Self::Default => kind("default"),
+        }
     }
 
     /// Without a file's line.
@@ -75,11 +71,9 @@ impl Origin {
     /// With a file's folders left out, for where room is short.
     pub(crate) fn short(&self) -> String {
         match self {
-            Self::File { path, line } => Self::File {
-                path: path.file_name().map_or_else(|| path.clone(), Into::into),
-                line: *line,
+            Self::File { path, line } => {
+                format!("{}:{line}", text::path(path.file_name().map_or(path, Path::new)))
             }
-            .to_string(),
             _ => self.to_string(),
         }
     }

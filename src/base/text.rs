@@ -67,7 +67,8 @@ pub(crate) fn leading(parts: &[impl AsRef<str>], separator: &str) -> String {
 
 /// A name as it stands in an environment variable.
 pub(crate) fn shout(name: &str) -> String {
-    name.to_uppercase().replace(|c: char| !c.is_alphanumeric(), "_")
+    let upper = name.chars().flat_map(char::to_uppercase);
+    upper.map(|c| if c.is_alphanumeric() { c } else { '_' }).collect()
 }
 
 /// The name of the flag that undoes `name`.
@@ -104,6 +105,18 @@ pub(crate) fn printable(text: &str) -> String {
 #[inline(never)]
 pub(crate) fn first_line(text: &str) -> &str {
     text.lines().next().unwrap_or_default()
+}
+
+/// There is always at least one.
+#[inline(never)]
+pub(crate) fn parts(text: &str, separator: char) -> Vec<&str> {
+    text.split(separator).collect()
+}
+
+/// In characters.
+#[inline(never)]
+pub(crate) fn length(text: &str) -> usize {
+    text.chars().count()
 }
 
 /// Cuts `text` to `width` characters, marking the cut.

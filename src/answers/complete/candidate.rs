@@ -24,21 +24,14 @@ pub(crate) struct Candidate {
 }
 
 impl Candidate {
+    #[inline(never)]
     pub(crate) fn new(word: impl Into<String>, help: Option<&StyledStr>) -> Self {
         let help = help.map(ToString::to_string).unwrap_or_default();
-        Self {
-            word: word.into(),
-            help: help.lines().next().unwrap_or_default().to_owned(),
-            ..Self::default()
-        }
+        Self { word: word.into(), help: text::first_line(&help).to_owned(), ..Self::default() }
     }
 
-    pub(super) fn each(words: &[&str]) -> Vec<Self> {
+    pub(crate) fn each(words: &[&str]) -> Vec<Self> {
         words.iter().map(|word| Self::new(*word, None)).collect()
-    }
-
-    pub(crate) fn behind(self, prefix: &str) -> Self {
-        Self { word: format!("{prefix}{}", self.word), stem: prefix.len() + self.stem, ..self }
     }
 
     pub(crate) fn showing(self, setting: Option<&MergedOpt>) -> Self {
@@ -61,15 +54,30 @@ impl Candidate {
 
     /// The value goes first, since it is the end of a description that gets cut.
     pub(crate) fn description(&self, room: usize) -> String {
-        let value = self.value.iter().map(|(value, origin)| {
-            let Some(origin) = origin else { return value.clone() };
-            Some(format!("{value} (from {origin})"))
-                .filter(|full| full.chars().count() <= room)
-                .unwrap_or_else(|| format!("now {value}"))
-        });
-        let parts: Vec<String> = value
-            .chain(Some(text::printable(&self.help)).filter(|help| !help.is_empty()))
-            .collect();
-        text::clip(&parts.join(" | "), room)
+        let value = match &self.value {
+            None => return text::clip(&text::printable(&self.help), room),
+            Some((value, None)) => value.clone(),
+            Some((value, Some(origin))) => Some(format!("{value} (from {origin})"))
+                .filter(|full| text::length(full) <= room)
+                .unwrap_or_else(|| format!("now {value}")),
+        };
+        let bar = if self.help.is_empty() { "" } else { " | " };
+        text::clip(&format!("{value}{bar}{}", text::printable(&self.help)), room)
     }
+}
+
+/// `retain`, compiled once.
+#[inline(never)]
+pub(super) fn keep(found: &mut Vec<Candidate>, wanted: &mut dyn FnMut(&Candidate) -> bool) {
+    found.retain(wanted);
+}
+
+/// Puts `prefix` in front of each word.
+#[inline(never)]
+pub(crate) fn behind(prefix: &str, mut found: Vec<Candidate>) -> Vec<Candidate> {
+    for candidate in &mut found {
+        candidate.word.insert_str(0, prefix);
+        candidate.stem += prefix.len();
+    }
+    found
 }

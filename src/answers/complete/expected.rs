@@ -1,21 +1,23 @@
 //! What may stand at the cursor: commands, options or values, and nothing that the parser would refuse.
 
 use std::cell::RefCell;
+use std::fmt;
 
 use clap::{Arg, ArgAction, Command};
 
+use super::candidate::{behind, keep};
 use super::{Candidate, Request, engine, values};
 use crate::answers::help;
 use crate::base::error::Diagnostics;
 use crate::base::sort;
-use crate::definition::added::{AddedOption, opposite_of};
+use crate::definition::added::{AddedOption, opposite_of, undo_flag};
 use crate::definition::probe::{Relations, Together};
 use crate::definition::{
     Program, arguments, find, has_long, has_short, is_flag, name_of, takes_values,
 };
 use crate::layers::Layers;
 use crate::merge::{Merged, MergedOpt, Purpose};
-use crate::sniff::{Line, Pending};
+use crate::sniff::{Line, Pending, Typed};
 
 pub(super) fn at(
     program: &mut Program,
@@ -33,7 +35,7 @@ pub(super) fn at(
     if let Pending::Added(addition) = line.at.pending {
         return values::of_added(addition, word, layers);
     }
-    let (mut commands, mut merged) = (Vec::new(), Merged::empty(path));
+    let mut merged = Merged::empty(path);
     if !program.is_added(path) {
         merged =
             layers.merge(program, &line.route, &[], Purpose::Show, &mut Diagnostics::default());
@@ -44,9 +46,8 @@ pub(super) fn at(
         return found;
     }
     let is_dashed = word.starts_with('-');
-    if !is_dashed {
-        commands = subcommands(program, line, &merged, word, layers);
-    }
+    let mut found =
+        if is_dashed { Vec::new() } else { subcommands(program, line, &merged, word, layers) };
     let cursor = Cursor {
         relations: RefCell::new(None),
         program,
@@ -56,7 +57,6 @@ pub(super) fn at(
         word,
         layers,
     };
-    let mut found = Vec::new();
     let mut takes_options = !line.at.trailing;
     if let Some(arg) = line
         .at
@@ -65,41 +65,32 @@ pub(super) fn at(
         .filter(|_| !line.at.trailing)
     {
         let count = cursor.last_count(arg);
-        found = cursor.values(arg, count, word, false);
+        found.append(&mut cursor.values(arg, count, word, false));
         takes_options = count >= arg.get_num_args().unwrap_or_default().min_values()
             && !arg.is_allow_hyphen_values_set();
     } else if let Some(arg) = cursor.positional().filter(|_| !line.at.helping) {
-        found = cursor.values(arg, cursor.last_count(arg), word, line.at.trailing);
+        found.append(&mut cursor.values(arg, cursor.last_count(arg), word, line.at.trailing));
         takes_options &= !(arg.is_allow_hyphen_values_set()
             && line.at.pending == Pending::Positional(arg.get_id().clone()));
     }
-    commands.retain(|(name, primary)| {
+    let expects_nothing_else = || {
         word.is_empty()
-            || primary.as_ref().is_none_or(|primary| !primary.starts_with(word))
-            || name.word == word
-    });
-    found.splice(0..0, commands.into_iter().map(|(candidate, _)| candidate));
-    if takes_options
-        && !line.at.helping
-        && (is_dashed
-            || word.is_empty()
-                && found.is_empty()
-                && line.at.pending_option().is_none()
-                && cursor.positional().is_none())
-    {
-        found.extend(cursor.dashed());
+            && found.is_empty()
+            && line.at.pending_option().is_none()
+            && cursor.positional().is_none()
+    };
+    if takes_options && !line.at.helping && (is_dashed || expects_nothing_else()) {
+        found.append(&mut cursor.dashed());
     }
     found
 }
-
-/// Each with the name that it is an alias of, if it is one.
 fn subcommands(
     program: &mut Program,
     line: &Line,
     merged: &Merged,
     word: &str,
     layers: &Layers<'_>,
-) -> Vec<(Candidate, Option<String>)> {
+) -> Vec<Candidate> {
     let path = &line.route.path;
     let command = program.command(path);
     let lacks = |arg: &Arg| {
@@ -119,17 +110,15 @@ fn subcommands(
             !child.is_hide_set()
                 && (child.get_name() != "help" || depth == path.len() && !line.at.helping)
         }) {
-            let named = |name: &str| Candidate::new(name, child.get_about());
-            let primary = || Some(child.get_name().to_owned());
-            found.push((named(child.get_name()), None));
-            found.extend(child.get_visible_aliases().map(|alias| (named(alias), primary())));
-            found.extend(
-                child
-                    .get_aliases()
-                    .map(|alias| (Candidate { obscure: true, ..named(alias) }, primary())),
-            );
+            found.push(Candidate::new(child.get_name(), child.get_about()));
+            // An alias is noise beside a name that fits too.
+            let name_fits = !word.is_empty() && child.get_name().starts_with(word);
+            for alias in child.get_all_aliases().filter(|alias| !name_fits || *alias == word) {
+                let obscure = child.get_visible_aliases().all(|visible| visible != alias);
+                found.push(Candidate { obscure, ..Candidate::new(alias, child.get_about()) });
+            }
         }
-        found.extend(engine::subcommands(command).into_iter().map(|candidate| (candidate, None)));
+        found.append(&mut engine::subcommands(command));
     }
     found
 }
@@ -145,14 +134,9 @@ struct Cursor<'a> {
 }
 
 impl Cursor<'_> {
-    fn typed(&self) -> impl DoubleEndedIterator<Item = &crate::sniff::Typed> {
-        self.line
-            .route
-            .levels
-            .last()
-            .into_iter()
-            .flat_map(|level| &level.typed)
-            .filter(|typed| !typed.negated)
+    fn typed(&self) -> impl DoubleEndedIterator<Item = &Typed> {
+        let all = self.line.route.levels.last().map_or(&[][..], |level| &level.typed);
+        all.iter().filter(|typed| !typed.negated)
     }
 
     /// How many values the occurrence of `arg` that is under way has.
@@ -189,7 +173,7 @@ impl Cursor<'_> {
         );
         let is_negative =
             |word: &str| arg.is_allow_negative_numbers_set() && word.parse::<f64>().is_ok();
-        found.retain(|Candidate { word, .. }| {
+        keep(&mut found, &mut |Candidate { word, .. }| {
             bound
                 || !word.starts_with('-')
                 || word == "-"
@@ -204,21 +188,22 @@ impl Cursor<'_> {
         let mut others: Vec<&clap::Id> =
             self.typed().map(|typed| &typed.id).filter(|id| *id != arg.get_id()).collect();
         others.dedup();
+        others.iter().any(|other| self.together(other, arg) == Together::Refused)
+    }
+
+    #[inline(never)]
+    fn together(&self, other: &clap::Id, arg: &Arg) -> Together {
         let mut relations = self.relations.borrow_mut();
-        others.into_iter().any(|other| {
-            let relations = relations.get_or_insert_with(|| Relations::of(self.command));
-            relations.together(&[other, arg.get_id()]) == Together::Refused
-        })
+        relations
+            .get_or_insert_with(|| Relations::of(self.command))
+            .together(&[other, arg.get_id()])
     }
 
     /// Whether `arg` is the program's own flag for undoing one that a layer has turned on.
     fn undoes_configured(&self, arg: &Arg) -> bool {
         let is_undone = |setting: &MergedOpt| {
-            let mut relations = self.relations.borrow_mut();
-            let relations = relations.get_or_insert_with(|| Relations::of(self.command));
             opposite_of(&setting.opt.arg) == name_of(arg)
-                || relations.together(&[setting.opt.arg.get_id(), arg.get_id()])
-                    == Together::Overridden
+                || self.together(setting.opt.arg.get_id(), arg) == Together::Overridden
         };
         is_flag(arg)
             && self
@@ -271,10 +256,7 @@ impl Cursor<'_> {
                     .unwrap_or_default()
             }
         };
-        found
-            .into_iter()
-            .map(|candidate| candidate.behind(&self.word[..self.word.len() - value.len()]))
-            .collect()
+        behind(&self.word[..self.word.len() - value.len()], found)
     }
 
     fn cluster(&self, cluster: &str) -> Vec<Candidate> {
@@ -290,97 +272,82 @@ impl Cursor<'_> {
             {
                 let value = rest.strip_prefix('=').unwrap_or(rest);
                 let prefix = &self.word[..self.word.len() - value.len()];
-                return self
-                    .values(arg, 0, value, true)
-                    .into_iter()
-                    .map(|candidate| candidate.behind(prefix))
-                    .collect();
+                return behind(prefix, self.values(arg, 0, value, true));
             }
             last = Some(arg);
         }
-        last.filter(|arg| self.allows(arg))
-            .map(|arg| self.option(arg, self.word.to_owned()))
-            .into_iter()
-            .collect()
+        let last = last.filter(|arg| self.allows(arg));
+        last.map_or_else(Vec::new, |arg| vec![self.option(arg, format_args!("{}", self.word))])
     }
 
-    fn option(&self, arg: &Arg, name: String) -> Candidate {
+    #[inline(never)]
+    fn option(&self, arg: &Arg, name: fmt::Arguments<'_>) -> Candidate {
         let open = arg.is_require_equals_set()
             && arg.get_num_args().is_some_and(|range| range.min_values() > 0);
-        let candidate = Candidate::new(
-            if open { name + "=" } else { name },
-            arg.get_help().or(arg.get_long_help()),
-        );
+        let word = format!("{name}{}", if open { "=" } else { "" });
+        let candidate = Candidate::new(word, arg.get_help().or(arg.get_long_help()));
         Candidate { open, ..candidate.showing(self.merged.setting(arg.get_id())) }
     }
 
     fn options(&self) -> Vec<Candidate> {
-        let path = &self.line.route.path;
         let mut found = Vec::new();
-        let is_shown = |arg: &&Arg| {
-            !arg.is_positional() && (!arg.is_hide_set() || self.undoes_configured(arg))
-        };
-        for arg in arguments(self.command).filter(is_shown) {
-            let setting = self.merged.setting(arg.get_id());
-            let long = |name: &str| self.option(arg, format!("--{name}"));
-            if self.allows(arg) {
-                let short = arg.get_short().filter(|_| self.word == "-");
-                let own = arg.get_long().map(|name| Candidate { short, ..long(name) });
-                let aliases_matter =
-                    own.as_ref().is_none_or(|own| !own.word.starts_with(self.word));
-                found.extend(own);
-                found.extend(
-                    arg.get_visible_aliases()
-                        .into_iter()
-                        .flatten()
-                        .filter(|_| aliases_matter)
-                        .map(long),
-                );
-                found.extend(
-                    arg.get_aliases()
-                        .into_iter()
-                        .flatten()
-                        .map(|alias| Candidate { obscure: true, ..long(alias) }),
-                );
-                found.extend(
-                    arg.get_short()
-                        .filter(|_| self.word == "-" || arg.get_long().is_none())
-                        .map(|short| self.option(arg, format!("-{short}"))),
-                );
-            }
-            let is_on = setting.is_some_and(|setting| {
-                setting.can_be_undone() || is_flag(arg) && setting.is_typed_on()
-            });
-            let is_offered = is_on || is_flag(arg) && arg.get_long().is_some();
-            if let Some(name) = is_offered.then(|| self.program.added_opposite(path, arg)).flatten()
-            {
-                let matters = is_on || self.word.starts_with("--no-") && name.starts_with("no-");
-                let help = format!("Undo {}", crate::definition::spelling(arg)).into();
-                found.push(Candidate {
-                    obscure: !matters,
-                    ..Candidate::new(format!("--{name}"), Some(&help)).showing(setting)
-                });
+        for arg in arguments(self.command) {
+            if !arg.is_positional() && (!arg.is_hide_set() || self.undoes_configured(arg)) {
+                if self.allows(arg) {
+                    self.add_names(arg, &mut found);
+                }
+                found.extend(self.opposite(arg));
             }
         }
-        for addition in self.program.shown_options(path) {
-            let pointless = addition == AddedOption::NoConfig && self.line.choice.no_config;
-            found.extend(
-                (!pointless)
-                    .then(|| self.option(&addition.arg(), format!("--{}", addition.long()))),
-            );
+        for addition in self.program.shown_options(&self.line.route.path) {
+            if addition != AddedOption::NoConfig || !self.line.choice.no_config {
+                found.push(self.option(&addition.arg(), format_args!("--{}", addition.long())));
+            }
         }
-        for child in self
-            .command
-            .get_subcommands()
-            .filter(|child| !child.is_hide_set() && self.line.expects_command(self.command))
-        {
-            let flags = child
-                .get_long_flag()
-                .map(|long| format!("--{long}"))
-                .into_iter()
-                .chain(child.get_short_flag().map(|short| format!("-{short}")));
-            found.extend(flags.map(|flag| Candidate::new(flag, child.get_about())));
+        for child in self.command.get_subcommands() {
+            if child.is_hide_set() || !self.line.expects_command(self.command) {
+                continue;
+            }
+            if let Some(long) = child.get_long_flag() {
+                found.push(Candidate::new(format!("--{long}"), child.get_about()));
+            }
+            if let Some(short) = child.get_short_flag() {
+                found.push(Candidate::new(format!("-{short}"), child.get_about()));
+            }
         }
         found
+    }
+
+    fn add_names(&self, arg: &Arg, found: &mut Vec<Candidate>) {
+        let (short, mut aliases_matter) = (arg.get_short(), true);
+        if let Some(long) = arg.get_long() {
+            let own = self.option(arg, format_args!("--{long}"));
+            aliases_matter = !own.word.starts_with(self.word);
+            found.push(Candidate { short: short.filter(|_| self.word == "-"), ..own });
+        }
+        let visible = arg.get_visible_aliases().unwrap_or_default();
+        for alias in arg.get_all_aliases().unwrap_or_default() {
+            let obscure = !visible.contains(&alias);
+            if obscure || aliases_matter {
+                found.push(Candidate { obscure, ..self.option(arg, format_args!("--{alias}")) });
+            }
+        }
+        if let Some(short) = short.filter(|_| self.word == "-" || arg.get_long().is_none()) {
+            found.push(self.option(arg, format_args!("-{short}")));
+        }
+    }
+
+    /// Our opposite of `arg`.
+    fn opposite(&self, arg: &Arg) -> Option<Candidate> {
+        let setting = self.merged.setting(arg.get_id());
+        let is_on = setting.is_some_and(|setting| {
+            setting.can_be_undone() || is_flag(arg) && setting.is_typed_on()
+        });
+        let is_offered = is_on || is_flag(arg) && arg.get_long().is_some();
+        let name =
+            is_offered.then(|| self.program.added_opposite(&self.line.route.path, arg))??;
+        let matters = is_on || self.word.starts_with("--no-") && name.starts_with("no-");
+        let candidate = Candidate::new(format!("--{name}"), undo_flag(&name, arg).get_help());
+        Some(Candidate { obscure: !matters, ..candidate.showing(setting) })
     }
 }

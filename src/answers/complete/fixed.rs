@@ -149,15 +149,15 @@ fn copy_of(arg: &Arg, setting: Option<&MergedOpt>, number: usize) -> Option<Arg>
         .value_hint(hint)
         .require_equals(arg.is_require_equals_set())
         .value_name(text::shout(crate::definition::name_of(arg)));
-    let is_inert = |choice: &PossibleValue| {
+    let is_inert = |choice: &&PossibleValue| {
         !choice.is_hide_set() && text::has_only_letters_or(choice.get_name(), "-_.+/@")
     };
-    let described = |choice: PossibleValue| {
+    let described = |choice: &PossibleValue| {
         PossibleValue::new(choice.get_name().to_owned())
             .help(reset(choice.get_help().map(|help| words_only(&help.to_string()))))
     };
     let choices: Vec<PossibleValue> =
-        arg.get_possible_values().into_iter().filter(is_inert).map(described).collect();
+        arg.get_possible_values().iter().filter(is_inert).map(described).collect();
     Some(if choices.is_empty() {
         copy
     } else {
@@ -173,11 +173,7 @@ fn inert(text: &str) -> StyledStr {
         '$' => '＄',
         c => c,
     };
-    text::printable(text.lines().next().unwrap_or_default())
-        .chars()
-        .map(safe)
-        .collect::<String>()
-        .into()
+    text::printable(text::first_line(text)).chars().map(safe).collect::<String>().into()
 }
 
 /// A choice's description ends up inside double quotes that are evaluated a second time.

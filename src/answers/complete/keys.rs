@@ -1,12 +1,12 @@
 //! Candidates for the KEY, VALUE and COMMAND of the `config` verbs.
 
 use super::{Candidate, values};
-use crate::answers::config::{Config, help_of};
+use crate::answers::config::Config;
 use crate::base::error::Diagnostics;
+use crate::base::text;
 use crate::definition::opt::{Access, Shape};
 use crate::definition::{Program, joined};
 use crate::layers::Layers;
-use crate::merge::Merged;
 use crate::sniff::{Choice, Line};
 
 /// The candidates for the arguments of a `config` subcommand that depend on the program.
@@ -17,15 +17,12 @@ pub(super) fn of_config(
     layers: &Layers<'_>,
 ) -> Option<Vec<Candidate>> {
     let [_, command] = &line.route.path[..] else { return None };
-    let typed = line
-        .route
-        .levels
-        .last()?
-        .typed
-        .iter()
-        .filter(|typed| matches!(typed.id.as_str(), "key" | "command"));
-    let typed: Vec<&str> =
-        typed.flat_map(|typed| &typed.values).filter_map(|value| value.to_str()).collect();
+    let mut typed = Vec::new();
+    for occurrence in &line.route.levels.last()?.typed {
+        if matches!(occurrence.id.as_str(), "key" | "command") {
+            typed.extend(occurrence.values.iter().filter_map(|value| value.to_str()));
+        }
+    }
     let mut config = Config {
         program,
         layers,
@@ -33,32 +30,7 @@ pub(super) fn of_config(
         diagnostics: &mut Diagnostics::default(),
     };
     match (&**command, &typed[..]) {
-        ("get" | "explain" | "set" | "unset" | "add" | "remove", []) => {
-            let parts: Vec<&str> = word.split('.').collect();
-            let section = config.commands_in(&parts[..parts.len() - 1]).ok()?;
-            let candidates = |all: &Merged| {
-                let shown = all.innermost().filter(|setting| {
-                    setting.opt.access == Access::Layered && !setting.opt.arg.is_hide_set()
-                });
-                let candidate = |setting| {
-                    Candidate::new("", Some(&help_of(setting).into())).showing(Some(setting))
-                };
-                let keyed = shown.map(|setting| Candidate {
-                    word: setting.opt.key_at(&all.path, all.path.len()),
-                    obscure: setting.opt.home < all.path.len(),
-                    ..candidate(setting)
-                });
-                keyed.collect::<Vec<_>>()
-            };
-            let leaves = config.tables().into_iter().flat_map(|table| table.leaves());
-            let leaves = leaves.filter(|leaf| !leaf.is_section()).map(|leaf| Candidate {
-                value: Some((leaf.show(), Some(leaf.origin.short()))),
-                ..Candidate::new(leaf.key(), None)
-            });
-            Some(
-                config.show_all(&section).ok()?.iter().flat_map(candidates).chain(leaves).collect(),
-            )
-        }
+        ("get" | "explain" | "set" | "unset" | "add" | "remove", []) => keys(&mut config, word),
         ("set" | "add" | "remove", [key]) => {
             let (path, opt) = config.key(key).ok()?.targets.swap_remove(0);
             if opt.shape == Shape::Flag {
@@ -76,18 +48,43 @@ pub(super) fn of_config(
         ("list", commands) => {
             let path = config.commands_in(commands).ok()?;
             config.program.list(&path);
-            let names = config.program.children(&path).into_iter();
+            let about = |name: &str| config.program.command(&joined(&path, name)).get_about();
             Some(
-                names
-                    .map(|name| {
-                        Candidate::new(
-                            &name,
-                            config.program.command(&joined(&path, &name)).get_about(),
-                        )
-                    })
+                config
+                    .program
+                    .children(&path)
+                    .iter()
+                    .map(|name| Candidate::new(&**name, about(name)))
                     .collect(),
             )
         }
         _ => None,
     }
+}
+
+/// The keys at and below the section that `word` starts with.
+fn keys(config: &mut Config<'_>, word: &str) -> Option<Vec<Candidate>> {
+    let parts = text::parts(word, '.');
+    let section = config.commands_in(&parts[..parts.len() - 1]).ok()?;
+    let mut found = Vec::new();
+    for merged in &config.show_all(&section).ok()? {
+        for setting in merged.innermost() {
+            let (opt, depth) = (&setting.opt, merged.path.len());
+            if opt.access == Access::Layered && !opt.arg.is_hide_set() {
+                let help = opt.arg.get_help().or(opt.arg.get_long_help());
+                let candidate = Candidate::new(opt.key_at(&merged.path, depth), help);
+                found.push(Candidate {
+                    obscure: opt.home < depth,
+                    ..candidate.showing(Some(setting))
+                });
+            }
+        }
+    }
+    for table in &config.tables() {
+        for leaf in table.leaves().iter().filter(|leaf| !leaf.is_section()) {
+            let value = Some((leaf.show(), Some(leaf.origin.short())));
+            found.push(Candidate { value, ..Candidate::new(leaf.key(), None) });
+        }
+    }
+    Some(found)
 }

@@ -1,13 +1,14 @@
 //! Which candidates fit the typed word, as the user's shell is set to match.
 
+use super::candidate::keep;
 use super::{Candidate, Request, Shell};
 
 /// Whether the characters of `typed` stand in `word` in their order. Letter case and the choice of
 /// `-` or `_` do not matter. No shell matches more than this.
 pub(super) fn is_loosely_in(typed: &str, word: &str) -> bool {
-    let fold = |c: char| if c == '_' { '-' } else { c };
-    let mut letters = word.chars().flat_map(char::to_lowercase).map(fold);
-    typed.chars().flat_map(char::to_lowercase).map(fold).all(|c| letters.any(|letter| letter == c))
+    let fold = |c: char| if c == '_' { '-' } else { c.to_lowercase().next().unwrap_or(c) };
+    let mut letters = word.chars().map(fold);
+    typed.chars().map(fold).all(|c| letters.any(|letter| letter == c))
 }
 
 impl Request {
@@ -28,7 +29,7 @@ impl Request {
             "loose" => is_loosely_in(typed, word),
             _ => false,
         };
-        found.retain(|candidate| is_exact(candidate) || fits(&candidate.word));
+        keep(found, &mut |candidate| is_exact(candidate) || fits(&candidate.word));
     }
 
     /// The end of the typed word that `candidate` replaces, and what it puts there.

@@ -3,7 +3,7 @@
 //! Installed scripts outlive releases, so what version 1 of the request and of the reply mean is
 //! fixed; docs/completion.md states both.
 
-mod candidate;
+pub(crate) mod candidate;
 pub(crate) mod engine;
 mod expected;
 mod fixed;
@@ -20,6 +20,7 @@ pub(crate) mod values;
 use std::ffi::OsString;
 
 pub(crate) use self::candidate::Candidate;
+use self::candidate::keep;
 pub(crate) use self::request::{FLAG, Request, is_request};
 use super::Answer;
 use crate::base::error::Diagnostics;
@@ -62,8 +63,7 @@ fn reply_to(program: &mut Program, request: &Request, process: &Snapshot) -> Opt
     // The cursor's word is half typed, so a harmless one keeps its place. It may be an option's value.
     let stand_in =
         if request.cursor().starts_with('-') { None } else { Some(OsString::from("\0")) };
-    let whole: Vec<OsString> =
-        typed.iter().cloned().chain(stand_in).chain(request.after.iter().cloned()).collect();
+    let whole = [typed, stand_in.as_slice(), &request.after].concat();
     let tail = whole.len() - typed.len();
     let mut diagnostics = Diagnostics::default();
     let (reading, layers) =
@@ -74,7 +74,7 @@ fn reply_to(program: &mut Program, request: &Request, process: &Snapshot) -> Opt
     } else {
         typed
     };
-    let words: Vec<OsString> = before.iter().cloned().chain([cursor]).collect();
+    let words = [before, &[cursor]].concat();
     let layers = &layers;
     let line = sniff::walk(program, &words, snapshot, Extent::BeforeCursor).ok()?;
     if let Ask::Plugin(mut plugin) = line.ask {
@@ -97,12 +97,11 @@ fn reply_to(program: &mut Program, request: &Request, process: &Snapshot) -> Opt
     if let Some(implied) = implied.filter(|_| {
         !matches!(line.at.pending, sniff::Pending::Option(_) | sniff::Pending::Added(_))
     }) {
-        let more = expected::at(program, &implied, request, layers);
-        found.extend(
-            more.into_iter().filter(|candidate| {
-                !request.cursor().is_empty() || !candidate.word.starts_with('-')
-            }),
-        );
+        let mut more = expected::at(program, &implied, request, layers);
+        keep(&mut more, &mut |candidate| {
+            !request.cursor().is_empty() || !candidate.word.starts_with('-')
+        });
+        found.append(&mut more);
     }
     Some(request.reply(found))
 }

@@ -3,6 +3,7 @@
 
 use std::fmt::Write as _;
 
+use super::candidate::keep;
 use super::split::Quote;
 use super::{Candidate, Request, Shell};
 use crate::base::json::Json;
@@ -13,22 +14,21 @@ impl Request {
     pub(crate) fn reply(&self, mut found: Vec<Candidate>) -> String {
         let mut seen = TextSet::default();
         self.keep_matching(&mut found);
-        found
-            .retain(|candidate| self.replaced(candidate).is_some() && seen.insert(&candidate.word));
         // Neither the reply's lines nor an open quote can carry a control character.
-        found.retain(|candidate| {
-            !candidate.word.contains(text::is_unprintable)
-                || matches!(self.shell, Shell::Bash | Shell::Zsh)
-                    && self.before.quote == Quote::None
+        let carries_any =
+            matches!(self.shell, Shell::Bash | Shell::Zsh) && self.before.quote == Quote::None;
+        keep(&mut found, &mut |candidate| {
+            let is_carried = carries_any || !candidate.word.contains(text::is_unprintable);
+            is_carried && self.replaced(candidate).is_some() && seen.insert(&candidate.word)
         });
         if found.iter().any(|candidate| !candidate.obscure) {
-            found.retain(|candidate| !candidate.obscure);
+            keep(&mut found, &mut |candidate| !candidate.obscure);
         }
         // In a list, a short option shares the row of its long one. fish joins the two itself.
         if self.shell == Shell::Zsh || self.field("type") == "63" {
             let shorts: Vec<String> =
                 found.iter().filter_map(|long| Some(format!("-{}", long.short?))).collect();
-            found.retain(|candidate| !shorts.contains(&candidate.word));
+            keep(&mut found, &mut |candidate| !shorts.contains(&candidate.word));
         }
         let mut out = String::from("underlay 1\n");
         match self.shell {
@@ -55,8 +55,10 @@ impl Request {
             Shell::Zsh => self.field("before"),
             Shell::Fish | Shell::Nushell => &self.before.last.literal,
         };
-        let spellings = [old.to_owned(), escaped(old, self.before.quote, self.shell, false)];
-        spellings.into_iter().find(|spelling| raw.ends_with(spelling))
+        if raw.ends_with(old) {
+            return Some(old.to_owned());
+        }
+        Some(escaped(old, self.before.quote, self.shell, false)).filter(|old| raw.ends_with(old))
     }
 
     /// The text that readline replaces. Behind `sudo`, bash-completion 2.11 names the line's last word instead.
@@ -96,47 +98,37 @@ impl Request {
         let widest = found
             .iter()
             .filter(|candidate| candidate.has_description())
-            .map(|candidate| candidate.label().chars().count())
+            .map(|candidate| text::length(&candidate.label()))
             .max();
         columns.saturating_sub(widest.unwrap_or(0) + 6).max(20)
     }
 
-    /// Each of `names` with its candidate's description, aligned.
-    fn rows(&self, found: &[Candidate], names: Vec<String>) -> Vec<String> {
-        let room = self.room(found);
+    /// Each candidate's `name` with its description, aligned.
+    fn rows(&self, found: &[Candidate], name: &dyn Fn(&Candidate) -> String) -> Vec<String> {
+        let (room, mut names) = (self.room(found), found.iter().map(name).collect::<Vec<_>>());
         let described =
             found.iter().zip(&names).filter(|(candidate, _)| candidate.has_description());
-        let width = described.map(|(_, name)| name.chars().count()).max().unwrap_or(0).min(40);
-        let row = |(candidate, name): (&Candidate, String)| {
+        let width = described.map(|(_, name)| text::length(name)).max().unwrap_or(0).min(40);
+        for (candidate, name) in found.iter().zip(&mut names) {
             if candidate.has_description() {
-                format!("{name:width$}  -- {}", candidate.description(room))
-            } else {
-                name
+                *name = format!("{name:width$}  -- {}", candidate.description(room));
             }
-        };
-        found.iter().zip(names).map(row).collect()
+        }
+        names
     }
 
     /// readline inserts whatever it is given, so descriptions are added only when it is about to list
     /// (COMP_TYPE `?`), or to list and insert just what all entries start with (`!` and `@`).
     fn bash(&self, found: &[Candidate], out: &mut String) {
-        let inserts = || {
-            found
-                .iter()
-                .map(|candidate| {
-                    let kept = self
-                        .readline_word()
-                        .strip_suffix(&self.replaced(candidate).unwrap_or_default());
-                    format!("{}{}", kept.unwrap_or_default(), self.addition(candidate))
-                })
-                .collect()
+        let insert = |candidate: &Candidate| {
+            let kept =
+                self.readline_word().strip_suffix(&self.replaced(candidate).unwrap_or_default());
+            format!("{}{}", kept.unwrap_or_default(), self.addition(candidate))
         };
         let lines = match self.field("type") {
-            "63" if found.len() > 1 => {
-                self.rows(found, found.iter().map(Candidate::label).collect())
-            }
-            "33" | "64" if found.len() > 1 => self.rows(found, inserts()),
-            _ => inserts(),
+            "63" if found.len() > 1 => self.rows(found, &Candidate::label),
+            "33" | "64" if found.len() > 1 => self.rows(found, &insert),
+            _ => found.iter().map(insert).collect(),
         };
         out.push_str(match self.before.quote {
             _ if found.iter().any(|candidate| candidate.open) => "open\n",
@@ -152,20 +144,16 @@ impl Request {
         } else {
             "columns\n"
         });
-        for (candidate, row) in
-            found.iter().zip(self.rows(found, found.iter().map(Candidate::label).collect()))
-        {
+        for (candidate, row) in found.iter().zip(&self.rows(found, &Candidate::label)) {
             let ending = if candidate.open { "open" } else { "space" };
             let replaced = self.replaced(candidate).filter(|old| !old.is_empty());
-            let count =
-                replaced.map(|old| format!("\t{}", old.chars().count())).unwrap_or_default();
+            let count = replaced.map(|old| format!("\t{}", text::length(&old))).unwrap_or_default();
             let _ = writeln!(out, "{ending}\t{}\t{row}{count}", self.addition(candidate));
         }
     }
 
     fn nushell(&self, found: &[Candidate], out: &mut String) {
         let room = self.room(found);
-        let is_plain = |c: char| text::is_letter_or(c, "-_./:+@%=~");
         for candidate in found {
             // A quoted `~` is not expanded.
             let at_home = || {
@@ -176,19 +164,15 @@ impl Request {
                     .into_owned()
             };
             let word = match &candidate.word {
-                word if word.chars().all(is_plain) => word.clone(),
+                word if text::has_only_letters_or(word, "-_./:+@%=~") => word.clone(),
                 word if word.starts_with("~/") => shell::quoted(&at_home(), Shell::Nushell),
                 word => shell::quoted(word, Shell::Nushell),
             };
-            let value = Json::text(word + if candidate.open { "" } else { " " });
-            let _ = writeln!(
-                out,
-                "{}",
-                Json::object([
-                    ("value", value),
-                    ("description", Json::text(candidate.description(room)))
-                ])
-            );
+            let value = word + if candidate.open { "" } else { " " };
+            let row = Json::OBJECT
+                .with_text("value", &value)
+                .with_text("description", &candidate.description(room));
+            let _ = writeln!(out, "{row}");
         }
     }
 }
@@ -198,9 +182,11 @@ fn escaped(text: &str, quote: Quote, shell: Shell, starts_word: bool) -> String 
     for (at, c) in text.char_indices() {
         match (quote, c) {
             (Quote::None, c) if text::is_unprintable(c) => {
-                let bytes: String =
-                    c.to_string().bytes().map(|byte| format!("\\x{byte:02x}")).collect();
-                let _ = write!(out, "$'{bytes}'");
+                out.push_str("$'");
+                for byte in c.encode_utf8(&mut [0; 4]).bytes() {
+                    let _ = write!(out, "\\x{byte:02x}");
+                }
+                out.push('\'');
             }
             (Quote::None, '=') if at == 0 && starts_word => out.push_str("\\="),
             (Quote::None, c)
@@ -213,7 +199,7 @@ fn escaped(text: &str, quote: Quote, shell: Shell, starts_word: bool) -> String 
             (Quote::Double, '!') if shell == Shell::Bash => out.push_str("\"\\!\""),
             (Quote::None, c)
             | (Quote::Double, c @ ('"' | '\\' | '$' | '`' | '!'))
-            | (Quote::Escaping, c @ ('\'' | '\\')) => out.extend(['\\', c]),
+            | (Quote::Escaping, c @ ('\'' | '\\')) => _ = write!(out, "\\{c}"),
             (_, c) => out.push(c),
         }
     }

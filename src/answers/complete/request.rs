@@ -47,19 +47,14 @@ impl Request {
         let ([_, wrapped @ ..], [_, version, fields @ ..]) = args.split_at(start(args)?) else {
             return None;
         };
-        let field = |field: &OsString| {
-            field
-                .to_string_lossy()
-                .split_once('=')
-                .map(|(name, value)| (name.to_owned(), value.to_owned()))
-        };
-        let mut fields: Vec<(String, String)> =
-            fields.iter().filter_map(field).filter(|_| version == "1").collect();
-        let spans: Vec<String> = fields
-            .iter()
-            .filter(|(name, _)| name == "span")
-            .map(|(_, span)| from_nushell(span))
-            .collect();
+        let (words, mut fields, mut spans) = (fields, Vec::new(), Vec::new());
+        for word in words.iter().filter(|_| version == "1") {
+            match word.to_string_lossy().split_once('=') {
+                Some(("span", span)) => spans.push(from_nushell(span)),
+                Some((name, value)) => fields.push((name.to_owned(), value.to_owned())),
+                None => {}
+            }
+        }
         if !spans.is_empty() {
             fields.push(("before".to_owned(), spans.join(" ")));
         }
@@ -77,25 +72,19 @@ impl Request {
         let whole = get("whole")
             .map_or_else(|| format!("{text}{}", get("after").unwrap_or_default()), str::to_owned);
         let whole = split(&whole, text.len());
-        let [context, alias] = ["context", "alias"].map(|name| {
+        let words_of = |name: &str| {
             let text = format!("{} ", get(name).unwrap_or_default());
             split(&text, text.len()).words
-        });
+        };
+        let (context, alias) = (words_of("context"), words_of("alias"));
         let mut snapshot = snapshot.clone();
-        for (name, value) in [&context, &before.words, &alias]
-            .into_iter()
-            .flat_map(|words| words.iter().map_while(assignment))
-            .flatten()
-        {
-            let at_home = snapshot.expand_home(Path::new(value)).filter(|_| value.starts_with('~'));
-            snapshot = snapshot.var(name, at_home.map_or_else(|| value.into(), OsString::from));
+        for words in [&context, &before.words, &alias] {
+            assign(words, &mut snapshot);
         }
-        let mut words = command_of(&before.words);
-        let expansion = command_of(&alias);
-        if !words.is_empty() {
-            let name_ends = usize::from(!expansion.is_empty());
-            words.splice(..name_ends, expansion);
-            words.splice(1..1, wrapped.iter().cloned());
+        let (mut words, expansion) = (command_of(&before.words), command_of(&alias));
+        if let [name, rest @ ..] = &words[..] {
+            let (name, more) = expansion.split_first().unwrap_or((name, &[]));
+            words = [std::slice::from_ref(name), wrapped, more, rest].concat();
         }
         let last = Some(&whole.last).filter(|word| !word.text.is_empty() && !word.redirected);
         // With the cursor between two words, the next one is not the cursor's.
@@ -113,6 +102,15 @@ impl Request {
     /// The part of the current word that stands before the cursor.
     pub(crate) fn cursor(&self) -> &str {
         &self.before.last.text
+    }
+}
+
+/// Sets the variables that `words` start with.
+#[inline(never)]
+fn assign(words: &[Word], snapshot: &mut Snapshot) {
+    for (name, value) in words.iter().map_while(assignment).flatten() {
+        let at_home = snapshot.expand_home(Path::new(value)).filter(|_| value.starts_with('~'));
+        snapshot.set(name.into(), at_home.map_or_else(|| value.into(), OsString::from));
     }
 }
 

@@ -1,5 +1,6 @@
 //! The `completions` command.
 
+use std::fmt::Write as _;
 use std::path::Path;
 
 use clap::{Arg, ArgAction, Command};
@@ -127,23 +128,21 @@ pub(crate) fn live(
         Shell::Fish => include_str!("scripts/live.fish"),
         Shell::Nushell => include_str!("scripts/live.nu"),
     };
-    let function: String =
-        names[0]
-            .chars()
-            .map(|c| {
-                if c.is_ascii_alphanumeric() {
-                    c.to_string()
-                } else {
-                    format!("_{:x}", u32::from(c))
-                }
-            })
-            .collect();
-    let words: Option<Vec<String>> =
-        completer.iter().map(|word| Some(quoted(word.to_str()?, shell))).collect();
-    let words = words
-        .ok_or_else(|| Error::usage("a completion script cannot name a path that is not UTF-8"))?;
+    let mut function = "_underlay_".to_owned();
+    for c in names[0].chars() {
+        let _ = if c.is_ascii_alphanumeric() {
+            write!(function, "{c}")
+        } else {
+            write!(function, "_{:x}", u32::from(c))
+        };
+    }
+    let mut words = Vec::new();
+    for word in completer {
+        let unnamable = || Error::usage("a completion script cannot name a path that is not UTF-8");
+        words.push(quoted(word.to_str().ok_or_else(unnamable)?, shell));
+    }
     let script = template
-        .replace("@FUNCTION@", &format!("_underlay_{function}"))
+        .replace("@FUNCTION@", &function)
         .replace("@NAMES@", &names.join(" "))
         .replace("@NAME@", &names[0]);
     // Last, so that nothing in a path is taken for a placeholder.

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use clap::{Arg, ValueHint};
 
+use super::candidate::{behind, keep};
 use super::{Candidate, engine, matching};
 use crate::base::folder::names_in;
 use crate::base::{secret, sort};
@@ -52,13 +53,11 @@ pub(crate) fn of(
     if let Some(setting) = setting {
         put_effective_first(&mut found, setting, index);
     }
-    found.retain(|candidate| !secret::hides(OsStr::new(&candidate.word), false));
-    found.retain(|candidate| {
-        delimiter.is_none_or(|c| {
-            !earlier.split(c).any(|item| item == candidate.word) && !candidate.word.contains(c)
-        })
+    keep(&mut found, &mut |Candidate { word, .. }| {
+        let is_new_item = |c: char| !earlier.split(c).any(|item| item == word) && !word.contains(c);
+        delimiter.is_none_or(is_new_item) && !secret::hides(OsStr::new(word), false)
     });
-    found.into_iter().map(|candidate| candidate.behind(earlier)).collect()
+    behind(earlier, found)
 }
 
 /// The programs on `PATH` that start with `typed`.
@@ -81,20 +80,17 @@ fn put_effective_first(found: &mut Vec<Candidate>, setting: &MergedOpt, index: u
         return;
     }
     let positional = opt.arg.get_num_args().is_some_and(|range| range.min_values() > 1);
-    let words = given
-        .words()
-        .into_iter()
-        .take(200)
-        .enumerate()
-        .filter(|(at, _)| !positional || *at == index);
     let label = if origin == Origin::Default {
         "default".to_owned()
     } else {
         format!("current, from {}", origin.short())
     };
-    for word in
-        words.filter_map(|(_, word)| word.into_string().ok()).filter(|word| !word.is_empty()).rev()
-    {
+    for (at, word) in given.words().iter().enumerate().take(200).rev() {
+        let Some(word) =
+            word.to_str().filter(|word| !word.is_empty() && (!positional || at == index))
+        else {
+            continue;
+        };
         let known = found
             .iter()
             .position(|candidate| {

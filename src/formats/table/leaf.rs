@@ -104,14 +104,11 @@ fn json(value: &Value) -> Json {
     match value {
         Value::List(items) => Json::List(items.iter().map(json).collect()),
         Value::Table(members) => {
-            Json::object(members.iter().map(|(key, _, value)| (key, json(value))))
+            Json::Object(members.iter().map(|(key, _, value)| (key.clone(), json(value))).collect())
         }
         Value::Number(_) => {
             let text = value.number().unwrap_or_default();
-            let whole = text.parse::<i128>().ok().map(|number| Json::Number(number.to_string()));
-            whole
-                .or_else(|| text.parse().ok().map(Json::float))
-                .unwrap_or(Json::Bool(text == "true"))
+            Json::number(&text).unwrap_or(Json::Bool(text == "true"))
         }
         Value::Null => Json::Null,
         _ => Json::text(value.text().unwrap_or_default()),

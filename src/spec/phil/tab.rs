@@ -7,6 +7,7 @@ use super::line::Line;
 use super::master::{Leaf, Shape, leaves};
 use super::types::Kind;
 use super::{Master, argument};
+use crate::answers::complete::candidate::behind;
 use crate::answers::complete::values::files;
 use crate::answers::complete::{Candidate, Request};
 use crate::base::error::Diagnostics;
@@ -25,16 +26,13 @@ pub(super) fn reply(master: &Master, name: &str, snapshot: &Snapshot) -> Option<
     let dashes = if word.starts_with('-') { "--" } else { "" };
     let found = match word.split_once('=') {
         _ if request.words.last().is_some_and(|last| last == "--completions") => {
-            ["bash", "zsh", "fish"].map(|shell| Candidate::new(shell, None)).into()
+            Candidate::each(&["bash", "zsh", "fish"])
         }
         Some((name, typed)) => {
             let leaf =
                 argument::find(&leaves, name.trim_start_matches('-'), &mut Diagnostics::default())
                     .ok()?;
-            values(leaf, &effective, typed, snapshot)
-                .into_iter()
-                .map(|candidate| candidate.behind(&format!("{name}=")))
-                .collect()
+            behind(&format!("{name}="), values(leaf, &effective, typed, snapshot))
         }
         None => {
             let mut found = names(&leaves, &effective, dashes, word);
@@ -115,13 +113,9 @@ fn values(
         .map(|word| Candidate { word, value: Some((label.clone(), None)), ..Candidate::default() })
         .collect();
     let earlier = &typed[..typed.rfind('+').filter(|_| of.multi).map_or(0, |at| at + 1)];
-    let listed = if of.kind == Kind::Bool { vec!["True", "False"] } else { choices(parameter) };
-    found.extend(
-        listed
-            .into_iter()
-            .filter(|choice| !earlier.split('+').any(|chosen| chosen == *choice))
-            .map(|choice| Candidate::new(choice, None).behind(earlier)),
-    );
+    let mut listed = if of.kind == Kind::Bool { vec!["True", "False"] } else { choices(parameter) };
+    listed.retain(|choice| !earlier.split('+').any(|chosen| chosen == *choice));
+    found.extend(behind(earlier, Candidate::each(&listed)));
     if of.kind == Kind::Path {
         found.extend(files(typed, ValueHint::AnyPath, snapshot));
     }
