@@ -113,6 +113,11 @@ pub(crate) fn parts(text: &str, separator: char) -> Vec<&str> {
     text.split(separator).collect()
 }
 
+#[inline(never)]
+pub(crate) fn owned(texts: &[&str]) -> Vec<String> {
+    texts.iter().map(|text| (*text).to_owned()).collect()
+}
+
 /// In characters.
 #[inline(never)]
 pub(crate) fn length(text: &str) -> usize {
@@ -173,13 +178,24 @@ pub(crate) fn cause(error: &std::io::Error) -> String {
     printable(text.split(" (os error").next().unwrap_or_default())
 }
 
+pub(crate) type Row = [String; 3];
+
+#[inline(never)]
+pub(crate) fn row(first: &str, second: &str, third: &str) -> Row {
+    [first.to_owned(), second.to_owned(), third.to_owned()]
+}
+
 /// Rows as aligned columns. An overlong cell pushes out its own row only.
-pub(crate) fn columns(rows: &[Vec<String>]) -> String {
-    let count = rows.iter().map(Vec::len).max().unwrap_or(0);
-    let cells = |column: usize| rows.iter().filter_map(move |row| row.get(column));
-    let widths: Vec<usize> = (0..count)
-        .map(|i| cells(i).map(|cell| styled::width(cell)).filter(|n| *n <= 60).max().unwrap_or(0))
-        .collect();
+pub(crate) fn columns(rows: &[Row]) -> String {
+    let mut widths = [0; 3];
+    for row in rows {
+        for (cell, widest) in row.iter().zip(&mut widths) {
+            let width = styled::width(cell);
+            if width <= 60 {
+                *widest = width.max(*widest);
+            }
+        }
+    }
     let mut out = String::new();
     for row in rows {
         for (cell, width) in row.iter().zip(&widths) {

@@ -256,7 +256,7 @@ impl Store for FilePart {
             self.find_options(wanted, found)?;
         }
         for (index, table) in wanted.tables.iter().enumerate().filter(|_| !self.foreign) {
-            self.find_table(index, &table.name.split('.').collect::<Vec<_>>(), found)?;
+            self.find_table(index, &text::parts(&table.name, '.'), found)?;
         }
         Ok(())
     }

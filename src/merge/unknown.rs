@@ -170,7 +170,7 @@ impl<'a> Audit<'a> {
     fn section(&mut self, layer: &FilePart, section: &Section<'_>, unknown: &mut TextSet) {
         let parts = &section.path;
         for table in &self.program.tables {
-            if strip(parts, &table.name.split('.').collect::<Vec<_>>()).is_some() {
+            if strip(parts, &text::parts(&table.name, '.')).is_some() {
                 return;
             }
         }

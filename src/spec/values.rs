@@ -194,11 +194,8 @@ impl Values {
             .rows
             .iter()
             .map(|row| {
-                vec![
-                    row.name.clone(),
-                    row.shown.clone(),
-                    if row.shown.is_empty() { "unset".into() } else { row.origin.to_string() },
-                ]
+                let origin = if row.shown.is_empty() { "unset" } else { &row.origin.to_string() };
+                text::row(&row.name, &row.shown, origin)
             })
             .collect();
         let unknown =

@@ -5,6 +5,7 @@ use std::path::Path;
 use super::Config;
 use crate::base::save::{Locked, Readers};
 use crate::base::text;
+use crate::definition::joined;
 use crate::formats::decode::Decoded;
 use crate::formats::edit::{Editor, Matcher};
 use crate::formats::table::typed;
@@ -19,6 +20,9 @@ pub(super) enum ListChange {
     Add,
     Remove,
 }
+
+/// Gives a file's new bytes: `None` when it cannot make the change, and `Some(None)` when there is none to make.
+type Edit<'a> = &'a dyn Fn(&Editor<'_>, Matcher<'_>) -> Option<Option<Vec<u8>>>;
 
 impl<'a> Config<'a> {
     /// Adds `items` to the list that the file has under `key` of `section`, or takes them out of it.
@@ -39,11 +43,8 @@ impl<'a> Config<'a> {
         let edit = |editor: &Editor<'_>, is_it: Matcher<'_>| {
             let (mut list, format) = (Vec::new(), editor.document.format);
             let found = editor.find(is_it);
-            for entry in found.iter().skip(if format.lets_keys_add_up() {
-                0
-            } else {
-                found.len().saturating_sub(1)
-            }) {
+            let first = if format.lets_keys_add_up() { 0 } else { found.len().saturating_sub(1) };
+            for entry in &found[first..] {
                 let value = if format == FileFormat::Dotenv {
                     entry.value().of_variable()
                 } else {
@@ -53,9 +54,13 @@ impl<'a> Config<'a> {
             }
             let before = list.len();
             match change {
-                ListChange::Add => list.extend(
-                    items.iter().filter(|item| !is_among(item, &list)).cloned().collect::<Vec<_>>(),
-                ),
+                ListChange::Add => {
+                    for item in items {
+                        if !is_among(item, &list[..before]) {
+                            list.push(item.clone());
+                        }
+                    }
+                }
                 ListChange::Remove => list.retain(|item| !is_among(item, items)),
             }
             if list.len() == before {
@@ -65,7 +70,7 @@ impl<'a> Config<'a> {
             }
         };
         // A list that the file has as a table of `KEY=VALUE` items stays one.
-        let inside: Vec<String> = section.iter().cloned().chain([key.to_owned()]).collect();
+        let inside = joined(section, key);
         let is_member = |path: &[&str], _: &str| {
             path.split_last().is_some_and(|(last, path)| is_it(path, last))
         };
@@ -85,25 +90,22 @@ impl<'a> Config<'a> {
                 ListChange::Remove => editor.unset(&is_its).map(Some),
             }
         };
-        self.change(place, is_it, as_table)
+        self.change(place, is_it, &as_table)
     }
     /// A profile named on the line is the one to change.
     pub(super) fn section_of(&self, commands: &[String]) -> Vec<String> {
-        let profile = self
-            .choice
-            .profile
-            .iter()
-            .flat_map(|name| ["profile".to_owned(), name.to_string_lossy().into_owned()]);
-        profile.chain(commands.iter().cloned()).collect()
+        match &self.choice.profile {
+            Some(name) => [&text::owned(&["profile", &name.to_string_lossy()]), commands].concat(),
+            None => commands.to_vec(),
+        }
     }
 
-    /// Edits the file under its lock, and says whether anything changed. `edit` gives `None` when it
-    /// cannot make the change, and `Some(None)` when there is none to make.
+    /// Edits the file under its lock, and says whether anything changed.
     pub(super) fn change(
         &self,
         place: &Place,
         is_it: Matcher<'_>,
-        edit: impl FnOnce(&Editor<'_>, Matcher<'_>) -> Option<Option<Vec<u8>>>,
+        edit: Edit<'_>,
     ) -> Result<bool, Error> {
         let (label, named) = (&place.path, FileFormat::of(&place.path));
         let unwritable = match named {
@@ -160,7 +162,7 @@ impl<'a> Config<'a> {
             if editor.find(is_it).is_empty() { Some(None) } else { editor.unset(is_it).map(Some) }
         };
         Ok(self.layers.snapshot.locate(&place.path).exists()
-            && self.change(place, is_it, remove)?)
+            && self.change(place, is_it, &remove)?)
     }
 
     /// The layers after a change. `None`, with a warning, if a key was set in a file that is not among them.

@@ -17,15 +17,14 @@ impl Config<'_> {
     pub(super) fn check(&mut self) -> Result<String, Error> {
         let (layers, snapshot) = (self.layers, self.layers.snapshot);
         let paths = self.program.open_all(&[])?;
-        let views: Vec<Layer> = layers
-            .file_parts()
-            .filter(|(part, _)| part.is_whole())
-            .flat_map(|(part, trust)| {
-                std::iter::once(part.clone())
-                    .chain(part.each_profile())
-                    .map(move |view| Layer { store: Rc::new(view), trust })
-            })
-            .collect();
+        // Each file's top level, each profile and the variables are resolved alone, so that no fault hides behind a higher layer.
+        let mut views = Vec::new();
+        for (part, trust) in layers.file_parts().filter(|(part, _)| part.is_whole()) {
+            views.push(Layer { store: Rc::new(part.clone()), trust });
+            for profile in part.each_profile() {
+                views.push(Layer { store: Rc::new(profile), trust });
+            }
+        }
         let parts: Vec<&FilePart> = views.iter().filter_map(|view| view.store.as_file()).collect();
         unknown::keys(self.program, &parts, Scope::All, snapshot, self.diagnostics);
         layers.warn_of_project_aliases(self.diagnostics);
@@ -46,39 +45,23 @@ impl Config<'_> {
             self.check_tables();
         }
 
-        // Each layer is resolved alone, so that no fault hides behind a higher layer.
-        let alone = views.into_iter().map(|view| Layers::of(vec![view], snapshot));
         let mut verdicts = Verdicts::default();
         let is_dotenv = |layer: &&Layer| {
             layer.store.file().is_some_and(|file| file.document.format == FileFormat::Dotenv)
         };
-        let dotenv = layers
-            .all
-            .iter()
-            .filter(is_dotenv)
-            .map(|layer| Layers::of(vec![layer.clone()], snapshot));
-        for layers in alone.chain(dotenv).chain([layers.variables(self.program)]) {
-            for path in &paths {
-                let merged = layers.show(self.program, path, self.diagnostics);
-                self.diagnostics.errors.extend(merged.invalid_values());
-                for setting in merged.innermost() {
-                    let note = setting.configured().and_then(|winner| {
-                        Some((&winner.origin, validate::unchecked(&setting.opt, &winner.given)?))
-                    });
-                    if let Some((origin, note)) = note {
-                        self.diagnostics.warn(|| format!("{origin}: {note}"));
-                    }
-                }
-                verdicts.note(&merged, snapshot);
-            }
+        for layer in views.iter().chain(layers.all.iter().filter(is_dotenv)) {
+            self.check_alone(&Layers::of(vec![layer.clone()], snapshot), &paths, &mut verdicts);
         }
+        self.check_alone(&layers.variables(self.program), &paths, &mut verdicts);
         let variables = self.unknown_variables(&paths, &verdicts);
-        self.diagnostics.errors.extend(verdicts.faults.into_pairs().filter_map(|(_, fault)| fault));
-        for file in layers.unread_files() {
+        for (_, fault) in verdicts.faults.into_pairs() {
+            self.diagnostics.errors.extend(fault);
+        }
+        for file in &layers.unread_files() {
             self.diagnostics.warn(|| {
                 format!(
                     "{} is not read: no config file of this program has that name",
-                    text::path(&file)
+                    text::path(file)
                 )
             });
         }
@@ -93,23 +76,41 @@ impl Config<'_> {
         ))
     }
 
+    #[inline(never)]
+    fn check_alone(&mut self, layers: &Layers<'_>, paths: &[Vec<String>], verdicts: &mut Verdicts) {
+        for path in paths {
+            let merged = layers.show(self.program, path, self.diagnostics);
+            self.diagnostics.errors.append(&mut merged.invalid_values());
+            for setting in merged.innermost() {
+                if let Some(winner) = setting.configured()
+                    && let Some(note) = validate::unchecked(&setting.opt, &winner.given)
+                {
+                    self.diagnostics.warn(|| format!("{}: {note}", winner.origin));
+                }
+            }
+            verdicts.note(&merged, layers.snapshot);
+        }
+    }
+
     /// A table is whole only when merged: as a run has it, and under each profile.
     fn check_tables(&mut self) {
         let layers = self.layers;
         let mut tables = self.tables();
         let names = layers.profiles().iter().map(|name| text::fold(name).into_owned()).collect();
         for name in text::distinct(names) {
-            let with_profile = |layer: &Layer| match layer.store.as_file() {
-                Some(part) if part.is_whole() => vec![
-                    Layer { store: Rc::new(part.in_profile(&name)), trust: layer.trust },
-                    layer.clone(),
-                ],
-                Some(_) => Vec::new(),
-                None => vec![layer.clone()],
-            };
-            let layers =
-                Layers::of(layers.all.iter().flat_map(with_profile).collect(), layers.snapshot);
-            tables.extend(layers.tables(self.program, self.diagnostics));
+            let mut all = Vec::new();
+            for layer in &layers.all {
+                match layer.store.as_file() {
+                    Some(part) if !part.is_whole() => continue,
+                    Some(part) => all
+                        .push(Layer { store: Rc::new(part.in_profile(&name)), trust: layer.trust }),
+                    None => {}
+                }
+                all.push(layer.clone());
+            }
+            tables.append(
+                &mut Layers::of(all, layers.snapshot).tables(self.program, self.diagnostics),
+            );
         }
         for table in tables {
             self.diagnostics.errors.append(&mut table.faults());
@@ -119,17 +120,17 @@ impl Config<'_> {
     /// Reports the variables with our prefix that nothing reads, and returns how many have the prefix.
     fn unknown_variables(&mut self, paths: &[Vec<String>], verdicts: &Verdicts) -> usize {
         let (snapshot, stem) = (self.layers.snapshot, self.program.variable(""));
-        let mut others = vec!["UNDERLAY_RESULT".to_owned(), "UNDERLAY_PLUGIN".to_owned()];
+        let mut others = text::owned(&["UNDERLAY_RESULT", "UNDERLAY_PLUGIN"]);
         let mut known = TextSet::default();
         let mut others_whole = self.program.reserved_variables.clone();
         for name in ["config", "config-profile", "config-precedence"] {
             known.insert(&self.program.variable(name));
         }
         for path in paths {
-            others.extend(self.program.plugins(path, snapshot).iter().map(|name| {
-                self.program.variable(&crate::definition::joined(path, name).join("."))
-            }));
-            for opt in crate::definition::opt::opts(self.program, path) {
+            for name in &self.program.plugins(path, snapshot) {
+                others.push(self.program.variable(&(text::leading(path, ".") + name)));
+            }
+            for opt in &crate::definition::opt::opts(self.program, path) {
                 for name in opt.variables(self.program, path) {
                     known.insert(&name);
                 }
@@ -142,26 +143,22 @@ impl Config<'_> {
                 }
             }
         }
-        let real = snapshot
-            .vars
-            .iter()
-            .filter(|(_, value)| !value.is_empty())
-            .map(|(name, _)| (crate::Snapshot::variable_name(name).into_owned(), None));
-        let files = self.layers.files().filter(|file| file.document.format == FileFormat::Dotenv);
-        let in_files = files.flat_map(|file| {
-            file.document
-                .top()
-                .values()
-                .map(|entry| (entry.key().to_owned(), Some(file.origin(entry))))
-        });
-        let is_ours = |name: &String| {
-            !stem.is_empty()
-                && name.starts_with(&stem)
-                && !others_whole.contains(name)
-                && !others.iter().any(|other| name.starts_with(other))
+        let mut set: Vec<(String, Option<Origin>)> = Vec::new();
+        let mut add = |name: &str, origin: Option<Origin>| {
+            let is_others = others_whole.iter().any(|other| other == name)
+                || others.iter().any(|other| name.starts_with(other));
+            if !stem.is_empty() && name.starts_with(&stem) && !is_others && set.len() < 1000 {
+                set.push((name.to_owned(), origin));
+            }
         };
-        let set: Vec<(String, Option<Origin>)> =
-            real.chain(in_files).filter(|(name, _)| is_ours(name)).take(1000).collect();
+        for (name, _) in snapshot.vars.iter().filter(|(_, value)| !value.is_empty()) {
+            add(&Snapshot::variable_name(name), None);
+        }
+        for file in self.layers.files().filter(|file| file.document.format == FileFormat::Dotenv) {
+            for entry in file.document.top().values() {
+                add(entry.key(), Some(file.origin(entry)));
+            }
+        }
         for (name, origin) in &set {
             let is_of_table = self
                 .program

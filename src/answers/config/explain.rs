@@ -1,10 +1,12 @@
 //! `config explain`: every layer's word on one setting, highest first.
 
+use std::fmt::Write as _;
+
 use super::{Config, help_of};
 use crate::Error;
 use crate::base::error::Diagnostics;
 use crate::base::styled::painted;
-use crate::base::text;
+use crate::base::text::{self, Row, row};
 use crate::merge::layer_value::LayerValue;
 use crate::merge::{MergedOpt, Reader, validate};
 
@@ -16,82 +18,71 @@ impl Config<'_> {
             return key.explain();
         }
         let mut parts = Vec::new();
-        for (path, opt) in self.key(name)?.targets {
-            let merged = self.show(&path);
-            parts.extend(
-                merged.setting(opt.arg.get_id()).map(|setting| self.explanation(&path, setting)),
-            );
+        for (path, opt) in &self.key(name)?.targets {
+            if let Some(setting) = self.show(path).setting(opt.arg.get_id()) {
+                parts.push(self.explanation(path, setting));
+            }
         }
         Ok(parts.join("\n"))
     }
 
     fn explanation(&self, path: &[String], setting: &MergedOpt) -> String {
-        let (opt, layers) = (&setting.opt, self.layers);
-        let row = |mark: &str, place: String, value: &str, note: &str| {
-            vec![format!("{mark} {place}"), value.to_owned(), note.to_owned()]
+        let (opt, styles) = (&setting.opt, self.program.root().get_styles());
+        let mut out = painted(&opt.key_at(path, path.len()), styles.get_literal());
+        let _ = match setting.effective() {
+            Some(given) => writeln!(out, " = {}", given.show(opt)),
+            None => writeln!(out, " is not set"),
         };
-        let unset = |place: String| row(" ", place, "", "not set");
-        let groups: Vec<&[LayerValue]> =
-            setting.layer_values.chunk_by(|a, b| a.priority == b.priority).collect();
-        let rows_of = |wanted: &dyn Fn(&LayerValue) -> bool| {
-            groups
-                .iter()
-                .filter(|group| wanted(&group[0]))
-                .map(|group| self.value_row(setting, group))
-                .collect::<Vec<_>>()
-        };
-        let mut rows = vec![row(" ", opt.spelling(), "", "not typed")];
-        for (number, layer) in layers.all.iter().enumerate() {
-            let places = layer.store.places(self.program, path, opt);
-            let is_here = |value: &LayerValue| value.priority.layer == number;
-            for place in &places {
-                let found = rows_of(&|value| is_here(value) && value.origin.place() == *place);
-                rows.extend(found.is_empty().then(|| unset(place.clone())));
-                rows.extend(found);
-            }
-            rows.extend(rows_of(&|value| {
-                is_here(value) && !places.contains(&value.origin.place())
-            }));
+        let help = help_of(setting);
+        if !help.is_empty() {
+            let _ = writeln!(out, "{}", text::printable(text::first_line(&help)));
         }
-        let wins = setting.configured().is_none();
-        rows.push(match &setting.built_in {
-            Some(given) => row(
-                if wins { "*" } else { " " },
-                "default".into(),
-                &given.show(opt),
-                if wins { "used" } else { "hidden" },
-            ),
-            None => unset("default".into()),
-        });
-
-        let styles = self.program.root().get_styles();
-        for cell in rows.iter_mut().filter(|row| row[0].starts_with('*')).flatten() {
-            *cell = painted(cell, styles.get_valid());
+        let mut rows = self.rows(path, setting);
+        for row in rows.iter_mut().filter(|row| row[0].starts_with('*')) {
+            row.iter_mut().for_each(|cell| *cell = painted(cell, styles.get_valid()));
         }
-        let value = setting
-            .effective()
-            .map_or_else(|| " is not set".to_owned(), |given| format!(" = {}", given.show(opt)));
-        let help = help_of(setting)
-            .lines()
-            .next()
-            .map(|help| format!("{}\n", text::printable(help)))
-            .unwrap_or_default();
-        let hiding =
-            setting.configured().and_then(|winner| winner.hides.as_ref()).map(|variable| {
-                format!(
-                    "\nA file hides {variable}. To let variables win, set {}=env-first.\n",
-                    self.program.variable("config-precedence")
-                )
-            });
-        format!(
-            "{}{value}\n{help}\n{}{}",
-            painted(&opt.key_at(path, path.len()), styles.get_literal()),
-            text::columns(&rows),
-            hiding.unwrap_or_default()
-        )
+        let _ = write!(out, "\n{}", text::columns(&rows));
+        if let Some(variable) = setting.configured().and_then(|winner| winner.hides.as_ref()) {
+            let choice = self.program.variable("config-precedence");
+            let _ = writeln!(
+                out,
+                "\nA file hides {variable}. To let variables win, set {choice}=env-first."
+            );
+        }
+        out
     }
 
-    fn value_row(&self, setting: &MergedOpt, group: &[LayerValue]) -> Vec<String> {
+    /// One for the command line, for each place of each layer, and for the default.
+    fn rows(&self, path: &[String], setting: &MergedOpt) -> Vec<Row> {
+        let opt = &setting.opt;
+        let mut rows = vec![row(&format!("  {}", opt.spelling()), "", "not typed")];
+        for (number, layer) in self.layers.all.iter().enumerate() {
+            let add = |rows: &mut Vec<Row>, is_place: &dyn Fn(&String) -> bool| {
+                for group in setting.layer_values.chunk_by(|a, b| a.priority == b.priority) {
+                    if group[0].priority.layer == number && is_place(&group[0].origin.place()) {
+                        rows.push(self.value_row(setting, group));
+                    }
+                }
+            };
+            let places = layer.store.places(self.program, path, opt);
+            for place in &places {
+                let count = rows.len();
+                add(&mut rows, &|other| other == place);
+                if rows.len() == count {
+                    rows.push(row(&format!("  {place}"), "", "not set"));
+                }
+            }
+            add(&mut rows, &|other| !places.contains(other));
+        }
+        rows.push(match (&setting.built_in, setting.configured()) {
+            (Some(given), None) => row("* default", &given.show(opt), "used"),
+            (Some(given), Some(_)) => row("  default", &given.show(opt), "hidden"),
+            (None, _) => row("  default", "", "not set"),
+        });
+        rows
+    }
+
+    fn value_row(&self, setting: &MergedOpt, group: &[LayerValue]) -> Row {
         let opt = &setting.opt;
         let read = Reader {
             opt,
@@ -108,20 +99,17 @@ impl Config<'_> {
             .as_ref()
             .is_some_and(|winner| winner.parts.iter().any(|(_, part)| part == origin));
         let note = match (&read, &group[0].barred, &setting.dropped) {
-            (_, Some(reason), _) => format!("ignored: {reason}"),
-            (Err(_), ..) => "invalid".to_owned(),
-            (Ok(None), ..) => "empty, so not set".to_owned(),
-            (_, _, Some(reason)) if won => reason.to_string(),
+            (_, Some(reason), _) => &format!("ignored: {reason}"),
+            (Err(_), ..) => "invalid",
+            (Ok(None), ..) => "empty, so not set",
+            (_, _, Some(reason)) if won => &reason.to_string(),
             (Ok(Some((given, _))), ..) if won && validate::check(opt, given, None).is_err() => {
-                "used, but invalid".to_owned()
+                "used, but invalid"
             }
-            _ if won => "used".to_owned(),
-            _ => "hidden".to_owned(),
+            _ if won => "used",
+            _ => "hidden",
         };
-        vec![
-            format!("{} {origin}", if won && setting.dropped.is_none() { "*" } else { " " }),
-            value,
-            note,
-        ]
+        let mark = if won && setting.dropped.is_none() { "*" } else { " " };
+        row(&format!("{mark} {origin}"), &value, note)
     }
 }

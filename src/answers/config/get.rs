@@ -42,11 +42,11 @@ impl Config<'_> {
             Some(OptValue::Flag(on)) => OptValue::Flag(*on != key.inverted).words(),
             other => other.as_ref().map(OptValue::words).unwrap_or_default(),
         };
-        Ok(words
-            .iter()
-            .flat_map(|word| [word.as_encoded_bytes(), b"\n"])
-            .flatten()
-            .copied()
-            .collect())
+        let mut out = Vec::new();
+        for word in &words {
+            out.extend_from_slice(word.as_encoded_bytes());
+            out.push(b'\n');
+        }
+        Ok(out)
     }
 }

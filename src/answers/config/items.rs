@@ -62,11 +62,10 @@ impl Config<'_> {
         let items = match self.checked(opt, false, texts, place) {
             Ok((Value::List(items), _)) if change == ListChange::Add => items,
             Err(error) if change == ListChange::Add => return Err(error),
-            _ => texts
-                .iter()
-                .flat_map(|text| [(*text).to_owned(), self.path_for(text, place)])
-                .map(Value::Text)
-                .collect(),
+            _ => {
+                let typed = texts.iter().map(|text| Value::Text((*text).to_owned()));
+                [typed.collect(), self.included_paths(texts, place)].concat()
+            }
         };
         let (section, name) = self.written_key(&key, place);
         let delimiter = opt.arg.get_value_delimiter().unwrap_or(',');

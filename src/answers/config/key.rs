@@ -20,6 +20,18 @@ impl Key {
     pub(crate) fn opt(&self) -> &Opt {
         &self.targets[0].1
     }
+
+    /// Adds the option that `name` means for the command at `path`, if it means one.
+    #[inline(never)]
+    fn add_target(&mut self, program: &Program, path: &[String], name: &str) {
+        let mut opts = opt::opts(program, path);
+        let found = Names::new(&opts).find(name, path.len());
+        let is_own =
+            |(index, _): &&(usize, bool)| path == self.section || opts[*index].home == path.len();
+        let Some(&(index, inverted)) = found.iter().find(is_own) else { return };
+        self.inverted |= inverted && self.targets.is_empty();
+        self.targets.push((path.to_vec(), opts.swap_remove(index)));
+    }
 }
 
 impl Config<'_> {
@@ -36,7 +48,7 @@ impl Config<'_> {
     }
 
     pub(crate) fn key(&mut self, key: &str) -> Result<Key, Error> {
-        let parts: Vec<&str> = key.split('.').collect();
+        let parts = text::parts(key, '.');
         let parts = if parts.len() > 1 {
             Reserved::of(self.program).without_top_level(&parts)
         } else {
@@ -44,53 +56,41 @@ impl Config<'_> {
         };
         let section = self.commands_in(&parts[..parts.len() - 1])?;
         let name = parts[section.len()..].join(".");
-        let at = |program: &Program, path: &[String]| {
-            let opts = opt::opts(program, path);
-            let mut found = Names::new(&opts).find(&name, path.len());
-            found.retain(|(index, _)| path == section || opts[*index].home == path.len());
-            found
-                .first()
-                .map(|(index, inverted)| ((path.to_vec(), opts[*index].clone()), *inverted))
-        };
-        let mut found: Vec<_> = at(self.program, &section).into_iter().collect();
-        if found.is_empty() {
-            found = self
-                .program
-                .open_all(&section)?
-                .iter()
-                .filter_map(|path| at(self.program, path))
-                .collect();
-        }
-        match found.first() {
-            Some((_, inverted)) => Ok(Key {
-                section,
-                inverted: *inverted,
-                targets: found.into_iter().map(|(target, _)| target).collect(),
-            }),
-            None => {
-                let keys: Vec<String> = self
-                    .built_in()?
-                    .iter()
-                    .flat_map(|all| declared(all).map(|setting| setting.opt.key(&all.path)))
-                    .collect();
-                // A long section in common makes any two keys look alike, so the last parts are compared first.
-                let start = text::leading(&section, ".");
-                let near =
-                    text::nearest(&name, keys.iter().filter_map(|key| key.strip_prefix(&start)))
-                        .map(|near| format!("{start}{near}"));
-                let by_name = || {
-                    text::nearest(&name, keys.iter().filter_map(|key| key.rsplit('.').next()))
-                        .and_then(|near| keys.iter().find(|key| key.ends_with(&format!(".{near}"))))
-                };
-                let near =
-                    near.or_else(|| by_name().or_else(|| text::nearest(key, &keys)).cloned());
-                let shown = key.split('=').next().unwrap_or_default();
-                Err(Error::usage(format_args!(
-                    "unknown key '{}'{}",
-                    text::brief(shown),
-                    near.map(|near| format!("; did you mean '{near}'?")).unwrap_or_default()
-                )))
+        let mut found = Key { section: section.clone(), targets: Vec::new(), inverted: false };
+        found.add_target(self.program, &section, &name);
+        if found.targets.is_empty() {
+            for path in &self.program.open_all(&section)? {
+                found.add_target(self.program, path, &name);
             }
         }
+        if !found.targets.is_empty() {
+            return Ok(found);
+        }
+        let near = self.nearest_key(key, &text::leading(&section, "."), &name)?;
+        let advice = near.map(|near| format!("; did you mean '{near}'?")).unwrap_or_default();
+        Err(Error::usage(format_args!(
+            "unknown key '{}'{advice}",
+            text::brief(text::parts(key, '=')[0])
+        )))
+    }
+
+    /// `key` is `name` in the section that `start` spells.
+    fn nearest_key(&mut self, key: &str, start: &str, name: &str) -> Result<Option<String>, Error> {
+        let mut keys = Vec::new();
+        for all in &self.built_in()? {
+            for setting in declared(all) {
+                keys.push(setting.opt.key(&all.path));
+            }
+        }
+        // A long section in common makes any two keys look alike, so the last parts are compared first.
+        if let Some(near) =
+            text::nearest(name, keys.iter().filter_map(|key| key.strip_prefix(start)))
+        {
+            return Ok(Some(format!("{start}{near}")));
+        }
+        let ending = text::nearest(name, keys.iter().filter_map(|key| key.rsplit('.').next()));
+        let by_name =
+            ending.and_then(|near| keys.iter().find(|key| key.ends_with(&format!(".{near}"))));
+        Ok(by_name.or_else(|| text::nearest(key, &keys)).cloned())
     }
 }

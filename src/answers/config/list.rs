@@ -6,6 +6,7 @@ use clap::ArgMatches;
 use clap::builder::Styles;
 
 use super::{Config, value};
+use crate::Error;
 use crate::answers::Answer;
 use crate::base::error::Diagnostics;
 use crate::base::json::Json;
@@ -17,12 +18,14 @@ use crate::formats::table::{Leaf, Table};
 use crate::layers::{Layers, Reserved};
 use crate::merge::{Merged, MergedOpt, Purpose, unknown};
 use crate::sniff::Route;
-use crate::{Error, Origin};
 
 /// The names in a verb's `COMMAND` words.
 pub(super) fn parts_of(matches: &ArgMatches) -> Vec<&str> {
-    let words = matches.get_many::<String>("command").into_iter().flatten();
-    words.flat_map(|name| name.split(['.', ' '])).collect()
+    let mut parts = Vec::new();
+    for word in matches.get_many::<String>("command").unwrap_or_default() {
+        parts.extend(word.split(['.', ' ']));
+    }
+    parts
 }
 
 impl Config<'_> {
@@ -40,11 +43,8 @@ impl Config<'_> {
             return Ok(table(Vec::new(), &key.leaves(), json, with_expert, styles));
         }
         if matches!(parts[..], [only] if Reserved::of(self.program).is_ours(&[only])) {
-            let leaves: Vec<Leaf> = self
-                .own_keys()
-                .into_iter()
-                .filter(|leaf| text::same(&leaf.path[0], parts[0]))
-                .collect();
+            let mut leaves = self.own_keys();
+            leaves.retain(|leaf| text::same(&leaf.path[0], parts[0]));
             return Ok(table(Vec::new(), &leaves, json, with_expert, styles));
         }
         let path = self.named_command(&parts)?;
@@ -65,9 +65,11 @@ impl Config<'_> {
                 }
             }
         }
-        let tables = if path.is_empty() { self.tables() } else { Vec::new() };
-        let mut leaves = leaves(&tables, self.diagnostics);
-        leaves.extend(path.is_empty().then(|| self.own_keys()).into_iter().flatten());
+        let mut leaves = Vec::new();
+        if path.is_empty() {
+            leaves = leaves_of(&self.tables(), self.diagnostics);
+            leaves.append(&mut self.own_keys());
+        }
         Ok(table(rows, &leaves, json, with_expert, styles))
     }
 }
@@ -83,14 +85,14 @@ pub(crate) fn print(
 ) -> Answer {
     unknown::on_path(program, layers, &route.path, diagnostics);
     let merged: Merged = layers.merge(program, route, &[], Purpose::Show, diagnostics);
-    diagnostics.errors.extend(merged.invalid_values());
+    diagnostics.errors.append(&mut merged.invalid_values());
     let rows =
         merged.settings.iter().map(|setting| (setting.opt.key(&route.path), setting)).collect();
-    let leaves = leaves(&layers.tables(program, diagnostics), diagnostics);
+    let leaves = leaves_of(&layers.tables(program, diagnostics), diagnostics);
     Answer::painted(table(rows, &leaves, json, all, program.root().get_styles()), program.root())
 }
 
-fn leaves(tables: &[Arc<dyn Table>], diagnostics: &mut Diagnostics) -> Vec<Leaf> {
+fn leaves_of(tables: &[Arc<dyn Table>], diagnostics: &mut Diagnostics) -> Vec<Leaf> {
     let mut leaves = Vec::new();
     for table in tables {
         diagnostics.errors.append(&mut table.faults());
@@ -106,45 +108,50 @@ fn table(
     all: bool,
     styles: &Styles,
 ) -> String {
-    rows.retain(|(_, MergedOpt { opt, .. })| all || !opt.marks.expert && !opt.arg.is_hide_set());
     rows.retain(|(_, setting)| {
-        setting.opt.access == Access::Layered || setting.origin() != Origin::Default
+        let opt = &setting.opt;
+        let is_shown = all || !opt.marks.expert && !opt.arg.is_hide_set();
+        is_shown && (opt.access == Access::Layered || setting.is_given())
     });
-    if json {
-        let values = rows.iter().map(|(key, setting)| {
-            (
-                key.clone(),
-                value::json(&setting.opt, setting.effective().as_ref(), value::Secrets::Masked),
-            )
-        });
-        let values = values.chain(leaves.iter().map(|leaf| (leaf.key(), leaf.json())));
-        let origins = rows.iter().map(|(key, setting)| (key.clone(), setting.origin().to_json()));
-        let origins = origins.chain(leaves.iter().map(|leaf| (leaf.key(), leaf.origin.to_json())));
-        return format!(
-            "{}\n",
-            Json::object([("values", Json::object(values)), ("origins", Json::object(origins))])
+    if json { as_json(&rows, leaves) } else { as_columns(&rows, leaves, styles) }
+}
+
+fn as_json(settings: &[(String, &MergedOpt)], leaves: &[Leaf]) -> String {
+    let (mut values, mut origins) = (Json::OBJECT, Json::OBJECT);
+    for (key, setting) in settings {
+        values.add(
+            key,
+            value::json(&setting.opt, setting.effective().as_ref(), value::Secrets::Masked),
         );
+        origins.add(key, setting.origin().to_json());
     }
-    let row = |(key, setting): &(String, &MergedOpt)| {
-        let origin = setting
-            .effective()
-            .map_or_else(|| "unset".to_owned(), |_| setting.origin().to_string());
-        vec![
-            text::printable(key),
-            setting.effective().map(|given| given.show(&setting.opt)).unwrap_or_default(),
-            origin,
-        ]
-    };
-    let heading =
-        ["KEY", "VALUE", "ORIGIN"].map(|name| painted(name, styles.get_header())).to_vec();
-    let leaves = leaves.iter().map(|leaf| vec![leaf.key(), leaf.show(), leaf.origin.to_string()]);
-    let paint = |mut row: Vec<String>| {
-        row[0] = painted(&row[0], styles.get_literal());
-        if !matches!(&*row[2], "default" | "unset") {
-            row[1] = painted(&row[1], styles.get_valid());
+    for leaf in leaves {
+        values.add(&leaf.key(), leaf.json());
+        origins.add(&leaf.key(), leaf.origin.to_json());
+    }
+    format!("{}\n", Json::OBJECT.with("values", values).with("origins", origins))
+}
+
+fn as_columns(settings: &[(String, &MergedOpt)], leaves: &[Leaf], styles: &Styles) -> String {
+    let mut rows = vec![text::row("KEY", "VALUE", "ORIGIN")];
+    for (key, setting) in settings {
+        let key = text::printable(key);
+        rows.push(match setting.effective() {
+            Some(given) => {
+                text::row(&key, &given.show(&setting.opt), &setting.origin().to_string())
+            }
+            None => text::row(&key, "", "unset"),
+        });
+    }
+    for leaf in leaves {
+        rows.push(text::row(&leaf.key(), &leaf.show(), &leaf.origin.to_string()));
+    }
+    rows[0].iter_mut().for_each(|name| *name = painted(name, styles.get_header()));
+    for [key, value, origin] in &mut rows[1..] {
+        *key = painted(key, styles.get_literal());
+        if !matches!(&**origin, "default" | "unset") {
+            *value = painted(value, styles.get_valid());
         }
-        row
-    };
-    let rows = rows.iter().map(row).chain(leaves).map(paint);
-    text::columns(&std::iter::once(heading).chain(rows).collect::<Vec<_>>())
+    }
+    text::columns(&rows)
 }

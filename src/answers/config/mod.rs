@@ -20,7 +20,7 @@ mod set;
 mod tables;
 pub(crate) mod value;
 
-use std::path::PathBuf;
+use std::path::Path;
 
 use clap::ArgMatches;
 
@@ -116,7 +116,7 @@ fn verb(config: &mut Config<'_>, name: &str, matches: &ArgMatches) -> Result<Ans
 impl<'a> Config<'a> {
     pub(super) fn show(&mut self, path: &[String]) -> Merged {
         let merged = self.layers.show(self.program, path, self.diagnostics);
-        self.diagnostics.errors.extend(merged.invalid_values());
+        self.diagnostics.errors.append(&mut merged.invalid_values());
         merged
     }
 
@@ -138,7 +138,9 @@ impl<'a> Config<'a> {
     /// The file that `set`, `unset` and `edit` work on.
     fn chosen_file(&self, matches: &ArgMatches) -> Result<Place, Error> {
         let snapshot = self.layers.snapshot;
-        if let Some(file) = matches.get_one::<PathBuf>("file") {
+        if let Some(file) =
+            matches.get_raw("file").and_then(|mut files| files.next()).map(Path::new)
+        {
             let file = snapshot.expand_home(file).ok_or_else(|| {
                 Error::file(format_args!("cannot find {}: HOME is not set", text::path(file)))
             })?;
@@ -155,20 +157,13 @@ impl<'a> Config<'a> {
     /// The user's or the project's file: the first that exists, or else the first.
     pub(crate) fn file_of(&self, role: Role) -> Result<Place, Error> {
         let snapshot = self.layers.snapshot;
-        let all = places::find(
-            self.program,
-            &[],
-            &Choice::default(),
-            None,
-            snapshot,
-            &mut Diagnostics::default(),
-        );
-        let mut candidates: Vec<Place> =
-            all.into_iter().filter(|place| place.role == role).collect();
-        let both_exist = matches!(&candidates[..], [a, b, ..] if a.found && b.found && b.path.ends_with("config.conf"));
-        let first = candidates.iter().position(|place| place.found).unwrap_or(0);
-        candidates.drain(..first);
-        match (&candidates[..], role) {
+        let quiet = &mut Diagnostics::default();
+        let mut all = places::find(self.program, &[], &Choice::default(), None, snapshot, quiet);
+        all.retain(|place| place.role == role);
+        let both_exist =
+            matches!(&all[..], [a, b, ..] if a.found && b.found && b.path.ends_with("config.conf"));
+        let first = all.iter().position(|place| place.found).unwrap_or(0);
+        match (&all[first..], role) {
             ([a, b, ..], _) if both_exist => Err(Error::file(format_args!(
                 "both {} and {} exist; choose one with --file",
                 text::path(&a.path),
@@ -213,9 +208,12 @@ impl<'a> Config<'a> {
 }
 
 fn texts_of(matches: &ArgMatches) -> Result<Vec<&str>, Error> {
-    let words = matches.get_many::<std::ffi::OsString>("value").into_iter().flatten();
-    let texts: Option<Vec<&str>> = words.map(|word| word.to_str()).collect();
-    texts.ok_or_else(|| Error::usage("a config file cannot hold a value that is not UTF-8"))
+    let mut texts = Vec::new();
+    for word in matches.get_raw("value").unwrap_or_default() {
+        let not_text = || Error::usage("a config file cannot hold a value that is not UTF-8");
+        texts.push(word.to_str().ok_or_else(not_text)?);
+    }
+    Ok(texts)
 }
 
 /// The settings that the deepest command declares, and that a config file can hold.

@@ -4,6 +4,7 @@ use super::Config;
 use crate::base::text;
 use crate::formats::table::Leaf;
 use crate::formats::{Value, spell};
+use crate::layers::alias::Alias;
 use crate::layers::places::{Place, Role};
 use crate::layers::{Reserved, strip};
 use crate::{Error, Origin};
@@ -47,7 +48,7 @@ impl Config<'_> {
         for part in self.layers.each_file() {
             for entry in part.entries_of("include") {
                 leaves.push(Leaf {
-                    path: vec!["include".to_owned(), entry.key().to_lowercase()],
+                    path: text::owned(&["include", &entry.key().to_lowercase()]),
                     value: Value::List(entry.value().items(',').unwrap_or_default()),
                     origin: part.file.origin(entry),
                     secret: false,
@@ -60,56 +61,57 @@ impl Config<'_> {
     /// The rows of `list`: each alias with its command words, and the highest file's includes.
     pub(super) fn own_keys(&self) -> Vec<Leaf> {
         let aliases = self.layers.aliases("", usize::MAX);
-        let shown = aliases.iter().map(|alias| Leaf {
-            path: vec!["alias".to_owned(), alias.name().to_owned()],
+        let shown = |alias: &Alias<'_>| Leaf {
+            path: text::owned(&["alias", alias.name()]),
             value: Value::Text(alias.commands(self.program, &aliases)),
             origin: alias.origin(),
             secret: false,
-        });
-        let includes = ["path", "optional"]
-            .map(|name| self.includes().into_iter().find(|leaf| leaf.path[1] == name));
-        shown.chain(includes.into_iter().flatten()).collect()
+        };
+        let (mut leaves, mut includes): (Vec<Leaf>, _) =
+            (aliases.iter().map(shown).collect(), self.includes());
+        for name in ["path", "optional"] {
+            if let Some(at) = includes.iter().position(|leaf| leaf.path[1] == name) {
+                leaves.push(includes.remove(at));
+            }
+        }
+        leaves
     }
 
     /// The lines of `get`, each with its origin. Includes add up, so every file's count.
     fn own_values(&self, key: OwnKey<'_>) -> Vec<(String, Origin)> {
+        let mut values = Vec::new();
         match key {
-            OwnKey::Alias(name) => self
-                .layers
-                .alias(name)
-                .map(|alias| (alias.line(), alias.origin()))
-                .into_iter()
-                .collect(),
+            OwnKey::Alias(name) => {
+                values.extend(self.layers.alias(name).map(|alias| (alias.line(), alias.origin())))
+            }
             OwnKey::Include(name) => {
-                let leaves = self.includes().into_iter().filter(|leaf| leaf.path[1] == name);
-                leaves
-                    .flat_map(|leaf| {
-                        leaf.words().into_iter().map(move |word| (word, leaf.origin.clone()))
-                    })
-                    .collect()
+                for leaf in self.includes().iter().filter(|leaf| leaf.path[1] == name) {
+                    for word in leaf.words() {
+                        values.push((word, leaf.origin.clone()));
+                    }
+                }
             }
         }
+        values
     }
 
     pub(super) fn get_own(&self, key: OwnKey<'_>) -> String {
-        self.own_values(key).into_iter().map(|(line, _)| line + "\n").collect()
+        self.own_values(key).iter().fold(String::new(), |all, (line, _)| all + line + "\n")
     }
 
     pub(super) fn explain_own(&self, key: OwnKey<'_>) -> String {
-        let name = text::brief(&spell::dotted(&<[&str; 2]>::from(key.parts())));
-        let shown = |line: String| match key {
-            OwnKey::Alias(alias) => self
-                .layers
-                .alias(alias)
-                .map(|alias| alias.commands(self.program, &[]))
-                .unwrap_or_default(),
-            OwnKey::Include(_) => text::printable(&line),
-        };
-        let rows: Vec<_> = self
-            .own_values(key)
-            .into_iter()
-            .map(|(line, origin)| vec![format!("* {origin}"), shown(line), "used".to_owned()])
-            .collect();
+        let (section, name) = key.parts();
+        let (name, mut rows) =
+            (text::brief(&format!("{section}.{}", spell::key(name))), Vec::new());
+        for (line, origin) in &self.own_values(key) {
+            let shown = match key {
+                OwnKey::Alias(alias) => {
+                    self.layers.alias(alias).map(|alias| alias.commands(self.program, &[]))
+                }
+                OwnKey::Include(_) => Some(text::printable(line)),
+            };
+            rows.push(text::row(&format!("* {origin}"), &shown.unwrap_or_default(), "used"));
+        }
         if rows.is_empty() {
             format!("{name} is not set\n")
         } else {
@@ -128,7 +130,7 @@ impl Config<'_> {
             OwnKey::Include(_) => Value::List(self.included_paths(texts, place)),
         };
         let (section, name) = key.parts();
-        self.change(place, &|path, name| key.matches(path, name), |editor, is_it| {
+        self.change(place, &|path, name| key.matches(path, name), &|editor, is_it| {
             editor.set(&[section.into()], name, &value, is_it).map(Some)
         })?;
         self.reload_after(place, false);

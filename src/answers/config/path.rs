@@ -24,16 +24,16 @@ impl Config<'_> {
                 format!(" [{}]", place.table.join("."))
             };
             let state = if snapshot.locate(&place.path).exists() { "exists" } else { "missing" };
-            rows.push(vec![role.to_owned(), state.to_owned(), text::path(&place.path) + &table]);
+            rows.push(text::row(role, state, &(text::path(&place.path) + &table)));
         }
-        let row = |role: &str, path: &std::path::Path| {
-            vec![role.to_owned(), "exists".to_owned(), text::path(path)]
-        };
-        let included = layers
-            .files()
-            .filter(|file| layers.places.iter().all(|place| place.path != file.label));
-        rows.extend(included.map(|file| row("included", &file.label)));
-        rows.extend(layers.unread_files().iter().map(|file| row("not read", file)));
+        for file in layers.files() {
+            if layers.places.iter().all(|place| place.path != file.label) {
+                rows.push(text::row("included", "exists", &text::path(&file.label)));
+            }
+        }
+        for file in &layers.unread_files() {
+            rows.push(text::row("not read", "exists", &text::path(file)));
+        }
         text::columns(&rows)
     }
 }

@@ -7,17 +7,23 @@ use crate::base::json::Json;
 use crate::base::map::TextMap;
 use crate::base::text;
 use crate::definition::names;
-use crate::definition::opt::{Access, Kind, Shape};
+use crate::definition::opt::{Access, Kind, Opt, Shape};
 use crate::layers::Reserved;
 use crate::merge::{Merged, MergedOpt};
 
 /// Each name of a section, with the schemas of which its value must fit one.
 type Properties = TextMap<Vec<Json>>;
 
-fn typed(name: &str) -> (&'static str, Json) {
-    ("type", Json::text(name))
+/// The schema of a value of one of these types.
+#[inline(never)]
+fn typed(names: &[&str]) -> Json {
+    match names {
+        [only] => Json::OBJECT.with_text("type", only),
+        _ => Json::OBJECT.with("type", Json::texts(names.iter().copied())),
+    }
 }
 
+#[inline(never)]
 fn add(properties: &mut Properties, name: &str, schema: &Json) {
     let known = properties.entry(name);
     if !known.contains(schema) {
@@ -30,38 +36,31 @@ impl Config<'_> {
         let all = self.built_in()?;
         let mut properties = self.properties(&all, &[]);
         let reserved = Reserved::of(self.program);
-        let each = |schema: Json| Json::object([typed("object"), ("additionalProperties", schema)]);
-        let words = Json::object([
-            ("type", Json::texts(["string", "array"])),
-            ("items", Json::object([typed("string")])),
-        ]);
-        let whole = Json::object([("$ref", Json::text("#"))]);
-        let mut include = Properties::default();
-        add(&mut include, "path", &words);
-        add(&mut include, "optional", &words);
-        let ours = [
-            ("include", reserved.include, section(include, Vec::new())),
-            ("$schema", true, Json::object([typed("string")])),
-            ("alias", reserved.alias, each(words)),
-            ("profile", reserved.profile, each(whole.clone())),
-            ("DEFAULT", true, whole.clone()),
-            ("global", true, whole),
-        ];
-        for (name, _, schema) in ours.iter().filter(|(_, is_ours, _)| *is_ours) {
-            add(&mut properties, name, schema);
+        let each = |schema: &Json| typed(&["object"]).with("additionalProperties", schema.clone());
+        let words = typed(&["string", "array"]).with("items", typed(&["string"]));
+        let whole = Json::OBJECT.with_text("$ref", "#");
+        if reserved.include {
+            let mut include = Properties::default();
+            add(&mut include, "path", &words);
+            add(&mut include, "optional", &words);
+            add(&mut properties, "include", &section(Json::OBJECT, &include));
         }
-        for table in self.program.tables.iter().map(|table| &table.name) {
-            add(
-                &mut properties,
-                table.split('.').next().unwrap_or(table),
-                &Json::object([("type", Json::texts(["object", "array"]))]),
-            );
+        if reserved.alias {
+            add(&mut properties, "alias", &each(&words));
         }
-        let head = vec![
-            ("$schema", Json::text("http://json-schema.org/draft-07/schema#")),
-            ("title", Json::text(format!("Settings for {}", self.program.name))),
-        ];
-        Ok(format!("{}\n", section(properties, head).indented(0)))
+        if reserved.profile {
+            add(&mut properties, "profile", &each(&whole));
+        }
+        add(&mut properties, "$schema", &typed(&["string"]));
+        add(&mut properties, "DEFAULT", &whole);
+        add(&mut properties, "global", &whole);
+        for table in &self.program.tables {
+            add(&mut properties, text::parts(&table.name, '.')[0], &typed(&["object", "array"]));
+        }
+        let head = Json::OBJECT
+            .with_text("$schema", "http://json-schema.org/draft-07/schema#")
+            .with_text("title", &format!("Settings for {}", self.program.name));
+        Ok(format!("{}\n", section(head, &properties).indented(0)))
     }
 
     /// A section may hold the keys of its command and of every command below.
@@ -74,30 +73,26 @@ impl Config<'_> {
                     && (depth == path.len() || setting.opt.home == depth)
             }) {
                 let schema = schema_of(setting);
-                let opposite =
-                    (setting.opt.shape == Shape::Flag).then(|| text::opposite(&setting.opt.name));
                 for name in setting.opt.names() {
-                    add(&mut properties, name, &schema);
-                    add(&mut properties, &name.replace('-', "_"), &schema);
+                    add_spellings(&mut properties, name, &schema);
                     if let Some((prefix, _)) = name.split_once(['-', '.']) {
-                        add(&mut properties, prefix, &Json::object([typed("object")]));
+                        add(&mut properties, prefix, &typed(&["object"]));
                     }
                 }
-                opposite.into_iter().for_each(|name| {
-                    add(&mut properties, &name, &Json::object([typed("boolean")]));
-                    add(
+                if setting.opt.shape == Shape::Flag {
+                    add_spellings(
                         &mut properties,
-                        &name.replace('-', "_"),
-                        &Json::object([typed("boolean")]),
+                        &text::opposite(&setting.opt.name),
+                        &typed(&["boolean"]),
                     );
-                });
+                }
             }
             if depth == path.len() + 1 {
-                let command = self.program.command(&merged.path);
-                let about =
-                    command.get_about().map(|about| ("description", Json::text(about.to_string())));
-                let schema =
-                    section(self.properties(all, &merged.path), about.into_iter().collect());
+                let (command, mut head) = (self.program.command(&merged.path), Json::OBJECT);
+                if let Some(about) = command.get_about() {
+                    head.add("description", Json::Text(about.to_string()));
+                }
+                let schema = section(head, &self.properties(all, &merged.path));
                 names(command).for_each(|name| add(&mut properties, name, &schema));
             }
         }
@@ -105,92 +100,78 @@ impl Config<'_> {
     }
 }
 
-fn section(properties: Properties, head: Vec<(&str, Json)>) -> Json {
-    let any = |(name, mut schemas): (String, Vec<Json>)| {
-        (
+#[inline(never)]
+fn add_spellings(properties: &mut Properties, name: &str, schema: &Json) {
+    add(properties, name, schema);
+    add(properties, &name.replace('-', "_"), schema);
+}
+
+fn any_of(schemas: Vec<Json>) -> Json {
+    Json::OBJECT.with("anyOf", Json::List(schemas))
+}
+
+/// `head` has the members that go first.
+fn section(head: Json, properties: &Properties) -> Json {
+    let mut members = Json::OBJECT;
+    for (name, schemas) in properties.iter() {
+        members.add(
             name,
-            if schemas.len() == 1 {
-                schemas.remove(0)
-            } else {
-                Json::object([("anyOf", Json::List(schemas))])
-            },
-        )
-    };
-    let body = [
-        typed("object"),
-        ("properties", Json::object(properties.into_pairs().map(any))),
-        ("additionalProperties", Json::Bool(false)),
-    ];
-    Json::object(head.into_iter().chain(body))
+            if let [only] = &schemas[..] { only.clone() } else { any_of(schemas.clone()) },
+        );
+    }
+    head.with_text("type", "object")
+        .with("properties", members)
+        .with("additionalProperties", Json::Bool(false))
 }
 
 fn schema_of(setting: &MergedOpt) -> Json {
-    let opt = &setting.opt;
-    let choices = opt.arg.get_possible_values();
-    let number = |text: &str| {
-        opt.kind
-            .is_number()
-            .then(|| {
-                // JSON has no `08` and no `+1`.
-                let whole =
-                    text.parse::<i128>().ok().map(|number| Json::Number(number.to_string()));
-                whole.or_else(|| text.parse().ok().map(Json::float))
-            })
-            .flatten()
-    };
-    let mut item = vec![match (opt.shape, opt.kind) {
-        (Shape::Flag, _) | (_, Kind::Bool) => typed("boolean"),
-        (Shape::Count, _) | (_, Kind::Int) => typed("integer"),
-        (_, Kind::Float) => typed("number"),
-        (_, Kind::Other) if choices.is_empty() => {
-            ("type", Json::texts(["string", "number", "boolean"]))
+    let (opt, help) = (&setting.opt, help_of(setting));
+    let mut schema = one_value(opt);
+    if opt.shape == Shape::List {
+        if opt.arg.get_num_args().is_some_and(|range| range.max_values() > 1) {
+            schema = any_of(vec![schema.clone(), typed(&["array"]).with("items", schema)]);
         }
-        _ => typed("string"),
-    }];
-    if !choices.is_empty() && opt.kind != Kind::Bool && !opt.arg.is_ignore_case_set() {
-        let names = choices.iter().flat_map(clap::builder::PossibleValue::get_name_and_aliases);
-        item.push((
-            "enum",
-            Json::List(
-                names.map(|name| number(name).unwrap_or_else(|| Json::text(name))).collect(),
-            ),
-        ));
+        schema = typed(&["array", "string", "object"]).with("items", schema);
     }
-    item.extend(
-        ["minimum", "maximum"]
-            .into_iter()
-            .zip(&opt.marks.bounds)
-            .filter_map(|(name, bound)| Some((name, number(bound.as_ref()?)?))),
-    );
-    item.extend(
-        opt.marks.pattern.iter().map(|pattern| ("pattern", Json::Text(format!("^(?:{pattern})$")))),
-    );
-    let mut schema = if opt.shape == Shape::List {
-        let item = Json::object(item);
-        let several = opt.arg.get_num_args().is_some_and(|range| range.max_values() > 1);
-        let nested = Json::object([(
-            "anyOf",
-            Json::List(vec![item.clone(), Json::object([typed("array"), ("items", item.clone())])]),
-        )]);
-        vec![
-            ("type", Json::texts(["array", "string", "object"])),
-            ("items", if several { nested } else { item }),
-        ]
-    } else {
-        item
-    };
-    schema.extend(
-        Some(help_of(setting))
-            .filter(|help| !help.is_empty())
-            .map(|help| ("description", Json::Text(help))),
-    );
-    schema.extend(
-        setting
-            .built_in
-            .as_ref()
-            .filter(|given| !value::is_secret(opt, given))
-            .map(|given| ("default", value::json(opt, Some(given), value::Secrets::Masked))),
-    );
-    schema.extend(opt.marks.deprecated.as_ref().map(|_| ("deprecated", Json::Bool(true))));
-    Json::object(schema)
+    if !help.is_empty() {
+        schema.add("description", Json::Text(help));
+    }
+    if let Some(given) = setting.built_in.as_ref().filter(|given| !value::is_secret(opt, given)) {
+        schema.add("default", value::json(opt, Some(given), value::Secrets::Masked));
+    }
+    if opt.marks.deprecated.is_some() {
+        schema.add("deprecated", Json::Bool(true));
+    }
+    schema
+}
+
+/// The schema of the option's value, or of one item of its list.
+fn one_value(opt: &Opt) -> Json {
+    let choices = opt.arg.get_possible_values();
+    let number = |text: &str| Json::number(text).filter(|_| opt.kind.is_number());
+    let mut schema = typed(match (opt.shape, opt.kind) {
+        (Shape::Flag, _) | (_, Kind::Bool) => &["boolean"],
+        (Shape::Count, _) | (_, Kind::Int) => &["integer"],
+        (_, Kind::Float) => &["number"],
+        (_, Kind::Other) if choices.is_empty() => &["string", "number", "boolean"],
+        _ => &["string"],
+    });
+    if !choices.is_empty() && opt.kind != Kind::Bool && !opt.arg.is_ignore_case_set() {
+        let mut all = Vec::new();
+        for choice in &choices {
+            for name in choice.get_name_and_aliases() {
+                all.push(number(name).unwrap_or_else(|| Json::text(name)));
+            }
+        }
+        schema.add("enum", Json::List(all));
+    }
+    for (name, bound) in ["minimum", "maximum"].iter().zip(&opt.marks.bounds) {
+        if let Some(bound) = bound.as_deref().and_then(number) {
+            schema.add(name, bound);
+        }
+    }
+    if let Some(pattern) = &opt.marks.pattern {
+        schema.add("pattern", Json::Text(format!("^(?:{pattern})$")));
+    }
+    schema
 }

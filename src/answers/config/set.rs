@@ -9,7 +9,6 @@ use super::{Config, texts_of, value};
 use crate::Error;
 use crate::base::{secret, text};
 use crate::definition::opt::{Access, Kind, Opt, Shape};
-use crate::definition::split_typed;
 use crate::formats::{FileFormat, Value};
 use crate::layers::Reserved;
 use crate::layers::places::{Place, Role};
@@ -48,7 +47,7 @@ impl Config<'_> {
                     .split_last()
                     .is_some_and(|(last, path)| self.matcher(&key, place)(path, last))
         };
-        self.change(place, &self.matcher(&key, place), |editor, is_it| {
+        self.change(place, &self.matcher(&key, place), &|editor, is_it| {
             // A list that the file has as a table would stand twice.
             editor
                 .set(&section, &written, &values[0], is_it)
@@ -59,8 +58,8 @@ impl Config<'_> {
         if texts.iter().any(|text| secret::hides(text.as_ref(), key.opt().marks.secret)) {
             self.warn_of_shared_secret(&key.opt().name, place);
         }
-        for note in unchecked {
-            self.diagnostics.warn(|| note);
+        for note in &unchecked {
+            self.diagnostics.warn(|| note.clone());
         }
         Ok(format!(
             "Set {} in {}\n",
@@ -136,19 +135,21 @@ impl Config<'_> {
         if let Some(refusal) = refusal {
             return Err(Error::usage(format_args!("'{}' {refusal}", opt.name)));
         }
-        let items = texts
-            .iter()
-            .flat_map(|text| split_typed(text.as_ref(), opt.arg.get_value_delimiter()))
-            .map(|item| item.to_string_lossy().into_owned());
-        let mut items: Vec<Value> = items
-            .map(|item| match opt.kind {
-                Kind::Path if !opt.keeps_path(Path::new(&item)) => {
-                    Value::Text(self.path_for(&item, place))
-                }
-                _ if matches!(&*item, "true" | "false") && texts.len() == 1 => Value::Plain(item),
-                _ => Value::Text(item),
-            })
-            .collect();
+        let mut items = Vec::new();
+        for text in texts {
+            for item in opt.arg.get_value_delimiter().map_or(vec![*text], |c| text::parts(text, c))
+            {
+                items.push(match opt.kind {
+                    Kind::Path if !opt.keeps_path(Path::new(item)) => {
+                        Value::Text(self.path_for(item, place))
+                    }
+                    _ if matches!(item, "true" | "false") && texts.len() == 1 => {
+                        Value::Plain(item.to_owned())
+                    }
+                    _ => Value::Text(item.to_owned()),
+                });
+            }
+        }
         let value = match (opt.shape, texts) {
             (Shape::List, [""]) => Value::List(Vec::new()),
             (Shape::List, _) => Value::List(items),
@@ -185,6 +186,7 @@ impl Config<'_> {
     }
 
     /// Recognises the key in any of its spellings: by alias, as its opposite, or under a prefix table.
+    #[inline(never)]
     pub(super) fn matcher<'a>(
         &'a self,
         key: &'a Key,

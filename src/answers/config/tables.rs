@@ -6,6 +6,7 @@ use super::Config;
 use super::change::ListChange;
 use crate::Error;
 use crate::base::{secret, text};
+use crate::definition::joined;
 use crate::formats::table::{Leaf, Secrecy, Table, typed};
 use crate::formats::{Value, list, spell};
 use crate::layers::places::{Place, Role};
@@ -61,7 +62,7 @@ impl TableKey {
         {
             return Err(Error::value(format_args!("{origin}: {}", refusal.message())));
         }
-        Ok(leaf.iter().flat_map(Leaf::words).map(|word| word + "\n").collect())
+        Ok(leaf.map(|leaf| text::leading(&leaf.words(), "\n")).unwrap_or_default())
     }
 
     pub(super) fn explain(&self) -> Result<String, Error> {
@@ -69,7 +70,7 @@ impl TableKey {
         let row = |leaf: &Leaf| {
             let (mark, note) =
                 if leaf.origin == winner.origin { ("*", "used") } else { (" ", "hidden") };
-            vec![format!("{mark} {}", leaf.origin), leaf.show(), note.to_owned()]
+            text::row(&format!("{mark} {}", leaf.origin), &leaf.show(), note)
         };
         let rows: Vec<_> = self.in_each_layer().iter().map(row).collect();
         Ok(format!("{} = {}\n\n{}", self.name(), winner.show(), text::columns(&rows)))
@@ -101,7 +102,7 @@ impl Config<'_> {
     pub(super) fn table_key(&self, key: &str) -> Option<TableKey> {
         let parts = list::split(key, '.').ok()?;
         self.tables().into_iter().find_map(|table| {
-            let name: Vec<String> = table.name().split('.').map(str::to_owned).collect();
+            let name = text::owned(&text::parts(table.name(), '.'));
             Some(TableKey { path: [&name[..], strip(&parts, &name)?].concat(), table })
         })
     }
@@ -116,7 +117,7 @@ impl Config<'_> {
         let value = key.checked(texts)?;
         let (section, name) = key.path.split_at(key.path.len() - 1);
         let section = self.section_of(section);
-        self.change(place, &self.table_matcher(key), |editor, is_it| {
+        self.change(place, &self.table_matcher(key), &|editor, is_it| {
             editor.set(&section, &name[0], &value, is_it).map(Some)
         })?;
         self.report_table(key, place, true);
@@ -176,8 +177,7 @@ impl Config<'_> {
         let (profile, reserved) = (self.section_of(&[]), Reserved::of(self.program));
         move |path, name| {
             let Some(path) = reserved.below(path, &profile) else { return false };
-            let parts = path.iter().copied().chain([name]);
-            key.is(&parts.map(str::to_owned).collect::<Vec<_>>())
+            key.is(&joined(&text::owned(path), name))
         }
     }
 

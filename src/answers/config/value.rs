@@ -26,17 +26,22 @@ pub(super) fn written(opt: &Opt, given: &OptValue) -> Option<Value> {
             && formats::toml::kind_of(text).is_some_and(is_bare);
         Some(if bare { Value::Number(text.to_owned()) } else { Value::Text(text.to_owned()) })
     };
-    let list = |words: &[OsString]| words.iter().map(one).collect::<Option<_>>().map(Value::List);
+    let list = |words: &[OsString]| {
+        let items: Vec<Value> = words.iter().filter_map(one).collect();
+        (items.len() == words.len()).then_some(Value::List(items))
+    };
     match (given, opt.shape) {
         (OptValue::Flag(on), _) => Some(Value::Number(on.to_string())),
         (OptValue::Count(count), _) => Some(Value::Number(count.to_string())),
-        (OptValue::Values(occurrences), _) if matches!(&occurrences[..], [bare] if bare.is_empty()) => {
-            Some(Value::Number("true".to_owned()))
-        }
+        _ if given.is_bare() => Some(Value::Number("true".to_owned())),
         (OptValue::Values(_), Shape::Single) => one(given.words().first()?),
         (OptValue::Values(_), _) => match given.nested(opt) {
             Some(occurrences) => {
-                occurrences.iter().map(|words| list(words)).collect::<Option<_>>().map(Value::List)
+                let mut lists = Vec::new();
+                for words in occurrences {
+                    lists.push(list(words)?);
+                }
+                Some(Value::List(lists))
             }
             None => list(&given.words()),
         },
@@ -58,7 +63,7 @@ pub(crate) fn json(opt: &Opt, given: Option<&OptValue>, secrets: Secrets) -> Jso
         let text = word.to_string_lossy();
         let typed = match opt.kind {
             _ if masked && opt.masks_configured() => Some(Json::text(secret::MASK)),
-            Kind::Int => text.parse::<i128>().ok().map(|number| Json::Number(number.to_string())),
+            Kind::Int => Json::whole(&text),
             Kind::Float => text.parse().ok().map(Json::float),
             Kind::Bool => text::boolean(&text).map(Json::Bool),
             _ => None,

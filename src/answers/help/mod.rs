@@ -55,7 +55,7 @@ pub(crate) fn answer(
         return added(program, route, path, layers);
     }
     let merged = layers.merge(program, &helped, &[], Purpose::Show, diagnostics);
-    diagnostics.errors.extend(merged.invalid_values());
+    diagnostics.errors.append(&mut merged.invalid_values());
     let below = flattened(program, path, layers);
     let mut root = with_other_commands(program, path, layers);
     let plan = Plan::as_typed(program, &helped, None, layers.snapshot);

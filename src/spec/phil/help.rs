@@ -140,10 +140,8 @@ pub(super) fn text(merged: &Merged<'_>, name: &str, level: i64) -> String {
         let _ =
             writeln!(out, "\n{} more are above expert level {level}; see --help.", hidden.len());
     }
-    let rows: Vec<_> = OPTIONS
-        .iter()
-        .map(|(option, help)| vec![format!("  {option}"), (*help).to_owned()])
-        .collect();
+    let rows: Vec<_> =
+        OPTIONS.iter().map(|(option, help)| text::row(&format!("  {option}"), help, "")).collect();
     format!("{out}\nOptions:\n{}", text::columns(&rows))
 }
 
