@@ -1,7 +1,7 @@
 //! Replacing a file so that a crash, a full disk or a second writer loses nothing.
 
 use std::fs::{self, File};
-use std::io::{self, Seek as _, Write as _};
+use std::io::{self, Read as _, Seek as _, Write as _};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -94,7 +94,8 @@ impl Locked {
 
     /// Writes into the old file itself. Until that is done, a copy lies beside it or in the temporary folder.
     fn overwrite(&self, mut file: File, bytes: &[u8]) -> io::Result<()> {
-        let before = fs::read(&self.target)?;
+        let mut before = Vec::new();
+        File::open(&self.target)?.read_to_end(&mut before)?;
         let name = format!(
             "{}.{}.bak",
             self.target.file_name().unwrap_or_default().to_string_lossy(),

@@ -37,8 +37,8 @@ pub(crate) fn is_plain_name(name: &str) -> bool {
 /// `text` as one word that the shell takes literally.
 pub(crate) fn quoted(text: &str, shell: Shell) -> String {
     match shell {
-        Shell::Fish => format!("'{}'", text.replace('\\', "\\\\").replace('\'', "\\'")),
-        Shell::Nushell => format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"")),
+        Shell::Fish => format!("'{}'", text::backslashed(text, "\\'")),
+        Shell::Nushell => format!("\"{}\"", text::backslashed(text, "\\\"")),
         // zsh's RC_QUOTES reads two adjacent quotes inside a string as one, so none are put there.
         _ if text.is_empty() => "''".to_owned(),
         _ => text

@@ -67,8 +67,7 @@ pub(crate) fn leading(parts: &[impl AsRef<str>], separator: &str) -> String {
 
 /// A name as it stands in an environment variable.
 pub(crate) fn shout(name: &str) -> String {
-    let upper = name.chars().flat_map(char::to_uppercase);
-    upper.map(|c| if c.is_alphanumeric() { c } else { '_' }).collect()
+    name.to_uppercase().chars().map(|c| if c.is_alphanumeric() { c } else { '_' }).collect()
 }
 
 /// The name of the flag that undoes `name`.
@@ -116,6 +115,19 @@ pub(crate) fn parts(text: &str, separator: char) -> Vec<&str> {
 #[inline(never)]
 pub(crate) fn owned(texts: &[&str]) -> Vec<String> {
     texts.iter().map(|text| (*text).to_owned()).collect()
+}
+
+/// `text` with a backslash before each of `marks`.
+#[inline(never)]
+pub(crate) fn backslashed(text: &str, marks: &str) -> String {
+    let mut out = String::with_capacity(text.len());
+    for c in text.chars() {
+        if marks.contains(c) {
+            out.push('\\');
+        }
+        out.push(c);
+    }
+    out
 }
 
 /// In characters.

@@ -39,25 +39,11 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<Decoded, LineError> {
             Ok(text) => (text, Encoding::Utf8),
             // Reading a damaged UTF-8 file as a code page would garble the characters that are whole.
             Err(error) if error.as_bytes().utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) => {
-                let (whole, damaged) =
-                    error.as_bytes().utf8_chunks().fold((0, 0), |(whole, damaged), chunk| {
-                        (
-                            whole + chunk.valid().chars().filter(|c| !c.is_ascii()).count(),
-                            damaged + chunk.invalid().len(),
-                        )
-                    });
-                // Two bytes of GBK or Shift JIS are often one character of UTF-8 by chance.
-                let message = "the file is in an encoding other than UTF-8, such as GBK or Shift JIS; save it as UTF-8";
-                let legacy = LineError { message: message.to_owned(), ..not_utf8(&error) };
-                let is_legacy = damaged >= 2 * whole
-                    || error.as_bytes().utf8_chunks().flat_map(|chunk| chunk.valid().chars()).all(
-                        |c| {
-                            c.is_ascii()
-                                || ('\u{180}'..'\u{370}').contains(&c)
-                                || ('\u{460}'..'\u{800}').contains(&c)
-                        },
-                    );
-                return Err(if is_legacy { legacy } else { not_utf8(&error) });
+                let mut fault = not_utf8(&error);
+                if is_legacy(error.as_bytes()) {
+                    fault.message = "the file is in an encoding other than UTF-8, such as GBK or Shift JIS; save it as UTF-8".to_owned();
+                }
+                return Err(fault);
             }
             Err(error) => (
                 error.as_bytes().iter().map(|byte| from_1252(*byte)).collect(),
@@ -74,6 +60,19 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<Decoded, LineError> {
         text = text.replace('\r', "\n");
     }
     Ok(Decoded { text, encoding, carriage_returns })
+}
+
+/// Two bytes of GBK or Shift JIS are often one character of UTF-8 by chance, but seldom a likely one.
+fn is_legacy(bytes: &[u8]) -> bool {
+    let (mut whole, mut damaged, mut any_is_likely) = (0, 0, false);
+    for chunk in bytes.utf8_chunks() {
+        damaged += chunk.invalid().len();
+        for c in chunk.valid().chars().filter(|c| !c.is_ascii()) {
+            whole += 1;
+            any_is_likely |= !matches!(c, '\u{180}'..'\u{370}' | '\u{460}'..'\u{800}');
+        }
+    }
+    damaged >= 2 * whole || !any_is_likely
 }
 
 pub(crate) fn line_at(bytes: &[u8], offset: usize) -> usize {
@@ -120,12 +119,16 @@ impl Decoded {
     /// `text` as this file would hold it. `None` if its encoding lacks one of the characters.
     pub(crate) fn encode(&self, text: &str) -> Option<Vec<u8>> {
         let text = if self.carriage_returns { text.replace('\n', "\r") } else { text.to_owned() };
-        let units = || std::iter::once(0xfeff).chain(text.encode_utf16());
+        let utf16 = |bytes_of: fn(u16) -> [u8; 2]| {
+            let mut bytes = bytes_of(0xfeff).to_vec();
+            text.encode_utf16().for_each(|unit| bytes.extend_from_slice(&bytes_of(unit)));
+            bytes
+        };
         Some(match self.encoding {
             Encoding::Utf8 => text.into_bytes(),
             Encoding::Utf8Marked => format!("\u{feff}{text}").into_bytes(),
-            Encoding::Utf16Little => units().flat_map(u16::to_le_bytes).collect(),
-            Encoding::Utf16Big => units().flat_map(u16::to_be_bytes).collect(),
+            Encoding::Utf16Little => utf16(u16::to_le_bytes),
+            Encoding::Utf16Big => utf16(u16::to_be_bytes),
             Encoding::Windows1252 => text.chars().map(to_1252).collect::<Option<_>>()?,
         })
     }

@@ -1,5 +1,7 @@
 //! Writing a key or a value so that it reads back the same.
 
+use std::fmt::Write as _;
+
 use super::{FileFormat, Value};
 use crate::base::json::Quoted;
 
@@ -9,8 +11,8 @@ pub(crate) fn key(name: &str) -> String {
     if bare { name.to_owned() } else { Quoted(name).to_string() }
 }
 
-pub(crate) fn dotted<S: AsRef<str>>(path: &[S]) -> String {
-    path.iter().map(|part| key(part.as_ref())).collect::<Vec<_>>().join(".")
+pub(crate) fn dotted(path: &[String]) -> String {
+    path.iter().map(|part| key(part)).collect::<Vec<_>>().join(".")
 }
 
 /// A spelling that means the same in TOML and in INI. [`Value::Number`] stands for anything
@@ -48,9 +50,12 @@ pub(crate) fn choices(value: &Value, format: FileFormat) -> Vec<String> {
 
 /// For a file whose encoding lacks some character of `text`.
 fn ascii(text: &str) -> String {
-    let escape =
-        |c: char| if c.is_ascii() { c.to_string() } else { format!("\\U{:08x}", u32::from(c)) };
-    format!("\"\"{}\"\"", Quoted(text).to_string().chars().map(escape).collect::<String>())
+    let mut out = "\"\"".to_owned();
+    for c in Quoted(text).to_string().chars() {
+        let _ =
+            if c.is_ascii() { write!(out, "{c}") } else { write!(out, "\\U{:08x}", u32::from(c)) };
+    }
+    out + "\"\""
 }
 
 fn nested(value: &Value, quote: &dyn Fn(&str) -> String) -> String {

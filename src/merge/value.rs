@@ -76,7 +76,7 @@ impl OptValue {
                 || text
                     .contains(|c: char| c.is_whitespace() || c == ',' && opt.shape == Shape::List);
             if unclear {
-                format!("\"{}\"", text::printable(&text.replace('"', "\\\"")))
+                format!("\"{}\"", text::printable(&text::backslashed(&text, "\"")))
             } else {
                 text::printable(&text)
             }

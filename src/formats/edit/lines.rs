@@ -35,14 +35,12 @@ fn flags(name: &str, value: &Value, newline: &str) -> Vec<String> {
         Value::List(_) => return vec![format!("--{name}=")],
         _ => std::slice::from_ref(value),
     };
-    let lines = |quote: &str| {
-        items
-            .iter()
-            .map(|item| format!("--{name}={quote}{}{quote}", item.text().unwrap_or_default()))
-            .collect::<Vec<_>>()
-            .join(newline)
+    let lines = |quote: &&str| {
+        let line =
+            |item: &Value| format!("--{name}={quote}{}{quote}", item.text().unwrap_or_default());
+        items.iter().map(line).collect::<Vec<_>>().join(newline)
     };
-    vec![lines(""), lines("\"")]
+    ["", "\""].iter().map(lines).collect()
 }
 
 fn assignments(name: &str, value: &Value) -> Vec<String> {
@@ -55,18 +53,14 @@ fn assignments(name: &str, value: &Value) -> Vec<String> {
     }
     let text = value.text().unwrap_or_else(|| json(value).to_string());
     // Other readers of the file expand a `$` that is not in single quotes.
-    let plain = text::has_only_letters_or(&text, "-_.,/:@+").then(|| text.clone());
-    let single = (!text.contains(['\'', '\n', '\r'])).then(|| format!("'{text}'"));
-    let escaped = text
-        .replace('\\', "\\\\")
-        .replace('"', "\\\"")
-        .replace('$', "\\$")
-        .replace('\n', "\\n")
-        .replace('\r', "\\r");
-    plain
-        .into_iter()
-        .chain(single)
-        .chain([format!("\"{escaped}\"")])
-        .map(|written| format!("{name}={written}"))
-        .collect()
+    let mut assignments = Vec::new();
+    if text::has_only_letters_or(&text, "-_.,/:@+") {
+        assignments.push(format!("{name}={text}"));
+    }
+    if !text.contains(['\'', '\n', '\r']) {
+        assignments.push(format!("{name}='{text}'"));
+    }
+    let escaped = text::backslashed(&text, "\\\"$").replace('\n', "\\n").replace('\r', "\\r");
+    assignments.push(format!("{name}=\"{escaped}\""));
+    assignments
 }

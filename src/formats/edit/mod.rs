@@ -5,6 +5,7 @@
 //! make an edit change the meaning of another line.
 
 mod lines;
+#[cfg(any(feature = "yaml", feature = "json"))]
 mod nested;
 mod sections;
 
@@ -44,25 +45,22 @@ impl Editor<'_> {
             .iter()
             .position(|entry| negative(entry.key()) == negative(key))
             .map(|at| found.remove(at));
-        let removals: Vec<Splice> = found.iter().flat_map(|entry| self.removal(*entry)).collect();
+        let removals = self.removals(&found);
         let section = [self.table, section].concat();
         let edits = match self.document.format {
+            #[cfg(any(feature = "yaml", feature = "json"))]
             FileFormat::Yaml | FileFormat::Json => self.nested_edits(kept, &section, key, value),
             FileFormat::Flags | FileFormat::Dotenv => self.line_edits(kept, &section, key, value),
             _ => self.section_edits(kept, &section, key, value),
         };
         edits
-            .into_iter()
-            .find_map(|splices| self.proved([&removals[..], &splices].concat(), is_it, Some(value)))
+            .iter()
+            .find_map(|splices| self.proved([&removals[..], splices].concat(), is_it, Some(value)))
     }
 
     /// The bytes of the file without the setting.
     pub(crate) fn unset(&self, is_it: Matcher<'_>) -> Option<Vec<u8>> {
-        self.proved(
-            self.written(is_it).iter().flat_map(|entry| self.removal(*entry)).collect(),
-            is_it,
-            None,
-        )
+        self.proved(self.removals(&self.written(is_it)), is_it, None)
     }
 
     pub(crate) fn find(&self, is_it: Matcher<'_>) -> Vec<Entry<'_>> {
@@ -71,7 +69,9 @@ impl Editor<'_> {
 
     /// Without the copies that a YAML alias makes, which have no text to change.
     fn written(&self, is_it: Matcher<'_>) -> Vec<Entry<'_>> {
-        self.find(is_it).into_iter().filter(|entry| entry.span().end > 0).collect()
+        let mut found = self.find(is_it);
+        found.retain(|entry| entry.span().end > 0);
+        found
     }
 
     fn matches(&self, entry: Entry<'_>, is_it: Matcher<'_>) -> bool {
@@ -81,12 +81,34 @@ impl Editor<'_> {
             .is_some_and(|(table, inside)| table == self.table && is_it(inside, entry.key()))
     }
 
-    fn removal(&self, entry: Entry<'_>) -> Vec<Splice> {
-        match self.document.format {
-            FileFormat::Yaml | FileFormat::Json => self.nested_removal(entry),
-            FileFormat::Flags | FileFormat::Dotenv => vec![(self.lines_of(entry), String::new())],
-            _ => vec![self.section_removal(entry)],
+    #[inline(never)]
+    fn removals(&self, entries: &[Entry<'_>]) -> Vec<Splice> {
+        let mut splices = Vec::new();
+        for entry in entries {
+            match self.document.format {
+                #[cfg(any(feature = "yaml", feature = "json"))]
+                FileFormat::Yaml | FileFormat::Json => {
+                    splices.append(&mut self.nested_removal(*entry))
+                }
+                FileFormat::Flags | FileFormat::Dotenv => {
+                    splices.push((self.lines_of(*entry), String::new()))
+                }
+                _ => splices.push(self.section_removal(*entry)),
+            }
         }
+        splices
+    }
+
+    /// The keys of `document` that are the setting, and the others. A YAML mapping that loses its
+    /// last key is null, which says nothing.
+    #[inline(never)]
+    fn divided<'d>(
+        &self,
+        document: &'d Document,
+        is_it: Matcher<'_>,
+    ) -> (Vec<Entry<'d>>, Vec<Entry<'d>>) {
+        let keys = document.keys().filter(|entry| entry.kind() != Kind::Null);
+        keys.partition(|entry| self.matches(*entry, is_it))
     }
 
     fn proved(
@@ -109,15 +131,8 @@ impl Editor<'_> {
         let is_same_format = document.format == self.document.format
             || self.document.format == FileFormat::Ini && document.format == FileFormat::Toml
             || document.len() == 0;
-        // A YAML mapping that loses its last key is null, which says nothing.
-        let counts = |entry: &Entry<'_>| entry.kind() != Kind::Null;
-        let (new, others): (Vec<_>, Vec<_>) =
-            document.keys().filter(counts).partition(|entry| self.matches(*entry, is_it));
-        let old: Vec<_> = self
-            .document
-            .keys()
-            .filter(|entry| counts(entry) && !self.matches(*entry, is_it))
-            .collect();
+        let ((new, others), (_, old)) =
+            (self.divided(&document, is_it), self.divided(self.document, is_it));
         let is_same = |(a, b): (&Entry<'_>, &Entry<'_>)| {
             a.section() == b.section() && a.key() == b.key() && means(&a.value(), &b.value())
         };
@@ -176,7 +191,7 @@ impl Editor<'_> {
     }
 
     fn newline(&self) -> &'static str {
-        if self.file.text.split_inclusive('\n').next().is_some_and(|line| line.ends_with("\r\n")) {
+        if self.file.text.split_once('\n').is_some_and(|(first, _)| first.ends_with('\r')) {
             "\r\n"
         } else {
             "\n"

@@ -17,11 +17,15 @@ impl Editor<'_> {
             .map(|entry| self.with_comments(entry, value))
             .filter(|spellings| !spellings.is_empty());
         let spellings = commented.unwrap_or_else(|| spell::choices(value, self.document.format));
-        let places = |written: &String| match kept {
-            Some(entry) => vec![self.replacement(entry, written)],
-            None => self.insertions(section, key, written),
-        };
-        spellings.iter().flat_map(places).map(|splice| vec![splice]).collect()
+        let mut edits = Vec::new();
+        for written in &spellings {
+            let places = match kept {
+                Some(entry) => vec![self.replacement(entry, written)],
+                None => self.insertions(section, key, written),
+            };
+            edits.extend(places.into_iter().map(|splice| vec![splice]));
+        }
+        edits
     }
 
     /// The ways to write `value` that keep the comments inside the value of `entry`. None if it has no comment.
@@ -38,23 +42,24 @@ impl Editor<'_> {
         let (outer, inner) = self.margins(entry, "    ");
         let items =
             if let Value::List(items) = value { &items[..] } else { std::slice::from_ref(value) };
-        let block = |spell: &dyn Fn(&Value) -> String| {
-            let lines = comments::lines_with(&old, items, spell)?;
-            Some(lines.iter().map(|line| format!("{newline}{inner}{line}")).collect::<String>())
+        let block = |items: &[Value], margin: &str, spell: &dyn Fn(&Value) -> String| {
+            let before = format!("{newline}{margin}");
+            comments::lines_with(&old, items, spell)
+                .map(|lines| format!("{before}{}", lines.join(&before)))
         };
         let plain = |item: &Value| item.text().unwrap_or_else(|| spell::portable(item));
-        let one_a_line = [block(&plain), block(&spell::portable)]
-            .into_iter()
-            .flatten()
-            .filter(|_| self.document.format == FileFormat::Ini);
-        let array = block(&|item| format!("{},", spell::portable(item)))
-            .map(|lines| format!("[{lines}{newline}{outer}]"));
-        let below = comments::lines_with(&old, &[], &plain).map(|lines| {
-            lines
-                .iter()
-                .fold(spell::portable(value), |all, line| format!("{all}{newline}{outer}{line}"))
-        });
-        one_a_line.chain(array).chain(below).collect()
+        let mut spellings = Vec::new();
+        if self.document.format == FileFormat::Ini {
+            spellings.extend(block(items, &inner, &plain));
+            spellings.extend(block(items, &inner, &spell::portable));
+        }
+        if let Some(lines) = block(items, &inner, &|item| format!("{},", spell::portable(item))) {
+            spellings.push(format!("[{lines}{newline}{outer}]"));
+        }
+        if let Some(below) = block(&[], &outer, &plain) {
+            spellings.push(spell::portable(value) + &below);
+        }
+        spellings
     }
 
     fn replacement(&self, entry: Entry<'_>, written: &str) -> Splice {
@@ -93,28 +98,7 @@ impl Editor<'_> {
     /// The places where a new key could go, best first.
     fn insertions(&self, path: &[String], key: &str, written: &str) -> Vec<Splice> {
         let (text, newline) = (&self.file.text, self.newline());
-        let within = |depth: usize| {
-            let leads_there = |start: &[&str]| {
-                start.len() <= depth && start.iter().zip(path).all(|(a, b)| text::same(a, b))
-            };
-            let statement = format!(
-                "{} = {written}",
-                spell::dotted(&[&path[depth..], &[key.to_owned()]].concat())
-            );
-            let sections: Vec<Section<'_>> = self
-                .document
-                .top()
-                .sections(leads_there)
-                .filter(|section| section.path.len() == depth)
-                .collect();
-            sections
-                .iter()
-                .rev()
-                .take(2)
-                .flat_map(|section| self.additions(section, &statement))
-                .collect::<Vec<_>>()
-        };
-        let mut places: Vec<Splice> = within(path.len());
+        let mut places = self.within(path, path.len(), key, written);
         if !path.is_empty() {
             let gap = if text.trim().is_empty() || text.ends_with(&newline.repeat(2)) {
                 ""
@@ -126,7 +110,28 @@ impl Editor<'_> {
                 &format!("{gap}[{}]{newline}{} = {written}", spell::dotted(path), spell::key(key)),
             ));
         }
-        places.extend((0..path.len()).rev().flat_map(within));
+        for depth in (0..path.len()).rev() {
+            places.append(&mut self.within(path, depth, key, written));
+        }
+        places
+    }
+
+    /// The places in the last two sections that are `depth` levels down `path`. The rest of it goes into a dotted key.
+    #[inline(never)]
+    fn within(&self, path: &[String], depth: usize, key: &str, written: &str) -> Vec<Splice> {
+        let leads_there = |start: &[&str]| {
+            start.len() <= depth && start.iter().zip(path).all(|(a, b)| text::same(a, b))
+        };
+        let dot = if depth < path.len() { "." } else { "" };
+        let statement =
+            format!("{}{dot}{} = {written}", spell::dotted(&path[depth..]), spell::key(key));
+        let all = self.document.top().sections(leads_there);
+        let sections: Vec<Section<'_>> =
+            all.filter(|section| section.path.len() == depth).collect();
+        let mut places = Vec::new();
+        for section in sections.iter().rev().take(2) {
+            places.append(&mut self.additions(section, &statement));
+        }
         places
     }
 
@@ -146,9 +151,10 @@ impl Editor<'_> {
                     beside,
                 ]
             }
-            (None, Some(at)) if text[at..].starts_with('{') => {
-                [" ", ","].map(|end| (at + 1..at + 1, format!(" {statement}{end}"))).into()
-            }
+            (None, Some(at)) if text[at..].starts_with('{') => [" ", ","]
+                .iter()
+                .map(|end| (at + 1..at + 1, format!(" {statement}{end}")))
+                .collect(),
             (None, Some(at)) => {
                 let next = self.next_line(at);
                 // An indented line below must not become the continuation of the new one.
@@ -163,8 +169,8 @@ impl Editor<'_> {
             }
             (None, None) if section.path.is_empty() => {
                 let at = self.top_level_end();
-                let margin: String =
-                    text[at..].chars().take_while(|c| matches!(c, ' ' | '\t')).collect();
+                let margin =
+                    &text[at..text.len() - text[at..].trim_start_matches([' ', '\t']).len()];
                 vec![self.line_at(at, &format!("{margin}{statement}"))]
             }
             (None, None) => Vec::new(),
