@@ -187,6 +187,7 @@ fn try_lock(folder: &Path, tries: u64) -> io::Result<Option<File>> {
     }
 }
 
+#[inline(never)]
 fn folder_of(file: &Path) -> &Path {
     file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

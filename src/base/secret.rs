@@ -161,11 +161,13 @@ fn password_in(rest: &str) -> Option<std::ops::Range<usize>> {
 }
 
 /// A value as it may be printed.
+#[inline(never)]
 pub(crate) fn show(value: &OsStr, secret: bool) -> String {
     if secret { MASK.to_owned() } else { text::printable(&masked(&value.to_string_lossy())) }
 }
 
 /// Whether [`show`] would hide any of `value`.
+#[inline(never)]
 pub(crate) fn hides(value: &OsStr, secret: bool) -> bool {
     let value = value.to_string_lossy();
     secret || masked(&value) != value

@@ -72,6 +72,7 @@ impl Snapshot {
         self.get_even_empty(name.as_ref()).filter(|value| !value.is_empty())
     }
 
+    #[inline(never)]
     pub(crate) fn get_even_empty(&self, name: &OsStr) -> Option<&OsStr> {
         let matches = |known: &OsStr| {
             if cfg!(windows) { known.eq_ignore_ascii_case(name) } else { known == name }
@@ -90,6 +91,7 @@ impl Snapshot {
         self.get(name).map(PathBuf::from).filter(|path| path.is_absolute())
     }
 
+    #[inline(never)]
     pub(crate) fn home(&self) -> Option<&Path> {
         self.get("HOME")
             .or_else(|| self.get("USERPROFILE").filter(|_| cfg!(windows)))
@@ -97,6 +99,7 @@ impl Snapshot {
     }
 
     /// Expands a leading `~/`. `None` if there is one and no home folder to put in its place.
+    #[inline(never)]
     pub(crate) fn expand_home(&self, path: &Path) -> Option<PathBuf> {
         match path.strip_prefix("~") {
             Ok(rest) if rest.as_os_str().is_empty() => self.home().map(Path::to_owned),
@@ -125,6 +128,7 @@ impl Snapshot {
     }
 
     /// Where `path` is, seen from the working directory.
+    #[inline(never)]
     pub(crate) fn locate(&self, path: &Path) -> PathBuf {
         self.dir
             .as_ref()

@@ -11,6 +11,7 @@ fn fold_byte(byte: u8) -> u8 {
 }
 
 /// The form in which names are compared: letter case and the choice of separator do not matter.
+#[inline(never)]
 pub(crate) fn fold(name: &str) -> Cow<'_, str> {
     if name.bytes().all(|byte| byte.is_ascii() && fold_byte(byte) == byte) {
         Cow::Borrowed(name)
@@ -66,16 +67,19 @@ pub(crate) fn leading(parts: &[impl AsRef<str>], separator: &str) -> String {
 }
 
 /// A name as it stands in an environment variable.
+#[inline(never)]
 pub(crate) fn shout(name: &str) -> String {
     name.to_uppercase().chars().map(|c| if c.is_alphanumeric() { c } else { '_' }).collect()
 }
 
 /// The name of the flag that undoes `name`.
+#[inline(never)]
 pub(crate) fn opposite(name: &str) -> String {
     name.strip_prefix("no-").map_or_else(|| format!("no-{name}"), str::to_owned)
 }
 
 /// Reads true/false, yes/no, on/off and 1/0, in any letter case.
+#[inline(never)]
 pub(crate) fn boolean(text: &str) -> Option<bool> {
     let among = |words: [&str; 4]| words.iter().any(|word| word.eq_ignore_ascii_case(text.trim()));
     among(["true", "yes", "on", "1"])
@@ -89,6 +93,7 @@ pub(crate) fn is_unprintable(c: char) -> bool {
 }
 
 /// Escapes whatever a terminal would act on.
+#[inline(never)]
 pub(crate) fn printable(text: &str) -> String {
     let mut out = String::with_capacity(text.len());
     for c in text.chars() {
@@ -137,6 +142,7 @@ pub(crate) fn length(text: &str) -> usize {
 }
 
 /// Cuts `text` to `width` characters, marking the cut.
+#[inline(never)]
 pub(crate) fn clip(text: &str, width: usize) -> String {
     let start_of = |number: usize| text.char_indices().nth(number).map(|(at, _)| at);
     match start_of(width).and_then(|_| start_of(width.saturating_sub(3))) {
@@ -146,11 +152,13 @@ pub(crate) fn clip(text: &str, width: usize) -> String {
 }
 
 /// Users' text as a message quotes it: printable, and of bounded length.
+#[inline(never)]
 pub(crate) fn brief(text: &str) -> String {
     printable(&clip(text, 200))
 }
 
 /// A path as a message shows it.
+#[inline(never)]
 pub(crate) fn path(path: &Path) -> String {
     printable(&path.to_string_lossy())
 }
@@ -185,6 +193,7 @@ pub(crate) fn suggestion<S: AsRef<str>>(word: &str, known: impl IntoIterator<Ite
 }
 
 /// The cause of an I/O error, without its number.
+#[inline(never)]
 pub(crate) fn cause(error: &std::io::Error) -> String {
     let text = error.to_string();
     printable(text.split(" (os error").next().unwrap_or_default())

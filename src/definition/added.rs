@@ -138,6 +138,7 @@ impl Program {
         is_linked && !self.without.contains(&addition)
     }
 
+    #[inline(never)]
     pub(crate) fn has_commands(&self) -> bool {
         let is_own = |child: &Command| !self.is_added_name(child.get_name());
         self.root().get_subcommands().any(is_own) || self.tree.notes.routing.plugins.is_some()
@@ -160,6 +161,7 @@ impl Program {
     }
 
     /// Those of our options at `path` that help and TAB show.
+    #[inline(never)]
     pub(crate) fn shown_options(&self, path: &[String]) -> Vec<AddedOption> {
         let mut options = self.added_options(path);
         options.retain(|option| *option != AddedOption::Configure || !self.has_config_command());
@@ -172,6 +174,7 @@ impl Program {
     }
 
     /// Whether the top-level command `name` is one of ours.
+    #[inline(never)]
     pub(crate) fn is_added_name(&self, name: &str) -> bool {
         self.tree.notes.children.get(name).is_some_and(|notes| notes.added)
     }

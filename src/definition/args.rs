@@ -8,6 +8,7 @@ use clap_lex::OsStrExt as _;
 use super::SEPARATOR;
 use crate::base::text;
 
+#[inline(never)]
 pub(crate) fn find<'a>(command: &'a Command, id: &str) -> Option<&'a Arg> {
     command.get_arguments().find(|arg| arg.get_id() == id)
 }
@@ -38,11 +39,13 @@ pub(crate) fn has_case_twin(command: &Command, arg: &Arg) -> bool {
         .any(|other| other.eq_ignore_ascii_case(name) && other != name)
 }
 
+#[inline(never)]
 pub(crate) fn has_long(arg: &Arg, name: &str) -> bool {
     arg.get_long() == Some(name)
         || arg.get_all_aliases().is_some_and(|aliases| aliases.contains(&name))
 }
 
+#[inline(never)]
 pub(crate) fn has_short(arg: &Arg, name: char) -> bool {
     arg.get_short() == Some(name)
         || arg.get_all_short_aliases().is_some_and(|aliases| aliases.contains(&name))
@@ -94,6 +97,7 @@ pub(crate) fn is_help_command(parent: &Command, name: &str) -> bool {
 }
 
 /// How a message names `arg`: `--port`, `-p` or `<FILE>`.
+#[inline(never)]
 pub(crate) fn spelling(arg: &Arg) -> String {
     match (arg.get_long(), arg.get_short()) {
         (Some(long), _) => format!("--{long}"),

@@ -104,6 +104,7 @@ impl Program {
     }
 
     /// The variable for a dotted key.
+    #[inline(never)]
     pub(crate) fn variable(&self, key: &str) -> String {
         let below_cargo = self
             .cargo_command
@@ -123,6 +124,7 @@ impl Program {
     }
 
     /// The variable for a dotted key, unless the program reserves it.
+    #[inline(never)]
     pub(crate) fn free_variable(&self, key: &str) -> Option<String> {
         Some(self.variable(key)).filter(|name| !self.reserves(name))
     }
@@ -167,6 +169,7 @@ impl Program {
         })
     }
 
+    #[inline(never)]
     pub(crate) fn notes(&self, path: &[String]) -> Option<&Notes> {
         self.all_notes(path).nth(path.len())
     }
@@ -175,6 +178,7 @@ impl Program {
         path.iter().fold(&mut self.tree.notes, |notes, name| notes.children.entry(name))
     }
 
+    #[inline(never)]
     pub(crate) fn routing(&self, path: &[String]) -> Routing {
         Routing {
             abbreviations: self.all_notes(path).any(|notes| notes.routing.abbreviations),
@@ -205,6 +209,7 @@ impl Program {
     }
 
     /// The names of the program's own subcommands at `path`, without loading or listing any.
+    #[inline(never)]
     pub(crate) fn children(&self, path: &[String]) -> Vec<String> {
         if let Some(catalog) = self.catalog(path) {
             return catalog.names().map(str::to_owned).collect();
@@ -219,6 +224,7 @@ impl Program {
     }
 
     /// Whether the program has a top-level command of this name.
+    #[inline(never)]
     pub(crate) fn has_child(&self, name: &str) -> bool {
         self.catalog_with(&[], name).is_some() || self.root().find_subcommand(name).is_some()
     }
@@ -271,6 +277,7 @@ impl Program {
     }
 
     /// The marks on `arg` of the command at `path`.
+    #[inline(never)]
     pub(crate) fn marks_of(&self, path: &[String], arg: &Arg) -> Setting {
         self.marks(path, self.home(path, arg.get_id()), arg)
     }

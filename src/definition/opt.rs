@@ -130,6 +130,7 @@ impl Opt {
     }
 
     /// Its dotted key in the section `depth` levels down `path`.
+    #[inline(never)]
     pub(crate) fn key_at(&self, path: &[String], depth: usize) -> String {
         text::leading(&path[..depth], ".") + &self.name
     }
@@ -164,6 +165,7 @@ impl Opt {
 
     /// Whether a value that was not just typed must be masked. Free text whose default the author
     /// hides may be a secret; a choice or a number is not.
+    #[inline(never)]
     pub(crate) fn masks_configured(&self) -> bool {
         let is_free_text = || {
             !is_flag(&self.arg)
@@ -181,6 +183,7 @@ impl Opt {
 
     /// Whether the parser may run for a mere look. One that makes text, a path or a type of its own
     /// may open a file or read standard input.
+    #[inline(never)]
     pub(crate) fn has_harmless_parser(&self) -> bool {
         let parser = self.arg.get_value_parser();
         self.marks.pure

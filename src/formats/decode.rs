@@ -75,6 +75,7 @@ fn is_legacy(bytes: &[u8]) -> bool {
     damaged >= 2 * whole || !any_is_likely
 }
 
+#[inline(never)]
 pub(crate) fn line_at(bytes: &[u8], offset: usize) -> usize {
     1 + bytes.iter().take(offset).filter(|byte| **byte == b'\n').count()
 }
@@ -91,6 +92,7 @@ fn from_1252(byte: u8) -> char {
     byte.checked_sub(0x80).and_then(|index| HIGH.chars().nth(index.into())).unwrap_or(byte.into())
 }
 
+#[inline(never)]
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, LineError> {
     let (pairs, rest) = bytes.as_chunks();
     let mut text = String::with_capacity(pairs.len());

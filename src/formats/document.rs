@@ -220,6 +220,7 @@ impl Document {
         Ok(id)
     }
 
+    #[inline(never)]
     pub(crate) fn add_value(
         &mut self,
         parent: EntryId,
@@ -340,6 +341,7 @@ impl<'a> Entry<'a> {
         &self.document.records[self.id as usize]
     }
 
+    #[inline(never)]
     fn kept(self, [start, end]: [u32; 2]) -> &'a str {
         &self.document.text[start as usize..end as usize]
     }
@@ -404,6 +406,7 @@ impl<'a> Entry<'a> {
     }
 
     /// The keys of the tables that it is in, outermost first.
+    #[inline(never)]
     pub(crate) fn section(self) -> Vec<&'a str> {
         let mut path: Vec<&str> =
             self.ancestors().skip(1).filter(|table| table.id != TOP).map(Self::key).collect();

@@ -35,6 +35,7 @@ pub(crate) fn parse(text: &str, context: Context<'_>) -> Result<Document, LineEr
 
 const NOT_A_KEY: &str = "expected `key = value`, a [section] or a # comment";
 
+#[inline(never)]
 pub(super) fn is_space(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}')
 }

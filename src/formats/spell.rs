@@ -5,18 +5,21 @@ use std::fmt::Write as _;
 use super::{FileFormat, Value};
 use crate::base::json::Quoted;
 
+#[inline(never)]
 pub(crate) fn key(name: &str) -> String {
     let bare = !name.is_empty()
         && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_'));
     if bare { name.to_owned() } else { Quoted(name).to_string() }
 }
 
+#[inline(never)]
 pub(crate) fn dotted(path: &[String]) -> String {
     path.iter().map(|part| key(part)).collect::<Vec<_>>().join(".")
 }
 
 /// A spelling that means the same in TOML and in INI. [`Value::Number`] stands for anything
 /// written without quotes, booleans too.
+#[inline(never)]
 pub(crate) fn portable(value: &Value) -> String {
     nested(value, &|text| {
         let escaped = Quoted(text).to_string();

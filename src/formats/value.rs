@@ -30,6 +30,7 @@ pub(crate) enum Value {
 
 impl Value {
     /// The value as one text, unless it is a list or a table.
+    #[inline(never)]
     pub(crate) fn text(&self) -> Option<String> {
         match self {
             Self::Text(text) | Self::Plain(text) | Self::Whole(text) | Self::Number(text) => {

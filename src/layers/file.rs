@@ -22,6 +22,7 @@ pub(crate) struct File {
 }
 
 impl File {
+    #[inline(never)]
     pub(crate) fn origin(&self, entry: Entry<'_>) -> Origin {
         if self.location.as_os_str().is_empty() {
             return Origin::Source { name: self.label.to_string_lossy().into_owned() };

@@ -241,6 +241,7 @@ pub(crate) fn depth_on_path(parts: &[&str], commands: &[&Command]) -> usize {
 }
 
 /// The option name that a key spells, with the tables that name no command as its prefix.
+#[inline(never)]
 pub(crate) fn prefixed<'a>(prefix: &[&str], key: &'a str) -> Cow<'a, str> {
     if prefix.is_empty() { key.into() } else { (text::leading(prefix, "-") + key).into() }
 }

@@ -91,6 +91,7 @@ impl MergedOpt {
     }
 
     /// Whether a layer would put the option on the line.
+    #[inline(never)]
     fn has_winner_on(&self) -> bool {
         self.configured()
             .is_some_and(|winner| winner.given.is_present() || self.plain_variable().is_some())
@@ -134,6 +135,7 @@ impl MergedOpt {
         }
     }
 
+    #[inline(never)]
     pub(crate) fn is_present(&self) -> bool {
         if self.typed.is_empty() {
             self.configured().is_some_and(|winner| winner.given.is_present())
@@ -147,6 +149,7 @@ impl MergedOpt {
         !self.typed.is_empty() || self.configured().is_some()
     }
 
+    #[inline(never)]
     pub(crate) fn origin(&self) -> Origin {
         if self.typed.is_empty() {
             self.configured().map_or(Origin::Default, |winner| winner.origin.clone())
@@ -156,6 +159,7 @@ impl MergedOpt {
     }
 
     /// The text of the option's own `env`, if that is the winner.
+    #[inline(never)]
     pub(crate) fn own_variable(&self) -> Option<&OsStr> {
         let winner = self.configured()?;
         self.layer_values.iter().find_map(|layer_value| match &layer_value.raw {
@@ -320,6 +324,7 @@ impl Merged {
     }
 
     /// The setting that `id` is on the deepest command.
+    #[inline(never)]
     pub(crate) fn setting(&self, id: &clap::Id) -> Option<&MergedOpt> {
         self.innermost().find(|setting| setting.opt.arg.get_id() == id)
     }

@@ -119,6 +119,7 @@ impl Merger<'_> {
         }
     }
 
+    #[inline(never)]
     fn choose(
         &self,
         opts: Vec<Opt>,

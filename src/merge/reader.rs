@@ -85,6 +85,7 @@ impl Reader<'_> {
         Ok(result)
     }
 
+    #[inline(never)]
     fn invalid(&self, layer_value: &LayerValue, value: Option<&OsStr>, cause: &str) -> Error {
         validate::invalid(
             Some(&layer_value.origin),

@@ -39,6 +39,7 @@ impl OptValue {
         Self::Values(vec![values])
     }
 
+    #[inline(never)]
     pub(crate) fn words(&self) -> Vec<OsString> {
         match self {
             Self::Flag(on) => vec![on.to_string().into()],

@@ -293,6 +293,7 @@ impl Walker<'_> {
 
     /// A global option means nothing to our commands, but is as welcome after them as before. Not
     /// so after `config set`, where the word may be a value that would be lost.
+    #[inline(never)]
     fn passed_global(&self, is_named: &dyn Fn(&Arg) -> bool) -> Option<&Arg> {
         let path = &self.line.route.path;
         let is_welcome = self.program.is_added(path)

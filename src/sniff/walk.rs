@@ -91,12 +91,14 @@ impl Walker<'_> {
     }
 
     /// The positional that is next in line, `skip` further on.
+    #[inline(never)]
     pub(super) fn positional(&self, skip: usize) -> Option<&Arg> {
         self.command()
             .get_positionals()
             .find(|arg| arg.get_index() == Some(self.line.at.filled + 1 + skip))
     }
 
+    #[inline(never)]
     pub(super) fn pending_arg(&self) -> Option<&Arg> {
         match &self.line.at.pending {
             Pending::Option(id) | Pending::Positional(id) => find(self.command(), id.as_str()),
@@ -111,6 +113,7 @@ impl Walker<'_> {
             | matches!(pending, Pending::Option(_) | Pending::Positional(_))
     }
 
+    #[inline(never)]
     pub(super) fn push(&mut self, word: impl Into<OsString>, id: Option<Id>, closes: bool) {
         self.level().touched = true;
         self.level().tokens.push(Token { word: word.into(), id, closes, starts_option: false });

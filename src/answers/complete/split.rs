@@ -88,6 +88,7 @@ pub(crate) fn split(
 }
 
 impl Splitter<'_> {
+    #[inline(never)]
     fn push(&mut self, c: char) {
         let word = &mut self.now.last;
         word.text.push(c);
@@ -190,6 +191,7 @@ impl Splitter<'_> {
         self.now.last.redirected = true;
     }
 
+    #[inline(never)]
     fn open(&mut self, at: usize, closer: char) {
         self.outer.push((std::mem::take(&mut self.now), at, closer));
     }

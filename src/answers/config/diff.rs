@@ -78,6 +78,7 @@ fn leaf_value(table: &dyn Table, leaf: &Leaf) -> Result<Value, &'static str> {
 }
 
 /// Writes a key with its value, or with the reason that it is left out.
+#[inline(never)]
 fn write_line(lines: &mut String, name: &str, value: Result<Value, &str>) {
     let key = spell::key(name);
     let _ = match value {
@@ -94,6 +95,7 @@ struct Sections {
 }
 
 impl Sections {
+    #[inline(never)]
     fn of(&mut self, path: &[String]) -> &mut String {
         let header = spell::dotted(path);
         let index = self.headers.number_of(&header).unwrap_or(self.list.len());

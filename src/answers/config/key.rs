@@ -36,6 +36,7 @@ impl Key {
 
 impl Config<'_> {
     /// Follows and opens the commands that `parts` start with.
+    #[inline(never)]
     pub(crate) fn commands_in(&mut self, parts: &[&str]) -> Result<Vec<String>, Error> {
         let mut path = Vec::new();
         while let Some(name) =

@@ -23,6 +23,7 @@ impl TableKey {
         self.table.is_same_key(&self.path, path)
     }
 
+    #[inline(never)]
     fn name(&self) -> String {
         text::brief(&spell::dotted(&self.path))
     }

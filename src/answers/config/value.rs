@@ -115,6 +115,7 @@ pub(crate) fn json(opt: &Opt, given: Option<&OptValue>, secrets: Secrets) -> Jso
 }
 
 /// Whether printing `given` would give away a secret.
+#[inline(never)]
 pub(super) fn is_secret(opt: &Opt, given: &OptValue) -> bool {
     given.words().iter().any(|word| secret::hides(word, opt.masks_configured()))
 }

@@ -74,6 +74,7 @@ impl Editor<'_> {
         found
     }
 
+    #[inline(never)]
     fn matches(&self, entry: Entry<'_>, is_it: Matcher<'_>) -> bool {
         let section = entry.section();
         section
@@ -182,6 +183,7 @@ impl Editor<'_> {
     }
 
     /// Inserts a whole line at `at`, which is the start of a line or the end of the text.
+    #[inline(never)]
     fn line_at(&self, at: usize, line: &str) -> Splice {
         let unfinished = at > 0 && !self.file.text[..at].ends_with(['\n', '\r']);
         (
@@ -190,6 +192,7 @@ impl Editor<'_> {
         )
     }
 
+    #[inline(never)]
     fn newline(&self) -> &'static str {
         if self.file.text.split_once('\n').is_some_and(|(first, _)| first.ends_with('\r')) {
             "\r\n"
@@ -198,10 +201,12 @@ impl Editor<'_> {
         }
     }
 
+    #[inline(never)]
     fn line_start(&self, at: usize) -> usize {
         self.file.text[..at].rfind(['\n', '\r']).map_or(0, |end| end + 1)
     }
 
+    #[inline(never)]
     fn next_line(&self, at: usize) -> usize {
         let text = &self.file.text;
         text[at..].find(['\n', '\r']).map_or(text.len(), |end| {
