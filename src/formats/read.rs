@@ -9,19 +9,22 @@ use crate::base::error::Error;
 
 /// Reads the file at `location`, which messages call `label`.
 pub(crate) fn text(location: &Path, label: &Path) -> Result<Decoded, Error> {
-    let bytes =
-        bytes(location).map_err(|error| Error::io("read", label, &explained(error, location)))?;
+    let metadata = location.metadata().map_err(|error| failure(error, location, label))?;
+    text_of_size(location, label, metadata.len())
+}
+
+/// The same, for a file whose `size` has just been looked up.
+pub(crate) fn text_of_size(location: &Path, label: &Path, size: u64) -> Result<Decoded, Error> {
+    let bytes = bytes(location, size).map_err(|error| failure(error, location, label))?;
     decode(bytes).map_err(|line_error| Error::file(line_error.located(label)))
 }
 
-fn bytes(location: &Path) -> io::Result<Vec<u8>> {
+fn bytes(location: &Path, size: u64) -> io::Result<Vec<u8>> {
     let too_large =
         || io::Error::other(format!("it is larger than the limit of {} MiB", MOST_BYTES >> 20));
+    let size =
+        usize::try_from(size).ok().filter(|size| *size <= MOST_BYTES).ok_or_else(too_large)?;
     let file = std::fs::File::open(location)?;
-    let size = usize::try_from(file.metadata()?.len())
-        .ok()
-        .filter(|size| *size <= MOST_BYTES)
-        .ok_or_else(too_large)?;
     let mut bytes = Vec::with_capacity(size + 1);
     // Pipes and devices report no size, and may never end.
     file.take(MOST_BYTES as u64 + 1).read_to_end(&mut bytes)?;
@@ -29,8 +32,8 @@ fn bytes(location: &Path) -> io::Result<Vec<u8>> {
 }
 
 /// Names the causes that the system's own words hide.
-pub(crate) fn explained(error: io::Error, location: &Path) -> io::Error {
-    if location.is_dir() {
+pub(crate) fn failure(error: io::Error, location: &Path, label: &Path) -> Error {
+    let error = if location.is_dir() {
         io::Error::other("it is a folder")
     } else if let (io::ErrorKind::NotFound, Ok(target)) = (error.kind(), location.read_link()) {
         io::Error::other(format!(
@@ -39,7 +42,8 @@ pub(crate) fn explained(error: io::Error, location: &Path) -> io::Error {
         ))
     } else {
         error
-    }
+    };
+    Error::io("read", label, &error)
 }
 
 /// What stays the same when a file is reached by another name.

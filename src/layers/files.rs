@@ -139,9 +139,11 @@ impl<'a> Stack<'a> {
                 .warn(|| format!("{} is skipped: you may not read it", text::path(label)));
             return Ok(());
         }
-        let metadata = location
-            .metadata()
-            .map_err(|error| Error::io("read", label, &read::explained(error, &location)))?;
+        let is_the_place = self.open.is_empty();
+        let metadata = match place.metadata.as_deref().filter(|_| is_the_place) {
+            Some(known) => known.clone(),
+            None => location.metadata().map_err(|error| read::failure(error, &location, label))?,
+        };
         let identity = Identity::of(&location, &metadata);
         if self.open.contains(&identity) {
             return Err(Error::file(format_args!(
@@ -162,7 +164,7 @@ impl<'a> Stack<'a> {
             }
         }
         let may_be_a_pipe =
-            place.role == Role::Named && self.open.is_empty() && self.reads.pipes == Pipes::Read;
+            place.role == Role::Named && is_the_place && self.reads.pipes == Pipes::Read;
         if !(metadata.is_file() || metadata.is_dir() || may_be_a_pipe) {
             let is_null = location.canonicalize().is_ok_and(|real| real == Path::new("/dev/null"));
             let irregular = || {
@@ -173,12 +175,11 @@ impl<'a> Stack<'a> {
             };
             return if is_null { Ok(()) } else { Err(irregular()) };
         }
-        let is_the_place = self.open.is_empty();
         let file = self.file(
             &identity,
             &location,
             label,
-            metadata.is_file(),
+            &metadata,
             Some(place).filter(|_| is_the_place),
         )?;
         self.seen.push((identity.clone(), file.clone()));
@@ -242,7 +243,7 @@ impl<'a> Stack<'a> {
         identity: &Identity,
         location: &Path,
         label: &Path,
-        regular: bool,
+        metadata: &std::fs::Metadata,
         place: Option<&Place>,
     ) -> Result<Rc<File>, Error> {
         if let Some((_, file)) = self.reads.files.iter().find(|(read, _)| read == identity) {
@@ -258,7 +259,7 @@ impl<'a> Stack<'a> {
         if self.reads.bytes > MOST_BYTES_IN_ALL {
             return Err(too_much());
         }
-        let decoded = read::text(location, label)?;
+        let decoded = read::text_of_size(location, label, metadata.len())?;
         self.reads.bytes += decoded.text.len();
         if self.reads.bytes > MOST_BYTES_IN_ALL {
             return Err(too_much());
@@ -285,7 +286,7 @@ impl<'a> Stack<'a> {
         }
         document.warnings.extend(decoded.guess());
         // `/dev/stdin` can be a regular file, but `/dev` is not its folder.
-        let regular = regular
+        let regular = metadata.is_file()
             && !["/dev/stdin", "/dev/fd", "/proc"]
                 .iter()
                 .any(|special| location.starts_with(special));

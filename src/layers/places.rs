@@ -1,8 +1,10 @@
 //! Where config files are looked for.
 
 use std::ffi::OsStr;
+use std::fs::Metadata;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use super::file::{tables_at, with_context};
 use super::{glob, inline};
@@ -40,11 +42,30 @@ pub(crate) struct Place {
     pub(crate) is_chosen: bool,
     /// The table of a shared file that holds the program's settings.
     pub(crate) table: Vec<String>,
+    /// What the search has learnt of the file, unless it is a link.
+    pub(crate) metadata: Option<Rc<Metadata>>,
 }
 
 impl Place {
     pub(crate) fn new(role: Role, path: PathBuf, found: bool) -> Self {
-        Self { role, path, found, hosted: false, is_chosen: false, table: Vec::new() }
+        Self {
+            role,
+            path,
+            found,
+            hosted: false,
+            is_chosen: false,
+            table: Vec::new(),
+            metadata: None,
+        }
+    }
+
+    /// A place that was looked at. `seen` is what is there, with no link followed.
+    fn searched(role: Role, path: PathBuf, seen: Option<Metadata>) -> Self {
+        let found = seen.is_some();
+        Self {
+            metadata: seen.filter(|seen| !seen.is_symlink()).map(Rc::new),
+            ..Self::new(role, path, found)
+        }
     }
 
     /// Whether it came with the working directory.
@@ -181,14 +202,18 @@ struct Search<'a> {
 
 impl Search<'_> {
     /// A dangling link counts, so that reading it can say what is wrong.
-    fn exists(&mut self, file: &Path) -> bool {
+    #[inline(never)]
+    fn look(&mut self, file: &Path) -> Option<Metadata> {
         let file = &self.snapshot.locate(file);
-        let Err(error) = file.symlink_metadata() else { return true };
+        let error = match file.symlink_metadata() {
+            Ok(seen) => return Some(seen),
+            Err(error) => error,
+        };
         if !matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) {
             self.diagnostics
                 .warn(|| Error::io("look in", file.parent().unwrap_or(file), &error).message());
         }
-        false
+        None
     }
 
     /// A file that the user named for this run.
@@ -209,16 +234,18 @@ impl Search<'_> {
 
     #[inline(never)]
     fn file(&mut self, role: Role, file: PathBuf) {
-        let found = self.exists(&file);
-        self.places.push(Place::new(role, file, found));
+        let seen = self.look(&file);
+        self.places.push(Place::searched(role, file, seen));
     }
 
     fn folder(&mut self, role: Role, folder: &Path) {
-        let is_there = self.exists(folder);
+        let is_there = self.look(folder).is_some();
         for name in ["config.toml", "config.conf"] {
-            let file = folder.join(name);
-            let found = is_there && self.exists(&file);
-            self.places.push(Place::new(role, file, found));
+            if is_there {
+                self.file(role, folder.join(name));
+            } else {
+                self.places.push(Place::new(role, folder.join(name), false));
+            }
         }
         if let [.., toml, conf] = &self.places[..]
             && toml.found
@@ -262,25 +289,25 @@ impl Search<'_> {
             }
             return;
         };
-        let place = |file, table: &[String], found| Place {
+        let place = |file, table: &[String], seen| Place {
             table: table.to_vec(),
-            ..Place::new(role, file, found)
+            ..Place::searched(role, file, seen)
         };
         for folder in dir.ancestors() {
             for (name, table) in files {
                 let file = folder.join(name);
+                let Some(seen) = self.look(&file) else { continue };
                 // A folder called `.env` is usually Python's.
-                let is_there = self.exists(&file) && !(role == Role::Dotenv && file.is_dir());
-                if !is_there || !self.has_table(&file, table) {
+                if role == Role::Dotenv && file.is_dir() || !self.has_table(&file, table) {
                     continue;
-                } else if is_ours(&file) {
-                    return self.places.push(place(file, table, true));
+                } else if is_ours(&file, &seen) {
+                    return self.places.push(place(file, table, Some(seen)));
                 }
                 self.diagnostics
                     .warn(|| format!("{} is skipped: another user owns it", text::path(&file)));
             }
         }
-        self.places.push(place(dir.join(first), first_table, false));
+        self.places.push(place(dir.join(first), first_table, None));
     }
 
     /// A file that is broken counts if it mentions the table, so that reading it can say what is wrong.
@@ -307,17 +334,16 @@ impl Search<'_> {
 
 /// Whether we or root own the file, and the link to it if it is reached through one.
 #[cfg(unix)]
-fn is_ours(file: &Path) -> bool {
+fn is_ours(file: &Path, seen: &Metadata) -> bool {
     use std::os::unix::fs::MetadataExt as _;
-    let is_foreign = |metadata: io::Result<std::fs::Metadata>| {
-        metadata.is_ok_and(|metadata| {
-            ![0, rustix::process::geteuid().as_raw()].contains(&metadata.uid())
-        })
-    };
-    !is_foreign(file.symlink_metadata()) && !is_foreign(file.metadata())
+
+    let is_foreign =
+        |metadata: &Metadata| ![0, rustix::process::geteuid().as_raw()].contains(&metadata.uid());
+    !(is_foreign(seen)
+        || seen.is_symlink() && file.metadata().is_ok_and(|target| is_foreign(&target)))
 }
 
 #[cfg(not(unix))]
-fn is_ours(_: &Path) -> bool {
+fn is_ours(_: &Path, _: &Metadata) -> bool {
     true
 }
