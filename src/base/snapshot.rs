@@ -130,9 +130,11 @@ impl Snapshot {
     /// Where `path` is, seen from the working directory.
     #[inline(never)]
     pub(crate) fn locate(&self, path: &Path) -> PathBuf {
-        self.dir
-            .as_ref()
-            .map_or_else(|| path.to_owned(), |dir| dir.join(path).components().collect())
+        let Some(dir) = &self.dir else { return path.to_owned() };
+        let joined = dir.join(path);
+        let mut tidy = PathBuf::with_capacity(joined.as_os_str().len());
+        tidy.extend(joined.components());
+        tidy
     }
 
     /// `path` with `~` for the home folder.

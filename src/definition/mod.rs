@@ -111,11 +111,8 @@ impl Program {
             .as_ref()
             .and_then(|command| key.strip_prefix(command.as_str())?.strip_prefix('.'));
         let key = below_cargo.unwrap_or(key);
-        if self.prefix.is_empty() {
-            text::shout(key)
-        } else {
-            format!("{}_{}", self.prefix, text::shout(key))
-        }
+        let joint = if self.prefix.is_empty() { "" } else { "_" };
+        [&self.prefix, joint, &text::shout(key)].concat()
     }
 
     /// Whether the program keeps the variable `name` for a use of its own.

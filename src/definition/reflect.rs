@@ -24,12 +24,14 @@ pub(crate) fn may_be_deferred(command: &Command) -> bool {
 /// Whether `parser` is clap's own for a `String`, an `OsString` or a `PathBuf`. A function of the
 /// program's can make the same types, and only its name tells it apart.
 pub(crate) fn is_plain_parser(parser: &ValueParser) -> bool {
-    static PLAIN: LazyLock<[String; 3]> = LazyLock::new(|| {
-        [ValueParser::string(), ValueParser::os_string(), ValueParser::path_buf()]
-            .map(|parser| debug_text(&parser))
+    /// The names of the three, unless another parser has one of them too.
+    static PLAIN: LazyLock<Option<[String; 3]>> = LazyLock::new(|| {
+        let plain = [ValueParser::string(), ValueParser::os_string(), ValueParser::path_buf()];
+        let other = ValueParser::from(NonEmptyStringValueParser::new());
+        Some(plain.each_ref().map(|parser| debug_text(parser)))
+            .filter(|names| !names.contains(&debug_text(&other)))
     });
-    let is_named_plain = |parser: &ValueParser| PLAIN.contains(&debug_text(parser));
-    is_named_plain(parser) && !is_named_plain(&NonEmptyStringValueParser::new().into())
+    PLAIN.as_ref().is_some_and(|names| names.contains(&debug_text(parser)))
 }
 
 /// Unlike `{:?}`, this still reaches a hand-written `Debug` under `-Zfmt-debug=none`.

@@ -109,13 +109,14 @@ type Tie = ([usize; 2], Error);
 struct Levels<'a> {
     program: &'a Program,
     path: Vec<String>,
-    made: Vec<Option<Relations>>,
+    made: Vec<Option<Box<Relations>>>,
 }
 
 impl Levels<'_> {
     fn at(&mut self, level: usize) -> &mut Relations {
-        self.made[level]
-            .get_or_insert_with(|| Relations::of(self.program.command(&self.path[..level])))
+        self.made[level].get_or_insert_with(|| {
+            Box::new(Relations::of(self.program.command(&self.path[..level])))
+        })
     }
 
     /// The usual case, which takes one probe a level: nothing conflicts and nothing is missing.

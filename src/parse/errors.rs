@@ -54,13 +54,11 @@ impl Refusal {
 fn refused_configured(error: &clap::Error, plan: &Plan, merged: &Merged) -> Option<Error> {
     let named = context(error, ContextKind::InvalidArg);
     let (mut values, mut places) = (Vec::new(), Vec::new());
-    for written in
-        plan.written.iter().filter(|written| named.is_none_or(|arg| arg == written.shown))
-    {
-        let setting = &merged.settings[written.setting];
-        if setting.opt.has_harmless_parser() {
+    for written in &plan.written {
+        if written.risky.as_ref().is_none_or(|shown| named.is_some_and(|arg| arg != shown)) {
             continue;
         }
+        let setting = &merged.settings[written.setting];
         places.push(format!("'{}' is set by {}", setting.opt.name, setting.origin()));
         for (given, origin) in setting.configured().map_or(&[][..], |winner| &winner.parts) {
             for word in given.words() {

@@ -31,7 +31,7 @@ pub(crate) fn matches(
     merged: &Merged,
 ) -> Result<ArgMatches, Refusal> {
     let opt_of = |written: &plan::Written| &merged.settings[written.setting].opt;
-    if plan.written.iter().any(|written| !opt_of(written).has_harmless_parser()) {
+    if plan.written.iter().any(|written| written.risky.is_some()) {
         rehearse(root.clone(), plan, merged).map_err(Refusal::Line)?;
     }
     let mut matches = plan.parse(root).map_err(Refusal::Run)?;

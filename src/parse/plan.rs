@@ -44,8 +44,8 @@ struct Change {
 pub(super) struct Written {
     /// Its index among the settings.
     pub(super) setting: usize,
-    /// The option as clap's errors name it.
-    pub(super) shown: String,
+    /// The option as clap's errors name it. `None` if its parser is harmless, and so can be asked again.
+    pub(super) risky: Option<String>,
     /// How many values clap has at least, once it has taken them all.
     pub(super) count: usize,
 }
@@ -305,7 +305,7 @@ impl<'a> Planner<'a> {
     fn mention(&mut self, level: usize, arg: &Arg) {
         let valueless =
             |arg: Arg| arg.action(ArgAction::Append).num_args(0).default_missing_values([""; 0]);
-        if let Some((name, _)) = self.redefine(level, arg.get_id(), &valueless) {
+        if let Some(name) = self.redefine(level, arg.get_id(), &valueless).map(spelling) {
             self.words[level].push(name.into());
         }
     }
@@ -339,11 +339,13 @@ impl<'a> Planner<'a> {
                 _ => arg,
             };
         let defined = if is_typed_here && !needs_spare(arg) {
-            Some((spelling(arg), arg.to_string()))
+            Some(arg)
         } else {
             self.redefine(level, arg.get_id(), &redefined)
         };
-        let Some((name, shown)) = defined else { return self.as_default(level, setting, given) };
+        let Some(defined) = defined else { return self.as_default(level, setting, given) };
+        let name = spelling(defined);
+        let risky = (!setting.opt.has_harmless_parser()).then(|| defined.to_string());
         let words = &mut self.words[level];
         let count = match given {
             OptValue::Values(occurrences) => {
@@ -367,18 +369,13 @@ impl<'a> Planner<'a> {
             }
         };
         if level == setting.opt.reach || is_typed_here {
-            self.written.push(Written { setting: index, shown, count });
+            self.written.push(Written { setting: index, risky, count });
         }
     }
 
-    /// Changes the option that takes the configured words of `id`. Returns the word that names it,
-    /// and how clap's errors name it. `None` for a positional whose deferred command has no spare.
-    fn redefine(
-        &mut self,
-        level: usize,
-        id: &Id,
-        change: &dyn Fn(Arg) -> Arg,
-    ) -> Option<(String, String)> {
+    /// Changes the option that takes the configured words of `id`, and returns it.
+    /// `None` for a positional whose deferred command has no spare.
+    fn redefine(&mut self, level: usize, id: &Id, change: &dyn Fn(Arg) -> Arg) -> Option<&Arg> {
         let command = self.command(level);
         let own = find(command, id.as_str())?;
         let is_free = |(index, spare): &(usize, &Arg)| {
@@ -404,14 +401,13 @@ impl<'a> Planner<'a> {
         if let Some((_, spare)) = spare {
             new = new.index(None).last(false).long(spare.get_id().to_string());
         }
-        let names = (spelling(&new), new.to_string());
         if spare.is_some() {
             self.change(level, id, &unlisted);
         }
         let (index, _) = spare.or_else(|| place_of(command, id))?;
         self.changes.retain(|change| (change.level, change.index) != (level, index));
         self.changes.push(Change { level, index, arg: new });
-        Some(names)
+        self.changes.last().map(|change| &change.arg)
     }
 }
 

@@ -1,5 +1,6 @@
 //! `underlay run`: starting a command's `run` with its values.
 
+use std::borrow::Cow;
 use std::ffi::OsStr;
 use std::io::Write as _;
 use std::process::Command;
@@ -41,11 +42,11 @@ pub(super) fn start(values: &Values, mut runs: Vec<Option<Run>>, snapshot: &Snap
 fn command((def, file): &Run, values: &Values, snapshot: &Snapshot) -> Option<Command> {
     let mut command =
         command_of(&def.run.as_ref()?.value, &file.folder(), &file.location, snapshot);
-    let mut values = values.clone();
+    let mut values = Cow::Borrowed(values);
     if def.pass_args {
         command.args(values.positionals());
         let size = |row: &Row| row.words.iter().map(|word| word.len() + 4).sum::<usize>();
-        values.rows.retain(|row| row.position.is_none() || size(row) <= MOST_PASSED_BYTES);
+        values.to_mut().rows.retain(|row| row.position.is_none() || size(row) <= MOST_PASSED_BYTES);
     }
     for name in shell::stale(snapshot) {
         command.env_remove(name);
