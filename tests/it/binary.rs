@@ -7,6 +7,7 @@ use underlay::{Format, Snapshot, Spec};
 use crate::generate::Dice;
 use crate::support::{Sandbox, assert_has, have, project, seeded};
 
+#[cfg(unix)]
 #[test]
 fn the_demo_and_its_spec_are_the_same_program() {
     let sandbox = Sandbox::new()
@@ -54,6 +55,7 @@ fn the_demo_and_its_spec_are_the_same_program() {
     assert_eq!(sandbox.parse("serve --tag a")["values"], values);
 }
 
+#[cfg(unix)]
 #[test]
 fn run_becomes_the_command() {
     let script = "#!/bin/sh\necho \"$$ $underlay_command|$opt_dry_run|$opt_tag|${opt_outer-gone}|$(cat)|$*\"; echo \"$UNDERLAY_RESULT\" >result; exit 9";
@@ -71,6 +73,7 @@ fn run_becomes_the_command() {
     assert_has(&missing.err, &["cannot run", "lib/work"]);
 }
 
+#[cfg(unix)]
 #[test]
 fn the_users_settings_for_the_binary_never_reach_a_script() {
     for text in ["[parse]\nas = 'fish'\nbogus = 1", "[broken"] {
@@ -82,9 +85,10 @@ fn the_users_settings_for_the_binary_never_reach_a_script() {
     }
     let sandbox =
         Sandbox::new().file("home/.config/underlay/config.toml", "[init]\nlang = 'python'");
-    assert_has(&sandbox.sh("underlay init --help").ok(), &["[default: python, from ~/.config"]);
+    assert_has(&sandbox.underlay("init --help").ok(), &["[default: python, from ~/.config"]);
 }
 
+#[cfg(unix)]
 #[test]
 fn starters_work_and_overwrite_nothing() {
     let sandbox = Sandbox::new();
@@ -116,13 +120,14 @@ fn starters_work_and_overwrite_nothing() {
         }
     }
     sandbox.write(".taken.toml", "mine");
-    sandbox.sh("underlay init taken").fails(&[".taken.toml exists already"]);
+    sandbox.underlay("init taken").fails(&[".taken.toml exists already"]);
     assert!(sandbox.read(".taken.toml") == "mine" && !sandbox.root.join("taken").exists());
-    sandbox.sh("underlay init ../out").fails(&["cannot be the name"]);
-    sandbox.sh("underlay init crab --lang rust").ok();
+    sandbox.underlay("init ../out").fails(&["cannot be the name"]);
+    sandbox.underlay("init crab --lang rust").ok();
     assert_has(&sandbox.read("crab/src/main.rs"), &["project_file(\".crab.toml\")"]);
 }
 
+#[cfg(unix)]
 #[test]
 fn the_manual_has_built_in_defaults_only_and_text_stays_text() {
     let spec = "name = 'own'\nproject-file = '.own.toml'\nabout = \"Hi\\n.so /etc/passwd\\n'x \\\\fB\"\n[commands.go.options]\nn = { default = 'built-in', help = '.TH x' }";
@@ -151,9 +156,9 @@ fn a_script_block_keeps_its_line_numbers() {
         .file("s", "#!/bin/sh\n\n# /// underlay\n# [options]\n#\n# a = { tpye = 'int' }\n# ///\n")
         .file("open", "# /// underlay\necho")
         .file("none", "#!/bin/sh\n");
-    sandbox.sh("underlay check s").fails(&["s:6: unknown key 'tpye'; did you mean 'type'?"]);
-    sandbox.sh("underlay check open").fails(&["open:2", "closing"]);
-    sandbox.sh("underlay check none").fails(&["no spec between"]);
+    sandbox.underlay("check s").fails(&["s:6: unknown key 'tpye'; did you mean 'type'?"]);
+    sandbox.underlay("check open").fails(&["open:2", "closing"]);
+    sandbox.underlay("check none").fails(&["no spec between"]);
 }
 
 #[test]

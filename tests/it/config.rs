@@ -101,6 +101,7 @@ fn check_sees_what_a_run_does_not() {
     assert_has(&two_types.answer("--config f config check"), &["No faults"]);
 }
 
+#[cfg(unix)]
 #[test]
 fn edit_opens_the_editor_then_checks() {
     let sandbox = Sandbox::new().program("bin/ed1", "#!/bin/sh\nprintf '%s\\n' \"$1\" >> \"$2\"");

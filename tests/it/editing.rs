@@ -1,6 +1,7 @@
 //! `config set` and `config unset` change one key and nothing else.
 
 use std::fs;
+#[cfg(unix)]
 use std::os::unix::fs::PermissionsExt as _;
 
 use proptest::prelude::*;
@@ -108,6 +109,7 @@ fn the_encoding_stays() {
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn permissions_and_links_stay_and_a_new_file_is_private() {
     let sandbox = Sandbox::new().file("real.toml", "");
@@ -129,7 +131,7 @@ fn a_refused_change_leaves_the_file_alone() {
         ("open.tills 1 2", "takes one value"),
         ("open.lights perhaps", "true or false"),
         ("open.size 1", "expected 2 values"),
-        ("open.shelf nowhere", "No such file"),
+        ("open.shelf nowhere", if cfg!(windows) { "not found" } else { "No such file" }),
         ("order.yes true", "cannot be set in a config file"),
         ("order.server x --project", "never read from a project file"),
     ] {
@@ -199,6 +201,7 @@ fn fifty_writers_lose_nothing() {
     );
 }
 
+#[cfg(unix)]
 #[test]
 fn a_kill_or_a_full_disk_leaves_the_old_file_whole() {
     let old = format!("# {}\ntills = 1\n", "x".repeat(5000));

@@ -1,6 +1,7 @@
 //! Files as people really save them.
 
 use std::ffi::OsString;
+#[cfg(unix)]
 use std::os::unix::ffi::OsStringExt as _;
 
 use serde_json::json;
@@ -121,6 +122,7 @@ fn what_is_ambiguous_is_refused_with_its_cause() {
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn what_is_not_a_readable_file_is_named() {
     let sandbox = Sandbox::new().file("locked", "tills = 3");
@@ -134,6 +136,7 @@ fn what_is_not_a_readable_file_is_named() {
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn no_home_and_no_working_directory() {
     let sandbox = Sandbox::new();
@@ -152,6 +155,7 @@ fn no_home_and_no_working_directory() {
     assert_has(&output.ok(), &["\"tills\": 4"]);
 }
 
+#[cfg(unix)]
 #[test]
 fn names_and_variables_that_are_not_utf8() {
     let (sandbox, odd) = (Sandbox::new(), OsString::from_vec(b"caf\xe9".to_vec()));

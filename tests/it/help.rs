@@ -58,6 +58,7 @@ fn an_alias_with_arguments_has_the_help_of_its_command() {
     assert_has(&help(&sandbox, "help web"), &["Usage: app serve"]);
 }
 
+#[cfg(unix)]
 #[test]
 fn colour_follows_claps_rules() {
     let sandbox = Sandbox::with("bogus = 1\nsign = x");
@@ -76,6 +77,6 @@ fn colour_follows_claps_rules() {
 #[test]
 fn set_on_a_broken_file_says_so_once() {
     let sandbox = Sandbox::new().file("home/.config/shop/config.toml", "[open");
-    let output = sandbox.sh("underlay run $SPEC config set open.tills 1");
+    let output = sandbox.underlay("run $SPEC config set open.tills 1");
     assert_eq!(output.err.matches("config.toml:1").count(), 1, "{}", output.err);
 }

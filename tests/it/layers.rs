@@ -49,7 +49,8 @@ fn the_most_specific_section_and_variable_win() {
     assert_eq!(year("books.close.year = 4", ""), 4);
     assert_eq!(year("", "SHOP_YEAR=1 SHOP_BOOKS_CLOSE_YEAR=3 SHOP_BOOKS_YEAR=2"), 3);
     assert_eq!(year("", "SHOP_YEAR=1 SHOP_BOOKS_YEAR=2"), 2);
-    assert_eq!(year("", "SHOP_CLOSE_YEAR=1 SHOP_year=1"), 2000);
+    assert_eq!(year("", "SHOP_CLOSE_YEAR=1"), 2000);
+    assert_eq!(year("", "SHOP_year=1"), if cfg!(windows) { 1 } else { 2000 });
 }
 
 #[test]
@@ -65,9 +66,8 @@ fn files_rank_and_merge_by_key() {
             sandbox.write(name, format!("{sign}[open]\n{lower}notice = \"{index}\"\n"));
         }
         let values = &sandbox.parse(&format!(
-            "XDG_CONFIG_DIRS={}:{} -c a.conf open -c b.conf --notice typed",
-            sandbox.path("xdg1"),
-            sandbox.path("xdg2")
+            "XDG_CONFIG_DIRS={} -c a.conf open -c b.conf --notice typed",
+            std::env::join_paths([sandbox.path("xdg1"), sandbox.path("xdg2")]).unwrap().display()
         ))["values"];
         assert_eq!(values["sign"], files[first]);
         assert_eq!(values["notice"], json!(["5", "4", "3", "2", "1", "0", "typed"]));
@@ -100,6 +100,7 @@ fn the_config_option_is_found_wherever_it_stands() {
         .refuses("open --config-profile", &["a value is required for '--config-profile <NAME>'"]);
 }
 
+#[cfg(unix)]
 #[test]
 fn a_pipe_is_read_once_and_a_file_counts_once() {
     let sandbox = Sandbox::with("notice = a\n[alias]\ngo = open");
@@ -210,6 +211,7 @@ fn a_project_file_is_found_upward_and_trusted_less() {
     assert_eq!(sandbox.value("order -c more.toml", "server"), "https://other.example");
 
     // Only root can give a file away.
+    #[cfg(unix)]
     if std::os::unix::fs::chown(sandbox.path(".shop.toml"), Some(54321), None).is_ok() {
         assert_has(&sandbox.warnings("open"), &[".shop.toml is skipped: another user owns it"]);
         sandbox.refuses("order", &["--from"]);

@@ -1,8 +1,14 @@
 //! Each limit is a clear refusal, for config files and specs alike, in little memory.
 
-use crate::support::{Sandbox, assert_has};
+use crate::support::{Output, Sandbox, assert_has};
 
-const CAPPED: &str = "ulimit -v 262144 2>/dev/null; underlay";
+/// Runs the binary, in 256 MiB where a shell can set that.
+fn capped(sandbox: &Sandbox, variables: &str, line: &str) -> Output {
+    #[cfg(unix)]
+    return sandbox.sh(&format!("ulimit -v 262144 2>/dev/null; {variables} underlay {line}"));
+    #[cfg(not(unix))]
+    sandbox.underlay(&format!("{variables} {line}"))
+}
 
 #[test]
 fn size() {
@@ -18,7 +24,9 @@ fn size() {
         "check big.phil",
         "import big",
     ] {
-        sandbox.sh(&format!("{CAPPED} {line}")).fails(&["limit of 16 MiB"]);
+        if cfg!(unix) || !line.contains("/dev/") {
+            capped(&sandbox, "", line).fails(&["limit of 16 MiB"]);
+        }
     }
 }
 
@@ -36,16 +44,15 @@ fn nesting() {
     ] {
         for name in names {
             sandbox.write(name, &text);
-            sandbox
-                .sh(&format!("{CAPPED} run $SPEC open -c {name}"))
+            capped(&sandbox, "", &format!("run $SPEC open -c {name}"))
                 .fails(&[name, "limit of 64 levels"]);
             if !name.ends_with("ini") {
-                sandbox.sh(&format!("{CAPPED} run {name}")).fails(&[name, "limit of 64 levels"]);
+                capped(&sandbox, "", &format!("run {name}")).fails(&[name, "limit of 64 levels"]);
             }
         }
     }
     sandbox.write("f.xml", many("<a>"));
-    sandbox.sh(&format!("{CAPPED} import f.xml")).fails(&["limit of 64 levels"]);
+    capped(&sandbox, "", "import f.xml").fails(&["limit of 64 levels"]);
     sandbox.write("f.toml", format!("[{}a]\nb = 1", "a.".repeat(63)));
     assert_has(&sandbox.warnings("open -c f.toml"), &["unknown section [a]"]);
 }
@@ -66,18 +73,18 @@ fn included_files() {
         (0..300).map(|n| format!("commands.c{n}.from = 'leaf.toml'\n")).collect::<String>(),
     );
     for line in ["run $SPEC open -c 0.conf", "check 0.phil", "check wide.toml"] {
-        sandbox.sh(&format!("{CAPPED} {line}")).fails(&["limit of 256"]);
+        capped(&sandbox, "", line).fails(&["limit of 256"]);
     }
-    sandbox.sh(&format!("{CAPPED} run $SPEC open -c 43.conf")).ok();
+    capped(&sandbox, "", "run $SPEC open -c 43.conf").ok();
     sandbox.write("loop.toml", "commands.again.from = 'loop.toml'");
-    sandbox.sh("underlay check loop.toml").fails(&["loop.toml:1", "mounts itself"]);
+    sandbox.underlay("check loop.toml").fails(&["loop.toml:1", "mounts itself"]);
 }
 
 #[test]
 fn phil_variables_cannot_explode() {
     let text: String = (0..40).map(|n| format!("v{} = $v{n} $v{n}\n", n + 1)).collect();
     let sandbox = Sandbox::new().file("f.phil", format!("v0 = x\n{text}"));
-    sandbox.sh(&format!("{CAPPED} run $SPEC open -c f.phil")).fails(&["limit of 16 MiB"]);
+    capped(&sandbox, "", "run $SPEC open -c f.phil").fails(&["limit of 16 MiB"]);
 }
 
 #[test]
@@ -92,6 +99,7 @@ fn warnings_and_quoted_values_are_capped() {
     assert!(sandbox.try_parse(&sandbox.snapshot("open")).unwrap_err().to_string().len() < 400);
 }
 
+#[cfg(unix)]
 #[test]
 fn what_is_below_the_limits_is_read_and_the_rest_refused_by_name() {
     let numbered =
@@ -117,7 +125,7 @@ fn what_is_below_the_limits_is_read_and_the_rest_refused_by_name() {
     ] {
         sandbox.write(name, text);
         let shop = |line: &str| {
-            sandbox.sh(&format!("export SHOP_CONFIG={name}; {CAPPED} run $SPEC {line}"))
+            capped(&sandbox, &format!("SHOP_CONFIG={name}"), &format!("run $SPEC {line}"))
         };
         match refusal {
             Some(refusal) => shop("open").fails(&[refusal]),
@@ -137,5 +145,5 @@ fn all_files_together() {
     for number in 1..=5 {
         sandbox.write(&format!("{number}.ini"), format!("# {}\n", "x".repeat(15 << 20)));
     }
-    sandbox.sh(&format!("{CAPPED} run $SPEC open")).fails(&["limit of 64 MiB"]);
+    capped(&sandbox, "", "run $SPEC open").fails(&["limit of 64 MiB"]);
 }

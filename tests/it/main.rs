@@ -1,5 +1,6 @@
 //! The product, used as its users use it: through the public API, the binary and real shells.
-#![cfg(unix)]
+//! What needs a Unix shell, a terminal or links is marked `cfg(unix)`. `.ci/windows` runs the rest under Wine.
+#![cfg_attr(not(unix), allow(unused, reason = "some helpers serve only the tests for Unix"))]
 
 mod adoption;
 mod agreement;
@@ -7,6 +8,7 @@ mod binary;
 mod config;
 mod editing;
 mod files;
+#[cfg(unix)]
 mod form;
 mod generate;
 mod help;
@@ -18,15 +20,20 @@ mod ns_xml;
 mod phil;
 mod relations;
 mod routing;
+#[cfg(unix)]
 mod saving;
+#[cfg(unix)]
 mod scripts;
 mod secrets;
+#[cfg(unix)]
 mod shells;
+#[cfg(unix)]
 mod snapshots;
 mod sources;
 mod spec_keys;
 mod support;
 mod tab;
 mod tables;
+#[cfg(unix)]
 mod terminal;
 mod trust;

@@ -66,6 +66,7 @@ fn both_keep_lists_and_examples_and_hide_what_is_hidden() {
     assert!(!format!("{page}{markdown}").to_lowercase().contains("unseen"));
 }
 
+#[cfg(unix)]
 #[test]
 fn man_has_no_warning_and_finds_the_name() {
     if !have("man") {
@@ -81,7 +82,7 @@ fn man_has_no_warning_and_finds_the_name() {
             sandbox.sh(&format!("MANWIDTH=80 man --warnings -l {name}.1 && lexgrog {name}.1"));
         assert_eq!((shown.status, &*shown.err), (0, ""), "{name}");
     }
-    let reference = sandbox.sh("underlay docs $SPEC").ok();
+    let reference = sandbox.underlay("docs $SPEC").ok();
     assert_has(
         &reference,
         &["## Examples", "deploy exec ls -la", "- live: For everyone", "default: \\~/releases"],

@@ -8,7 +8,7 @@ use crate::support::{Sandbox, project};
 fn the_imported_spec_accepts_what_the_program_did() {
     let sandbox = Sandbox::new()
         .own_spec(&underlay::ns_xml::import(project("fixtures/ns-xml/pack.xml")).unwrap().0);
-    sandbox.sh("underlay check $SPEC").ok();
+    sandbox.underlay("check $SPEC").ok();
     for (line, name, value) in [
         ("", "quiet", json!(false)),
         ("send -q", "quiet", json!(true)),
@@ -57,6 +57,6 @@ fn nothing_is_fetched_or_expanded() {
         (program("<switch>"), "f.xml:2: invalid XML"),
         ("<options/>".to_owned(), "not <program>"),
     ] {
-        Sandbox::new().file("f.xml", text).sh("underlay import f.xml").fails(&[cause]);
+        Sandbox::new().file("f.xml", text).underlay("import f.xml").fails(&[cause]);
     }
 }

@@ -18,7 +18,7 @@ fn defaults_are_keyed_by_path() {
         "vegan": false, "recipe": [], "notes": ["keep", "cool"], "lattice": "P1", "password": null, "layer": [],
     });
     assert_eq!(bake().parse("")["values"], expected);
-    bake().sh("underlay check $SPEC").ok();
+    bake().underlay("check $SPEC").ok();
 }
 
 #[test]
@@ -77,7 +77,7 @@ fn mistakes_name_the_place_and_the_cause() {
     }
     Sandbox::new()
         .file("m.phil", "a = 1\n .type = int(size=1)\nb = 2\nb = 3")
-        .sh("underlay check m.phil")
+        .underlay("check m.phil")
         .fails(&["m.phil:2", "m.phil:4"]);
 }
 
@@ -138,7 +138,12 @@ fn help_and_tab_show_effective_values() {
         "underlay 1\n--topping=nuts+sugar\t\n--topping=nuts+cream\t\n"
     );
     assert_has(&sandbox.answer("--completions zsh --static"), &["--oven.heat", "180"]);
-    let sandbox = sandbox.program("bin/bake", "#!/bin/sh");
+}
+
+#[cfg(unix)]
+#[test]
+fn tab_works_in_bash() {
+    let sandbox = bake().program("bin/bake", "#!/bin/sh");
     let terminal = crate::terminal::Terminal::start(
         &sandbox,
         "bash",
@@ -206,7 +211,7 @@ fn a_rust_caller_extracts_its_own_type() {
 #[test]
 fn the_difference_keeps_the_order_of_instances() {
     let sandbox = Sandbox::new().file("m.phil", "n = 0\n.multiple = True\nn = 5");
-    let diff = |line: &str| sandbox.sh(&format!("underlay run m.phil {line} --print-diff")).ok();
+    let diff = |line: &str| sandbox.underlay(&format!("run m.phil {line} --print-diff")).ok();
     assert_eq!([diff("n=5"), diff("n=5 n=1"), diff("n=1 n=5")], ["", "n = 1\n", "n = 1\nn = 5\n"]);
 }
 

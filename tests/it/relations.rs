@@ -1,6 +1,7 @@
 //! A configured value acts as if typed, and yields to a higher layer, in any clap program.
 
 use std::ffi::OsString;
+#[cfg(unix)]
 use std::os::unix::ffi::OsStringExt as _;
 
 use clap::{Arg, ArgAction, ArgGroup, Args, Command, Parser, arg};
@@ -345,6 +346,7 @@ fn the_config_option_can_be_the_programs_own_or_another_or_none() {
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn bytes_that_are_not_utf8_pass_through() {
     let bytes = |text: &str| OsString::from_vec([text.as_bytes(), b"\xff"].concat());

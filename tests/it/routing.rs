@@ -68,12 +68,13 @@ fn a_chain_resolves_each_link_in_its_own_section() {
     hub("").refuses("bug 12 mark give", &["<TO>"]);
 }
 
+#[cfg(unix)]
 #[test]
 fn a_chain_runs_in_order_and_stops_at_a_failure() {
     let spec = "chain = true\ncommands.a = { run = 'sh -c \"echo a $opt_n\"', options.n = {} }\ncommands.b.run = 'sh -c \"exit 7\"'";
     let sandbox = Sandbox::new().own_spec(spec);
-    assert_eq!(sandbox.sh("underlay run $SPEC a --n 1 a --n 2").ok(), "a 1\na 2\n");
-    let failed = sandbox.sh("underlay run $SPEC a b a");
+    assert_eq!(sandbox.underlay("run $SPEC a --n 1 a --n 2").ok(), "a 1\na 2\n");
+    let failed = sandbox.underlay("run $SPEC a b a");
     assert_eq!((failed.status, failed.out.as_str()), (7, "a\n"));
 }
 
@@ -107,6 +108,7 @@ fn a_mounted_spec_reads_the_section_of_its_mount_point() {
     sandbox.refuses("gone", &["routes.toml:", "no-such-file.toml"]);
 }
 
+#[cfg(unix)]
 #[test]
 fn plug_ins_run_are_listed_and_inherit_the_config() {
     let sandbox = hub("[extra]\nsize = 1\n[profile.big.extra]\nsize = 2")
@@ -130,12 +132,12 @@ fn plug_ins_run_are_listed_and_inherit_the_config() {
     assert!(!sandbox.root.join("RAN").exists());
 
     let raw = sandbox
-        .sh("underlay run $SPEC --config own.conf --config-profile big --debug raw a --config b");
+        .underlay("run $SPEC --config own.conf --config-profile big --debug raw a --config b");
     assert_eq!(
         (raw.status, raw.out),
         (3, format!("a --config b {} big true\n", sandbox.path("own.conf")))
     );
-    let extra = sandbox.sh("underlay run $SPEC --config own.conf --config-profile big ext");
+    let extra = sandbox.underlay("run $SPEC --config own.conf --config-profile big ext");
     assert_eq!(extra.err, "");
     assert_has(&extra.ok(), &["size   2 ", "label  own"]);
     assert_eq!(sandbox.sh("eval \"$(underlay parse --as bash $SPEC -- raw x)\"").status, 3);
@@ -296,6 +298,7 @@ fn hooks_surround_handlers_and_the_context_is_always_finished() {
     );
 }
 
+#[cfg(unix)]
 #[test]
 fn the_task_tracker_stores_its_tasks_and_rolls_back() {
     let sandbox = Sandbox::new()
@@ -336,6 +339,7 @@ fn a_path_finds_a_command_by_any_name_however_it_came() {
     assert_eq!(commands, ["one", "two", "three", "completions", "config", "help"]);
 }
 
+#[cfg(unix)]
 #[test]
 fn a_plug_in_is_not_abbreviated_where_the_fallback_could_be_meant() {
     let sandbox = Sandbox::new().with_examples().program("bin/tasks-1st", "#!/bin/sh\necho plug");

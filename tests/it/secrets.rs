@@ -133,8 +133,12 @@ fn the_program_and_config_get_do() {
 #[test]
 fn a_run_that_prints_its_settings_masks_them() {
     let sandbox = Sandbox::with("door-code = hunter2").spec("fixtures/shop.toml");
-    assert_has(&sandbox.sh("underlay run $SPEC open").ok(), &["door-code  ***"]);
+    assert_has(&sandbox.underlay("run $SPEC open").ok(), &["door-code  ***"]);
     let phil = Sandbox::new().spec("fixtures/phil/bake.phil");
-    let output = phil.sh("export BAKE_PASSWORD=hunter2; for line in '' --help --print-diff 'password=a$hunter'; do underlay run $SPEC $line 2>&1; done");
-    assert!(output.out.contains("password") && !output.out.contains("hunter"), "{}", output.out);
+    let print = |line: &str| {
+        let output = phil.underlay(&format!("BAKE_PASSWORD=hunter2 run $SPEC {line}"));
+        output.out + &output.err
+    };
+    let printed = ["", "--help", "--print-diff", "password=a$hunter"].map(print).concat();
+    assert!(printed.contains("password") && !printed.contains("hunter"), "{printed}");
 }

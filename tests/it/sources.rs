@@ -218,7 +218,7 @@ fn includes_take_globs_and_may_be_optional_and_paths_may_start_with_a_variable()
             .file(".app.toml", "cache = '$HOME/c'")
             .value("go", "cache")
             .as_str()
-            .map(|path| path.ends_with("/$HOME/c")),
+            .map(|path| std::path::Path::new(path).ends_with("$HOME/c")),
         Some(true)
     );
 }

@@ -111,7 +111,7 @@ fn check_finds_their_mistakes() {
         ("pass-args = true", "needs a 'run'"),
         ("examples = 3", "a list of text"),
     ] {
-        Sandbox::new().own_spec(line).sh("underlay check $SPEC").fails(&["own.toml:1: ", cause]);
+        Sandbox::new().own_spec(line).underlay("check $SPEC").fails(&["own.toml:1: ", cause]);
     }
 }
 
@@ -119,13 +119,13 @@ fn check_finds_their_mistakes() {
 fn a_block_may_have_other_comment_marks() {
     for mark in ["//", "--"] {
         let sandbox = Sandbox::new().file("s", format!("#!/bin/x\n{mark} /// underlay\n{mark} options.a = {{ default = 'b' }}\n{mark} ///\n"));
-        assert_has(&sandbox.sh("underlay parse s").ok(), &["\"a\": \"b\""]);
+        assert_has(&sandbox.underlay("parse s").ok(), &["\"a\": \"b\""]);
     }
 }
 
 #[test]
 fn the_schema_of_specs_has_exactly_the_keys_that_are_read() {
-    let schema: Value = serde_json::from_str(&Sandbox::new().sh("underlay schema").ok()).unwrap();
+    let schema: Value = serde_json::from_str(&Sandbox::new().underlay("schema").ok()).unwrap();
     let (mut compiler, mut schemas) = (boon::Compiler::new(), boon::Schemas::new());
     compiler.add_resource("spec.json", schema.clone()).unwrap();
     let compiled = compiler.compile("spec.json", &mut schemas).unwrap();
@@ -159,8 +159,7 @@ fn the_schema_of_specs_has_exactly_the_keys_that_are_read() {
             schema.pointer(&format!("{place}/properties")).unwrap().as_object().unwrap().keys();
         let lines: String =
             keys.clone().filter(|key| *key != "from").map(|key| format!("\n{key} = 0")).collect();
-        let checked =
-            Sandbox::new().own_spec(&format!("{table}{lines}")).sh("underlay check $SPEC");
+        let checked = Sandbox::new().own_spec(&format!("{table}{lines}")).underlay("check $SPEC");
         assert!(!checked.err.contains("unknown key"), "{}", checked.err);
         known.extend(keys);
     }

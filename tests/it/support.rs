@@ -3,7 +3,6 @@
 use std::ffi::OsStr;
 use std::fs;
 use std::io::Write as _;
-use std::os::unix::fs::PermissionsExt as _;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::OnceLock;
@@ -14,7 +13,8 @@ use underlay::{Error, Format, Resolved, Snapshot, Spec, Underlay};
 pub(crate) const UNDERLAY: &str = env!("CARGO_BIN_EXE_underlay");
 
 pub(crate) fn project(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+    // Under Wine the folder has no drive letter until it is made absolute.
+    std::path::absolute(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap()
 }
 
 /// The folder of the built examples. They are built here too, since `cargo test --test it` does not.
@@ -48,6 +48,8 @@ pub(crate) fn have(program: &str) -> bool {
 
 pub(crate) fn seeded(cases: u32) -> proptest::test_runner::Config {
     let more = std::env::var("UNDERLAY_TEST_EFFORT").map_or(1, |times| times.parse().unwrap());
+    // Wine is slow to make files.
+    let cases = if cfg!(windows) { cases.div_ceil(25) } else { cases };
     let rng_seed = proptest::test_runner::RngSeed::Fixed(u64::from(more));
     proptest::test_runner::Config {
         cases: cases * more,
@@ -60,8 +62,11 @@ pub(crate) fn seeded(cases: u32) -> proptest::test_runner::Config {
 
 #[track_caller]
 pub(crate) fn assert_has(text: &str, parts: &[&str]) {
+    // The tests write paths with `/`.
+    let slashed =
+        |text: &str| if cfg!(windows) { text.replace('\\', "/") } else { text.to_owned() };
     for part in parts {
-        assert!(text.contains(part), "{part:?} is not in:\n{text}");
+        assert!(slashed(text).contains(&slashed(part)), "{part:?} is not in:\n{text}");
     }
 }
 
@@ -104,7 +109,12 @@ pub(crate) struct Sandbox {
 impl Sandbox {
     pub(crate) fn new() -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let root = folder.path().canonicalize().unwrap();
+        // On Windows the canonical form has a prefix that no user types.
+        let root = if cfg!(windows) {
+            folder.path().to_owned()
+        } else {
+            folder.path().canonicalize().unwrap()
+        };
         fs::create_dir(root.join("home")).unwrap();
         Self { _folder: folder, root, spec: project("fixtures/shop.toml") }
     }
@@ -135,7 +145,9 @@ impl Sandbox {
 
     /// An executable file. Another process writes it: a thread that forks while this one holds it
     /// open would leave it busy.
+    #[cfg(unix)]
     pub(crate) fn program(self, name: &str, text: &str) -> Self {
+        use std::os::unix::fs::PermissionsExt as _;
         self.write(&format!("{name}.text"), text);
         self.sh(&format!("cp {name}.text {name} && rm {name}.text")).ok();
         fs::set_permissions(self.root.join(name), fs::Permissions::from_mode(0o755)).unwrap();
@@ -147,23 +159,42 @@ impl Sandbox {
     }
 
     pub(crate) fn path(&self, name: &str) -> String {
-        self.root.join(name).to_str().unwrap().to_owned()
+        let native = name.replace('/', std::path::MAIN_SEPARATOR_STR);
+        self.root.join(native).to_str().unwrap().to_owned()
     }
 
     /// `line` is shell-quoted, and may start with variables.
     pub(crate) fn snapshot(&self, line: &str) -> Snapshot {
-        let words = shell_words::split(line).unwrap();
-        let is_variable = |word: &&String| {
-            word.split_once('=').is_some_and(|(name, _)| name.starts_with(char::is_uppercase))
-        };
-        let variables: Vec<_> =
-            words.iter().take_while(is_variable).filter_map(|word| word.split_once('=')).collect();
-        let args = ["app"].into_iter().chain(words[variables.len()..].iter().map(String::as_str));
-        let snapshot = Snapshot::new(args)
-            .dir(&self.root)
-            .var("HOME", self.root.join("home"))
-            .var("PATH", self.search_path());
+        let (variables, words) = self.split(line);
+        let snapshot = Snapshot::new(["app".to_owned()].into_iter().chain(words)).dir(&self.root);
+        let places =
+            self.variables().into_iter().filter(|(name, _)| !["LANG", "SPEC"].contains(name));
+        let snapshot = places.fold(snapshot, |snapshot, (name, value)| snapshot.var(name, value));
         variables.into_iter().fold(snapshot, |snapshot, (name, value)| snapshot.var(name, value))
+    }
+
+    /// The variables that `line` starts with, and its other words. A path in this folder keeps its backslashes.
+    fn split(&self, line: &str) -> (Vec<(String, String)>, Vec<String>) {
+        let root = self.root.to_str().unwrap();
+        let keep = |word: &str| {
+            if word.contains(root) { word.replace('\\', "\\\\") } else { word.to_owned() }
+        };
+        let line = line.split(' ').map(keep).collect::<Vec<_>>().join(" ");
+        let mut words = shell_words::split(&line).unwrap();
+        let variable = |word: &String| {
+            let (name, value) = word.split_once('=')?;
+            name.starts_with(char::is_uppercase).then(|| (name.to_owned(), value.to_owned()))
+        };
+        let variables: Vec<_> = words.iter().map_while(variable).collect();
+        words.drain(..variables.len());
+        (variables, words)
+    }
+
+    /// Runs the binary with no shell. `line` is as for [`snapshot`](Self::snapshot), and `$SPEC` in it is the spec.
+    pub(crate) fn underlay(&self, line: &str) -> Output {
+        let (variables, words) = self.split(line);
+        let words = words.iter().map(|word| word.replace("$SPEC", self.spec.to_str().unwrap()));
+        Output::of(self.command(UNDERLAY).envs(variables).args(words))
     }
 
     pub(crate) fn resolve(&self, underlay: Underlay, line: &str) -> Result<Resolved, Error> {
@@ -204,21 +235,21 @@ impl Sandbox {
     }
 
     fn search_path(&self) -> String {
-        format!(
-            "{}:{}:{}",
-            self.path("bin"),
-            Path::new(UNDERLAY).parent().unwrap().display(),
-            std::env::var("PATH").unwrap()
-        )
+        let ours = [self.root.join("bin"), Path::new(UNDERLAY).parent().unwrap().to_owned()];
+        let system = std::env::var_os("PATH").unwrap();
+        let all = ours.into_iter().chain(std::env::split_paths(&system));
+        std::env::join_paths(all).unwrap().into_string().unwrap()
     }
 
-    pub(crate) fn variables(&self) -> [(&'static str, String); 4] {
-        [
+    pub(crate) fn variables(&self) -> Vec<(&'static str, String)> {
+        let mut variables = vec![
             ("HOME", self.path("home")),
             ("PATH", self.search_path()),
             ("LANG", "C.UTF-8".into()),
             ("SPEC", self.spec.display().to_string()),
-        ]
+        ];
+        variables.extend(cfg!(windows).then(|| ("APPDATA", self.path("home/.config"))));
+        variables
     }
 
     pub(crate) fn command(&self, program: impl AsRef<OsStr>) -> Command {
@@ -228,11 +259,13 @@ impl Sandbox {
     }
 
     /// Runs a bash line, in which `$SPEC` is the spec.
+    #[cfg(unix)]
     pub(crate) fn sh(&self, line: &str) -> Output {
         Output::of(self.command("bash").args(["-c", line]))
     }
 
     /// Puts the demo programs on `PATH`.
+    #[cfg(unix)]
     pub(crate) fn with_examples(self) -> Self {
         fs::create_dir_all(self.root.join("bin")).unwrap();
         for name in ["app", "tasks"] {

@@ -129,10 +129,11 @@ fn a_request_of_another_version_gets_silence_and_never_a_run() {
     }
     let broken = Sandbox::new()
         .own_spec("[")
-        .sh("underlay run $SPEC --underlay-complete 1 shell=bash before=x");
+        .underlay("run $SPEC --underlay-complete 1 shell=bash before=x");
     assert_eq!((broken.status, broken.out + &broken.err), (0, String::new()));
 }
 
+#[cfg(unix)]
 #[test]
 fn install_saves_the_script_and_touches_nothing_else() {
     let sandbox = Sandbox::new().with_examples();
@@ -154,6 +155,7 @@ fn install_saves_the_script_and_touches_nothing_else() {
     sandbox.sh("app completions elvish").fails(&["--static"]);
 }
 
+#[cfg(unix)]
 #[test]
 fn the_ready_scripts_are_current() {
     let sandbox = Sandbox::new().with_examples();

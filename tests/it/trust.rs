@@ -17,6 +17,7 @@ fn repository(project_file: &str) -> Sandbox {
         .file("repo/common.toml", "sign = 'team'")
 }
 
+#[cfg(unix)]
 #[test]
 fn a_project_file_includes_only_from_its_repository() {
     for (path, sign) in [
@@ -43,6 +44,7 @@ fn a_project_file_includes_only_from_its_repository() {
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn a_project_file_that_is_a_link_out_is_neither_read_nor_written() {
     for target in ["private.toml", "new/file.toml"] {
@@ -81,8 +83,7 @@ fn get_stops_where_a_run_would() {
         ("lights = true\ncandles = true", "open.lights"),
         ("[profile.prod]", "open.tills --config-profile prdo"),
     ] {
-        let run =
-            Sandbox::new().file(USER, file).sh(&format!("underlay run $SPEC config get {line}"));
+        let run = Sandbox::new().file(USER, file).underlay(&format!("run $SPEC config get {line}"));
         assert_eq!((run.status, &*run.out), (2, ""), "{file}");
     }
     assert_eq!(
