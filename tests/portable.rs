@@ -160,3 +160,33 @@ fn an_editor_may_be_a_path_with_backslashes_or_a_cmd_file_on_path() {
         assert_eq!(folder.value("port", &[]), json!(port));
     }
 }
+
+#[cfg(windows)]
+#[test]
+fn a_cmd_file_is_a_plug_in_and_can_be_a_commands_run() {
+    let folder = Folder::new();
+    let spec = "name = 'app'\nplugins = true\n[commands.go]\nrun = 'go.cmd'\noptions.port = { default = '1' }";
+    fs::write(folder.root.join("app.toml"), spec).unwrap();
+    fs::write(folder.root.join("go.cmd"), "@echo port %opt_port%\r\n").unwrap();
+    fs::create_dir(folder.root.join("bin")).unwrap();
+    fs::write(folder.root.join("bin/app-greet.cmd"), "@echo hello %1\r\n").unwrap();
+    fs::write(folder.root.join("bin/app-notes.txt"), "").unwrap();
+    let folders =
+        format!("{};{}", folder.root.join("bin").display(), std::env::var("PATH").unwrap());
+    let path = [("PATH", &*folders)];
+    assert_eq!(folder.run("go --port 2", &path).trim(), "port 2");
+    assert_eq!(folder.run("greet you", &path).trim(), "hello you");
+    let help = folder.run("--help", &path);
+    assert!(help.contains("greet") && !help.contains("notes"), "{help}");
+}
+
+#[test]
+fn tab_follows_a_path_with_the_systems_separator() {
+    let folder = Folder::new();
+    fs::create_dir_all(folder.root.join("docs/guide")).unwrap();
+    let typed = format!("docs{}gu", std::path::MAIN_SEPARATOR);
+    let request =
+        format!("--underlay-complete 1 shell=nushell span=app span=go span=--out span={typed}");
+    let reply = folder.run(&request, &[]);
+    assert!(reply.contains("guide/"), "{reply}");
+}

@@ -37,25 +37,27 @@ impl Plugin {
     }
 }
 
+/// How the name of a program that can be started ends.
+const ENDINGS: &[&str] = if cfg!(windows) { &[".exe", ".cmd", ".bat"] } else { &[""] };
+
 pub(crate) struct OnPath;
 
 impl Launcher for OnPath {
     fn find(&self, name: &str, snapshot: &Snapshot) -> Option<PathBuf> {
-        let file = format!("{name}{}", std::env::consts::EXE_SUFFIX);
-        snapshot
-            .paths("PATH")
-            .iter()
-            .map(|dir| snapshot.locate(&dir.join(&file)))
-            .find(|file| is_executable(file))
+        snapshot.paths("PATH").iter().find_map(|folder| {
+            let mut files = ENDINGS
+                .iter()
+                .map(|ending| snapshot.locate(&folder.join(format!("{name}{ending}"))));
+            files.find(|file| is_executable(file))
+        })
     }
 
     fn endings(&self, stem: &str, snapshot: &Snapshot) -> Vec<String> {
         let mut endings = Vec::new();
         for folder in snapshot.paths("PATH").iter().map(|folder| snapshot.locate(folder)) {
             for name in names_in(&folder) {
-                let ending = name
-                    .strip_prefix(stem)
-                    .and_then(|name| name.strip_suffix(std::env::consts::EXE_SUFFIX));
+                let bare = |ending: &&str| name.strip_prefix(stem)?.strip_suffix(ending);
+                let ending = ENDINGS.iter().find_map(bare);
                 if let Some(ending) = ending
                     .filter(|ending| text::is_name(ending) && is_executable(&folder.join(&name)))
                 {

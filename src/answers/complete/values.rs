@@ -1,7 +1,7 @@
 //! Candidates for an argument's value.
 
 use std::ffi::OsStr;
-use std::path::Path;
+use std::path::{Path, is_separator};
 
 use clap::{Arg, ValueHint};
 
@@ -122,10 +122,10 @@ pub(crate) fn files(typed: &str, hint: ValueHint, snapshot: &Snapshot) -> Vec<Ca
         ValueHint::ExecutablePath => is_executable,
         _ => return Vec::new(),
     };
-    if matches!(typed.rsplit('/').next(), Some("..")) || typed == "~" {
+    if matches!(typed.rsplit(is_separator).next(), Some("..")) || typed == "~" {
         return vec![Candidate { open: true, ..Candidate::new(format!("{typed}/"), None) }];
     }
-    let (folder, start) = typed.split_at(typed.rfind('/').map_or(0, |at| at + 1));
+    let (folder, start) = typed.split_at(typed.rfind(is_separator).map_or(0, |at| at + 1));
     let mut found = Vec::new();
     let Some(location) =
         snapshot.expand_home(Path::new(if folder.is_empty() { "." } else { folder }))

@@ -182,7 +182,11 @@ impl Config<'_> {
             .parent()
             .filter(|_| place.role == Role::Project)
             .and_then(|folder| path.strip_prefix(folder).ok());
-        inside.unwrap_or(&path).to_string_lossy().into_owned()
+        match inside {
+            // A project's file is shared with other systems, and Windows takes `/` too.
+            Some(inside) if cfg!(windows) => inside.to_string_lossy().replace('\\', "/"),
+            _ => inside.unwrap_or(&path).to_string_lossy().into_owned(),
+        }
     }
 
     /// Recognises the key in any of its spellings: by alias, as its opposite, or under a prefix table.
