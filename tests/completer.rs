@@ -7,7 +7,9 @@ use clap_complete::engine::{ArgValueCandidates, CompletionCandidate};
 const AS_PROGRAM: &str = "UNDERLAY_TEST_AS_PROGRAM";
 
 fn main() {
-    if std::env::var_os(AS_PROGRAM).is_some() {
+    if let Some(log) = std::env::var_os(AS_PROGRAM) {
+        let starts = std::fs::read_to_string(&log).unwrap();
+        std::fs::write(log, starts + "started\n").unwrap();
         let line = || {
             vec![CompletionCandidate::new(
                 std::env::args().skip(1).collect::<Vec<_>>().join("|").replace('-', "_"),
@@ -18,15 +20,23 @@ fn main() {
         let _ = underlay::Underlay::new(command).resolve();
         return println!("the program ran");
     }
+    assert_eq!(tab("app --file 'a b' _"), ("underlay 1\n__|app|__file|a b|_\t\n".to_owned(), 2));
+    // An option with no completer needs no second process.
+    assert_eq!(tab("app --file _"), ("underlay 1\n".to_owned(), 1));
+}
+
+/// The reply, and how often the program was started for it.
+fn tab(before: &str) -> (String, usize) {
+    let folder = tempfile::tempdir().unwrap();
+    let log = folder.path().join("starts");
+    std::fs::write(&log, "").unwrap();
     let mut program = std::process::Command::new(std::env::current_exe().unwrap());
-    program.env(AS_PROGRAM, "1").args([
+    program.env(AS_PROGRAM, &log).args([
         "--underlay-complete",
         "1",
         "shell=fish",
-        "before=app --file 'a b' _",
+        &format!("before={before}"),
     ]);
-    assert_eq!(
-        String::from_utf8(program.output().unwrap().stdout).unwrap(),
-        "underlay 1\n__|app|__file|a b|_\t\n"
-    );
+    let reply = String::from_utf8(program.output().unwrap().stdout).unwrap();
+    (reply, std::fs::read_to_string(log).unwrap().lines().count())
 }

@@ -29,7 +29,7 @@ use crate::base::shell::{self, Shell};
 use crate::definition::plugins::Plugin;
 use crate::definition::{Program, joined};
 use crate::layers::{self, Layers, Pipes, host};
-use crate::sniff::{self, Ask, Extent, Route};
+use crate::sniff::{self, Ask, Extent, Line, Route};
 use crate::{Error, Snapshot};
 
 /// In every script of ours, so that `--install` replaces nobody else's.
@@ -82,10 +82,8 @@ fn reply_to(program: &mut Program, request: &Request, process: &Snapshot) -> Opt
             .ok()?;
         return request.forwarded(&mut plugin);
     }
-    let is_on_a_name = request.cursor().starts_with('-') && !request.cursor().contains('=');
     if !program.is_spec
-        && !is_on_a_name
-        && program.command(&line.route.path).get_arguments().any(engine::has_completer)
+        && may_need_a_completer(program, &line, request.cursor())
         && let Some(reply) = relay::reply(request, process)
     {
         return Some(reply);
@@ -104,6 +102,21 @@ fn reply_to(program: &mut Program, request: &Request, process: &Snapshot) -> Opt
         found.append(&mut more);
     }
     Some(request.reply(found))
+}
+
+/// Whether `word` could be the value of an argument that has a completer of the program's own.
+fn may_need_a_completer(program: &Program, line: &Line, word: &str) -> bool {
+    let is_attached = word.starts_with('-') && word.contains('=');
+    let could_take_it = |arg: &clap::Arg| match line.at.pending_option() {
+        _ if is_attached => true,
+        _ if word.starts_with('-') => false,
+        Some(id) => arg.get_id() == id,
+        None => arg.is_positional(),
+    };
+    program
+        .command(&line.route.path)
+        .get_arguments()
+        .any(|arg| could_take_it(arg) && engine::has_completer(arg))
 }
 
 impl Request {
