@@ -41,11 +41,30 @@ pub(crate) fn message(text: String, command: &Command, to_stderr: bool) -> clap:
 /// The columns that `text` takes, its escape sequences aside.
 pub(crate) fn width(text: &str) -> usize {
     let mut parts = text.split('\x1b');
-    let first = parts.next().unwrap_or_default();
-    let visible = parts.map(|part| part.split_once('m').map_or(part, |(_, rest)| rest));
-    // From U+2E80 on, most scripts take two columns a character.
-    let columns = |c: char| {
-        if matches!(c, '\u{2e80}'..='\u{d7a3}' | '\u{ff01}'..='\u{ff60}') { 2 } else { 1 }
-    };
-    std::iter::once(first).chain(visible).flat_map(str::chars).map(columns).sum()
+    let first = columns(parts.next().unwrap_or_default());
+    first
+        + parts
+            .map(|part| columns(part.split_once('m').map_or(part, |(_, rest)| rest)))
+            .sum::<usize>()
+}
+
+#[cfg(feature = "form")]
+fn columns(text: &str) -> usize {
+    unicode_width::UnicodeWidthStr::width(text)
+}
+
+/// Without Unicode's tables, the main East Asian scripts take two columns, and all else one.
+#[cfg(not(feature = "form"))]
+#[inline(never)]
+fn columns(text: &str) -> usize {
+    let is_wide = |c: char| matches!(c, '\u{2e80}'..='\u{d7a3}' | '\u{ff01}'..='\u{ff60}');
+    text.chars().map(|c| 1 + usize::from(is_wide(c))).sum()
+}
+
+#[cfg(all(test, feature = "form"))]
+mod tests {
+    #[test]
+    fn colours_and_accents_take_no_column_and_wide_characters_two() {
+        assert_eq!(super::width("\x1b[1me\u{301}\x1b[0m 日本 🚀"), 9);
+    }
 }
