@@ -138,15 +138,19 @@ def weight(folder: Path) -> None:
     clap, serde = 'clap = { version = "4.6", features = ["derive"] }\n', 'serde = { version = "1", features = ["derive"] }\n'
     figment = clap + serde + 'figment = { version = "0.10", features = ["toml", "env"] }\n'
     script = 'if let Ok(shell) = std::env::var("COMPLETE") { clap_complete::generate(shell.parse::<clap_complete::Shell>().unwrap(), &mut <Cli as clap::CommandFactory>::command(), "bench", &mut std::io::stdout()) }'
+    ours = clap + f'underlay = {{ path = {json.dumps(str(ROOT))}, default-features = false }}\n'
+    for_size = ours + '[profile.release.package.underlay]\nopt-level = "z"\n'
     ways = [
         ("clap", "plain", clap, ""),
-        ("clap + underlay", "layered", clap + f'underlay = {{ path = {json.dumps(str(ROOT))}, default-features = false }}\n', ""),
-        ("clap + underlay, bare", "bare", clap + f'underlay = {{ path = {json.dumps(str(ROOT))}, default-features = false }}\n', ""),
+        ("clap + underlay", "layered", ours, ""),
+        ("clap + underlay, bare", "bare", ours, ""),
+        ("clap + underlay, built for size", "layered", for_size, ""),
+        ("clap + underlay, bare, built for size", "bare", for_size, ""),
         ("clap + clap_complete + figment", "with-figment", figment + 'clap_complete = "4.6"\n', script),
     ]
     source, rows = ROOT / "benches" / "contenders", []
     for title, name, dependencies, more in ways:
-        crate = shutil.copytree(source, folder / name, ignore=shutil.ignore_patterns("target"))
+        crate = shutil.copytree(source, folder / title, ignore=shutil.ignore_patterns("target"))
         manifest = re.sub(r"(?s)(\[dependencies\]\n).*?\n\n", lambda found: f"{found[1]}{dependencies}\n", (source / "Cargo.toml").read_text())
         main_file = f"src/bin/{name}.rs"
         write(crate, {"Cargo.toml": manifest, main_file: (source / main_file).read_text().replace("fn main() {", f"fn main() {{{more}")})
