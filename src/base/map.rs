@@ -28,9 +28,8 @@ impl<V> TextMap<V> {
     where
         V: Default,
     {
-        let number = self.keys.number_of(key).unwrap_or(self.values.len());
+        let number = self.keys.add(key);
         if number == self.values.len() {
-            self.keys.insert(key);
             self.values.push(V::default());
         }
         &mut self.values[number]
@@ -54,14 +53,19 @@ pub(crate) struct TextSet(BTreeMap<String, usize>);
 
 impl TextSet {
     /// Says whether `text` is new.
-    #[inline(never)]
     pub(crate) fn insert(&mut self, text: &str) -> bool {
+        self.len() == self.add(text)
+    }
+
+    /// Adds `text` if it is new, and returns its number.
+    #[inline(never)]
+    pub(crate) fn add(&mut self, text: &str) -> usize {
         let count = self.len();
-        *self.0.entry(text.to_owned()).or_insert(count) == count
+        *self.0.entry(text.to_owned()).or_insert(count)
     }
 
     #[inline(never)]
-    pub(crate) fn number_of(&self, text: &str) -> Option<usize> {
+    fn number_of(&self, text: &str) -> Option<usize> {
         self.0.get(text).copied()
     }
 

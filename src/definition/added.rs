@@ -176,7 +176,8 @@ impl Program {
     /// Whether the top-level command `name` is one of ours.
     #[inline(never)]
     pub(crate) fn is_added_name(&self, name: &str) -> bool {
-        self.tree.notes.children.get(name).is_some_and(|notes| notes.added)
+        matches!(name, "config" | "completions" | CONFIGURE)
+            && self.tree.notes.children.get(name).is_some_and(|notes| notes.added)
     }
 
     /// Our options that the open command at `path` has room for.

@@ -132,11 +132,11 @@ impl Tree {
         }
         if let Some(place) = self.command.get_subcommands_mut().nth(index) {
             let (name, order) = (place.get_name().to_owned(), place.get_display_order());
-            let notes = mem::take(self.notes.children.entry(&name));
-            let child = Self { command: mem::take(place), notes }.at(rest, change);
-            *place = child.command.name(name.clone()).display_order(order);
+            let notes = self.notes.children.entry(&name);
+            let child =
+                Self { command: mem::take(place), notes: mem::take(notes) }.at(rest, change);
+            (*place, *notes) = (child.command.name(name).display_order(order), child.notes);
             self.notes.roll.enter(place);
-            *self.notes.children.entry(&name) = child.notes;
         }
         self
     }

@@ -420,6 +420,11 @@ impl<'a> Entry<'a> {
         std::iter::successors(first, |entry| entry.next())
     }
 
+    /// How many keys or items it has.
+    pub(super) fn count(self) -> usize {
+        self.record().count as usize
+    }
+
     pub(crate) fn last_child(self) -> Option<Self> {
         (self.record().count > 0).then(|| self.document.entry(self.record().body[1]))
     }

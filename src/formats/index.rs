@@ -5,14 +5,14 @@ use std::hash::BuildHasher as _;
 
 use super::document::{Document, Entry, EntryId};
 
-/// A document with fewer keys than this is simply searched.
-const FEW: usize = 64;
+/// The first keys of a table are simply searched.
+const FEW: usize = 12;
 
 #[derive(Default)]
 pub(super) struct KeyIndex {
     /// By the hash of table and key, or the next free number after it. It holds no text, to stay small.
     entries: Option<HashMap<u32, EntryId>>,
-    /// How many of the document's entries are in it.
+    /// How many of the document's entries have been considered for it.
     count: EntryId,
 }
 
@@ -23,14 +23,16 @@ impl KeyIndex {
         table: EntryId,
         key: &str,
     ) -> Option<Entry<'a>> {
-        if document.len() < FEW {
-            return document.entry(table).children().find(|child| child.key() == key);
+        let early = document.entry(table).children().take(FEW).find(|child| child.key() == key);
+        if early.is_some() || document.entry(table).count() <= FEW {
+            return early;
         }
         let entries = self.entries.get_or_insert_default();
         while (self.count as usize) < document.len() {
             self.count += 1;
             let entry = document.entry(self.count);
-            let Some(parent) = entry.parent().filter(|parent| parent.is_table()) else { continue };
+            let is_large_table = |parent: &Entry<'_>| parent.is_table() && parent.count() > FEW;
+            let Some(parent) = entry.parent().filter(is_large_table) else { continue };
             let mut number = entries.hasher().hash_one((parent.id, entry.key())) as u32;
             while entries.contains_key(&number) {
                 number = number.wrapping_add(1);

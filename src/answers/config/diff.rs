@@ -98,8 +98,8 @@ impl Sections {
     #[inline(never)]
     fn of(&mut self, path: &[String]) -> &mut String {
         let header = spell::dotted(path);
-        let index = self.headers.number_of(&header).unwrap_or(self.list.len());
-        if self.headers.insert(&header) {
+        let index = self.headers.add(&header);
+        if index == self.list.len() {
             self.list.push((header, String::new()));
         }
         &mut self.list[index].1
