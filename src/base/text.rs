@@ -95,6 +95,9 @@ pub(crate) fn is_unprintable(c: char) -> bool {
 /// Escapes whatever a terminal would act on.
 #[inline(never)]
 pub(crate) fn printable(text: &str) -> String {
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
+        return text.to_owned();
+    }
     let mut out = String::with_capacity(text.len());
     for c in text.chars() {
         if is_unprintable(c) {

@@ -120,7 +120,11 @@ fn shown_flag(long: &str) -> Arg {
 
 /// Our opposite of `arg`, as help and TAB show it.
 pub(crate) fn undo_flag(long: &str, arg: &Arg) -> Arg {
-    shown_flag(long).help(format!("Undo {}", super::spelling(arg)))
+    shown_flag(long).help(undo_help(arg))
+}
+
+pub(crate) fn undo_help(arg: &Arg) -> String {
+    format!("Undo {}", super::spelling(arg))
 }
 
 /// The name of the option that would undo `arg`.

@@ -175,6 +175,12 @@ impl Program {
         path.iter().fold(&mut self.tree.notes, |notes, name| notes.children.entry(name))
     }
 
+    /// Whether it is known that no option of the command at `path` bears on another.
+    pub(crate) fn has_no_relations(&self, path: &[String]) -> bool {
+        self.is_spec
+            && self.all_notes(path).filter(|notes| notes.has_no_relations).count() > path.len()
+    }
+
     #[inline(never)]
     pub(crate) fn routing(&self, path: &[String]) -> Routing {
         Routing {

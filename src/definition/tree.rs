@@ -48,6 +48,8 @@ pub(crate) struct Notes {
     pub(crate) catalog: Option<Rc<dyn Catalog>>,
     /// Every command of the catalog has at least a stub.
     pub(crate) listed: bool,
+    /// No option of it requires, excludes or implies anything. Only a spec can tell, and it spares the probes.
+    pub(crate) has_no_relations: bool,
     /// Loaded, and built by clap.
     pub(crate) opened: bool,
     /// One of our commands, and not the program's.

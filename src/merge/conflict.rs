@@ -134,7 +134,9 @@ impl Levels<'_> {
         let here = || {
             settings.iter().filter(|setting| setting.opt.is_on(level) && setting.is_on_the_line())
         };
-        if !here().any(MergedOpt::has_winner_on) {
+        if !here().any(MergedOpt::has_winner_on)
+            || self.program.has_no_relations(&self.path[..level])
+        {
             return true;
         }
         let (mut own, mut shared_late) = (Vec::new(), Vec::new());

@@ -1,5 +1,7 @@
 //! The value to show for a setting, built-in defaults included.
 
+use std::ffi::OsString;
+
 use super::{Merged, MergedOpt, OptValue, present_at};
 use crate::Origin;
 use crate::definition::Program;
@@ -44,10 +46,18 @@ impl Merged {
             if self.settings.iter().all(|setting| setting.opt.reach != level) {
                 continue;
             }
-            let present = present_at(level, &self.settings);
-            let implied = Implied::beside(program.command(&self.path[..level]), &present);
+            let path = &self.path[..level];
+            let implied = (!program.has_no_relations(path)).then(|| {
+                Implied::beside(program.command(path), &present_at(level, &self.settings))
+            });
             for setting in self.settings.iter_mut().filter(|setting| setting.opt.reach == level) {
-                let id = setting.opt.arg.get_id();
+                let (id, defaults) =
+                    (setting.opt.arg.get_id(), setting.opt.arg.get_default_values());
+                let Some(implied) = &implied else {
+                    let defaults: Vec<OsString> = defaults.iter().map(OsString::from).collect();
+                    setting.built_in = OptValue::built_in(&setting.opt, &defaults);
+                    continue;
+                };
                 setting.built_in = OptValue::built_in(&setting.opt, &implied.default_of(id));
                 let is_used = setting.typed.is_empty() && setting.dropped.is_none();
                 if let Some(winner) =

@@ -10,7 +10,7 @@ use super::{Candidate, Request, engine, values};
 use crate::answers::help;
 use crate::base::error::Diagnostics;
 use crate::base::sort;
-use crate::definition::added::{AddedOption, opposite_of, undo_flag};
+use crate::definition::added::{AddedOption, opposite_of, undo_help};
 use crate::definition::probe::{Relations, Together};
 use crate::definition::{
     Program, arguments, find, has_long, has_short, is_flag, name_of, takes_values,
@@ -347,7 +347,7 @@ impl Cursor<'_> {
         let name =
             is_offered.then(|| self.program.added_opposite(&self.line.route.path, arg))??;
         let matters = is_on || self.word.starts_with("--no-") && name.starts_with("no-");
-        let candidate = Candidate::new(format!("--{name}"), undo_flag(&name, arg).get_help());
+        let candidate = Candidate::new(format!("--{name}"), Some(&undo_help(arg).into()));
         Some(Candidate { obscure: !matters, ..candidate.showing(setting) })
     }
 }

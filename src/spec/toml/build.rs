@@ -54,10 +54,17 @@ impl Node {
         let own_marks =
             def.options.iter().map(|option| (option.name.clone(), option.marks.clone())).collect();
         let (routing, has_commands) = (def.routing.clone(), self.names().next().is_some());
+        let stands_alone = |option: &OptionDef| {
+            option.requires.value.is_empty()
+                && option.conflicts.value.is_empty()
+                && option.if_bare.is_none()
+        };
+        let has_no_relations = def.groups.is_empty() && def.options.iter().all(stands_alone);
         Ok(Tree {
             command,
             notes: Notes {
                 routing,
+                has_no_relations,
                 own_marks,
                 catalog: has_commands.then(|| Rc::new(self) as _),
                 ..Notes::default()
