@@ -166,7 +166,7 @@ fn both_ways(dice: &mut Dice<'_>, arg: &Arg) -> (String, Vec<String>) {
     let mut occurrence = || match (range.min_values(), range.max_values()) {
         (_, 1) => vec![dice.pick(&["v", "w x", "=", "é"])],
         (2, _) => vec!["p", "q"],
-        _ => dice.pick(&[&["p"][..], &["p", "q", "r"]]).to_vec(),
+        _ => dice.pick(&[&["p"][..], &["p", "q", "t"]]).to_vec(),
     };
     let all = match arg.get_action() {
         ArgAction::SetTrue | ArgAction::SetFalse => return ("true".into(), vec![name]),
