@@ -48,3 +48,24 @@ impl KeyIndex {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::FEW;
+    use crate::formats::{MOST_KEYS, toml};
+
+    #[test]
+    fn a_key_that_stands_twice_is_found_in_a_table_of_any_size() {
+        for size in 1..3 * FEW {
+            let text: String = (0..size).map(|n| format!("a.k{n} = 1\nb.k{n} = 1\n")).collect();
+            assert_eq!(
+                toml::parse(&text, MOST_KEYS).map(|document| document.len()),
+                Ok(2 * size + 2)
+            );
+            for again in 0..size {
+                let error = toml::parse(&format!("{text}a.k{again} = 2"), MOST_KEYS).err();
+                assert_eq!(error.map(|error| error.line), Some(2 * size + 1));
+            }
+        }
+    }
+}
