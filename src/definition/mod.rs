@@ -219,7 +219,8 @@ impl Program {
         }
         let (command, mut names) = (self.command(path), Vec::new());
         for name in command.get_subcommands().map(Command::get_name) {
-            if !is_help_command(command, name) && !(path.is_empty() && self.is_added_name(name)) {
+            let is_ours = path.is_empty() && self.is_added_name(name);
+            if !is_ours && !is_help_command(command, name) {
                 names.push(name.to_owned());
             }
         }

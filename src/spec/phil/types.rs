@@ -19,7 +19,7 @@ impl Value {
     pub(super) fn json(&self) -> Json {
         match self {
             Self::None => Json::Null,
-            Self::Auto => Json::object([("auto", Json::Bool(true))]),
+            Self::Auto => Json::OBJECT.with("auto", Json::Bool(true)),
             Self::Bool(on) => Json::Bool(*on),
             Self::Number(Number::Int(number)) => Json::Number(number.to_string()),
             Self::Number(Number::Float(number)) => Json::float(*number),
