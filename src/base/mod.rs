@@ -1,6 +1,7 @@
 //! The ground floor: what every stage shares. Nothing here knows of a definition, a layer or a line.
 
 mod attributes;
+pub(crate) mod columns;
 pub(crate) mod editor;
 pub(crate) mod error;
 pub(crate) mod folder;

@@ -1,10 +1,10 @@
-//! Comparing names, and making users' text safe to print.
+//! Comparing and taking apart names, and making users' text safe to print.
 
 use std::borrow::Cow;
 use std::fmt::Write as _;
 use std::path::Path;
 
-use super::{sort, styled};
+use super::sort;
 
 fn fold_byte(byte: u8) -> u8 {
     if matches!(byte, b'_' | b'.' | b' ') { b'-' } else { byte.to_ascii_lowercase() }
@@ -200,34 +200,4 @@ pub(crate) fn suggestion<S: AsRef<str>>(word: &str, known: impl IntoIterator<Ite
 pub(crate) fn cause(error: &std::io::Error) -> String {
     let text = error.to_string();
     printable(text.split(" (os error").next().unwrap_or_default())
-}
-
-pub(crate) type Row = [String; 3];
-
-#[inline(never)]
-pub(crate) fn row(first: &str, second: &str, third: &str) -> Row {
-    [first.to_owned(), second.to_owned(), third.to_owned()]
-}
-
-/// Rows as aligned columns. An overlong cell pushes out its own row only.
-pub(crate) fn columns(rows: &[Row]) -> String {
-    let mut widths = [0; 3];
-    for row in rows {
-        for (cell, widest) in row.iter().zip(&mut widths) {
-            let width = styled::width(cell);
-            if width <= 60 {
-                *widest = width.max(*widest);
-            }
-        }
-    }
-    let mut out = String::new();
-    for row in rows {
-        for (cell, width) in row.iter().zip(&widths) {
-            let _ =
-                write!(out, "{cell}{:gap$}  ", "", gap = width.saturating_sub(styled::width(cell)));
-        }
-        out.truncate(out.trim_end_matches(' ').len());
-        out.push('\n');
-    }
-    out
 }

@@ -6,8 +6,8 @@ use clap::parser::ValueSource;
 
 use super::toml::types::Amount;
 use crate::answers::config::value;
+use crate::base::columns;
 use crate::base::json::Json;
-use crate::base::text;
 use crate::definition::opt::{Opt, Shape};
 use crate::merge::OptValue;
 use crate::{Error, Origin, Resolved};
@@ -195,14 +195,14 @@ impl Values {
             .iter()
             .map(|row| {
                 let origin = if row.shown.is_empty() { "unset" } else { &row.origin.to_string() };
-                text::row(&row.name, &row.shown, origin)
+                columns::row(&row.name, &row.shown, origin)
             })
             .collect();
         let unknown =
             (!self.unknown.is_empty()).then(|| format!("unknown words: {}\n", self.unknown.len()));
         heading
             .into_iter()
-            .chain([text::columns(&rows)])
+            .chain([columns::aligned(&rows)])
             .chain(unknown)
             .chain(self.chain.iter().map(|link| format!("\n{}", link.table())))
             .collect()

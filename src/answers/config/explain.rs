@@ -4,9 +4,10 @@ use std::fmt::Write as _;
 
 use super::{Config, help_of};
 use crate::Error;
+use crate::base::columns::{self, Row, row};
 use crate::base::error::Diagnostics;
 use crate::base::styled::painted;
-use crate::base::text::{self, Row, row};
+use crate::base::text;
 use crate::merge::layer_value::LayerValue;
 use crate::merge::{MergedOpt, Reader, validate};
 
@@ -41,7 +42,7 @@ impl Config<'_> {
         for row in rows.iter_mut().filter(|row| row[0].starts_with('*')) {
             row.iter_mut().for_each(|cell| *cell = painted(cell, styles.get_valid()));
         }
-        let _ = write!(out, "\n{}", text::columns(&rows));
+        let _ = write!(out, "\n{}", columns::aligned(&rows));
         if let Some(variable) = setting.configured().and_then(|winner| winner.hides.as_ref()) {
             let choice = self.program.variable("config-precedence");
             let _ = writeln!(

@@ -11,7 +11,7 @@ use crate::answers::Answer;
 use crate::base::error::Diagnostics;
 use crate::base::json::Json;
 use crate::base::styled::painted;
-use crate::base::text;
+use crate::base::{columns, text};
 use crate::definition::Program;
 use crate::definition::opt::Access;
 use crate::formats::table::{Leaf, Table};
@@ -133,18 +133,18 @@ fn as_json(settings: &[(String, &MergedOpt)], leaves: &[Leaf]) -> String {
 }
 
 fn as_columns(settings: &[(String, &MergedOpt)], leaves: &[Leaf], styles: &Styles) -> String {
-    let mut rows = vec![text::row("KEY", "VALUE", "ORIGIN")];
+    let mut rows = vec![columns::row("KEY", "VALUE", "ORIGIN")];
     for (key, setting) in settings {
         let key = text::printable(key);
         rows.push(match setting.effective() {
             Some(given) => {
-                text::row(&key, &given.show(&setting.opt), &setting.origin().to_string())
+                columns::row(&key, &given.show(&setting.opt), &setting.origin().to_string())
             }
-            None => text::row(&key, "", "unset"),
+            None => columns::row(&key, "", "unset"),
         });
     }
     for leaf in leaves {
-        rows.push(text::row(&leaf.key(), &leaf.show(), &leaf.origin.to_string()));
+        rows.push(columns::row(&leaf.key(), &leaf.show(), &leaf.origin.to_string()));
     }
     rows[0].iter_mut().for_each(|name| *name = painted(name, styles.get_header()));
     for [key, value, origin] in &mut rows[1..] {
@@ -153,5 +153,5 @@ fn as_columns(settings: &[(String, &MergedOpt)], leaves: &[Leaf], styles: &Style
             *value = painted(value, styles.get_valid());
         }
     }
-    text::columns(&rows)
+    columns::aligned(&rows)
 }

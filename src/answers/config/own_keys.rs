@@ -1,7 +1,7 @@
 //! The `config` verbs on our own sections: `alias.NAME`, `include.path` and `include.optional`.
 
 use super::Config;
-use crate::base::text;
+use crate::base::{columns, text};
 use crate::formats::table::Leaf;
 use crate::formats::{Value, spell};
 use crate::layers::alias::Alias;
@@ -110,12 +110,12 @@ impl Config<'_> {
                 }
                 OwnKey::Include(_) => Some(text::printable(line)),
             };
-            rows.push(text::row(&format!("* {origin}"), &shown.unwrap_or_default(), "used"));
+            rows.push(columns::row(&format!("* {origin}"), &shown.unwrap_or_default(), "used"));
         }
         if rows.is_empty() {
             format!("{name} is not set\n")
         } else {
-            format!("{name}\n\n{}", text::columns(&rows))
+            format!("{name}\n\n{}", columns::aligned(&rows))
         }
     }
 

@@ -1,7 +1,7 @@
 //! `config path`: where files are looked for, highest first.
 
 use super::Config;
-use crate::base::text;
+use crate::base::{columns, text};
 use crate::layers::places::Role;
 
 impl Config<'_> {
@@ -24,16 +24,16 @@ impl Config<'_> {
                 format!(" [{}]", place.table.join("."))
             };
             let state = if snapshot.locate(&place.path).exists() { "exists" } else { "missing" };
-            rows.push(text::row(role, state, &(text::path(&place.path) + &table)));
+            rows.push(columns::row(role, state, &(text::path(&place.path) + &table)));
         }
         for file in layers.files() {
             if layers.places.iter().all(|place| place.path != file.label) {
-                rows.push(text::row("included", "exists", &text::path(&file.label)));
+                rows.push(columns::row("included", "exists", &text::path(&file.label)));
             }
         }
         for file in &layers.unread_files() {
-            rows.push(text::row("not read", "exists", &text::path(file)));
+            rows.push(columns::row("not read", "exists", &text::path(file)));
         }
-        text::columns(&rows)
+        columns::aligned(&rows)
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Config;
 use super::change::ListChange;
 use crate::Error;
-use crate::base::{secret, text};
+use crate::base::{columns, secret, text};
 use crate::definition::joined;
 use crate::formats::table::{Leaf, Secrecy, Table, typed};
 use crate::formats::{Value, list, spell};
@@ -71,10 +71,10 @@ impl TableKey {
         let row = |leaf: &Leaf| {
             let (mark, note) =
                 if leaf.origin == winner.origin { ("*", "used") } else { (" ", "hidden") };
-            text::row(&format!("{mark} {}", leaf.origin), &leaf.show(), note)
+            columns::row(&format!("{mark} {}", leaf.origin), &leaf.show(), note)
         };
         let rows: Vec<_> = self.in_each_layer().iter().map(row).collect();
-        Ok(format!("{} = {}\n\n{}", self.name(), winner.show(), text::columns(&rows)))
+        Ok(format!("{} = {}\n\n{}", self.name(), winner.show(), columns::aligned(&rows)))
     }
 
     /// The words as a value that the program's type takes.

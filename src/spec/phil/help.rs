@@ -11,7 +11,7 @@ use super::master::{Parameter, Shape, leaves};
 use super::types::{Kind, unstarred};
 use super::{Master, Merged};
 use crate::Origin;
-use crate::base::text;
+use crate::base::{columns, text};
 use crate::formats::phil::words::Word;
 
 pub(super) const OPTIONS: [(&str, &str); 5] = [
@@ -140,9 +140,11 @@ pub(super) fn text(merged: &Merged<'_>, name: &str, level: i64) -> String {
         let _ =
             writeln!(out, "\n{} more are above expert level {level}; see --help.", hidden.len());
     }
-    let rows: Vec<_> =
-        OPTIONS.iter().map(|(option, help)| text::row(&format!("  {option}"), help, "")).collect();
-    format!("{out}\nOptions:\n{}", text::columns(&rows))
+    let rows: Vec<_> = OPTIONS
+        .iter()
+        .map(|(option, help)| columns::row(&format!("  {option}"), help, ""))
+        .collect();
+    format!("{out}\nOptions:\n{}", columns::aligned(&rows))
 }
 
 fn wrapped(text: &str) -> Vec<String> {
