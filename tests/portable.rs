@@ -1,4 +1,4 @@
-//! The binary and the library, with no Unix shell. `.ci/windows` runs these under Wine too.
+//! What differs between Unix and Windows. `.ci/windows` runs these under Wine too.
 
 use std::fs;
 use std::path::PathBuf;
