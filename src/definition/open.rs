@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use clap::{Arg, ArgAction, Command};
 
-use super::in_place::{add_args, add_command, build, descend, take};
+use super::in_place::{add_args, add_command, build, take};
 use super::tree::{Catalog, Tree, reset};
 use super::{Program, SEPARATOR, find, joined, reflect};
 use crate::{Error, Setting};
@@ -180,5 +180,5 @@ fn spare(number: usize) -> Arg {
 pub(super) fn handed_down(mut parent: Command, command: Command) -> Command {
     add_command(&mut parent, command.name(SEPARATOR));
     build(&mut parent);
-    take(descend(&mut parent, &[SEPARATOR.to_owned()]))
+    parent.find_subcommand_mut(SEPARATOR).map(take).unwrap_or_default()
 }
