@@ -66,13 +66,13 @@ impl Reads {
         for place in places.iter().filter(|place| place.found) {
             stack.repository =
                 place.is_untrusted().then(|| Repository::of(&snapshot.locate(&place.path)));
-            let added =
-                match inline::split(&place.path, snapshot).filter(|_| place.role == Role::Inline) {
-                    Some((key, value)) => {
-                        inline::file(key, value).map(|file| stack.push(place, Rc::new(file)))
-                    }
-                    None => stack.add(place, &place.path),
-                };
+            let pair = (place.role == Role::Inline).then(|| inline::split(&place.path, snapshot));
+            let added = match pair.flatten() {
+                Some((key, value)) => {
+                    inline::file(key, value).map(|file| stack.push(place, Rc::new(file)))
+                }
+                None => stack.add(place, &place.path),
+            };
             stack.diagnostics.errors.extend(added.err());
         }
         let mut layers = FileLayers::default();
@@ -128,22 +128,22 @@ impl<'a> Stack<'a> {
             self.diagnostics.warn(|| format!("{}, so it is skipped", repository.excludes(label)));
             return Ok(());
         }
+        let is_the_place = self.open.is_empty();
+        let metadata = match place.metadata.as_deref().filter(|_| is_the_place) {
+            Some(known) => known.clone(),
+            None => location.metadata().map_err(|error| read::failure(error, &location, label))?,
+        };
         // The XDG specification has a program pass over a system file that its user may not read.
         let is_denied =
             |error: std::io::Error| error.kind() == std::io::ErrorKind::PermissionDenied;
         if place.role == Role::System
-            && location.is_file()
+            && metadata.is_file()
             && std::fs::File::open(&location).is_err_and(is_denied)
         {
             self.diagnostics
                 .warn(|| format!("{} is skipped: you may not read it", text::path(label)));
             return Ok(());
         }
-        let is_the_place = self.open.is_empty();
-        let metadata = match place.metadata.as_deref().filter(|_| is_the_place) {
-            Some(known) => known.clone(),
-            None => location.metadata().map_err(|error| read::failure(error, &location, label))?,
-        };
         let identity = Identity::of(&location, &metadata);
         if self.open.contains(&identity) {
             return Err(Error::file(format_args!(

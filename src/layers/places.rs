@@ -297,8 +297,9 @@ impl Search<'_> {
             for (name, table) in files {
                 let file = folder.join(name);
                 let Some(seen) = self.look(&file) else { continue };
+                let is_folder = || seen.is_dir() || seen.is_symlink() && file.is_dir();
                 // A folder called `.env` is usually Python's.
-                if role == Role::Dotenv && file.is_dir() || !self.has_table(&file, table) {
+                if role == Role::Dotenv && is_folder() || !self.has_table(&file, table) {
                     continue;
                 } else if is_ours(&file, &seen) {
                     return self.places.push(place(file, table, Some(seen)));
