@@ -5,6 +5,8 @@ use std::fmt;
 use std::io::IsTerminal as _;
 use std::path::{Path, PathBuf};
 
+use super::text;
+
 /// A command line, environment and working directory to resolve against.
 ///
 /// With one built by hand, a test depends on nothing in the process and changes nothing in it.
@@ -112,7 +114,7 @@ impl Snapshot {
     pub(crate) fn expand_variable(&self, path: &str) -> Result<PathBuf, String> {
         let is_name = |name: &&str| {
             name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
-                && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+                && text::is_ascii_word(name)
         };
         let Some((first, rest)) =
             path.strip_prefix('$').and_then(|path| path.split_once(std::path::is_separator))
@@ -155,6 +157,11 @@ impl Snapshot {
             }
         }
         self.get("COLUMNS")?.to_str()?.parse().ok().filter(|columns| *columns > 0)
+    }
+
+    /// The name of the user's shell, such as `zsh`.
+    pub(crate) fn login_shell(&self) -> Option<&str> {
+        Path::new(self.get("SHELL")?).file_stem()?.to_str()
     }
 
     pub(crate) fn stderr_is_terminal(&self) -> bool {

@@ -49,6 +49,11 @@ pub(crate) fn has_only_letters_or(text: &str, marks: &str) -> bool {
     text.chars().all(|c| is_letter_or(c, marks))
 }
 
+/// Whether `text` has nothing but ASCII letters, digits and `_`, as the name of a variable has.
+pub(crate) fn is_ascii_word(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+}
+
 /// Whether `text` could be a key or a command with no quotes around it.
 #[inline(never)]
 pub(crate) fn is_name(text: &str) -> bool {

@@ -2,6 +2,7 @@
 
 use std::ffi::{OsStr, OsString};
 
+use clap::builder::StyledStr;
 use clap::{Arg, ArgAction, Command};
 use clap_lex::OsStrExt as _;
 
@@ -115,6 +116,11 @@ pub(crate) fn attached(name: &str, value: &OsStr) -> OsString {
     let mut word = OsString::from(format!("{name}="));
     word.push(value);
     word
+}
+
+/// The short help of `arg`, or the long one if it has no other.
+pub(crate) fn summary(arg: &Arg) -> Option<&StyledStr> {
+    arg.get_help().or(arg.get_long_help())
 }
 
 /// The possible values that help would list.

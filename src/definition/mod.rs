@@ -20,7 +20,7 @@ use self::added::Addition;
 pub(crate) use self::args::{
     arguments, attached, choices, find, has_case_twin, has_long, has_short, holds_list,
     is_abbreviated_by, is_called, is_flag, is_help_command, is_setting, keys_for, name_of, names,
-    spelling, split_typed, takes_values,
+    spelling, split_typed, summary, takes_values,
 };
 use self::in_place::descend;
 pub(crate) use self::open::needs_spare;

@@ -163,6 +163,12 @@ pub(crate) fn find(
     search.places
 }
 
+/// A file that the user has named, with a leading `~/` expanded.
+pub(crate) fn expanded(name: &Path, snapshot: &Snapshot) -> Result<PathBuf, Error> {
+    let lost = || Error::file(format_args!("cannot find {}: HOME is not set", text::path(name)));
+    snapshot.expand_home(name).ok_or_else(lost)
+}
+
 pub(crate) fn user_folder(snapshot: &Snapshot) -> Option<PathBuf> {
     let standard = || {
         if cfg!(windows) {
@@ -218,17 +224,13 @@ impl Search<'_> {
 
     /// A file that the user named for this run.
     fn named(&mut self, name: &Path, hosted: bool) {
-        match self.snapshot.expand_home(name) {
-            Some(file) => self.places.push(Place {
+        match expanded(name, self.snapshot) {
+            Ok(file) => self.places.push(Place {
                 hosted,
                 is_chosen: true,
                 ..Place::new(Role::Named, file, true)
             }),
-            None => {
-                let lost =
-                    Error::file(format_args!("cannot find {}: HOME is not set", text::path(name)));
-                self.diagnostics.errors.push(lost);
-            }
+            Err(error) => self.diagnostics.errors.push(error),
         }
     }
 

@@ -182,11 +182,14 @@ impl MergedOpt {
         winner.map(|winner| winner.parts.iter().filter_map(check).collect()).unwrap_or_default()
     }
 
-    /// The values that are not ignored, in groups of one priority.
+    /// The layers' values, in groups of one priority.
+    pub(crate) fn all_groups(&self) -> impl Iterator<Item = &[LayerValue]> {
+        self.layer_values.chunk_by(|a, b| a.priority == b.priority)
+    }
+
+    /// Those that are not ignored.
     pub(crate) fn groups(&self) -> impl Iterator<Item = &[LayerValue]> {
-        self.layer_values
-            .chunk_by(|a, b| a.priority == b.priority)
-            .filter(|group| group[0].barred.is_none())
+        self.all_groups().filter(|group| group[0].barred.is_none())
     }
 
     fn choose(

@@ -225,7 +225,7 @@ impl Spec {
         let is_name = |name: &str| {
             name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
                 && name != "_"
-                && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+                && text::is_ascii_word(name)
         };
         match self.call.as_deref() {
             Some(_) if format == Format::Json => {

@@ -7,6 +7,7 @@ use std::io::IsTerminal as _;
 use super::values::{Values, Variable};
 use crate::base::shell::Shell;
 use crate::base::shell::quoted;
+use crate::base::text;
 use crate::{Error, Snapshot};
 
 /// Bytes that are not text, or that a terminal would act on, are written as escapes.
@@ -67,10 +68,7 @@ pub(super) fn result(
 ) -> Result<String, Error> {
     let mut out = String::new();
     // Unsetting them also keeps the new values from being exported.
-    for name in stale(snapshot)
-        .filter_map(OsStr::to_str)
-        .filter(|name| name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_'))
-    {
+    for name in stale(snapshot).filter_map(OsStr::to_str).filter(|name| text::is_ascii_word(name)) {
         let _ =
             writeln!(out, "{} {name}", if shell == Shell::Fish { "set -e -g" } else { "unset" });
     }

@@ -13,7 +13,7 @@ use crate::base::sort;
 use crate::definition::added::{AddedOption, opposite_of, undo_help};
 use crate::definition::probe::{Relations, Together};
 use crate::definition::{
-    Program, arguments, find, has_long, has_short, is_flag, name_of, takes_values,
+    Program, arguments, find, has_long, has_short, is_flag, name_of, summary, takes_values,
 };
 use crate::layers::Layers;
 use crate::merge::{Merged, MergedOpt, Purpose};
@@ -285,7 +285,7 @@ impl Cursor<'_> {
         let open = arg.is_require_equals_set()
             && arg.get_num_args().is_some_and(|range| range.min_values() > 0);
         let word = format!("{name}{}", if open { "=" } else { "" });
-        let candidate = Candidate::new(word, arg.get_help().or(arg.get_long_help()));
+        let candidate = Candidate::new(word, summary(arg));
         Candidate { open, ..candidate.showing(self.merged.setting(arg.get_id())) }
     }
 

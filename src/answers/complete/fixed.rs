@@ -16,7 +16,7 @@ use crate::base::text;
 use crate::definition::added::undo_flag;
 use crate::definition::in_place::{add_args, add_command};
 use crate::definition::tree::reset;
-use crate::definition::{Program, arguments, is_help_command, joined, takes_values};
+use crate::definition::{Program, arguments, is_help_command, joined, summary, takes_values};
 use crate::layers::Layers;
 use crate::merge::MergedOpt;
 
@@ -118,9 +118,7 @@ fn copy(
 }
 
 fn copy_of(arg: &Arg, setting: Option<&MergedOpt>, number: usize) -> Option<Arg> {
-    let description = Candidate::new("", arg.get_help().or(arg.get_long_help()))
-        .showing(setting)
-        .description(120);
+    let description = Candidate::new("", summary(arg)).showing(setting).description(120);
     let short = arg.get_short().filter(char::is_ascii_alphanumeric);
     if !arg.is_positional() && short.is_none() && arg.get_long().is_none() {
         return None;

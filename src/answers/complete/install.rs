@@ -32,8 +32,9 @@ pub(super) fn install(
     let data = || folder("XDG_DATA_HOME", ".local/share");
     let file = match shell {
         Shell::Bash | Shell::Sh => snapshot
-            .get("BASH_COMPLETION_USER_DIR")
-            .and_then(|list| std::env::split_paths(list).find(|folder| folder.is_absolute()))
+            .paths("BASH_COMPLETION_USER_DIR")
+            .into_iter()
+            .find(|folder| folder.is_absolute())
             .map_or_else(|| data().map(|data| data.join("bash-completion")), Ok)?
             .join("completions")
             .join(name),

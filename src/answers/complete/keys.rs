@@ -5,7 +5,7 @@ use crate::answers::config::Config;
 use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::definition::opt::{Access, Shape};
-use crate::definition::{Program, joined};
+use crate::definition::{Program, joined, summary};
 use crate::layers::Layers;
 use crate::sniff::{Choice, Line};
 
@@ -71,7 +71,7 @@ fn keys(config: &mut Config<'_>, word: &str) -> Option<Vec<Candidate>> {
         for setting in merged.innermost() {
             let (opt, depth) = (&setting.opt, merged.path.len());
             if opt.access == Access::Layered && !opt.arg.is_hide_set() {
-                let help = opt.arg.get_help().or(opt.arg.get_long_help());
+                let help = summary(&opt.arg);
                 let candidate = Candidate::new(opt.key_at(&merged.path, depth), help);
                 found.push(Candidate {
                     obscure: opt.home < depth,

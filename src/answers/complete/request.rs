@@ -7,6 +7,7 @@ use super::relay;
 use super::split::{self, Split, Word};
 use crate::Snapshot;
 use crate::base::shell::Shell;
+use crate::base::text;
 
 pub(crate) const FLAG: &str = "--underlay-complete";
 
@@ -128,9 +129,7 @@ fn assignment(word: &Word) -> Option<Option<(&str, &str)>> {
     const PREFIXES: [&str; 13] = [
         "env", "command", "exec", "sudo", "doas", "not", "and", "or", "if", "then", "do", "!", "{",
     ];
-    let is_name = |name: &str| {
-        !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
-    };
+    let is_name = |name: &str| !name.is_empty() && text::is_ascii_word(name);
     match word.text.split_once('=') {
         Some((name, value)) if is_name(name) => Some(Some((name, value))),
         _ => PREFIXES.contains(&&*word.text).then_some(None),

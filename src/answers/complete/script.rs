@@ -49,8 +49,8 @@ pub(crate) fn answer(
     let snapshot = layers.snapshot;
     let matches = parse::added(program, program.command(&route.path).clone(), route, snapshot)
         .map_err(|error| parse::errors::cleaned(error, &|_| false))?;
-    let login = || Path::new(snapshot.get("SHELL")?).file_stem()?.to_str();
-    let shell = matches.get_one::<String>("shell").map(String::as_str).or_else(login);
+    let shell =
+        matches.get_one::<String>("shell").map(String::as_str).or_else(|| snapshot.login_shell());
     let shell = shell.ok_or_else(|| {
         Error::usage("SHELL is not set; name the shell: bash, zsh, fish or nushell")
     })?;

@@ -197,7 +197,7 @@ struct Verdicts {
 impl Verdicts {
     fn note(&mut self, merged: &Merged, snapshot: &Snapshot) {
         for setting in merged.innermost() {
-            for group in setting.layer_values.chunk_by(|a, b| a.priority == b.priority) {
+            for group in setting.all_groups() {
                 let read = Reader {
                     opt: &setting.opt,
                     snapshot,

@@ -59,7 +59,7 @@ impl Config<'_> {
         let mut rows = vec![row(&format!("  {}", opt.spelling()), "", "not typed")];
         for (number, layer) in self.layers.all.iter().enumerate() {
             let add = |rows: &mut Vec<Row>, is_place: &dyn Fn(&String) -> bool| {
-                for group in setting.layer_values.chunk_by(|a, b| a.priority == b.priority) {
+                for group in setting.all_groups() {
                     if group[0].priority.layer == number && is_place(&group[0].origin.place()) {
                         rows.push(self.value_row(setting, group));
                     }

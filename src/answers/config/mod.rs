@@ -28,9 +28,9 @@ use crate::Error;
 use crate::answers::Answer;
 use crate::base::error::Diagnostics;
 use crate::base::text;
-use crate::definition::Program;
 use crate::definition::added::takes_values;
 use crate::definition::opt::Access;
+use crate::definition::{Program, summary};
 use crate::layers::places::{self, Place, Role};
 use crate::layers::repository::Repository;
 use crate::layers::{Layers, Loader, Pipes};
@@ -141,9 +141,7 @@ impl<'a> Config<'a> {
         if let Some(file) =
             matches.get_raw("file").and_then(|mut files| files.next()).map(Path::new)
         {
-            let file = snapshot.expand_home(file).ok_or_else(|| {
-                Error::file(format_args!("cannot find {}: HOME is not set", text::path(file)))
-            })?;
+            let file = places::expanded(file, snapshot)?;
             // In a shared file, the settings are in our table of it.
             let shared = self.program.project_tables.iter().find(|(name, _)| file.ends_with(name));
             return Ok(Place {
@@ -224,11 +222,5 @@ fn declared(merged: &Merged) -> impl Iterator<Item = &MergedOpt> {
 }
 
 pub(super) fn help_of(setting: &MergedOpt) -> String {
-    setting
-        .opt
-        .arg
-        .get_help()
-        .or(setting.opt.arg.get_long_help())
-        .map(ToString::to_string)
-        .unwrap_or_default()
+    summary(&setting.opt.arg).map(ToString::to_string).unwrap_or_default()
 }

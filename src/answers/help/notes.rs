@@ -11,7 +11,7 @@ use crate::definition::added::undo_flag;
 use crate::definition::in_place::{add_args, change, change_args, descend};
 use crate::definition::opt::{Access, Kind};
 use crate::definition::tree::reset;
-use crate::definition::{Program, probe};
+use crate::definition::{Program, probe, summary};
 use crate::merge::{Merged, MergedOpt, OptValue};
 use crate::{Origin, Snapshot};
 
@@ -163,7 +163,7 @@ impl<'a> Notes<'a> {
         if self.text.is_empty() {
             return arg;
         }
-        let help = appended(arg.get_help().or(arg.get_long_help()), " ", &self.text);
+        let help = appended(summary(&arg), " ", &self.text);
         let long_help = arg.get_long_help().map(|help| appended(Some(help), "\n\n", &self.text));
         arg.help(help).long_help(reset(long_help))
     }

@@ -4,11 +4,12 @@
 use roff::{Roff, bold, roman};
 
 use super::model::{Block, Manual};
+use crate::base::text;
 
 impl Manual {
     pub(crate) fn roff(&self) -> String {
         let plain = |text: &str| {
-            text.chars().filter(|c| c.is_alphanumeric() || "-_.+ ".contains(*c)).collect::<String>()
+            text.chars().filter(|c| text::is_letter_or(*c, "-_.+ ")).collect::<String>()
         };
         let source = plain(&format!("{} {}", self.name, self.version));
         let mut roff = Roff::new();

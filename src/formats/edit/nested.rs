@@ -42,7 +42,7 @@ impl Editor<'_> {
         if entry.kind() != Kind::List || self.is_bracketed(entry) {
             return end;
         }
-        let rest = self.file.text[end..].lines().next().unwrap_or_default();
+        let rest = text::first_line(&self.file.text[end..]);
         if rest.trim_start().starts_with('#') { end + rest.len() } else { end }
     }
 

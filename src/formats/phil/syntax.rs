@@ -110,8 +110,7 @@ pub(crate) fn parse(
 
 pub(crate) fn is_name(name: &str) -> bool {
     name.split('.').all(|part| {
-        part.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
-            && part.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+        part.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_') && text::is_ascii_word(part)
     })
 }
 

@@ -72,7 +72,7 @@ impl Table for Keys {
 
 impl Keys {
     fn parts(&self) -> Vec<String> {
-        self.name.split('.').map(str::to_owned).collect()
+        text::owned(&text::parts(&self.name, '.'))
     }
 
     fn collect(&self, node: Node, path: Vec<String>, found: &mut Vec<Leaf>) {

@@ -98,7 +98,7 @@ impl Header {
             }
             Some(value).filter(|value| is_valid(value))
         };
-        let is_variable = |name: &str| name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+        let is_variable = text::is_ascii_word;
         Self {
             name: valid(
                 "name",

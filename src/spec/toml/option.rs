@@ -374,10 +374,9 @@ impl OptionDef {
                 ),
             );
         }
-        if let Some(env) = self.env.as_ref().filter(|env| {
-            env.value.is_empty()
-                || !env.value.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
-        }) {
+        if let Some(env) =
+            self.env.as_ref().filter(|env| env.value.is_empty() || !text::is_ascii_word(&env.value))
+        {
             fields.fault(env.at, "'env' must be a variable's name: letters, digits and '_'".into());
         }
     }

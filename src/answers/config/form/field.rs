@@ -34,12 +34,7 @@ impl Field {
             .filter(|_| !is_hidden)
             .map(|word| word.to_string_lossy().into_owned())
             .collect();
-        let choices = opt.arg.get_possible_values();
-        let choices: Vec<String> = choices
-            .iter()
-            .filter(|choice| !choice.is_hide_set())
-            .map(|choice| choice.get_name().to_owned())
-            .collect();
+        let choices = crate::definition::choices(&opt.arg);
         if opt.shape != Shape::List && !choices.is_empty() {
             let line = choices.iter().position(|choice| lines.contains(choice)).unwrap_or(0);
             return Self { control: Control::Choice, lines: choices, line, column: 0, fault: None };

@@ -62,11 +62,7 @@ pub(super) fn words(form: &Form, config: &Config<'_>) -> Result<Vec<String>, Err
 
 fn option(row: &Row, texts: &[String], config: &Config<'_>) -> Result<Vec<String>, Error> {
     let (arg, first) = (&row.opt.arg, texts.first().map_or("", String::as_str));
-    let name = arg
-        .get_long()
-        .map(|long| format!("--{long}"))
-        .or_else(|| arg.get_short().map(|short| format!("-{short}")))
-        .unwrap_or_default();
+    let name = row.opt.spelling();
     let undone = || {
         if !row.effective.as_ref().is_some_and(|value| value.is_present()) {
             return Ok(Vec::new());
@@ -127,11 +123,7 @@ pub(super) fn printed(
     if start.iter().any(|word| word.contains(text::is_unprintable)) {
         return Err(Error::usage("a value has a control character, so the line is not printed"));
     }
-    let login = config
-        .layers
-        .snapshot
-        .get("SHELL")
-        .and_then(|shell| Shell::named(std::path::Path::new(shell).file_stem()?.to_str()?));
+    let login = config.layers.snapshot.login_shell().and_then(Shell::named);
     let is_plain = |word: &str| {
         !word.starts_with('=') && !word.is_empty() && text::has_only_letters_or(word, "-_./:=+")
     };

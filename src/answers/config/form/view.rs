@@ -121,10 +121,7 @@ fn control(field: &Field, row: &Row, width: usize) -> Vec<String> {
             }
             _ => format!("    > {}", with_cursor(&line, field.column, width.saturating_sub(6))),
         });
-        let fault = field
-            .fault
-            .iter()
-            .map(|fault| format!("    ! {}", fault.lines().next().unwrap_or_default()));
+        let fault = field.fault.iter().map(|fault| format!("    ! {}", text::first_line(fault)));
         lines.extend(fault.map(|fault| painted(&fitted(&fault, width), &BOLD)));
     }
     lines
