@@ -177,8 +177,7 @@ impl Program {
 
     /// Whether it is known that no option of the command at `path` bears on another.
     pub(crate) fn has_no_relations(&self, path: &[String]) -> bool {
-        self.is_spec
-            && self.all_notes(path).filter(|notes| notes.has_no_relations).count() > path.len()
+        self.all_notes(path).filter(|notes| notes.has_no_relations).count() > path.len()
     }
 
     #[inline(never)]

@@ -19,7 +19,6 @@ pub(crate) trait Launcher: Sync {
 }
 
 /// A plug-in that is about to start.
-#[derive(Clone)]
 pub(crate) struct Plugin {
     pub(crate) name: String,
     pub(crate) file: PathBuf,

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::Store;
 use super::file::File;
-use super::variables::{self, Variable};
+use super::variables::{self, CHOICES, Variable};
 use super::wanted::{Found, Raw, Wanted};
 use crate::Error;
 use crate::base::error::Diagnostics;
@@ -17,12 +17,9 @@ pub(super) struct Dotenv(pub(super) Rc<File>);
 impl Dotenv {
     /// The layers are chosen before it is read, so it has no say in that.
     pub(super) fn warn_of_choices(&self, program: &Program, diagnostics: &mut Diagnostics) {
+        let ours = CHOICES.map(|name| program.free_variable(name));
         for entry in self.0.document.top().values() {
-            let is_it =
-                |name: &&str| program.free_variable(name).is_some_and(|name| name == entry.key());
-            if entry.key().contains("CONFIG")
-                && ["config", "config-profile", "config-precedence"].iter().any(is_it)
-            {
+            if ours.iter().flatten().any(|name| name == entry.key()) {
                 let cause = "a .env file cannot choose files, a profile or the precedence";
                 diagnostics.warn(|| {
                     format!("{}: {} is ignored: {cause}", self.0.origin(entry), entry.key())

@@ -11,6 +11,9 @@ use crate::definition::opt::{Access, Opt};
 use crate::formats::MOST_LEVELS;
 use crate::{Addition, Error, Origin, Snapshot};
 
+/// The keys of the variables that choose the layers, and set no option.
+pub(crate) const CHOICES: [&str; 3] = ["config", "config-profile", "config-precedence"];
+
 /// The program's own variables.
 struct Variables;
 

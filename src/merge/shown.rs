@@ -51,17 +51,16 @@ impl Merged {
                 Implied::beside(program.command(path), &present_at(level, &self.settings))
             });
             for setting in self.settings.iter_mut().filter(|setting| setting.opt.reach == level) {
-                let (id, defaults) =
-                    (setting.opt.arg.get_id(), setting.opt.arg.get_default_values());
-                let Some(implied) = &implied else {
-                    let defaults: Vec<OsString> = defaults.iter().map(OsString::from).collect();
-                    setting.built_in = OptValue::built_in(&setting.opt, &defaults);
-                    continue;
+                let (arg, id) = (&setting.opt.arg, setting.opt.arg.get_id());
+                let defaults = match &implied {
+                    Some(implied) => implied.default_of(id),
+                    None => arg.get_default_values().iter().map(OsString::from).collect(),
                 };
-                setting.built_in = OptValue::built_in(&setting.opt, &implied.default_of(id));
+                setting.built_in = OptValue::built_in(&setting.opt, &defaults);
                 let is_used = setting.typed.is_empty() && setting.dropped.is_none();
-                if let Some(winner) =
-                    setting.winner.as_mut().filter(|winner| is_used && winner.given.is_bare())
+                if let Some(implied) = &implied
+                    && let Some(winner) =
+                        setting.winner.as_mut().filter(|winner| is_used && winner.given.is_bare())
                 {
                     winner.given = OptValue::once(implied.bare_value_of(id));
                 }

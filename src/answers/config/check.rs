@@ -7,7 +7,7 @@ use crate::base::error::Diagnostics;
 use crate::base::map::{TextMap, TextSet};
 use crate::base::text;
 use crate::formats::FileFormat;
-use crate::layers::variables::table_path;
+use crate::layers::variables::{CHOICES, table_path};
 use crate::layers::{FilePart, Layer, Layers};
 use crate::merge::unknown::{self, Scope};
 use crate::merge::{Merged, Reader, validate};
@@ -123,7 +123,7 @@ impl Config<'_> {
         let mut others = text::owned(&["UNDERLAY_RESULT", "UNDERLAY_PLUGIN"]);
         let mut known = TextSet::default();
         let mut others_whole = self.program.reserved_variables.clone();
-        for name in ["config", "config-profile", "config-precedence"] {
+        for name in CHOICES {
             known.insert(&self.program.variable(name));
         }
         for path in paths {
