@@ -1,10 +1,14 @@
-//! The two promises: programs written against release 0.1.0 keep working, and its files still open.
+//! The two promises: programs written against a release keep working, and its files still open.
+//! `api` and `files` hold commit 54f6a6b to that, and the `second_` modules commit 8255d98.
 //!
 //! These tests are frozen. A change that needs an edit here breaks a promise.
 
 mod api;
 #[cfg(unix)]
 mod files;
+mod second_api;
+#[cfg(unix)]
+mod second_files;
 #[cfg(unix)]
 #[allow(dead_code, reason = "it also serves the other test program")]
 #[path = "../it/support.rs"]
