@@ -1,0 +1,90 @@
+//! Finding the keys of a file that no field has, under any variant.
+
+use std::sync::Arc;
+
+use super::declared::Declared;
+use crate::base::text;
+use crate::definition::structs::Stray;
+use crate::formats::{Entry, Kind, Section};
+use crate::layers::strip;
+use crate::types::{Form, Shape};
+
+/// The keys of `section` that no field has. `None` if the section is in none of the types.
+pub(super) fn of<'a>(declared: &Declared, section: &Section<'a>) -> Option<Vec<Stray<'a>>> {
+    let (path, mut strays) = (&section.path[..], Vec::new());
+    let mut inside =
+        declared.roots.iter().filter_map(|root| Some((root, strip(path, &root.name)?)));
+    let leads_to_table = declared.roots.iter().any(|root| strip(&root.name, path).is_some());
+    let mut shapes = Vec::new();
+    if let Some((root, below)) = inside.next() {
+        shapes.push(root.shape());
+        for (depth, key) in below.iter().enumerate() {
+            let next = children(&shapes, key);
+            if next.is_empty() && depth + root.name.len() > 0 {
+                let tables = std::iter::successors(Some(section.table), |table| table.parent());
+                let table = tables.take(below.len() - depth).last()?;
+                return Some(vec![stray(&shapes, table)]);
+            }
+            shapes = next;
+        }
+    }
+    if shapes.is_empty() && !leads_to_table {
+        return None;
+    }
+    for entry in section.table.values() {
+        // `[[servers]]` is a key that holds a list, and it may be a declared table.
+        let table = declared.roots.iter().find(
+            |root| matches!(strip(&root.name, path), Some([last]) if text::same(last, entry.key())),
+        );
+        match table {
+            Some(root) => look_inside(&[root.shape()], entry, &mut strays),
+            None => look_at(&shapes, entry, &mut strays),
+        }
+    }
+    Some(strays)
+}
+
+/// What `key` may lead to from any of `shapes`.
+fn children(shapes: &[Arc<Shape>], key: &str) -> Vec<Arc<Shape>> {
+    let mut found = Vec::new();
+    for shape in shapes {
+        found.extend(shape.named(key).into_iter().map(|member| member.shape));
+        // Where the type wants no table at all, reading it gives a better error than ours.
+        let takes_no_table = matches!(shape.form(), Form::Scalar(_) | Form::List(_));
+        if found.is_empty() {
+            found.extend(shape.rest().or_else(|| takes_no_table.then(Shape::any)));
+        }
+    }
+    found
+}
+
+fn look_at<'a>(shapes: &[Arc<Shape>], entry: Entry<'a>, strays: &mut Vec<Stray<'a>>) {
+    let below = children(shapes, entry.key());
+    if below.is_empty() {
+        strays.push(stray(shapes, entry));
+    } else {
+        look_inside(&below, entry, strays);
+    }
+}
+
+fn look_inside<'a>(shapes: &[Arc<Shape>], entry: Entry<'a>, strays: &mut Vec<Stray<'a>>) {
+    match entry.kind() {
+        Kind::Table => entry.children().for_each(|member| look_at(shapes, member, strays)),
+        Kind::List => {
+            let items: Vec<Arc<Shape>> = shapes.iter().filter_map(|shape| shape.item()).collect();
+            for item in entry.children().filter(|_| !items.is_empty()) {
+                look_inside(&items, item, strays);
+            }
+        }
+        _ => {}
+    }
+}
+
+fn stray<'a>(shapes: &[Arc<Shape>], entry: Entry<'a>) -> Stray<'a> {
+    let members = shapes.iter().flat_map(|shape| shape.members());
+    Stray {
+        entry,
+        names: members.map(|member| member.name.into_owned()).collect(),
+        is_denied: matches!(shapes, [only] if matches!(only.form(), Form::Table(table) if table.denies)),
+    }
+}
