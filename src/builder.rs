@@ -5,11 +5,15 @@ use std::fmt;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
+use serde_core::Serialize;
+use serde_core::de::DeserializeOwned;
+
 use crate::answers::{complete, config};
 use crate::base::error::print_warnings;
 use crate::definition::Program;
 use crate::definition::added::Grammars;
-use crate::formats::table::Declared;
+use crate::merge::fields::Fields;
+use crate::types::{self, Type};
 use crate::{
     Addition, Error, Precedence, Rank, Resolved, Setting, Snapshot, Source, Tree, pipeline,
 };
@@ -28,6 +32,28 @@ pub trait Layered: clap::Parser {
             .resolve_from(args)
             .parse()
             .unwrap_or_else(|error| error.exit())
+    }
+
+    /// Like [`parse_layered`](Self::parse_layered), and also fills the program's settings struct
+    /// from the same files and variables. See [`Underlay::settings`].
+    ///
+    /// ```no_run
+    /// use underlay::Layered;
+    ///
+    /// #[derive(clap::Parser)]
+    /// struct Cli {}
+    ///
+    /// #[derive(serde::Deserialize)]
+    /// struct Settings {
+    ///     threads: Option<u8>,
+    /// }
+    ///
+    /// let (cli, settings) = Cli::parse_with_settings::<Settings>();
+    /// ```
+    fn parse_with_settings<T: DeserializeOwned>() -> (Self, T) {
+        let resolved = Underlay::new(Self::command()).settings::<T>().resolve();
+        let both = resolved.parse().and_then(|cli| Ok((cli, resolved.settings()?)));
+        both.unwrap_or_else(|error| error.exit())
     }
 
     /// Reads only `snapshot` and the files it leads to, and prints nothing. For the warnings, use
@@ -163,6 +189,9 @@ impl Underlay {
     /// Marks the option with the dotted `key`, such as `deploy.force`. As in a config file, a
     /// shorter key reaches further: `token` marks every `--token`.
     ///
+    /// The key of a field marks that field and all below it. `*` stands for any key of a map and
+    /// any item of a list: `servers.*.token`.
+    ///
     /// In a debug build, a key that reaches nothing is an error when its command is invoked.
     pub fn setting(mut self, key: impl Into<String>, setting: Setting) -> Self {
         self.program.tree.notes.marks.push((key.into(), setting));
@@ -220,10 +249,117 @@ impl Underlay {
         crate::answers::complete::script::for_shell(&mut self.program, &shell.to_string())
     }
 
-    /// Declares a table of settings that are not options, for [`Resolved::table`] to read. The
-    /// `config` commands hold its keys to the type `T`. The marks `secret` and `trusted` can be set on its name.
-    pub fn table<T: serde_core::de::DeserializeOwned>(mut self, name: impl Into<String>) -> Self {
-        self.program.tables.push(Declared::new::<T>(name.into()));
+    /// Declares that the top level of each file is a `T`, beside the options and the commands'
+    /// sections. [`Resolved::settings`] then reads it. Its fields are settings as options are: they
+    /// have variables, marks and origins, and the `config` commands know them.
+    ///
+    /// ```
+    /// use underlay::{Snapshot, Underlay};
+    ///
+    /// #[derive(serde::Deserialize)]
+    /// struct Settings {
+    ///     database: Database,
+    /// }
+    ///
+    /// #[derive(serde::Deserialize)]
+    /// struct Database {
+    ///     pool_size: u32,
+    /// }
+    ///
+    /// let line = Snapshot::new(["app"]).var("APP_DATABASE__POOL_SIZE", "7");
+    /// let resolved = Underlay::new(clap::Command::new("app")).settings::<Settings>().try_resolve(&line)?;
+    /// assert_eq!(resolved.settings::<Settings>()?.database.pool_size, 7);
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
+    pub fn settings<T: DeserializeOwned>(self) -> Self {
+        self.table::<T>("")
+    }
+
+    /// Like [`settings`](Self::settings), and shows the type's doc comments, defaults and choices
+    /// in help, TAB and the `config` commands. Only `Deserialize` decides what a value may be.
+    ///
+    /// ```
+    /// use underlay::{Snapshot, Underlay};
+    ///
+    /// #[derive(serde::Deserialize, schemars::JsonSchema)]
+    /// struct Settings {
+    ///     /// Connections to keep
+    ///     pool_size: u32,
+    /// }
+    ///
+    /// let underlay = Underlay::new(clap::Command::new("app")).described_settings::<Settings>();
+    /// let help = underlay.try_resolve(&Snapshot::new(["app", "--help"])).unwrap_err();
+    /// assert!(help.to_string().contains("Connections to keep"));
+    /// ```
+    #[cfg(feature = "schemars")]
+    pub fn described_settings<T: DeserializeOwned + schemars::JsonSchema>(mut self) -> Self {
+        let of = Type::of::<T>(Some(types::described::of::<T>()));
+        Fields::declare(&mut self.program, |declared| declared.add("", of));
+        self
+    }
+
+    /// Declares a `T` under the dotted `name`, for [`Resolved::table`] to read. It is in every other
+    /// way what [`settings`](Self::settings) declares at the top level.
+    ///
+    /// ```
+    /// use std::collections::BTreeMap;
+    /// use underlay::{Snapshot, Underlay};
+    ///
+    /// type Ports = BTreeMap<String, u16>;
+    /// let line = Snapshot::new(["app", "--config", "ports.web=80"]);
+    /// let resolved = Underlay::new(clap::Command::new("app")).table::<Ports>("ports").try_resolve(&line)?;
+    /// assert_eq!(resolved.table::<Ports>("ports")?["web"], 80);
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
+    pub fn table<T: DeserializeOwned>(mut self, name: impl Into<String>) -> Self {
+        Fields::declare(&mut self.program, |declared| {
+            declared.add(&name.into(), Type::of::<T>(None))
+        });
+        self
+    }
+
+    /// Makes `value` the lowest layer of the fields, so that a file which sets one member of a
+    /// table keeps the defaults of the others. Its origin is `default`. A later call is above an earlier one.
+    ///
+    /// ```
+    /// use std::collections::BTreeMap;
+    /// use underlay::{Snapshot, Underlay};
+    ///
+    /// #[derive(serde::Deserialize, serde::Serialize)]
+    /// struct Settings {
+    ///     colors: BTreeMap<String, String>,
+    /// }
+    ///
+    /// let defaults = Settings { colors: [("error".into(), "red".into())].into() };
+    /// let resolved = Underlay::new(clap::Command::new("app"))
+    ///     .settings::<Settings>()
+    ///     .defaults(&defaults)
+    ///     .try_resolve(&Snapshot::new(["app", "--config", "colors.hint=blue"]))?;
+    /// assert_eq!(resolved.settings::<Settings>()?.colors.len(), 2);
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
+    pub fn defaults(mut self, value: &(impl Serialize + ?Sized)) -> Self {
+        let value = types::ser::value_of(value).map_err(|error| error.to_string());
+        Fields::declare(&mut self.program, |declared| declared.defaults.push(value));
+        self
+    }
+
+    /// Goes on reading the dotted key `old` and its variable as `new`, with a warning that names the
+    /// place and the new key. `config set` replaces the old line.
+    ///
+    /// ```
+    /// use clap::{Command, arg};
+    /// use underlay::{Snapshot, Underlay};
+    ///
+    /// let resolved = Underlay::new(Command::new("app").arg(arg!(--threads <N>)))
+    ///     .renamed("jobs", "threads")
+    ///     .try_resolve(&Snapshot::new(["app"]).var("APP_JOBS", "4"))?;
+    /// assert_eq!(resolved.matches().get_one::<String>("threads").unwrap(), "4");
+    /// assert_eq!(resolved.warnings(), ["APP_JOBS is now called APP_THREADS"]);
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
+    pub fn renamed(mut self, old: impl Into<String>, new: impl Into<String>) -> Self {
+        self.program.renamed.push((old.into(), new.into()));
         self
     }
 

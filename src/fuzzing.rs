@@ -41,6 +41,7 @@ fn read_and_edit(bytes: &[u8], format: FileFormat, section: &[String]) {
             && file.text.is_char_boundary(entry.key_at()))
     );
     let editor = Editor {
+        enters_lists: false,
         file: &file,
         document: &document,
         named: Some(format),
@@ -98,6 +99,7 @@ pub fn editor(bytes: &[u8]) {
     for named in [Some(FileFormat::Ini), None] {
         let Ok(document) = formats::parse(&file.text, named, Context::STRICT) else { continue };
         let editor = Editor {
+            enters_lists: false,
             file: &file,
             document: &document,
             named,

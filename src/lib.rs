@@ -39,6 +39,8 @@ mod base;
 
 mod formats;
 
+mod types;
+
 mod definition;
 
 mod sniff;

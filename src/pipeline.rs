@@ -6,7 +6,8 @@ use crate::definition::Program;
 use crate::definition::plugins::Plugin;
 use crate::definition::tree::reset;
 use crate::layers::{Layers, Pipes, read_line};
-use crate::merge::{Merged, Purpose, unknown};
+use crate::merge::fields::Extent;
+use crate::merge::{Merged, Purpose, unknown, warn_of_hidden_variables};
 use crate::parse::{self, Plan};
 use crate::sniff::{Ask, Line};
 use crate::{Error, Resolved, Snapshot};
@@ -104,7 +105,7 @@ fn values(
 ) -> Result<Outcome, Error> {
     let mut routes = line.links.clone();
     routes.push(line.route.clone());
-    let tables = layers.tables(program, diagnostics);
+
     let mut links = Vec::new();
     for (number, route) in routes.iter().enumerate() {
         let merged = layers.merge(program, route, &routes, Purpose::Run, diagnostics);
@@ -122,6 +123,7 @@ fn values(
         if cfg!(debug_assertions) {
             diagnostics.errors.extend(unknown::stray_marks(program, &route.path, layers.snapshot));
         }
+        let fields = merged.fields(program, layers, Extent::Run, diagnostics);
         diagnostics.stop_on_errors()?;
         // The last link may use up the definition.
         let mut copy = (number + 1 < routes.len()).then(|| program.root().clone());
@@ -133,8 +135,9 @@ fn values(
             Ok(matches) => matches,
             Err(refusal) => return refused(refusal, program, &plan, &merged, layers),
         };
-        merged.warn_of_hidden_variables(program, layers, diagnostics);
-        links.push(Resolved::new(program, merged, matches, tables.clone(), &line.unknown));
+        warn_of_hidden_variables(&merged.settings, program, layers, diagnostics);
+        warn_of_hidden_variables(&fields.rows, program, layers, diagnostics);
+        links.push(Resolved::new(program, merged, matches, fields.filled, &line.unknown));
     }
     let path = &line.route.path;
     let chain = (0..path.len()).rfind(|depth| program.routing(&path[..*depth]).chain);

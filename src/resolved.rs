@@ -5,13 +5,15 @@ use std::sync::Arc;
 use std::{fmt, process};
 
 use clap::{ArgMatches, Command, FromArgMatches, Id};
+use serde_core::de::DeserializeOwned;
 
 use crate::base::text;
-use crate::definition::Program;
 use crate::definition::opt::Opt;
 use crate::definition::plugins::Plugin;
-use crate::formats::table::Table;
+use crate::definition::{Program, name_of};
 use crate::merge::Merged;
+use crate::merge::fields::Filled;
+use crate::types::Node;
 use crate::{Error, ErrorKind, Origin};
 
 /// A command line with its layers applied.
@@ -24,7 +26,7 @@ pub struct Resolved {
     ids: Vec<Vec<Id>>,
     pub(crate) chain: Vec<Resolved>,
     unknown: Vec<OsString>,
-    tables: Vec<Arc<dyn Table>>,
+    fields: Option<Arc<dyn Filled>>,
     warnings: Vec<String>,
     pub(crate) warnings_are_printed: bool,
     /// For the usage line of an error that the program's own type makes.
@@ -38,7 +40,7 @@ impl Resolved {
         program: &Program,
         mut merged: Merged,
         matches: ArgMatches,
-        tables: Vec<Arc<dyn Table>>,
+        fields: Option<Arc<dyn Filled>>,
         unknown: &[OsString],
     ) -> Self {
         // With `ignore_errors`, clap may stop short of the last command.
@@ -61,7 +63,7 @@ impl Resolved {
             path: merged.path,
             settings: settings.collect(),
             unknown: unknown.to_vec(),
-            tables,
+            fields,
             ..Self::default()
         }
     }
@@ -81,7 +83,7 @@ impl Resolved {
             settings: first.settings.iter().filter(|(opt, _)| opt.home <= depth).cloned().collect(),
             ids: first.ids[..=depth].to_vec(),
             unknown: first.unknown.clone(),
-            tables: first.tables.clone(),
+            fields: first.fields.clone(),
             chain: links,
             ..Self::default()
         }
@@ -162,15 +164,18 @@ impl Resolved {
     }
 
     /// Where the value of a dotted key like `serve.port` came from. `None` if no invoked command
-    /// has that setting. Commands may be left off the end of the key: `port` finds `serve.port`.
+    /// has that option, and no declared type that field. Commands may be left off the end of an
+    /// option's key: `port` finds `serve.port`.
     pub fn origin(&self, key: &str) -> Option<&Origin> {
         let names = |opt: &Opt, depth: usize| {
             let section = opt.key_at(&self.path, depth);
             let section = &section[..section.len() - opt.name.len()];
-            opt.names().into_iter().chain([opt.arg.get_id().as_str()]).any(|name| {
-                text::same(key, &format!("{section}{name}"))
-                    && (!opt.exact_case || key.ends_with(name))
-            })
+            opt.names().into_iter().chain([name_of(&opt.arg), opt.arg.get_id().as_str()]).any(
+                |name| {
+                    text::same(key, &format!("{section}{name}"))
+                        && (!opt.exact_case || key.ends_with(name))
+                },
+            )
         };
         let exact = self.settings.iter().find(|(opt, _)| names(opt, opt.home));
         let reached = || {
@@ -178,19 +183,39 @@ impl Resolved {
                 (0..=opt.reach.min(self.path.len())).any(|depth| names(opt, depth))
             })
         };
-        exact.or_else(reached).map(|(_, origin)| origin)
+        let option = exact.or_else(reached);
+        // An option that sets a field may have that field's name.
+        let of_field = || self.fields.as_ref()?.origin(key);
+        match option {
+            Some((opt, origin)) if opt.marks.sets.is_some() => of_field().or(Some(origin)),
+            _ => option.map(|(_, origin)| origin).or_else(of_field),
+        }
     }
 
-    /// A table declared with [`Underlay::table`](crate::Underlay::table), merged key by key across
-    /// the config files. If no file has it, it reads as `None`, or as an empty table or list.
-    pub fn table<T: serde_core::de::DeserializeOwned>(&self, name: &str) -> Result<T, Error> {
-        let undeclared = || {
-            Error::new(
-                ErrorKind::Definition,
-                format_args!("the table '{name}' was not declared with `Underlay::table`"),
-            )
-        };
-        self.tables.iter().find(|table| table.name() == name).ok_or_else(undeclared)?.read()
+    /// The settings struct that was declared with [`Underlay::settings`](crate::Underlay::settings).
+    /// A wrong or missing value is an error here, which names its key and its place.
+    pub fn settings<T: DeserializeOwned>(&self) -> Result<T, Error> {
+        self.read_type("", || "no settings were declared with `Underlay::settings`".to_owned())
+    }
+
+    /// A table that was declared with [`Underlay::table`](crate::Underlay::table). If no layer has
+    /// it, it reads as `None`, or as an empty table or list.
+    pub fn table<T: DeserializeOwned>(&self, name: &str) -> Result<T, Error> {
+        self.read_type(name, || {
+            format!("the table '{name}' was not declared with `Underlay::table`")
+        })
+    }
+
+    fn read_type<T: DeserializeOwned>(
+        &self,
+        name: &str,
+        undeclared: impl FnOnce() -> String,
+    ) -> Result<T, Error> {
+        let mut value = None;
+        let mut read = |node: &Node| node.read().map(|read| value = Some(read));
+        let outcome = self.fields.as_ref().and_then(|fields| fields.read(name, &mut read));
+        outcome.transpose().map_err(|error| error.styled(&self.definition))?;
+        value.ok_or_else(|| Error::new(ErrorKind::Definition, undeclared()))
     }
 
     /// The commands of a [chain](crate::Tree::chain), in order, each resolved in its own section.

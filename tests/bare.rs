@@ -5,7 +5,7 @@ use clap::{Command, arg};
 use underlay::{Snapshot, Underlay};
 
 #[test]
-fn a_bare_program_holds_no_code_of_the_added_commands_nor_of_plug_ins() {
+fn a_bare_program_holds_no_code_of_the_added_commands_of_plug_ins_or_of_fields() {
     let command = Command::new("app").arg(arg!(--port <PORT>));
     let resolved =
         Underlay::bare(command).try_resolve(&Snapshot::new(["app"]).var("APP_PORT", "1"));
@@ -21,6 +21,9 @@ fn a_bare_program_holds_no_code_of_the_added_commands_nor_of_plug_ins() {
         "would_disturb_other_lines",
         "Save_the_script_where",
         "error:_cannot_run_",
+        "is_neither_valid_JSON_nor_inline_TOML",
+        "set_it_in_a_config_file",
+        "expected_a_table",
     ] {
         assert!(!has(message), "{message}");
     }

@@ -6,6 +6,7 @@ use crate::base::{secret, text};
 use crate::definition::opt::{self, Access, Opt, Shape};
 use crate::definition::probe::{Implied, Relations};
 use crate::definition::{Program, arguments, is_flag};
+use crate::formats::Value;
 
 /// A flag with one of these words first in its name does something else in place of the program's work.
 const ACTIONS: &[&str] = &[
@@ -62,6 +63,7 @@ pub(crate) fn all(program: &mut Program) -> Vec<String> {
         let mut opts = opt::opts(program, path);
         opts.retain(|opt| opt.reach == path.len());
         let auditor = Auditor { program, path, opts: &opts };
+        advice.extend(opts.iter().filter(|opt| opt.home == path.len()).filter_map(about_its_field));
         for opt in opts.iter().filter(|opt| opt.access == Access::Layered && opt.home == path.len())
         {
             advice.extend(auditor.about(opt));
@@ -76,6 +78,28 @@ pub(crate) fn all(program: &mut Program) -> Vec<String> {
         advice.push(format!("the help mentions {name}, which would now also be read {read}\n  .reserve_variables([\"{name}\"])"));
     }
     advice
+}
+
+/// What is amiss between an option and the field that it sets or shares its key with.
+fn about_its_field(opt: &Opt) -> Option<String> {
+    let (option, Some(field)) = (opt.spelling(), &opt.field) else {
+        let key = opt.marks.sets.as_ref()?;
+        return Some(format!(
+            "{} sets '{key}', but no declared type has that field\n  Setting::new().sets(KEY)  // with a key that `config list` shows",
+            opt.spelling()
+        ));
+    };
+    let choices = opt.arg.get_possible_values();
+    let is_refused = |name: &&str| field.judge.refusal(&Value::Plain((*name).to_owned())).is_some();
+    let refused = choices
+        .iter()
+        .map(|choice| choice.get_name())
+        .find(is_refused)
+        .filter(|_| !is_flag(&opt.arg))?;
+    let key = field.path.join(".");
+    Some(format!(
+        "{option} offers '{refused}', which the field '{key}' refuses\n  #[serde(alias = \"{refused}\")]  // on the variant that it means"
+    ))
 }
 
 fn help_text(command: &Command) -> String {

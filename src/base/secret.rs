@@ -10,11 +10,7 @@ pub(crate) const MASK: &str = "***";
 /// Whether a name holds a word that marks its value as secret. `max-tokens` does not, and
 /// `token-file` only says where a secret is.
 pub(crate) fn is_secret_name(name: &str) -> bool {
-    let mut spaced = String::with_capacity(name.len());
-    for (before, c) in std::iter::once('-').chain(name.chars()).zip(name.chars()) {
-        spaced.extend((before.is_lowercase() && c.is_uppercase()).then_some('-'));
-        spaced.push(c);
-    }
+    let spaced = text::split_camel_case(name);
     // `passWord` is one word, and `authToken` two.
     [text::fold(name), text::fold(&spaced)].iter().any(|name| has_secret_word(name))
         && !matches!(

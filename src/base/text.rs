@@ -29,6 +29,30 @@ pub(crate) fn same(a: &str, b: &str) -> bool {
     }
 }
 
+/// A name with neither letter case nor separators, which is how the names of fields are compared.
+pub(crate) fn squash(name: &str) -> String {
+    fold(name).replace('-', "")
+}
+
+/// Whether two names [`squash`] to the same, as `pool_size` and `poolSize` do.
+#[inline(never)]
+pub(crate) fn alike(a: &str, b: &str) -> bool {
+    fn letters(name: &str) -> impl Iterator<Item = u8> {
+        name.bytes().map(fold_byte).filter(|byte| *byte != b'-')
+    }
+    if a.is_ascii() && b.is_ascii() { letters(a).eq(letters(b)) } else { squash(a) == squash(b) }
+}
+
+/// `name` with a dash before each capital that follows a small letter.
+pub(crate) fn split_camel_case(name: &str) -> String {
+    let mut spaced = String::with_capacity(name.len());
+    for (before, c) in std::iter::once('-').chain(name.chars()).zip(name.chars()) {
+        spaced.extend((before.is_lowercase() && c.is_uppercase()).then_some('-'));
+        spaced.push(c);
+    }
+    spaced
+}
+
 /// Sorted, each once.
 #[inline(never)]
 pub(crate) fn distinct(mut names: Vec<String>) -> Vec<String> {

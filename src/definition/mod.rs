@@ -2,6 +2,7 @@
 
 pub(crate) mod added;
 mod args;
+pub(crate) mod field;
 pub(crate) mod in_place;
 mod open;
 pub(crate) mod opt;
@@ -10,6 +11,7 @@ pub(crate) mod probe;
 pub(crate) mod reflect;
 pub(crate) mod setting;
 pub(crate) mod source;
+pub(crate) mod structs;
 pub(crate) mod tree;
 
 use std::ffi::OsString;
@@ -55,7 +57,11 @@ pub(crate) struct Program {
     pub(crate) config_option: Option<String>,
     pub(crate) without: Vec<Addition>,
     pub(crate) sources: Vec<(Rank, std::rc::Rc<dyn Source>)>,
-    pub(crate) tables: Vec<crate::formats::table::Declared>,
+    pub(crate) structs: Option<Box<dyn structs::Structs>>,
+    /// Each old key, with the key that has taken its place.
+    pub(crate) renamed: Vec<(String, String)>,
+    /// A broken file or a wrong configured value is a warning, and is left out.
+    pub(crate) lenient: bool,
     /// What a completion script calls, if not the program itself.
     pub(crate) completer: Vec<OsString>,
     /// False for the clap view of a PHIL master, whose files are arguments.
@@ -92,7 +98,9 @@ impl Program {
             config_option: None,
             without: Vec::new(),
             sources: Vec::new(),
-            tables: Vec::new(),
+            structs: None,
+            renamed: Vec::new(),
+            lenient: false,
             completer: Vec::new(),
             reads_files: true,
             is_spec: false,
@@ -257,9 +265,11 @@ impl Program {
     /// The marks on `arg` of the command at `path`, first declared at level `home`.
     pub(crate) fn marks(&self, path: &[String], home: usize, arg: &Arg) -> Setting {
         let (name, id) = (name_of(arg), arg.get_id().as_str());
+        let own_key = Setting::on(arg).and_then(|marks| marks.key.as_deref());
         let is_its = |key: &str| {
             key == name
                 || key == id
+                || own_key.is_some_and(|own| text::same(own, key))
                 || (text::same(key, name) || text::same(key, id))
                     && !has_case_twin(self.command(path), arg)
         };
@@ -285,17 +295,19 @@ impl Program {
         self.marks(path, self.home(path, arg.get_id()), arg)
     }
 
-    /// Whether `only` leaves an option with these marks to plain clap.
+    /// Whether an option with these marks is left to plain clap, by `only` or because it sets a field.
     pub(crate) fn leaves_out(&self, marks: &Setting) -> bool {
-        self.only_listed && !marks.listed
+        self.only_listed && !marks.listed || marks.sets.is_some()
     }
 
-    /// The marks given at the root under exactly `key`, which is how a table gets them.
-    pub(crate) fn table_marks(&self, key: &str) -> Setting {
-        let mut marks = Setting::new();
-        let given = self.tree.notes.marks.iter().filter(|(name, _)| text::same(name, key));
-        given.for_each(|(_, setting)| marks.absorb(setting));
-        marks
+    /// Whether a top-level key of this name is a field, or starts the name of a declared table.
+    pub(crate) fn has_field(&self, name: &str) -> bool {
+        self.structs.as_ref().is_some_and(|structs| structs.owns(name))
+    }
+
+    /// The field at a key that is given part by part. `*` stands for any key or item.
+    pub(crate) fn field(&self, parts: &[&str]) -> Option<opt::Opt> {
+        self.structs.as_ref()?.at(self, parts)
     }
 
     /// Whether `arg` is the program's own option for naming config files.

@@ -1,4 +1,4 @@
-//! An argument of the invoked commands, seen as a setting.
+//! A setting: an argument of the invoked commands, or a field of one of the program's serde types.
 
 use std::any::TypeId;
 use std::ffi::OsString;
@@ -9,12 +9,14 @@ use clap::{Arg, ArgAction, ValueHint};
 use crate::Setting;
 use crate::base::{secret, text};
 use crate::definition::added::AddedOption;
+use crate::definition::field::{self, Field, Holds, Tie};
 use crate::definition::{Program, arguments, has_case_twin, is_flag, is_setting, name_of, reflect};
 
 #[derive(Clone)]
 pub(crate) struct Opt {
-    /// Its deepest definition on the path.
+    /// Its deepest definition on the path. A field's holds only its help and its choices.
     pub(crate) arg: Arc<Arg>,
+    /// Its key, without the commands above it.
     pub(crate) name: String,
     /// The first and last level that have it. They differ for a global option.
     pub(crate) home: usize,
@@ -26,6 +28,8 @@ pub(crate) struct Opt {
     pub(crate) exact_case: bool,
     /// `secret` is set here whichever way the setting came to be one.
     pub(crate) marks: Setting,
+    /// The field that it is, or that it is tied to.
+    pub(crate) field: Option<Arc<Field>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -84,7 +88,7 @@ impl Opt {
     fn new(program: &Program, path: &[String], arg: &Arg, home: usize) -> Self {
         let (name, id) = (name_of(arg), arg.get_id().as_str());
         let mut marks = program.marks(path, home, arg);
-        let (kind, exact_case) = (Kind::of(arg), has_case_twin(program.command(path), arg));
+        let exact_case = marks.key.is_none() && has_case_twin(program.command(path), arg);
         marks.no_variable |= exact_case;
         let shape = match arg.get_action() {
             ArgAction::Count => Shape::Count,
@@ -92,13 +96,6 @@ impl Opt {
             _ if super::holds_list(arg) => Shape::List,
             _ => Shape::Single,
         };
-        let variable = arg.get_env().and_then(|name| name.to_str());
-        let secret_name = secret::is_secret_name(name)
-            || id != name && secret::is_secret_name(id)
-            || variable.is_some_and(secret::is_secret_name);
-        let guessed = !marks.public && (secret_name || arg.is_hide_env_values_set());
-        marks.secret = !is_flag(arg) && (marks.secret || guessed);
-        marks.append &= shape == Shape::List;
         let access = if program.is_config_option(arg) {
             Access::ConfigOption
         } else if marks.argv_only {
@@ -111,22 +108,85 @@ impl Opt {
         } else {
             Access::Layered
         };
-        Self {
+        let mut opt = Self {
             arg: Arc::new(arg.clone()),
-            name: name.to_owned(),
+            name: marks.key.as_deref().unwrap_or(name).to_owned(),
             home,
             reach: path.len(),
             shape,
-            kind,
+            kind: Kind::of(arg),
             access,
             exact_case,
             marks,
+            field: None,
+        };
+        opt.tie_to_field(program, path);
+
+        let variable = arg.get_env().and_then(|name| name.to_str());
+        let secret_name = secret::is_secret_name(name)
+            || id != name && secret::is_secret_name(id)
+            || opt.name != name && secret::is_secret_name(&opt.name)
+            || variable.is_some_and(secret::is_secret_name);
+        let guessed = !opt.marks.public && (secret_name || arg.is_hide_env_values_set());
+        opt.marks.secret = !is_flag(arg) && (opt.marks.secret || guessed);
+        opt.marks.append &= shape == Shape::List;
+        if opt.marks.path {
+            opt.kind = Kind::Path;
+        }
+        opt
+    }
+
+    /// Ties the option to the field that it `sets`, or else to the field that has its key.
+    fn tie_to_field(&mut self, program: &Program, path: &[String]) {
+        let Some(structs) = &program.structs else { return };
+        let sharing =
+            |depth: usize| Some((depth, structs.sharing(program, &self.key_at(path, depth))?));
+        let found = match &self.marks.sets {
+            Some(key) => program.field(&text::parts(key, '.')).map(|other| (0, other)),
+            None if self.access == Access::Layered => (0..=self.home).rev().find_map(sharing),
+            None => None,
+        };
+        let Some((depth, Self { field: Some(field), marks, .. })) = found else { return };
+        let tie = match field.holds {
+            _ if self.marks.sets.is_some() => Tie::Sets,
+            Holds::Value => Tie::Joined,
+            // A list of `KEY=VALUE` items and a map read the same table, each in its own way.
+            Holds::Table { is_open: true } if self.shape == Shape::List => Tie::Sets,
+            _ => return,
+        };
+        if tie == Tie::Joined {
+            self.name = field.path[depth.min(field.path.len() - 1)..].join(".");
+            self.marks.absorb(&Setting { bounds: Default::default(), ..marks });
+        } else {
+            self.marks.secret |= marks.secret;
+        }
+        self.field = Some(Arc::new(Field { tie, ..Field::clone(&field) }));
+    }
+
+    /// The field that this setting is, unless it is an option.
+    pub(crate) fn as_field(&self) -> Option<&Field> {
+        self.field.as_deref().filter(|field| field.tie == Tie::Itself)
+    }
+
+    /// The field that has this setting's key.
+    pub(crate) fn keyed_field(&self) -> Option<&Field> {
+        self.field.as_deref().filter(|field| field.tie != Tie::Sets)
+    }
+
+    /// The tables that its key is written in, below its command's section, and then the key itself.
+    pub(crate) fn parts(&self) -> Vec<String> {
+        match self.as_field() {
+            Some(field) => field.path.clone(),
+            None if self.name == name_of(&self.arg) => vec![self.name.clone()],
+            None => text::owned(&text::parts(&self.name, '.')),
         }
     }
 
     /// The names it has as a key, its own first.
     pub(crate) fn names(&self) -> Vec<&str> {
-        super::keys_for(&self.arg)
+        let mut names = self.arg.get_all_aliases().unwrap_or_default();
+        names.insert(0, &self.name);
+        names
     }
 
     /// Its dotted key in the section `depth` levels down `path`.
@@ -157,8 +217,15 @@ impl Opt {
     pub(crate) fn variables(&self, program: &Program, path: &[String]) -> Vec<String> {
         let is_derived = self.access == Access::Layered && !self.marks.no_variable;
         let depths = (0..=self.reach.min(path.len())).rev().filter(|_| is_derived);
-        let mut names: Vec<String> =
-            depths.filter_map(|depth| program.free_variable(&self.key_at(path, depth))).collect();
+        let mut names =
+            if self.access == Access::Layered { self.marks.variables.clone() } else { Vec::new() };
+        let of_options = depths.filter(|_| self.as_field().is_none());
+        names.extend(
+            of_options.filter_map(|depth| program.free_variable(&self.key_at(path, depth))),
+        );
+        if let Some(field) = self.keyed_field().filter(|_| is_derived) {
+            names.extend(program.free_variable(&field::variable_ending(&field.path)));
+        }
         names.dedup();
         names
     }
@@ -187,6 +254,7 @@ impl Opt {
     pub(crate) fn has_harmless_parser(&self) -> bool {
         let parser = self.arg.get_value_parser();
         self.marks.pure
+            || self.as_field().is_some()
             || matches!(self.kind, Kind::Int | Kind::Float | Kind::Bool)
             || parser.possible_values().is_some()
             || reflect::is_plain_parser(parser)
@@ -217,8 +285,9 @@ impl Opt {
         self.arg.get_num_args().is_some_and(|range| range.max_values() > range.min_values().max(1))
     }
 
+    /// How a message names it: `--port`, or for a field its key.
     pub(crate) fn spelling(&self) -> String {
-        super::spelling(&self.arg)
+        if self.as_field().is_some() { self.name.clone() } else { super::spelling(&self.arg) }
     }
 
     /// Whether the command `level` levels down has it.
@@ -234,7 +303,7 @@ impl Opt {
     /// Whether the program itself declared `other` as this flag's opposite.
     pub(crate) fn is_paired_with(&self, other: &Self) -> bool {
         [self, other].iter().all(|opt| opt.shape == Shape::Flag)
-            && text::opposite(&self.name) == other.name
+            && text::opposite(name_of(&self.arg)) == name_of(&other.arg)
     }
 }
 

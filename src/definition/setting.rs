@@ -36,7 +36,7 @@ impl Marked for Arg {
     }
 }
 
-/// Marks on one option, given to [`Marked::underlay`] or [`Underlay::setting`](crate::Underlay::setting).
+/// Marks on one option or field, given to [`Marked::underlay`] or [`Underlay::setting`](crate::Underlay::setting).
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Setting {
@@ -51,6 +51,11 @@ pub struct Setting {
     pub(crate) public: bool,
     pub(crate) verbatim: bool,
     pub(crate) pure: bool,
+    pub(crate) path: bool,
+    pub(crate) key: Option<String>,
+    pub(crate) sets: Option<String>,
+    /// The variables that the author has chosen, highest first.
+    pub(crate) variables: Vec<String>,
     /// It is among the keys of [`Underlay::only`](crate::Underlay::only).
     pub(crate) listed: bool,
     /// It is a spec's, so there is no plain clap program to agree with.
@@ -133,6 +138,72 @@ impl Setting {
         Self { pure: true, ..self }
     }
 
+    /// Gives an option this dotted key in files and variables, in place of its name. The command
+    /// line does not change.
+    ///
+    /// ```
+    /// use clap::{Command, arg};
+    /// use underlay::{Marked, Setting, Snapshot, Underlay};
+    ///
+    /// let long = arg!(--long).underlay(Setting::new().key("display.full-paths"));
+    /// let line = Snapshot::new(["app"]).var("APP_DISPLAY_FULL_PATHS", "true");
+    /// assert!(Underlay::new(Command::new("app").arg(long)).try_resolve(&line)?.matches().get_flag("long"));
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
+    pub fn key(self, key: impl Into<String>) -> Self {
+        Self { key: Some(key.into()), ..self }
+    }
+
+    /// Has an option set the field with this dotted key. The option itself stays as on plain clap,
+    /// with no key or variable of its own. What is typed for it is the field's highest layer, its
+    /// own `env` ranks with the variables, and its clap default is the field's default.
+    ///
+    /// ```
+    /// use clap::{Command, arg};
+    /// use underlay::{Marked, Setting, Snapshot, Underlay};
+    ///
+    /// #[derive(serde::Deserialize)]
+    /// struct Settings {
+    ///     threads: u8,
+    /// }
+    ///
+    /// let command = Command::new("app").arg(arg!(-j <N>).underlay(Setting::new().sets("threads")));
+    /// let resolved = Underlay::new(command).settings::<Settings>().try_resolve(&Snapshot::new(["app", "-j4"]))?;
+    /// assert_eq!(resolved.settings::<Settings>()?.threads, 4);
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
+    pub fn sets(self, key: impl Into<String>) -> Self {
+        Self { sets: Some(key.into()), ..self }
+    }
+
+    /// Also reads the setting from the variable with this whole name, which is above the derived ones.
+    ///
+    /// ```
+    /// use clap::{Command, arg};
+    /// use underlay::{Setting, Snapshot, Underlay};
+    ///
+    /// let resolved = Underlay::new(Command::new("app").arg(arg!(--port <PORT>)))
+    ///     .setting("port", Setting::new().variable("PORT"))
+    ///     .try_resolve(&Snapshot::new(["app"]).var("PORT", "80").var("APP_PORT", "81"))?;
+    /// assert_eq!(resolved.origin("port").unwrap().to_string(), "PORT");
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
+    pub fn variable(mut self, name: impl Into<String>) -> Self {
+        self.variables.push(name.into());
+        self
+    }
+
+    /// Says that the value is a path: a relative one starts at the folder of the file that set it,
+    /// and `~/` expands. An option that makes a `PathBuf` needs no such mark, but a field does.
+    pub fn path(self) -> Self {
+        Self { path: true, ..self }
+    }
+
+    /// Whether `name` is one of the author's variables, or names the file of one.
+    pub(crate) fn has_variable(&self, name: &str) -> bool {
+        self.variables.iter().any(|own| own == name || name.strip_suffix("_FILE") == Some(own))
+    }
+
     /// The marks that stand beside `arg`.
     pub(crate) fn on(arg: &Arg) -> Option<&Self> {
         arg.get::<Marks>().map(|marks| &marks.0)
@@ -143,6 +214,14 @@ impl Setting {
         self.public |= other.public;
         self.verbatim |= other.verbatim;
         self.pure |= other.pure;
+        self.path |= other.path;
+        self.key = other.key.clone().or(self.key.take());
+        self.sets = other.sets.clone().or(self.sets.take());
+        for name in &other.variables {
+            if !self.variables.contains(name) {
+                self.variables.push(name.clone());
+            }
+        }
         self.listed |= other.listed;
         self.from_spec |= other.from_spec;
         self.secret |= other.secret;

@@ -120,6 +120,16 @@ impl Document {
         (1..narrow(self.records.len())).map(|id| self.entry(id)).filter(|entry| entry.is_key())
     }
 
+    /// Like [`keys`](Self::keys), with the keys inside each list of tables in place of that list.
+    pub(crate) fn innermost_keys(&self) -> impl Iterator<Item = Entry<'_>> {
+        let is_holder = |entry: Entry<'_>| entry.is_table() || entry.is_list_of_tables();
+        let is_attached = move |holder: Entry<'_>| {
+            is_holder(holder) && (holder.id == TOP || holder.parent().is_some())
+        };
+        let all = (1..narrow(self.records.len())).map(|id| self.entry(id));
+        all.filter(move |entry| !is_holder(*entry) && entry.ancestors().skip(1).all(is_attached))
+    }
+
     /// The tables right inside `parents` whose names are `wanted`.
     #[inline(never)]
     pub(crate) fn tables_in(
@@ -183,7 +193,10 @@ impl Document {
                 format!("the file expands past the limit of {} MiB", (3 * MOST_BYTES) >> 20),
             ));
         }
-        let key = self.keep(key);
+        // A table in a list has its index for a key, so that the keys inside it have a whole path.
+        let is_table_in_list = above.kind == Kind::List && kind == Kind::Table;
+        let key =
+            if is_table_in_list { self.keep(&above.count.to_string()) } else { self.keep(key) };
         let body = if text.is_empty() { [0; 2] } else { self.keep(text) };
         self.records.push(Record {
             parent,
@@ -228,20 +241,13 @@ impl Document {
         value: &Value,
         position: &Position,
     ) -> Result<EntryId, LineError> {
-        let (kind, text) = match value {
-            Value::Text(text) => (Kind::Text, &**text),
-            Value::Plain(text) => (Kind::Plain, &**text),
-            Value::Number(text) => (Kind::Number, &**text),
-            Value::Whole(text) => (Kind::Whole, &**text),
-            Value::Null => (Kind::Null, ""),
-            Value::Empty => (Kind::Empty, ""),
-            Value::Bare => (Kind::Bare, ""),
-            Value::Lines(_) => (Kind::Lines, ""),
-            Value::Words(_) => (Kind::Words, ""),
-            Value::List(_) => (Kind::List, ""),
-            Value::Table(_) => (Kind::Table, ""),
+        let text = match value {
+            Value::Text(text) | Value::Plain(text) | Value::Number(text) | Value::Whole(text) => {
+                &**text
+            }
+            _ => "",
         };
-        let id = self.add(parent, key, kind, text, position)?;
+        let id = self.add(parent, key, value.kind(), text, position)?;
         match value {
             Value::Lines(texts) | Value::Words(texts) => {
                 for text in texts {
@@ -358,6 +364,10 @@ impl<'a> Entry<'a> {
         self.kind() == Kind::Table
     }
 
+    pub(crate) fn is_list_of_tables(self) -> bool {
+        self.kind() == Kind::List && self.children().next().is_some_and(Self::is_table)
+    }
+
     pub(crate) fn line(self) -> usize {
         self.record().line as usize
     }
@@ -453,13 +463,6 @@ impl<'a> Entry<'a> {
     pub(crate) fn value(self) -> Value {
         let text = |entry: Self| entry.text().to_owned();
         match self.kind() {
-            Kind::Text => Value::Text(text(self)),
-            Kind::Plain => Value::Plain(text(self)),
-            Kind::Number => Value::Number(text(self)),
-            Kind::Whole => Value::Whole(text(self)),
-            Kind::Null => Value::Null,
-            Kind::Empty => Value::Empty,
-            Kind::Bare => Value::Bare,
             Kind::Lines => Value::Lines(self.children().map(text).collect()),
             Kind::Words => Value::Words(self.children().map(text).collect()),
             Kind::List => Value::List(self.children().map(Self::value).collect()),
@@ -468,6 +471,7 @@ impl<'a> Entry<'a> {
                     .map(|member| (member.key().to_owned(), member.line(), member.value()))
                     .collect(),
             ),
+            scalar => Value::scalar(scalar, self.text()),
         }
     }
 }

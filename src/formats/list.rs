@@ -61,63 +61,6 @@ pub(crate) fn split(text: &str, delimiter: char) -> Result<Vec<String>, &'static
     Ok(items(text, delimiter)?.into_iter().map(|(item, _)| item).collect())
 }
 
-/// `text` as a JSON array, if it is one of text, numbers and booleans.
-pub(crate) fn json_array(text: &str) -> Option<Vec<String>> {
-    let (mut rest, mut items) =
-        (text.trim().strip_prefix('[')?.strip_suffix(']')?.trim(), Vec::new());
-    while !rest.is_empty() && items.len() < MOST_ITEMS {
-        let (item, after) = match rest.strip_prefix('"') {
-            Some(string) => json_string(string)?,
-            None => {
-                let (word, after) = rest.split_at(rest.find(',').unwrap_or(rest.len()));
-                (
-                    Some(word.trim_end())
-                        .filter(|word| {
-                            word.parse::<f64>().is_ok() || matches!(*word, "true" | "false")
-                        })?
-                        .to_owned(),
-                    after,
-                )
-            }
-        };
-        items.push(item);
-        rest = if after.trim().is_empty() {
-            ""
-        } else {
-            after.trim_start().strip_prefix(',')?.trim_start()
-        };
-    }
-    rest.is_empty().then_some(items)
-}
-
-/// The JSON string whose opening quote stands before `text`, and what follows it.
-fn json_string(text: &str) -> Option<(String, &str)> {
-    let (mut units, mut chars) = (Vec::new(), text.chars());
-    loop {
-        let c = match chars.next()? {
-            '"' => return Some((String::from_utf16(&units).ok()?, chars.as_str())),
-            '\\' => match chars.next()? {
-                'u' => {
-                    units.push(
-                        u16::from_str_radix(&chars.by_ref().take(4).collect::<String>(), 16)
-                            .ok()?,
-                    );
-                    continue;
-                }
-                escaped => {
-                    "\"\\/\u{8}\u{c}\n\r\t"
-                        .chars()
-                        .zip("\"\\/bfnrt".chars())
-                        .find(|(_, name)| *name == escaped)?
-                        .0
-                }
-            },
-            c => c,
-        };
-        units.extend_from_slice(c.encode_utf16(&mut [0; 2]));
-    }
-}
-
 /// A list of lists, as TOML writes it: `[["a", "b"], ["c"]]`.
 pub(crate) fn nested(text: &str) -> Option<Vec<Vec<String>>> {
     let inside = text.trim().strip_prefix('[')?.strip_suffix(']')?;
@@ -179,6 +122,13 @@ fn comma_outside_brackets(text: &str) -> Option<usize> {
         }
     }
     (depth == 0).then_some(text.len())
+}
+
+pub(crate) const NUMBER_COMMA: &str = "a comma separates the items of a list; write numbers with a decimal point and no thousands separator";
+
+/// Whether unquoted `text` of unknown type could be one number as well as a list, as `1,000` could.
+pub(crate) fn is_one_number_or_two(text: &str) -> bool {
+    !text.contains(char::is_alphabetic) && !text.starts_with('[') && has_number_comma(text)
 }
 
 /// Whether a comma in a list of numbers looks like a decimal comma or a thousands separator:

@@ -12,6 +12,7 @@ mod flags;
 mod flat;
 mod index;
 pub(crate) mod ini;
+pub(crate) mod inline;
 #[cfg(feature = "json")]
 mod json;
 pub(crate) mod list;
@@ -24,7 +25,7 @@ pub(crate) mod phil;
 pub(crate) mod read;
 mod sections;
 pub(crate) mod spell;
-pub(crate) mod table;
+
 pub(crate) mod toml;
 mod value;
 #[cfg(feature = "yaml")]
@@ -36,7 +37,7 @@ use crate::base::text;
 
 pub(crate) use self::document::{Document, Entry, Kind};
 pub(crate) use self::sections::Section;
-pub(crate) use self::value::Value;
+pub(crate) use self::value::{Value, is_exact_number};
 
 pub(crate) const MOST_BYTES: usize = 16 << 20;
 /// In all the config files together.

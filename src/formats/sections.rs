@@ -17,6 +17,8 @@ pub(crate) struct Sections<'a, 'e> {
     /// For each open table, the entry to look at next.
     pending: Vec<Option<Entry<'a>>>,
     enters: Enters<'e>,
+    /// The tables in a list count too, each under its index.
+    pub(super) enters_lists: bool,
 }
 
 impl<'a> Entry<'a> {
@@ -24,7 +26,13 @@ impl<'a> Entry<'a> {
     /// a table, and all inside, whose path `enters` refuses.
     pub(crate) fn sections<'e>(self, enters: impl Fn(&[&str]) -> bool + 'e) -> Sections<'a, 'e> {
         let pending = vec![self.children().next()];
-        Sections { top: Some(self), path: Vec::new(), pending, enters: Box::new(enters) }
+        Sections {
+            top: Some(self),
+            path: Vec::new(),
+            pending,
+            enters: Box::new(enters),
+            enters_lists: false,
+        }
     }
 }
 
@@ -44,16 +52,17 @@ impl<'a> Iterator for Sections<'a, '_> {
             };
             *self.pending.last_mut()? = entry.next();
             self.path.push(entry.key());
-            if !entry.is_table() || !(self.enters)(&self.path) {
+            let is_list = self.enters_lists && entry.is_list_of_tables();
+            if !(entry.is_table() || is_list) || !(self.enters)(&self.path) {
                 self.path.pop();
                 continue;
             }
             self.pending.push(entry.children().next());
             // A table that only leads to others says nothing of its own.
-            if entry.opens_at().is_some()
+            let says_something = entry.opens_at().is_some()
                 || entry.last_child().is_none()
-                || entry.values().next().is_some()
-            {
+                || entry.values().next().is_some();
+            if says_something && !is_list {
                 return Some(Section { path: self.path.clone(), table: entry });
             }
         }

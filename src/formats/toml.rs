@@ -9,7 +9,7 @@ use toml_parser::{Expected, ParseError, Source};
 use super::decode::line_at;
 use super::document::{Document, EntryId, Kind, Position, TOP};
 use super::index::KeyIndex;
-use super::{FileFormat, LineError, MOST_ITEMS, MOST_LEVELS};
+use super::{FileFormat, LineError, MOST_ITEMS, MOST_LEVELS, Value};
 
 /// Room for the longest list that is allowed, with a comment beside each item.
 const MOST_TOKENS: usize = 10 * MOST_ITEMS;
@@ -286,6 +286,12 @@ pub(crate) fn kind_of(written: &str) -> Option<Kind> {
     let only =
         document.top().last_child().filter(|entry| entry.span() == (4..4 + written.len()))?;
     Some(only.kind())
+}
+
+/// `written` as a TOML value, if it is one.
+pub(crate) fn value_of(written: &str) -> Option<Value> {
+    kind_of(written)?;
+    Some(parse(&format!("a = {written}"), MOST_ITEMS).ok()?.top().last_child()?.value())
 }
 
 /// Names a character that a word processor or a web page puts in place of a plain one.

@@ -1,6 +1,7 @@
 //! A value as a file has it.
 
-use super::list;
+use super::{Kind, inline, list};
+use crate::base::secret;
 
 /// A value as written. What it means depends on the option that receives it.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,7 +29,78 @@ pub(crate) enum Value {
     Words(Vec<String>),
 }
 
+/// Whether unquoted text is a number that would print back the same, as `007` and `1.10` would not.
+pub(crate) fn is_exact_number(text: &str) -> bool {
+    text.parse::<i64>().is_ok_and(|n| n.to_string() == text)
+        || text.parse::<f64>().is_ok_and(|n| n.is_finite() && format!("{n:?}") == text)
+}
+
 impl Value {
+    /// The scalar of this `kind` that is written as `text`.
+    pub(crate) fn scalar(kind: Kind, text: &str) -> Self {
+        match kind {
+            Kind::Plain => Self::Plain(text.to_owned()),
+            Kind::Number => Self::Number(text.to_owned()),
+            Kind::Whole => Self::Whole(text.to_owned()),
+            Kind::Null => Self::Null,
+            Kind::Empty => Self::Empty,
+            Kind::Bare => Self::Bare,
+            _ => Self::Text(text.to_owned()),
+        }
+    }
+
+    pub(crate) fn kind(&self) -> Kind {
+        match self {
+            Self::Text(_) => Kind::Text,
+            Self::Plain(_) => Kind::Plain,
+            Self::Number(_) => Kind::Number,
+            Self::Whole(_) => Kind::Whole,
+            Self::Null => Kind::Null,
+            Self::Empty => Kind::Empty,
+            Self::Bare => Kind::Bare,
+            Self::Lines(_) => Kind::Lines,
+            Self::Words(_) => Kind::Words,
+            Self::List(_) => Kind::List,
+            Self::Table(_) => Kind::Table,
+        }
+    }
+
+    /// The value as TOML would hold it, in the form that [`spell`](super::spell) takes: a
+    /// [`Number`](Self::Number) is anything without quotes.
+    pub(crate) fn for_toml(&self) -> Self {
+        match self {
+            Self::Bare => Self::Number("true".to_owned()),
+            Self::Plain(text) if matches!(&**text, "true" | "false") || is_exact_number(text) => {
+                Self::Number(text.clone())
+            }
+            Self::Number(_) | Self::Null => self.clone(),
+            Self::List(items) => Self::List(items.iter().map(Self::for_toml).collect()),
+            Self::Table(members) => Self::Table(
+                members
+                    .iter()
+                    .map(|(key, line, value)| (key.clone(), *line, value.for_toml()))
+                    .collect(),
+            ),
+            _ => Self::Text(self.text().unwrap_or_default()),
+        }
+    }
+    /// Whether it is a table, or a list with one somewhere inside.
+    pub(crate) fn holds_table(&self) -> bool {
+        match self {
+            Self::List(items) => items.iter().any(Self::holds_table),
+            other => matches!(other, Self::Table(_)),
+        }
+    }
+
+    /// A scalar as it may be printed.
+    pub(crate) fn masked(&self, is_secret: bool) -> Self {
+        match self.text().filter(|text| secret::hides(text.as_ref(), is_secret)) {
+            Some(_) if is_secret => Self::Text(secret::MASK.to_owned()),
+            Some(text) => Self::Text(secret::masked(&text)),
+            None => self.clone(),
+        }
+    }
+
     /// The value as one text, unless it is a list or a table.
     #[inline(never)]
     pub(crate) fn text(&self) -> Option<String> {
@@ -84,8 +156,7 @@ impl Value {
     /// What the text of a variable gives a list: a JSON array is read as JSON.
     pub(crate) fn of_variable(self) -> Self {
         let Self::Plain(text) = &self else { return self };
-        list::json_array(text)
-            .map_or(self, |items| Self::List(items.into_iter().map(Self::Text).collect()))
+        inline::json(text).filter(|json| matches!(json, Self::List(_))).unwrap_or(self)
     }
 
     /// A table's keys as `KEY=VALUE` items. A key inside another has a dotted name.
@@ -126,14 +197,19 @@ impl Value {
 
     /// Like [`text`](Self::text), with `0x10` and `1_000` as a number parser expects them.
     pub(crate) fn number(&self) -> Option<String> {
-        let Self::Number(text) = self else {
-            return self.text().map(|text| text.trim().to_owned());
-        };
+        match self {
+            Self::Number(text) => Some(Self::decimal(text)),
+            _ => self.text().map(|text| text.trim().to_owned()),
+        }
+    }
+
+    /// A number as a format spells it, in the decimal digits that Rust's parsers take.
+    pub(crate) fn decimal(text: &str) -> String {
         let digits = text.replace('_', "");
         let radix = [("0x", 16), ("0o", 8), ("0b", 2)]
             .into_iter()
             .find(|(prefix, _)| digits.starts_with(prefix));
         let decimal = radix.and_then(|(_, radix)| u128::from_str_radix(&digits[2..], radix).ok());
-        Some(decimal.map_or(digits, |number| number.to_string()))
+        decimal.map_or(digits, |number| number.to_string())
     }
 }

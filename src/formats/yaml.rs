@@ -336,7 +336,7 @@ fn kind_of(text: &str, style: ScalarStyle, tag: Option<&Tag>) -> Kind {
         None | Some("") if !matches!(style, ScalarStyle::Plain { .. }) => Kind::Whole,
         _ if is_null(text) => Kind::Null,
         _ if text.contains([',', '\n']) => Kind::Whole,
-        _ if super::table::is_exact_number(text) || is_number() => Kind::Number,
+        _ if super::is_exact_number(text) || is_number() => Kind::Number,
         _ => Kind::Plain,
     }
 }

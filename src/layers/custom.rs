@@ -27,23 +27,23 @@ impl Store for Custom {
                 if found.is_settled(index) {
                     break;
                 }
-                let key = opt.key_at(wanted.path, depth);
-                let failed = |error| {
-                    Error::file(text::printable(&secret::masked(&format!(
-                        "cannot read {}: {error}",
-                        self.0.origin(&key)
-                    ))))
-                };
-                if let Some(value) = self.0.get(&key).map_err(failed)? {
-                    found.option(
-                        (index, false),
-                        depth,
-                        Origin::Source { name: self.0.origin(&key) },
-                        Raw::Text(value.into()),
-                    )?;
+                if let Some((origin, text)) = self.ask(&opt.key_at(wanted.path, depth))? {
+                    found.option((index, false), depth, origin, Raw::Text(text.into()))?;
                 }
             }
         }
         Ok(())
+    }
+
+    fn ask(&self, key: &str) -> Result<Option<(Origin, String)>, Error> {
+        let failed = |error| {
+            let message = format!("cannot read {}: {error}", self.0.origin(key));
+            Error::file(text::printable(&secret::masked(&message)))
+        };
+        Ok(self
+            .0
+            .get(key)
+            .map_err(failed)?
+            .map(|text| (Origin::Source { name: self.0.origin(key) }, text)))
     }
 }

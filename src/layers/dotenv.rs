@@ -4,13 +4,13 @@ use std::rc::Rc;
 
 use super::Store;
 use super::file::File;
-use super::variables::{self, CHOICES, Variable};
+use super::variables::{self, CHOICES, Variable, Visit};
 use super::wanted::{Found, Raw, Wanted};
-use crate::Error;
 use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::definition::Program;
 use crate::definition::opt::{Access, Opt};
+use crate::{Error, Snapshot};
 
 pub(super) struct Dotenv(pub(super) Rc<File>);
 
@@ -31,7 +31,6 @@ impl Dotenv {
 
 impl Store for Dotenv {
     fn find(&self, wanted: &Wanted<'_>, found: &mut Found) -> Result<(), Error> {
-        let stems = variables::stems(wanted);
         let own: Vec<_> = wanted
             .opts()
             .iter()
@@ -40,17 +39,34 @@ impl Store for Dotenv {
             .filter_map(|(index, opt)| Some((index, opt.arg.get_env()?)))
             .collect();
         for entry in self.0.document.top().values() {
-            let (origin, raw) = (|| self.0.origin(entry), || Raw::Entry(self.0.clone(), entry.id));
             for (index, _) in own.iter().filter(|(_, name)| *name == entry.key()) {
-                found.own_variable(*index, origin(), raw())?;
+                found.own_variable(
+                    *index,
+                    0,
+                    self.0.origin(entry),
+                    Raw::Entry(self.0.clone(), entry.id),
+                )?;
             }
-            Variable {
-                name: entry.key(),
-                value: entry.text().as_ref(),
-                origin: &origin,
-                raw: &raw,
-            }
-            .offer(&stems, wanted, found)?;
+        }
+        variables::offer_all(self, &variables::commands_in_names(wanted), wanted, found)
+    }
+
+    fn variables(
+        &self,
+        program: &Program,
+        _: &Snapshot,
+        is_named: &dyn Fn(&str) -> bool,
+        visit: Visit<'_>,
+    ) -> Result<(), Error> {
+        let (stem, entries) = (program.variable(""), || self.0.document.top().values());
+        for entry in
+            entries().filter(|entry| entry.key().starts_with(&stem) || is_named(entry.key()))
+        {
+            let (name, value) = (entry.key(), entry.text().as_ref());
+            let is_set = |other: &str| entries().take(10_000).any(|entry| entry.key() == other);
+            let ending = variables::ending(name, value, &stem, program, &is_set);
+            let raw = Raw::Entry(self.0.clone(), entry.id);
+            visit(&Variable { name, ending, value, origin: self.0.origin(entry), raw })?;
         }
         Ok(())
     }

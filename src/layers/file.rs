@@ -16,7 +16,7 @@ pub(crate) struct File {
     pub(crate) location: PathBuf,
     /// False for a pipe, which has no folder for paths to be relative to.
     pub(crate) regular: bool,
-    pub(crate) document: Document,
+    pub(crate) document: std::sync::Arc<Document>,
     /// The tables that hold the program's settings: the top level, unless the file is shared.
     pub(crate) tops: Vec<EntryId>,
 }
@@ -24,13 +24,17 @@ pub(crate) struct File {
 impl File {
     #[inline(never)]
     pub(crate) fn origin(&self, entry: Entry<'_>) -> Origin {
+        match entry.spliced_from() {
+            Some(path) => Origin::File { path: path.to_owned(), line: entry.line() },
+            None => self.origin_at(entry.line()),
+        }
+    }
+
+    pub(crate) fn origin_at(&self, line: usize) -> Origin {
         if self.location.as_os_str().is_empty() {
             return Origin::Source { name: self.label.to_string_lossy().into_owned() };
         }
-        Origin::File {
-            path: entry.spliced_from().unwrap_or(&self.label).to_owned(),
-            line: entry.line(),
-        }
+        Origin::File { path: self.label.clone(), line }
     }
 
     /// The folder that a relative path in `entry` starts from.
@@ -72,12 +76,13 @@ fn owns_section(program: &Program, name: &str) -> bool {
     let root = program.root();
     let mut starts = vec!["include", "profile", "alias", "default", "global"];
     starts.extend(arguments(root).map(name_of));
-    starts.extend(program.tables.iter().map(|table| table.name.as_str()));
+    starts.extend(arguments(root).filter_map(|arg| crate::Setting::on(arg)?.key.as_deref()));
     let is_start = |known: &&str| {
         text::same(known.split(['-', '.', '_']).next().unwrap_or(known), name)
             || text::same(known, name)
     };
     starts.iter().any(is_start)
+        || program.has_field(name)
         || program.children(&[]).iter().any(|child| text::same(child, name))
         || root.get_subcommands().any(|child| is_called(child, name))
 }

@@ -220,12 +220,14 @@ impl<'a> Stack<'a> {
                 )
             });
         }
-        let mut add = |part: FilePart| match self.host.as_ref().filter(|_| place.hosted) {
-            Some(host) => {
-                self.added.push(added(Rc::new(part.below(&host.section))));
-                self.added.push(added(Rc::new(part.as_foreign())));
+        let mut add = |part: FilePart| {
+            let host = self.host.as_ref().filter(|_| place.hosted);
+            let own = host.map_or_else(|| part.clone(), |host| part.below(&host.section));
+            let renamed = own.renamed(self.program, self.diagnostics);
+            for part in [Some(own), renamed, host.map(|_| part.as_foreign())].into_iter().flatten()
+            {
+                self.added.push(added(Rc::new(part)));
             }
-            None => self.added.push(added(Rc::new(part))),
         };
         if let Some(name) = profile {
             add(whole.in_profile(name));
@@ -295,7 +297,7 @@ impl<'a> Stack<'a> {
             location: location.to_owned(),
             regular,
             tops,
-            document,
+            document: document.into(),
         });
         self.reads.files.push((identity.clone(), file.clone()));
         Ok(file)

@@ -37,5 +37,11 @@ pub(super) fn file(key: &str, value: &str) -> Result<File, Error> {
         .add_tables(TOP, &path, 1)
         .and_then(|table| document.add_value(table, &name, &value, &Position::default()));
     added.map_err(|error| invalid(&error.message))?;
-    Ok(File { label, location: PathBuf::new(), regular: false, tops: vec![TOP], document })
+    Ok(File {
+        label,
+        location: PathBuf::new(),
+        regular: false,
+        tops: vec![TOP],
+        document: document.into(),
+    })
 }

@@ -1,15 +1,18 @@
 //! Putting the layers in order.
 
 use std::ffi::OsString;
+use std::sync::Arc;
 
 use super::alias::MOST_EXPANSIONS;
 use super::files::{FileLayers, Pipes, Reads};
 use super::host::Host;
-use super::{Layer, Layers, custom, places, variables};
+use super::{Layer, Layers, custom, places, renamed, variables};
 use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::definition::Program;
 use crate::definition::added::AddedOption;
+use crate::formats::document::{Position, TOP};
+use crate::formats::{Document, FileFormat, Kind, MOST_KEYS};
 use crate::sniff::{self, Ask, Choice, Extent, Line};
 use crate::{Error, Precedence, Rank, Snapshot};
 
@@ -80,11 +83,30 @@ impl Loader {
         };
         let layers =
             Layers { all: all.concat(), snapshot, places, precedence, profile: profile_name };
+        renamed::warn_of_variables(program, &layers, diagnostics);
+        if let Some(structs) = &program.structs {
+            structs.learn_from(examples(program, &layers));
+        }
         if let Some((name, by)) = profile.filter(|_| diagnostics.errors.is_empty()) {
             diagnostics.errors.extend(unknown_profile(&layers, &name, &by));
         }
         layers
     }
+}
+
+/// The documents of the files, and one that has the program's variables.
+fn examples(program: &Program, layers: &Layers<'_>) -> Vec<Arc<Document>> {
+    let (stem, mut variables) =
+        (program.variable(""), Document::new(FileFormat::Dotenv, MOST_KEYS));
+    for (name, value) in &layers.snapshot.vars {
+        if let (Some(name), Some(value)) =
+            (name.to_str().filter(|name| name.starts_with(&stem)), value.to_str())
+        {
+            let _ = variables.add(TOP, name, Kind::Plain, value, &Position::default());
+        }
+    }
+    let files = layers.all.iter().filter_map(|layer| Some(layer.store.file()?.document.clone()));
+    files.chain([Arc::new(variables)]).collect()
 }
 
 fn precedence(value: &str, variable: &str) -> Result<Precedence, Error> {

@@ -14,6 +14,7 @@ mod inline;
 mod load;
 mod part;
 pub(crate) mod places;
+pub(crate) mod renamed;
 pub(crate) mod repository;
 pub(crate) mod variables;
 pub(crate) mod wanted;
@@ -45,8 +46,24 @@ pub(crate) enum Trust {
 
 /// What a layer holds. Each source of settings implements this in a file of its own.
 pub(crate) trait Store {
-    /// Adds each of its values for the wanted options and tables to `found`, with its origin.
+    /// Adds each of its values for the wanted options to `found`, with its origin.
     fn find(&self, wanted: &Wanted<'_>, found: &mut Found) -> Result<(), Error>;
+
+    /// Shows `visit` each of its variables that has the program's prefix, or for which `is_named` holds.
+    fn variables(
+        &self,
+        _program: &Program,
+        _snapshot: &Snapshot,
+        _is_named: &dyn Fn(&str) -> bool,
+        _visit: variables::Visit<'_>,
+    ) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// Its text for one dotted key, if it is a store that must be asked key by key.
+    fn ask(&self, _key: &str) -> Result<Option<(crate::Origin, String)>, Error> {
+        Ok(None)
+    }
 
     /// Where it would look for `opt`, most specific first, for `explain` to list as not set.
     fn places(&self, _program: &Program, _path: &[String], _opt: &Opt) -> Vec<String> {

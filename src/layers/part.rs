@@ -4,8 +4,9 @@ use std::rc::Rc;
 
 use super::Store;
 use super::file::File;
-use super::wanted::{Found, Raw, Target, Wanted, depth_on_path, prefixed};
+use super::wanted::{Found, Raw, Wanted, depth_on_path, prefixed};
 use crate::Error;
+use crate::base::error::Diagnostics;
 use crate::base::map::TextMap;
 use crate::base::{sort, text};
 use crate::definition::opt::Opt;
@@ -24,6 +25,8 @@ pub(crate) struct FilePart {
     pub(crate) is_profile: bool,
     /// The top level of a host's file, of which a plug-in reads the keys it knows and judges none.
     pub(crate) foreign: bool,
+    /// It holds copies of the renamed keys of the part above it.
+    pub(crate) is_copy: bool,
     reserved: Reserved,
 }
 
@@ -35,6 +38,7 @@ impl FilePart {
             is_top_level: true,
             is_profile: false,
             foreign: false,
+            is_copy: false,
             reserved,
         }
     }
@@ -46,7 +50,20 @@ impl FilePart {
 
     /// Whether it is the one layer that stands for its file.
     pub(crate) fn is_whole(&self) -> bool {
-        !self.is_profile && !self.foreign
+        !self.is_profile && !self.foreign && !self.is_copy
+    }
+
+    /// The tables that are this part's top level, with `[DEFAULT]` and `[global]`.
+    pub(crate) fn top_levels(&self) -> Vec<EntryId> {
+        let is_top_level = |key: &str| self.reserved.without_top_level(&[key]).is_empty();
+        [self.tops.clone(), self.file.document.tables_in(&self.tops, &is_top_level)].concat()
+    }
+
+    /// What this part has under old keys, under their new names.
+    pub(crate) fn renamed(&self, program: &Program, diagnostics: &mut Diagnostics) -> Option<Self> {
+        let tops: Vec<Entry<'_>> = self.top_levels().into_iter().map(|id| self.entry(id)).collect();
+        let file = super::renamed::copy(program, &self.file, &tops, diagnostics)?;
+        Some(Self { tops: file.tops.clone(), file, is_top_level: false, is_copy: true, ..*self })
     }
 
     fn entry(&self, id: EntryId) -> Entry<'_> {
@@ -221,44 +238,11 @@ impl FilePart {
         }
         Ok(())
     }
-
-    fn find_table(&self, index: usize, name: &[&str], found: &mut Found) -> Result<(), Error> {
-        let mut add = |path: &[&str], entry: Entry<'_>| {
-            let target =
-                Target::Table { index, path: path.iter().map(|part| (*part).to_owned()).collect() };
-            found.add(target, self.file.origin(entry), self.raw(entry))
-        };
-        self.for_each_section(
-            &|first| text::same(first, name[0]),
-            &mut |Section { path, table }| {
-                if let Some(inside) = strip(path, name) {
-                    add(inside, *table)?;
-                    for entry in table.values() {
-                        add(&[inside, &[entry.key()]].concat(), entry)?;
-                    }
-                } else if let Some((last, parents)) = name.split_last()
-                    && strip(path, parents).is_some_and(<[_]>::is_empty)
-                {
-                    // `[[servers]]` is a key that holds a list.
-                    for entry in table.values().filter(|entry| text::same(entry.key(), last)) {
-                        add(&[], entry)?;
-                    }
-                }
-                Ok(())
-            },
-        )
-    }
 }
 
 impl Store for FilePart {
     fn find(&self, wanted: &Wanted<'_>, found: &mut Found) -> Result<(), Error> {
-        if !wanted.opts().is_empty() {
-            self.find_options(wanted, found)?;
-        }
-        for (index, table) in wanted.tables.iter().enumerate().filter(|_| !self.foreign) {
-            self.find_table(index, &text::parts(&table.name, '.'), found)?;
-        }
-        Ok(())
+        if wanted.opts().is_empty() { Ok(()) } else { self.find_options(wanted, found) }
     }
 
     fn places(&self, _: &Program, _: &[String], _: &Opt) -> Vec<String> {
@@ -283,7 +267,7 @@ pub(crate) fn strip<'a, S: AsRef<str>, P: AsRef<str>>(
     start.iter().zip(prefix).all(|(a, b)| text::same(a.as_ref(), b.as_ref())).then_some(rest)
 }
 
-/// Which special section names are ours: those that name no command or table of the program.
+/// Which special section names are ours: those that name no command or field of the program.
 #[derive(Clone, Copy)]
 pub(crate) struct Reserved {
     pub(crate) include: bool,
@@ -295,10 +279,7 @@ pub(crate) struct Reserved {
 
 impl Reserved {
     pub(crate) fn of(program: &Program) -> Self {
-        let is_free = |name: &str| {
-            !program.has_child(name)
-                && !program.tables.iter().any(|table| text::same(&table.name, name))
-        };
+        let is_free = |name: &str| !program.has_child(name) && !program.has_field(name);
         Self {
             include: is_free("include"),
             profile: is_free("profile"),

@@ -1,14 +1,13 @@
-//! The environment as a layer.
+//! The environment as a layer, and how a variable of any layer finds its option.
 
 use std::ffi::OsStr;
 
 use super::host::Host;
-use super::wanted::{Found, Raw, Target, Wanted};
-use super::{Layer, Store, places};
+use super::wanted::{Found, Raw, Wanted};
+use super::{Layer, Store, places, renamed};
 use crate::base::text;
 use crate::definition::Program;
 use crate::definition::opt::{Access, Opt};
-use crate::formats::MOST_LEVELS;
 use crate::{Addition, Error, Origin, Snapshot};
 
 /// The keys of the variables that choose the layers, and set no option.
@@ -19,6 +18,20 @@ struct Variables;
 
 /// The variables of the program that started this one as a plug-in, by their prefix.
 struct HostVariables(String);
+
+/// One variable, of the environment or of a `.env` file.
+pub(crate) struct Variable<'a> {
+    pub(crate) name: &'a str,
+    /// What follows the program's prefix, with an old key's name replaced by the new one's. `None`
+    /// if no setting may derive this variable: it is reserved or empty, or has another prefix.
+    pub(crate) ending: Option<String>,
+    pub(crate) value: &'a OsStr,
+    pub(crate) origin: Origin,
+    pub(crate) raw: Raw,
+}
+
+/// Is shown each variable of a layer.
+pub(crate) type Visit<'a> = &'a mut dyn FnMut(&Variable<'_>) -> Result<(), Error>;
 
 pub(super) fn layers(program: &Program, snapshot: &Snapshot) -> Vec<Layer> {
     let mut layers = vec![Layer::trusted(Variables)];
@@ -35,24 +48,29 @@ impl Store for Variables {
             if opt.access == Access::ConfigOption {
                 if let Some((name, value)) = places::config_variable(program, wanted.path, snapshot)
                 {
-                    found.own_variable(
-                        index,
-                        Origin::Env { name },
-                        Raw::ConfigFiles(places::listed_files(value, snapshot)),
-                    )?;
+                    let files = Raw::ConfigFiles(places::listed_files(value, snapshot));
+                    found.own_variable(index, 0, Origin::Env { name }, files)?;
                 }
             } else if let Some(name) = opt.arg.get_env()
                 && let Some(value) = snapshot.get_even_empty(name)
                 && (!value.is_empty() || opt.reads_empty_variable())
+                && !is_service_link(&name.to_string_lossy(), snapshot)
             {
-                found.own_variable(
-                    index,
-                    Origin::Env { name: name.to_string_lossy().into_owned() },
-                    Raw::Own(value.to_owned()),
-                )?;
+                let origin = Origin::Env { name: name.to_string_lossy().into_owned() };
+                found.own_variable(index, 0, origin, Raw::Own(value.to_owned()))?;
             }
         }
-        in_environment(&stems(wanted), wanted, found)
+        offer_all(self, &commands_in_names(wanted), wanted, found)
+    }
+
+    fn variables(
+        &self,
+        program: &Program,
+        snapshot: &Snapshot,
+        is_named: &dyn Fn(&str) -> bool,
+        visit: Visit<'_>,
+    ) -> Result<(), Error> {
+        in_environment(&program.variable(""), program, snapshot, is_named, visit)
     }
 
     fn places(&self, program: &Program, path: &[String], opt: &Opt) -> Vec<String> {
@@ -68,128 +86,217 @@ impl Store for Variables {
 
 impl Store for HostVariables {
     fn find(&self, wanted: &Wanted<'_>, found: &mut Found) -> Result<(), Error> {
-        in_environment(&[(0, format!("{}_", self.0))], wanted, found)
+        offer_all(self, &[(0, String::new())], wanted, found)
+    }
+
+    fn variables(
+        &self,
+        program: &Program,
+        snapshot: &Snapshot,
+        _: &dyn Fn(&str) -> bool,
+        visit: Visit<'_>,
+    ) -> Result<(), Error> {
+        in_environment(&format!("{}_", self.0), program, snapshot, &|_| false, visit)
     }
 }
 
-/// What the name of a variable starts with, for each depth on the path.
-pub(super) fn stems(wanted: &Wanted<'_>) -> Vec<(usize, String)> {
-    let stem = |depth: usize| wanted.program.variable(&text::leading(&wanted.path[..depth], "."));
+/// For each depth on the path, what stands between the prefix and an option's name: `DB_MIGRATE_`.
+pub(super) fn commands_in_names(wanted: &Wanted<'_>) -> Vec<(usize, String)> {
+    let (program, length) = (wanted.program, wanted.program.variable("").len());
+    let commands = |depth: usize| {
+        program.variable(&text::leading(&wanted.path[..depth], ".")).split_off(length)
+    };
     // A cargo plug-in's one command adds nothing to the name.
-    let depths = (0..=wanted.path.len())
-        .filter(|depth| *depth != 1 || wanted.program.cargo_command.is_none());
-    depths.map(|depth| (depth, stem(depth))).collect()
+    let depths =
+        (0..=wanted.path.len()).filter(|depth| *depth != 1 || program.cargo_command.is_none());
+    depths.map(|depth| (depth, commands(depth))).collect()
 }
 
-fn in_environment(
-    stems: &[(usize, String)],
+/// Gives each variable of `store` to the options that it sets.
+pub(super) fn offer_all(
+    store: &dyn Store,
+    commands: &[(usize, String)],
     wanted: &Wanted<'_>,
     found: &mut Found,
 ) -> Result<(), Error> {
-    for (name, value) in &wanted.snapshot.vars {
-        let name = Snapshot::variable_name(name);
-        let name = &*name;
-        if !stems.iter().any(|(_, stem)| name.starts_with(stem)) {
-            continue;
+    let mut naming: Vec<(usize, &Opt)> = wanted.opts().iter().enumerate().collect();
+    naming.retain(|(_, opt)| opt.access == Access::Layered && !opt.marks.variables.is_empty());
+    let is_named = |name: &str| naming.iter().any(|(_, opt)| opt.marks.has_variable(name));
+    store.variables(wanted.program, wanted.snapshot, &is_named, &mut |variable| {
+        for (index, opt) in &naming {
+            variable.offer_as_named(*index, opt, wanted.snapshot, found)?;
         }
-        let (origin, raw) = (|| Origin::Env { name: name.to_owned() }, || Raw::Text(value.clone()));
-        let variable = Variable { name, value, origin: &origin, raw: &raw };
-        variable.offer(stems, wanted, found)?;
-        variable.offer_secret_file(stems, wanted, found)?;
+        for (depth, commands) in commands {
+            if let Some(name) =
+                variable.ending.as_ref().and_then(|ending| ending.strip_prefix(commands.as_str()))
+            {
+                variable.offer_as_derived(name, *depth, wanted, found)?;
+            }
+        }
+        Ok(())
+    })
+}
+
+fn in_environment(
+    stem: &str,
+    program: &Program,
+    snapshot: &Snapshot,
+    is_named: &dyn Fn(&str) -> bool,
+    visit: Visit<'_>,
+) -> Result<(), Error> {
+    for (name, value) in &snapshot.vars {
+        let name = &*Snapshot::variable_name(name);
+        if (name.starts_with(stem) || is_named(name)) && !is_service_link(name, snapshot) {
+            let ending = ending(name, value, stem, program, &|other| snapshot.get(other).is_some());
+            let origin = Origin::Env { name: name.to_owned() };
+            visit(&Variable { name, ending, value, origin, raw: Raw::Text(value.clone()) })?;
+        }
     }
     Ok(())
 }
 
-/// One variable, of the environment or of a `.env` file.
-pub(super) struct Variable<'a> {
-    pub(super) name: &'a str,
-    pub(super) value: &'a OsStr,
-    pub(super) origin: &'a dyn Fn() -> Origin,
-    pub(super) raw: &'a dyn Fn() -> Raw,
+/// The [`ending`](Variable::ending) of a variable. `is_set` says whether its layer has another.
+pub(super) fn ending(
+    name: &str,
+    value: &OsStr,
+    stem: &str,
+    program: &Program,
+    is_set: &dyn Fn(&str) -> bool,
+) -> Option<String> {
+    let rest = name.strip_prefix(stem)?;
+    let names_files = program.has(Addition::ConfigOption) && name == program.variable("config");
+    if names_files || program.reserves(name) || value.is_empty() || text::shout(rest) != rest {
+        return None;
+    }
+    match renamed::variable(program, rest) {
+        Some(new)
+            if [new.clone(), new.replace("__", "_")]
+                .iter()
+                .any(|new| is_set(&format!("{stem}{new}"))) =>
+        {
+            None
+        }
+        new => new.or_else(|| Some(rest.to_owned())),
+    }
+}
+
+/// Whether Kubernetes has set `name` to describe a service. For a service `app` it sets
+/// `APP_PORT=tcp://10.0.0.1:80`, `APP_SERVICE_HOST`, `APP_SERVICE_PORT` and `APP_PORT_80_TCP…`.
+pub(crate) fn is_service_link(name: &str, snapshot: &Snapshot) -> bool {
+    let is_service = |service: &str| {
+        let port =
+            snapshot.get(format!("{service}_PORT")).and_then(OsStr::to_str).unwrap_or_default();
+        matches!(port.split_once("://"), Some(("tcp" | "udp" | "sctp", _)))
+            && snapshot.get(format!("{service}_SERVICE_HOST")).is_some()
+    };
+    name.match_indices('_').any(|(at, _)| {
+        let rest = &name[at + 1..];
+        let is_numbered = rest
+            .strip_prefix("PORT_")
+            .is_some_and(|port| port.starts_with(|c: char| c.is_ascii_digit()));
+        let is_link = matches!(rest, "PORT" | "SERVICE_HOST")
+            || rest.starts_with("SERVICE_PORT")
+            || is_numbered;
+        is_link && is_service(&name[..at])
+    })
+}
+
+/// An error if the secret `direct` is set beside the variable that names its file.
+pub(crate) fn both_are_set(direct: &str, of_file: &str, snapshot: &Snapshot) -> Result<(), Error> {
+    match snapshot.get(direct) {
+        Some(_) => Err(Error::value(format_args!(
+            "both {direct} and {of_file} are set; unset one of them"
+        ))),
+        None => Ok(()),
+    }
 }
 
 impl Variable<'_> {
-    /// What follows each stem that its name starts with, and that stem's depth.
-    #[inline(never)]
-    fn endings(&self, stems: &[(usize, String)], program: &Program) -> Vec<(usize, &str)> {
-        let mut endings = Vec::new();
-        for (depth, stem) in stems {
-            let Some(rest) = self.name.strip_prefix(stem.as_str()) else { continue };
-            let names_files =
-                program.has(Addition::ConfigOption) && self.name == program.variable("config");
-            let is_free = !names_files && !program.reserves(self.name);
-            if is_free && !self.value.is_empty() && text::shout(rest) == rest {
-                endings.push((*depth, rest));
-            }
-        }
-        endings
+    /// `APP_TOKEN` for `APP_TOKEN_FILE`. Only a real variable may name the file of a secret.
+    pub(crate) fn secret_file_of(&self) -> Option<&str> {
+        self.name.strip_suffix("_FILE").filter(|_| matches!(self.origin, Origin::Env { .. }))
     }
 
-    /// Gives it to each option that its name is derived from, or to a table.
-    pub(super) fn offer(
-        &self,
-        stems: &[(usize, String)],
-        wanted: &Wanted<'_>,
-        found: &mut Found,
-    ) -> Result<(), Error> {
-        for (depth, rest) in self.endings(stems, wanted.program) {
-            for (index, inverted) in wanted.names.find(rest, depth) {
-                let opt = &wanted.opts()[index];
-                if opt.access != Access::ConfigOption
-                    && !opt.marks.no_variable
-                    && opt.arg.get_env().is_none_or(|own| own != self.name)
-                {
-                    let raw = if text::same(rest, &opt.name) {
-                        (self.raw)()
-                    } else {
-                        Raw::Doubtful(self.value.to_owned())
-                    };
-                    found.option((index, inverted), depth, (self.origin)(), raw)?;
-                }
-            }
-            for (index, table) in wanted.tables.iter().enumerate() {
-                if let Some(path) = table_path(&table.name, rest) {
-                    found.add(Target::Table { index, path }, (self.origin)(), (self.raw)())?;
-                }
-            }
+    /// Its name, after its file and line if it has those.
+    pub(crate) fn label(&self) -> String {
+        match &self.origin {
+            Origin::Env { .. } => text::brief(self.name),
+            origin => format!("{origin}: {}", text::brief(self.name)),
         }
-        Ok(())
     }
 
-    /// `APP_TOKEN_FILE` names a file that holds the secret `APP_TOKEN`, unless an option has that name.
-    fn offer_secret_file(
+    /// The message for a variable that nothing reads. `known` are those that start with `stem` and are read.
+    pub(crate) fn unknown(&self, stem: &str, known: &[impl AsRef<str>]) -> String {
+        let endings = known.iter().filter_map(|known| known.as_ref().strip_prefix(stem));
+        let near = text::nearest(self.name.strip_prefix(stem).unwrap_or(self.name), endings);
+        let advice = near.map(|near| format!("; did you mean '{stem}{near}'?")).unwrap_or_default();
+        format!("{}: unknown variable{advice}", self.label())
+    }
+
+    /// Gives it to the option number `index`, if the author chose it for that.
+    fn offer_as_named(
         &self,
-        stems: &[(usize, String)],
-        wanted: &Wanted<'_>,
+        index: usize,
+        opt: &Opt,
+        snapshot: &Snapshot,
         found: &mut Found,
     ) -> Result<(), Error> {
-        let Some(direct) = self.name.strip_suffix("_FILE") else { return Ok(()) };
-        for (depth, rest) in self
-            .endings(stems, wanted.program)
-            .into_iter()
-            .filter(|(depth, rest)| wanted.names.find(rest, *depth).is_empty())
+        for (number, name) in
+            opt.marks.variables.iter().enumerate().filter(|_| !self.value.is_empty())
         {
-            let options = wanted.names.find(rest.strip_suffix("_FILE").unwrap_or_default(), depth);
-            for option in options.into_iter().filter(|(index, _)| {
-                wanted.opts()[*index].marks.secret && !wanted.opts()[*index].marks.no_variable
-            }) {
-                if wanted.snapshot.get(direct).is_some() {
-                    return Err(Error::value(format_args!(
-                        "both {direct} and {} are set; unset one of them",
-                        self.name
-                    )));
+            let raw = match self.secret_file_of() {
+                _ if name == self.name => self.raw.clone(),
+                Some(direct) if direct == name && opt.marks.secret => {
+                    self.as_secret_file(direct, snapshot)?
                 }
-                found.option(option, depth, (self.origin)(), Raw::SecretFile(self.value.into()))?;
+                _ => continue,
+            };
+            found.own_variable(index, 1 + number, self.origin.clone(), raw)?;
+        }
+        Ok(())
+    }
+
+    /// Gives it to each option that is called `name` in the section `depth` levels down.
+    /// `APP_TOKEN_FILE` names a file that holds the secret `APP_TOKEN`, unless an option has that name.
+    fn offer_as_derived(
+        &self,
+        name: &str,
+        depth: usize,
+        wanted: &Wanted<'_>,
+        found: &mut Found,
+    ) -> Result<(), Error> {
+        let is_derived = |opt: &Opt| {
+            opt.access != Access::ConfigOption
+                && !opt.marks.no_variable
+                && !opt.marks.has_variable(self.name)
+                && opt.arg.get_env().is_none_or(|own| own != self.name)
+        };
+        let options = wanted.names.find(name, depth);
+        for option in options.iter().filter(|(index, _)| is_derived(&wanted.opts()[*index])) {
+            let is_own_name = text::same(name, &wanted.opts()[option.0].name);
+            let raw =
+                if is_own_name { self.raw.clone() } else { Raw::Doubtful(self.value.to_owned()) };
+            found.option(*option, depth, self.origin.clone(), raw)?;
+        }
+        if let (Some(direct), Some(name), []) =
+            (self.secret_file_of(), name.strip_suffix("_FILE"), &options[..])
+        {
+            for option in wanted.names.find(name, depth) {
+                let opt = &wanted.opts()[option.0];
+                if opt.marks.secret && is_derived(opt) {
+                    found.option(
+                        option,
+                        depth,
+                        self.origin.clone(),
+                        self.as_secret_file(direct, wanted.snapshot)?,
+                    )?;
+                }
             }
         }
         Ok(())
     }
-}
 
-/// The keys inside the table `name` that the end of a variable's name spells: `SERVERS__ALPHA__HOST`.
-pub(crate) fn table_path(name: &str, ending: &str) -> Option<Vec<String>> {
-    let after = |name: &str| ending.strip_prefix(&text::shout(name))?.strip_prefix("__");
-    let keys = after(name).or_else(|| after(&name.replace('.', "__")))?;
-    let path: Vec<String> = keys.splitn(MOST_LEVELS, "__").map(str::to_lowercase).collect();
-    (!path.iter().any(String::is_empty)).then_some(path)
+    fn as_secret_file(&self, direct: &str, snapshot: &Snapshot) -> Result<Raw, Error> {
+        both_are_set(direct, self.name, snapshot).map(|()| Raw::SecretFile(self.value.into()))
+    }
 }

@@ -13,17 +13,16 @@ use crate::base::text;
 use crate::definition::opt::{Access, Opt, Shape};
 use crate::definition::{Program, has_short, is_called};
 use crate::formats::document::EntryId;
-use crate::formats::table::Declared;
+
 use crate::formats::{Kind, MOST_BYTES, Value};
 use crate::{Error, Origin, Snapshot};
 
-/// The options of the commands down to `path`, and some tables.
+/// The options of the commands down to `path`.
 pub(crate) struct Wanted<'a> {
     pub(crate) program: &'a Program,
     pub(crate) snapshot: &'a Snapshot,
     pub(crate) path: &'a [String],
     pub(crate) names: Names<'a>,
-    pub(crate) tables: &'a [Declared],
 }
 
 impl Wanted<'_> {
@@ -73,30 +72,55 @@ impl Raw {
     }
 }
 
-/// What a value is for.
-pub(crate) enum Target {
-    /// `depth` is that of its section or variable. An option's own `env` has none, and is above them all.
-    Option { index: usize, inverted: bool, depth: Option<usize> },
-    /// The key at `path` inside a table.
-    Table { index: usize, path: Vec<String> },
+/// The option that a value is for.
+pub(crate) struct Target {
+    pub(crate) index: usize,
+    /// The value's key is the opposite flag's.
+    pub(crate) inverted: bool,
+    /// That of its section or variable. A variable that the author named has none, and is above them all.
+    pub(crate) depth: Option<usize>,
+    /// Among the variables that the author named, the lowest number wins. clap's own `env` has 0.
+    pub(crate) rank: usize,
 }
 
-/// How many values the options of one line, or the tables, may receive. A value that is used costs
+/// How many values the options of one line, or one type, may receive. A value that is used costs
 /// far more than one that lies in a file.
-pub(crate) const MOST_VALUES: usize = 120_000;
+const MOST_VALUES: usize = 120_000;
 
-pub(crate) fn too_many_values(origin: &Origin) -> Error {
-    Error::value(format_args!(
-        "{origin}: one command's settings go past the limit of {MOST_VALUES} values or {} MiB",
-        MOST_BYTES >> 20
-    ))
+/// How much the options of one line, or one type, have received.
+#[derive(Default)]
+pub(crate) struct Room {
+    values: usize,
+    bytes: usize,
+}
+
+impl Room {
+    pub(crate) fn is_exceeded(&self) -> bool {
+        self.values > MOST_VALUES || self.bytes > MOST_BYTES
+    }
+
+    pub(crate) fn take(
+        &mut self,
+        values: usize,
+        bytes: usize,
+        origin: &dyn Fn() -> Origin,
+    ) -> Result<(), Error> {
+        (self.values, self.bytes) = (self.values + values, self.bytes + bytes);
+        if !self.is_exceeded() {
+            return Ok(());
+        }
+        Err(Error::value(format_args!(
+            "{}: one command's settings go past the limit of {MOST_VALUES} values or {} MiB",
+            origin(),
+            MOST_BYTES >> 20
+        )))
+    }
 }
 
 /// One layer's answer.
 pub(crate) struct Found {
-    /// How many values all the layers have given, and the size of those for tables.
-    pub(crate) count: usize,
-    pub(crate) bytes: usize,
+    /// What all the layers have given so far.
+    pub(crate) room: Room,
     pub(crate) values: Vec<(Target, Origin, Raw)>,
     /// For each option: `None` if every layer's value is wanted, else whether it has one already.
     pub(crate) settled: Vec<Option<bool>>,
@@ -114,38 +138,24 @@ impl Found {
         origin: Origin,
         raw: Raw,
     ) -> Result<(), Error> {
-        self.add(Target::Option { index, inverted, depth: Some(depth) }, origin, raw)
+        self.add(Target { index, inverted, depth: Some(depth), rank: 0 }, origin, raw)
     }
 
     pub(crate) fn own_variable(
         &mut self,
         index: usize,
+        rank: usize,
         origin: Origin,
         raw: Raw,
     ) -> Result<(), Error> {
-        self.add(Target::Option { index, inverted: false, depth: None }, origin, raw)
+        self.add(Target { index, inverted: false, depth: None, rank }, origin, raw)
     }
 
-    pub(crate) fn add(&mut self, target: Target, origin: Origin, raw: Raw) -> Result<(), Error> {
-        if let Target::Option { index, .. } = target
-            && let Some(settled) = &mut self.settled[index]
-        {
+    fn add(&mut self, target: Target, origin: Origin, raw: Raw) -> Result<(), Error> {
+        if let Some(settled) = &mut self.settled[target.index] {
             *settled |= raw.is_set();
         }
-        let (values, bytes) = match (&target, &raw) {
-            // A table's values are all copied out of their files; an option's only if they win.
-            (Target::Table { path, .. }, Raw::Entry(file, id))
-                if !file.document.entry(*id).is_table() =>
-            {
-                let (values, bytes) = file.document.entry(*id).size();
-                (values + path.len() / 4, bytes + path.iter().map(String::len).sum::<usize>())
-            }
-            _ => (1, 0),
-        };
-        (self.count, self.bytes) = (self.count + values, self.bytes + bytes);
-        if self.count > MOST_VALUES || self.bytes > MOST_BYTES {
-            return Err(too_many_values(&origin));
-        }
+        self.room.take(1, 0, &|| origin.clone())?;
         self.values.push((target, origin, raw));
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! What one layer says about one setting, and how high that stands.
 
 use crate::Origin;
+use crate::base::error::Diagnostics;
 use crate::layers::Trust;
 use crate::layers::wanted::Raw;
 
@@ -12,6 +13,9 @@ pub(crate) struct Priority {
     pub(crate) layer: usize,
     /// 1 for the invoked command's own section or variable, and 1 more for each level above.
     pub(crate) generality: usize,
+    /// Orders variables that are equally general: those that the author named, and those for a
+    /// field and for the table that holds it.
+    pub(crate) rank: usize,
 }
 
 /// What one layer says about one setting.
@@ -28,6 +32,13 @@ pub(crate) struct LayerValue {
 }
 
 impl LayerValue {
+    /// Says so if it is ignored. `name` is that of its setting.
+    pub(crate) fn warn_if_barred(&self, name: &str, diagnostics: &mut Diagnostics) {
+        if let Some(reason) = &self.barred {
+            diagnostics.warn(|| format!("{}: '{name}' is ignored: {reason}", self.origin));
+        }
+    }
+
     /// A value that is in no layer.
     pub(crate) fn loose(raw: Raw, inverted: bool) -> Self {
         Self {

@@ -3,12 +3,13 @@
 //! A run, help, TAB and the `config` commands all read a [`Merged`], which is why they agree.
 
 mod conflict;
+pub(crate) mod fields;
 mod gather;
 pub(crate) mod layer_value;
 mod options;
 mod reader;
 mod shown;
-mod table;
+
 pub(crate) mod unknown;
 pub(crate) mod validate;
 mod value;
@@ -25,7 +26,7 @@ use crate::definition::Program;
 use crate::definition::opt::Opt;
 use crate::definition::probe::Present;
 use crate::layers::Layers;
-use crate::layers::wanted::Raw;
+use crate::layers::wanted::{Raw, Room};
 use crate::sniff::{Level, Route, Typed};
 use crate::{Error, Origin, Snapshot};
 
@@ -59,6 +60,8 @@ pub(crate) struct MergedOpt {
     pub(crate) typed: Vec<Typed>,
     /// That level. `None` if they were typed for a parent's option or another link of the chain.
     pub(crate) typed_at: Option<usize>,
+    /// The number of its last occurrence among all that was typed.
+    pub(crate) typed_last: Option<usize>,
     pub(crate) winner: Option<Winner>,
     pub(crate) dropped: Option<Dropped>,
     /// The settings that the winner requires, by index. Any member of an inner list will do. It stays
@@ -68,6 +71,8 @@ pub(crate) struct MergedOpt {
     pub(crate) built_in: Option<OptValue>,
     /// A run would stop on what the layers say of it.
     pub(crate) is_faulty: bool,
+    /// The field that the option `sets`. Only filled in for [`Purpose::Show`].
+    pub(crate) sets: Option<Box<MergedOpt>>,
 }
 
 /// What the layers below the command line come to.
@@ -82,6 +87,23 @@ pub(crate) struct Winner {
 }
 
 impl MergedOpt {
+    /// A setting that nothing gives a value.
+    pub(crate) fn unset(opt: Opt) -> Self {
+        Self {
+            opt,
+            layer_values: Vec::new(),
+            typed: Vec::new(),
+            typed_at: None,
+            typed_last: None,
+            winner: None,
+            dropped: None,
+            requires: Vec::new(),
+            built_in: None,
+            is_faulty: false,
+            sets: None,
+        }
+    }
+
     pub(crate) fn typed_value(&self) -> Option<OptValue> {
         (!self.typed.is_empty()).then(|| OptValue::typed(&self.opt, &self.typed))
     }
@@ -192,17 +214,77 @@ impl MergedOpt {
         self.all_groups().filter(|group| group[0].barred.is_none())
     }
 
+    /// Finds the winner among the layers' values, or reports why there can be none.
+    fn decide(
+        &mut self,
+        program: &Program,
+        snapshot: &Snapshot,
+        room: &mut Room,
+        diagnostics: &mut Diagnostics,
+    ) {
+        if program.lenient {
+            self.bar_invalid_values(snapshot);
+        }
+        match self.choose(snapshot, room, diagnostics) {
+            Ok(winner) => self.winner = winner,
+            Err(error) => {
+                self.is_faulty = true;
+                diagnostics.errors.push(error);
+            }
+        }
+    }
+
+    /// Bars each value that would stop a run, as far as a harmless parser can tell, down to the first that would not.
+    fn bar_invalid_values(&mut self, snapshot: &Snapshot) {
+        let opt = &self.opt;
+        let groups = self.layer_values.chunk_by_mut(|a, b| a.priority == b.priority);
+        for group in groups.filter(|group| group[0].barred.is_none()) {
+            let read =
+                Reader { opt, snapshot, diagnostics: &mut Diagnostics::default() }.read(group);
+            let checked = read.and_then(|read| {
+                read.map(|(given, _)| validate::check(opt, &given, Some(&group[0].origin)))
+                    .transpose()
+            });
+            match checked {
+                Ok(Some(())) if !opt.marks.append => return,
+                Ok(_) => {}
+                Err(error) => {
+                    let (message, place) = (error.message(), format!("{}: ", group[0].origin));
+                    let reason: std::rc::Rc<str> =
+                        message.strip_prefix(&place).unwrap_or(&message).into();
+                    group.iter_mut().for_each(|value| value.barred = Some(reason.clone()));
+                }
+            }
+        }
+    }
+
+    /// Warns of the values that are ignored, and of one for a deprecated setting.
+    fn remark(&self, diagnostics: &mut Diagnostics) {
+        let opt = &self.opt;
+        self.layer_values.iter().for_each(|value| value.warn_if_barred(&opt.name, diagnostics));
+        if let Some(advice) = opt.marks.deprecated.as_ref().filter(|_| self.is_given()) {
+            let subject = match self.origin() {
+                Origin::Argv => format!("'{}'", opt.spelling()),
+                origin => format!("{origin}: '{}'", opt.name),
+            };
+            let colon = if advice.is_empty() { "" } else { ": " };
+            diagnostics
+                .warn(|| format!("{subject} is deprecated{colon}{}", text::printable(advice)));
+        }
+    }
+
     fn choose(
         &self,
         snapshot: &Snapshot,
-        room: &mut options::Room,
+        room: &mut Room,
         diagnostics: &mut Diagnostics,
     ) -> Result<Option<Winner>, Error> {
         let mut reader = Reader { opt: &self.opt, snapshot, diagnostics };
         let mut winner: Option<Winner> = None;
         for group in self.groups() {
             let Some((given, origin)) = reader.read(group)? else { continue };
-            room.take(&given, &origin)?;
+            let (count, bytes) = given.size();
+            room.take(count, bytes, &|| origin.clone())?;
             let winner = winner.get_or_insert_with(|| Winner {
                 given: given.clone(),
                 origin: origin.clone(),
@@ -237,6 +319,28 @@ impl MergedOpt {
     }
 }
 
+/// Says where a file hides a variable of one of `settings`, unless someone chose that order.
+pub(crate) fn warn_of_hidden_variables(
+    settings: &[MergedOpt],
+    program: &Program,
+    layers: &Layers<'_>,
+    diagnostics: &mut Diagnostics,
+) {
+    let untyped =
+        settings.iter().filter(|setting| setting.typed.is_empty() && layers.precedence.is_none());
+    for winner in untyped.filter_map(MergedOpt::configured) {
+        if let Some(variable) = &winner.hides {
+            let choice = program.variable("config-precedence");
+            diagnostics.warn(|| {
+                format!(
+                    "{} hides {variable}; to let variables win, set {choice}=env-first",
+                    winner.origin
+                )
+            });
+        }
+    }
+}
+
 /// The options that clap will find on the command `level` levels down, as a probe takes them.
 #[inline(never)]
 fn present_at(level: usize, settings: &[MergedOpt]) -> Vec<Present<'_>> {
@@ -258,56 +362,12 @@ impl Merged {
     fn remark(&self, route: &Route, diagnostics: &mut Diagnostics) {
         for setting in &self.settings {
             let opt = &setting.opt;
-            for layer_value in &setting.layer_values {
-                if let Some(reason) = &layer_value.barred {
-                    diagnostics.warn(|| {
-                        format!("{}: '{}' is ignored: {reason}", layer_value.origin, opt.name)
-                    });
-                }
-            }
-            if let Some(advice) = opt.marks.deprecated.as_ref().filter(|_| setting.is_given()) {
-                let subject = if setting.typed.is_empty() {
-                    format!("{}: '{}'", setting.origin(), opt.name)
-                } else {
-                    format!("'{}'", opt.spelling())
-                };
-                diagnostics.warn(|| {
-                    format!(
-                        "{subject} is deprecated{}{}",
-                        if advice.is_empty() { "" } else { ": " },
-                        text::printable(advice)
-                    )
-                });
-            }
+            setting.remark(diagnostics);
             if opt.marks.once && !opt.arg.is_positional() && times_typed(opt, route) > 1 {
                 diagnostics.errors.push(Error::usage(format_args!(
                     "the argument '{}' cannot be used multiple times",
                     opt.arg
                 )));
-            }
-        }
-    }
-
-    /// Says where a file hides a variable, unless someone chose that order.
-    pub(crate) fn warn_of_hidden_variables(
-        &self,
-        program: &Program,
-        layers: &Layers<'_>,
-        diagnostics: &mut Diagnostics,
-    ) {
-        let untyped = self
-            .settings
-            .iter()
-            .filter(|setting| setting.typed.is_empty() && layers.precedence.is_none());
-        for winner in untyped.filter_map(MergedOpt::configured) {
-            if let Some(variable) = &winner.hides {
-                diagnostics.warn(|| {
-                    format!(
-                        "{} hides {variable}; to let variables win, set {}=env-first",
-                        winner.origin,
-                        program.variable("config-precedence")
-                    )
-                });
             }
         }
     }

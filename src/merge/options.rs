@@ -1,12 +1,13 @@
 //! From the layers' values to a winner for each option.
 
+use super::fields::{Extent, Request};
 use super::gather::gather;
 use super::layer_value::LayerValue;
 use super::{Dropped, Merged, MergedOpt, OptValue, Purpose, times_typed};
 use crate::base::error::Diagnostics;
 use crate::definition::Program;
 use crate::definition::opt::{self, Opt, Shape};
-use crate::layers::wanted::{MOST_VALUES, Names, Wanted, too_many_values};
+use crate::layers::wanted::{Names, Room, Wanted};
 use crate::layers::{Layers, Trust};
 use crate::sniff::{Route, Typed};
 
@@ -43,10 +44,15 @@ impl Layers<'_> {
             snapshot: self.snapshot,
             path: &route.path,
             names: Names::new(&opts),
-            tables: &[],
         };
         let errors_before = diagnostics.errors.len();
-        let mut values = gather(self, &wanted, settled, diagnostics).options;
+        let mut values = gather(self, &wanted, settled, diagnostics);
+        let nothing = Merged::empty(&route.path);
+        let fields =
+            Request { program, layers: self, merged: &nothing, extent: Extent::Join, focus: &[] };
+        for (opt, values) in opts.iter().zip(&mut values) {
+            fields.join(opt, values);
+        }
         let lacks_a_layer = diagnostics.errors.len() > errors_before;
 
         let merger = Merger { program, layers: self, route, links };
@@ -56,6 +62,7 @@ impl Layers<'_> {
         merged.remark(route, diagnostics);
         if purpose == Purpose::Show {
             merged.fill_built_ins(program);
+            merged.fill_from_fields(program, self);
         }
         merged
     }
@@ -134,13 +141,7 @@ impl Merger<'_> {
             let needs_winner =
                 setting.dropped.is_none() && (setting.typed.is_empty() || setting.opt.marks.append);
             if needs_winner || purpose == Purpose::Show {
-                match setting.choose(self.layers.snapshot, &mut room, diagnostics) {
-                    Ok(winner) => setting.winner = winner,
-                    Err(error) => {
-                        setting.is_faulty = true;
-                        diagnostics.errors.push(error);
-                    }
-                }
+                setting.decide(self.program, self.layers.snapshot, &mut room, diagnostics);
             }
             setting.dropped =
                 self.reason_to_drop(&setting).map(Dropped::Because).or(setting.dropped);
@@ -165,23 +166,17 @@ impl Merger<'_> {
     ) -> MergedOpt {
         let (mut typed, typed_at) = typed(self.program, self.route, self.links, &opt, earlier);
         let undoes = |typed: &Typed| typed.negated && takes_values(&opt);
-        let dropped = typed
-            .iter()
-            .any(undoes)
-            .then(|| Dropped::Because(format!("--no-{} was typed", opt.name)));
+        let dropped = typed.iter().any(undoes).then(|| {
+            Dropped::Because(format!("--no-{} was typed", crate::definition::name_of(&opt.arg)))
+        });
         typed.retain(|typed| !undoes(typed));
         let typed_at = typed_at.filter(|_| !typed.is_empty());
-        MergedOpt {
-            opt,
-            layer_values,
-            typed,
-            typed_at,
-            dropped,
-            winner: None,
-            requires: Vec::new(),
-            built_in: None,
-            is_faulty: false,
-        }
+        let all_typed = self.route.levels.iter().flat_map(|level| &level.typed).enumerate();
+        let typed_last = all_typed
+            .filter(|(_, one)| one.id == *opt.arg.get_id())
+            .last()
+            .map(|(number, _)| number);
+        MergedOpt { layer_values, typed, typed_at, typed_last, dropped, ..MergedOpt::unset(opt) }
     }
 
     /// Why the winner is of no use, whatever the other options hold.
@@ -204,31 +199,6 @@ impl Merger<'_> {
 
 fn takes_values(opt: &Opt) -> bool {
     matches!(opt.shape, Shape::Single | Shape::List)
-}
-
-/// How much the options of one line have received. clap keeps some hundreds of bytes for each value.
-#[derive(Default)]
-pub(super) struct Room {
-    values: usize,
-    bytes: usize,
-}
-
-impl Room {
-    pub(super) fn take(
-        &mut self,
-        value: &OptValue,
-        origin: &crate::Origin,
-    ) -> Result<(), crate::Error> {
-        if let OptValue::Values(occurrences) = value {
-            self.values += occurrences.iter().map(Vec::len).sum::<usize>();
-            self.bytes += occurrences.iter().flatten().map(|word| word.len()).sum::<usize>();
-        }
-        if self.values > MOST_VALUES || self.bytes > crate::formats::MOST_BYTES {
-            Err(too_many_values(origin))
-        } else {
-            Ok(())
-        }
-    }
 }
 
 /// What was typed for `opt`, and on which level of `route` if it was typed there.

@@ -43,10 +43,10 @@ impl Reader<'_> {
             let format = layer_value.raw.format();
             let Some(given) = self.one(layer_value)? else { continue };
             // Repeated keys add up to one list.
-            items += if let OptValue::Values(occurrences) = &given {
-                occurrences.iter().map(Vec::len).sum()
+            items += if let OptValue::Data(Value::List(all)) = &given {
+                all.len()
             } else {
-                0
+                given.size().0
             };
             if items > MOST_ITEMS {
                 return Err(self.invalid(layer_value, None, list::TOO_LONG));
@@ -154,6 +154,17 @@ impl Reader<'_> {
             written.as_ref().and_then(|text| text::boolean(text.to_str()?))
         };
         let format = layer_value.raw.format();
+        if let Some(field) = opt.as_field() {
+            if is_empty && field.judge.takes_empty() && opt.shape != Shape::List {
+                return Ok(Some(OptValue::Data(value)));
+            } else if opt.shape != Shape::Flag && !(is_empty && opt.shape == Shape::Single) {
+                return Ok(Some(OptValue::Data(field.judge.typed(&self.data(
+                    layer_value,
+                    value,
+                    folder,
+                )?))));
+            }
+        }
         let is_unset = matches!(value, Value::Null)
             || format == Some(FileFormat::Dotenv)
                 && written.as_ref().is_some_and(|text| text.is_empty())
@@ -179,6 +190,39 @@ impl Reader<'_> {
             Shape::Single => OptValue::once(vec![self.word(layer_value, &value, folder)?]),
             Shape::List => self.list(layer_value, &value, folder)?,
         }))
+    }
+
+    /// A field's value, with text split into the items of a list, and each path made whole.
+    fn data(
+        &mut self,
+        layer_value: &LayerValue,
+        value: Value,
+        folder: Option<&Path>,
+    ) -> Result<Value, Error> {
+        let opt = self.opt;
+        let mut one = |item: Value| {
+            let is_configured_path =
+                opt.kind == Kind::Path && layer_value.origin != crate::Origin::Argv;
+            if !is_configured_path || item.text().is_none() {
+                return Ok(item);
+            }
+            let path = self.word(layer_value, &item, folder)?.into_string();
+            path.map(Value::Whole)
+                .map_err(|_| self.invalid(layer_value, None, "the path is not valid UTF-8"))
+        };
+        let items = match &value {
+            _ if opt.shape != Shape::List => return one(value),
+            Value::Table(_) => return Ok(value),
+            Value::Plain(text) if list::is_one_number_or_two(text) => Err(list::NUMBER_COMMA),
+            _ if opt.marks.verbatim => value.unsplit_items(),
+            _ => value.items(','),
+        };
+        match items {
+            Ok(items) => items.into_iter().map(one).collect::<Result<_, _>>().map(Value::List),
+            Err(cause) => {
+                Err(self.invalid(layer_value, value.text().as_deref().map(OsStr::new), cause))
+            }
+        }
     }
 
     /// Whether `value` is a boolean that says only whether an option with an optional value is there.

@@ -2,10 +2,13 @@
 
 use std::ffi::OsString;
 
+use super::fields::{Extent, Request};
 use super::{Merged, MergedOpt, OptValue, present_at};
 use crate::Origin;
+use crate::base::error::Diagnostics;
 use crate::definition::Program;
 use crate::definition::probe::Implied;
+use crate::layers::Layers;
 
 impl MergedOpt {
     /// The value that a run would use if this option were not typed.
@@ -36,9 +39,32 @@ impl MergedOpt {
     pub(crate) fn effective(&self) -> Option<OptValue> {
         self.explicit().or_else(|| self.built_in.clone())
     }
+
+    /// The setting whose value stands on this one's row in help and TAB.
+    pub(crate) fn shown(&self) -> &Self {
+        self.sets.as_deref().unwrap_or(self)
+    }
 }
 
 impl Merged {
+    /// Gives each option that `sets` a field that field's row, and a joined option the field's default.
+    pub(super) fn fill_from_fields(&mut self, program: &Program, layers: &Layers<'_>) {
+        let untyped = Self::empty(&self.path);
+        for index in 0..self.settings.len() {
+            let setting = &self.settings[index];
+            let Some(field) = setting.opt.field.clone() else { continue };
+            let merged = if setting.typed.is_empty() { &*self } else { &untyped };
+            let request =
+                Request { program, layers, merged, extent: Extent::Show, focus: &field.path };
+            let (row, setting) =
+                (request.row(&mut Diagnostics::default()), &mut self.settings[index]);
+            if setting.opt.marks.sets.is_some() {
+                setting.sets = row.map(Box::new);
+            } else if setting.built_in.is_none() {
+                setting.built_in = row.and_then(|row| row.built_in);
+            }
+        }
+    }
     /// Has clap work out each built-in default, which may depend on other options, and the value of
     /// each option that is configured bare.
     pub(super) fn fill_built_ins(&mut self, program: &Program) {

@@ -3,13 +3,13 @@
 use crate::base::error::Diagnostics;
 use crate::base::map::{TextMap, TextSet};
 use crate::base::{secret, sort, text};
+use crate::definition::structs::Stray;
 use crate::definition::{
     Program, arguments, holds_list, is_flag, is_setting, joined, keys_for, name_of,
 };
-use crate::formats::table::Declared;
 use crate::formats::{Entry, FileFormat, Kind, Section};
 use crate::layers::wanted::{is_under, prefixed};
-use crate::layers::{FilePart, Layers, strip};
+use crate::layers::{FilePart, Layers, renamed};
 use crate::{Error, Snapshot};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -30,7 +30,7 @@ pub(crate) fn keys(
 ) {
     let strict = program.strict || scope == Scope::All;
     let mut audit = Audit { strict, ..Audit::new(program, scope, snapshot, diagnostics) };
-    for layer in layers.iter().filter(|layer| !layer.foreign) {
+    for layer in layers.iter().filter(|layer| !layer.foreign && !layer.is_copy) {
         let mut unknown = TextSet::default();
         let _ = layer.for_each_section(&|_| true, &mut |section| {
             if !audit.has_seen_enough() {
@@ -85,19 +85,20 @@ fn unknown_line(layer: &FilePart, entry: Entry<'_>) -> String {
     )
 }
 
-/// The message for `entry` of the section `parts`. `name` is the option that it would set.
+/// The message for `entry` of the section `parts`. `name` is the setting that it would set, and
+/// `known` are the names that it may have.
 fn unknown_key(
     layer: &FilePart,
     parts: &[&str],
     entry: Entry<'_>,
     name: &str,
-    known: &Known,
+    known: &[&str],
 ) -> String {
     let is_near =
         |key: &str| name.len() < 64 && strsim::osa_distance(key, name) <= key.len().min(8) / 3;
     if is_bare_line(entry)
         && layer.file.document.format != FileFormat::Flags
-        && !known.keys.any(&is_near)
+        && !known.iter().copied().any(is_near)
     {
         return unknown_line(layer, entry);
     }
@@ -112,9 +113,9 @@ fn unknown_key(
     } else {
         format!(" in [{}]", text::brief(&parts.join(".")))
     };
-    let mut keys = known.keys.to_vec();
+    let mut keys = known.to_vec();
     keys.retain(|key| {
-        let is_opposite = key.strip_prefix("no-").is_some_and(|key| known.keys.contains(key));
+        let is_opposite = key.strip_prefix("no-").is_some_and(|key| known.contains(&key));
         !key.starts_with(['\0', '-']) && (name.starts_with("no-") || !is_opposite)
     });
     let (origin, advice) = (layer.file.origin(entry), text::suggestion(name, keys));
@@ -169,10 +170,11 @@ impl<'a> Audit<'a> {
     /// `unknown` has the sections of this layer that were reported already.
     fn section(&mut self, layer: &FilePart, section: &Section<'_>, unknown: &mut TextSet) {
         let parts = &section.path;
-        for table in &self.program.tables {
-            if strip(parts, &text::parts(&table.name, '.')).is_some() {
-                return;
-            }
+        let strays = self.program.structs.as_ref().and_then(|structs| structs.strays(section));
+        if strays.as_ref().is_some_and(Vec::is_empty)
+            || renamed::new_key(self.program, parts).is_some()
+        {
+            return;
         }
         let mut path = Vec::new();
         while let Some(name) = parts.get(path.len()).and_then(|part| self.command(&path, part)) {
@@ -181,28 +183,81 @@ impl<'a> Audit<'a> {
                 return;
             }
         }
-        if path.len() < parts.len() && !self.holds_keys(layer, section, &path, unknown) {
+        if let Some(strays) = strays {
+            return strays
+                .iter()
+                .for_each(|stray| self.stray(layer, section, &path, stray, unknown));
+        } else if path.len() < parts.len() && !self.holds_keys(layer, section, &path, unknown) {
             return;
         }
         for entry in section.table.values() {
             if self.has_seen_enough() {
                 return;
-            }
-            let name = text::fold(&prefixed(&parts[path.len()..], entry.key())).into_owned();
-            let is_empty_section = entry.kind() == Kind::Null
-                && (layer.reserves(entry.key()) || self.command(&path, entry.key()).is_some());
-            let is_table =
-                |table: &Declared| text::same(&table.name, &prefixed(parts, entry.key()));
-            // JSON files name their schema for editors.
-            let has_a_use = entry.is_variable()
-                || entry.key() == "$schema"
-                || is_empty_section
-                || self.program.tables.iter().any(is_table)
-                || self.search(&path, &|keys| keys.contains(&name));
-            if !has_a_use && !self.known(&path).unsure {
-                self.report(&path, &|known| unknown_key(layer, parts, entry, &name, known));
+            } else if !self.has_a_use(layer, parts, &path, entry) && !self.known(&path).unsure {
+                let name = text::fold(&prefixed(&parts[path.len()..], entry.key())).into_owned();
+                self.report(&path, &|known| {
+                    unknown_key(layer, parts, entry, &name, &known.keys.to_vec())
+                });
             }
         }
+    }
+
+    /// Whether something other than a field reads `entry` of the section `parts`, which starts with the commands `path`.
+    fn has_a_use(
+        &mut self,
+        layer: &FilePart,
+        parts: &[&str],
+        path: &[String],
+        entry: Entry<'_>,
+    ) -> bool {
+        let name = text::fold(&prefixed(&parts[path.len()..], entry.key())).into_owned();
+        let is_empty_section = entry.kind() == Kind::Null
+            && (layer.reserves(entry.key()) || self.command(path, entry.key()).is_some());
+        // JSON files name their schema for editors.
+        entry.is_variable()
+            || entry.key() == "$schema"
+            || is_empty_section
+            || renamed::new_key(self.program, &[parts, &[entry.key()]].concat()).is_some()
+            || self.search(path, &|keys| keys.contains(&name))
+    }
+
+    /// Reports a key or a table that no field has, unless an option has it.
+    fn stray(
+        &mut self,
+        layer: &FilePart,
+        section: &Section<'_>,
+        path: &[String],
+        stray: &Stray<'_>,
+        unknown: &mut TextSet,
+    ) {
+        let (parts, entry) = (&section.path[..], stray.entry);
+        let is_in_section = entry.parent().is_some_and(|table| table.id == section.table.id);
+        let is_used = if is_in_section {
+            self.has_a_use(layer, parts, path, entry)
+        } else {
+            // It is the section itself or a table above that, unless it is in an item of a list.
+            let is_section = entry.is_table() && entry.id <= section.table.id;
+            let has_only_options = |audit: &mut Self| {
+                section.table.values().all(|key| audit.has_a_use(layer, parts, path, key))
+            };
+            is_section && (has_only_options(self) || !unknown.insert(&entry.id.to_string()))
+        };
+        let is_top_level = is_in_section && parts.is_empty();
+        if is_used || self.has_seen_enough() || is_top_level && self.known(path).unsure {
+            return;
+        }
+        // Below the top level, a type that denies unknown fields has its own error.
+        let strict = self.strict;
+        self.strict |= stray.is_denied && is_top_level && !self.program.lenient;
+        if self.strict || !stray.is_denied || is_top_level {
+            self.known(path);
+            self.report(path, &|known| {
+                let mut names: Vec<&str> = stray.names.iter().map(String::as_str).collect();
+                names.extend(known.keys.to_vec().into_iter().filter(|_| is_top_level));
+                unknown_key(layer, &entry.section(), entry, entry.key(), &names)
+            });
+        }
+        self.strict = strict;
     }
 
     /// For a section whose name goes on past the command at `path`: whether its keys are to be
@@ -214,7 +269,7 @@ impl<'a> Audit<'a> {
         path: &[String],
         unknown: &mut TextSet,
     ) -> bool {
-        let (prefix, dotted) = (&parts[path.len()..], parts.join("."));
+        let prefix = &parts[path.len()..];
         let (first, first_key) = (prefix[0], table.values().next());
         let names_list = |keys: &TextSet| {
             (1..=prefix.len()).any(|length| keys.contains(&table_of(&prefix[..length].join("-"))))
@@ -223,8 +278,6 @@ impl<'a> Audit<'a> {
             || self.program.plugin(path, first, self.snapshot).is_some()
         {
             return false;
-        } else if self.program.tables.iter().any(|table| is_under(&table.name, &dotted)) {
-            return first_key.is_some();
         } else if self.search(path, &|keys| keys.any(&|key| is_under(key, first))) {
             return true;
         } else if let Some(line) =
@@ -237,13 +290,20 @@ impl<'a> Audit<'a> {
         // Below a command that cannot be looked at, a table may be a prefix. One slip from a command's name, it is not.
         let is_slip =
             |command: &String| first.len() < 64 && strsim::osa_distance(command, &folded) == 1;
+
+        let fields = self
+            .program
+            .structs
+            .as_ref()
+            .filter(|_| path.is_empty())
+            .map(|structs| structs.top_level_names());
         let known = self.known(path);
         if (!known.unsure || known.commands.iter().any(is_slip)) && unknown.insert(&name) {
             self.report(path, &|known| {
                 let advice = if known.keys.contains(&folded) {
                     "; that is a key, not a section".into()
                 } else {
-                    text::suggestion(first, &known.commands)
+                    text::suggestion(first, known.commands.iter().chain(fields.iter().flatten()))
                 };
                 format!(
                     "{}: unknown section [{}]{advice}",
@@ -324,13 +384,18 @@ impl<'a> Audit<'a> {
             if self.ids {
                 keys.insert(&text::fold(name_of(arg)));
                 keys.insert(&text::fold(arg.get_id().as_str()));
+                if let Some(key) = crate::Setting::on(arg).and_then(|marks| marks.key.as_ref()) {
+                    keys.insert(&text::fold(key));
+                }
                 continue;
             }
             let marks = self.program.marks_of(path, arg);
             if arg.is_positional() && !marks.layered || self.program.leaves_out(&marks) {
                 continue;
             }
-            for name in keys_for(arg) {
+            let mut names = keys_for(arg);
+            names[0] = marks.key.as_deref().unwrap_or(names[0]);
+            for name in names {
                 let name = text::fold(name);
                 if is_flag(arg) && !matches!(arg.get_action(), clap::ArgAction::Count) {
                     keys.insert(&text::opposite(&name));
@@ -372,7 +437,7 @@ pub(crate) fn stray_marks(
                 return true;
             }
         }
-        audit.program.tables.iter().any(|table| table.name == key)
+        audit.program.field(&text::parts(key, '.')).is_some()
             || audit.search(&at, &|keys| keys.contains(&text::fold(rest)))
             || audit.known(&at).unsure
     };
@@ -381,7 +446,9 @@ pub(crate) fn stray_marks(
         .map(|(_, key)| {
             Error::new(
                 crate::ErrorKind::Definition,
-                format_args!("the program marks the setting '{key}', but has no such option"),
+                format_args!(
+                    "the program marks the setting '{key}', but has no such option or field"
+                ),
             )
         })
         .collect()

@@ -8,6 +8,7 @@ use clap::{Arg, ArgMatches};
 
 use super::value::OptValue;
 use crate::base::{secret, text};
+use crate::definition::field::{Holds, Refusal};
 use crate::definition::in_place::add_args;
 use crate::definition::opt::{Kind, Opt};
 use crate::definition::{attached, probe};
@@ -31,8 +32,57 @@ pub(super) fn parse_bool(opt: &Opt, value: &OsStr) -> Option<bool> {
     parser_of(opt)(value).ok()?.try_get_one(ID).ok()?.copied()
 }
 
+/// The number or the boolean that the option's parser makes of `value`, if it makes one.
+pub(super) fn parsed(opt: &Opt, value: &OsStr) -> Option<String> {
+    fn made<T: Clone + Send + Sync + ToString + 'static>(matches: &ArgMatches) -> Option<String> {
+        Some(matches.try_get_one::<T>(ID).ok()??.to_string())
+    }
+    let matches =
+        (opt.kind.is_number() || opt.kind == Kind::Bool).then(|| parser_of(opt)(value).ok())??;
+    let makers = [
+        made::<bool>,
+        made::<u64>,
+        made::<i64>,
+        made::<usize>,
+        made::<u32>,
+        made::<i32>,
+        made::<u16>,
+        made::<u8>,
+        made::<f64>,
+        made::<f32>,
+    ];
+    makers.iter().find_map(|made| made(&matches))
+}
+
+/// Words the refusal of a value by one of the program's serde types.
+pub(crate) fn refused_by_type(
+    origin: Option<&Origin>,
+    key: &str,
+    value: Option<&str>,
+    is_secret: bool,
+    refusal: &Refusal,
+) -> Error {
+    let is_hidden = value.is_none_or(|value| secret::hides(value.as_ref(), is_secret));
+    let cause = if is_hidden && refusal.may_quote {
+        String::new()
+    } else {
+        format!(": {}", gist(&refusal.cause))
+    };
+    invalid(origin, key, value.map(OsStr::new), is_secret, &cause)
+}
+
 /// Checks each value, if the parser is harmless. `origin` is left out for one that is not saved anywhere yet.
 pub(crate) fn check(opt: &Opt, given: &OptValue, origin: Option<&Origin>) -> Result<(), Error> {
+    if let (OptValue::Data(value), Some(field)) = (given, &opt.field) {
+        // In a layer, each value inside a table or an item is checked on a row of its own.
+        let is_whole = field.holds == Holds::Value || origin.is_none();
+        let Some(refusal) = is_whole.then(|| field.judge.refusal(value)).flatten() else {
+            return Ok(());
+        };
+        let written = (!value.holds_table()).then(|| given.words().join(OsStr::new(", ")));
+        let written = written.as_ref().and_then(|text| text.to_str());
+        return Err(refused_by_type(origin, &opt.name, written, opt.marks.secret, &refusal));
+    }
     let OptValue::Values(occurrences) = given else { return Ok(()) };
     if !opt.has_harmless_parser() {
         return Ok(());

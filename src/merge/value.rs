@@ -7,6 +7,7 @@ use clap::ArgAction;
 
 use crate::base::{secret, text};
 use crate::definition::opt::{Opt, Shape};
+use crate::formats::{Value, spell};
 use crate::sniff::Typed;
 
 #[derive(Clone, PartialEq)]
@@ -16,6 +17,8 @@ pub(crate) enum OptValue {
     Count(u8),
     /// The values of each occurrence of the option.
     Values(Vec<Vec<OsString>>),
+    /// The value of a field, as a TOML file would hold it.
+    Data(Value),
 }
 
 impl OptValue {
@@ -25,6 +28,22 @@ impl OptValue {
             Self::Flag(on) => *on,
             Self::Count(count) => *count > 0,
             Self::Values(occurrences) => !occurrences.is_empty(),
+            Self::Data(_) => !self.words().is_empty(),
+        }
+    }
+
+    /// How many values it holds, and the size of their text.
+    pub(crate) fn size(&self) -> (usize, usize) {
+        let Self::Values(occurrences) = self else { return (0, 0) };
+        let words = || occurrences.iter().flatten();
+        (words().count(), words().map(|word| word.len()).sum())
+    }
+
+    /// The value of a field.
+    pub(crate) fn data(self) -> Value {
+        match self {
+            Self::Data(value) => value,
+            other => Value::Plain(other.is_present().to_string()),
         }
     }
 
@@ -45,6 +64,15 @@ impl OptValue {
             Self::Flag(on) => vec![on.to_string().into()],
             Self::Count(count) => vec![count.to_string().into()],
             Self::Values(occurrences) => occurrences.concat(),
+            Self::Data(value) => {
+                let word =
+                    |item: &Value| item.text().unwrap_or_else(|| spell::portable(item)).into();
+                if let Value::List(items) = value {
+                    items.iter().map(word).collect()
+                } else {
+                    vec![word(value)]
+                }
+            }
         }
     }
 
@@ -66,7 +94,14 @@ impl OptValue {
             return occurrences.iter().map(one).collect::<Vec<_>>().join(" ");
         }
         let words = self.words();
-        if words.is_empty() {
+        // Only the rows of its items know which parts of such a list are secret.
+        if let Self::Data(Value::List(items)) = self
+            && items.iter().any(Value::holds_table)
+        {
+            return format!("{} item{}", items.len(), if items.len() == 1 { "" } else { "s" });
+        } else if matches!(self, Self::Data(Value::Table(members)) if !members.is_empty()) {
+            return "a table".to_owned();
+        } else if words.is_empty() {
             return if self.is_present() { "on" } else { "none" }.to_owned();
         } else if opt.masks_configured() {
             return secret::MASK.to_owned();
@@ -125,6 +160,9 @@ impl OptValue {
                     None => all.append(&mut more.clone()),
                 }
                 Self::Values(all)
+            }
+            (Self::Data(Value::List(all)), Self::Data(Value::List(more))) => {
+                Self::Data(Value::List([&all[..], more].concat()))
             }
             _ => higher.clone(),
         }

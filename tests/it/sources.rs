@@ -292,11 +292,11 @@ fn tables_take_variables_and_pairs_and_check_finds_every_fault() {
     assert_has(
         &error,
         &[
-            "yaml:3: in 'servers.a.port'",
-            "yaml:4: in 'servers.a.hots'",
-            "'servers.a': missing field `host`",
-            "'servers.b': missing field `host`",
-            "'servers.b': missing field `port`",
+            "yaml:3: invalid value 'x' for 'servers.a.port'",
+            "yaml:4: unknown key 'hots'",
+            "'servers.a.host' is missing",
+            "'servers.b.host' is missing",
+            "'servers.b.port' is missing",
         ],
     );
     assert_eq!(error.matches("error:").count(), 5, "{error}");

@@ -73,11 +73,11 @@ fn errors_name_the_file_line_and_key() {
         &error("[servers.a]\n\nmax_load = 70000"),
         &["high.conf:3", "servers.a.max_load", "70000"],
     );
-    assert_has(&error("[servers.a]\nhots = x"), &["high.conf:2", "unknown field `hots`"]);
-    assert_has(&error("[servers.a]\nhost = x\nhost = y"), &["high.conf:3", "repeated"]);
+    assert_has(&error("[servers.a]\nhots = x"), &["high.conf:2", "unknown key 'hots'"]);
+    assert_has(&error("[servers.a]\nhost = x\nhost = y"), &["high.conf:3", "already set"]);
     assert_eq!(
         error("[servers.a]\ntoken = hunter2"),
-        "error: high.conf:2: in 'servers.a.token': invalid value\n"
+        "error: high.conf:2: invalid value '***' for 'servers.a.token': expected a whole number\n"
     );
     assert_has(
         &read::<Vec<Server>>("", "[[servers]]\nhost = 'a'\ntls = 3").unwrap_err().to_string(),
@@ -155,7 +155,7 @@ fn config_shows_the_keys_that_a_run_would_get() {
     ] {
         assert_eq!(said(&sandbox, &format!("config get {key}")), value, "{key}");
     }
-    assert_has(&said(&sandbox, "config get mirrors.a.ulr"), &["did you mean 'url'?"]);
+    assert_has(&said(&sandbox, "config get mirrors.a.ulr"), &["did you mean 'mirrors.a.url'?"]);
     assert_has(&said(&sandbox, "config get mirrors.a"), &["is a table"]);
     let explained = said(&sandbox, "config explain mirrors.a.max-load");
     assert_has(&explained, &["= 2", ".app.toml:2", "config.toml:3  1  hidden"]);
@@ -181,7 +181,7 @@ fn a_diff_reproduces_the_table() {
     let lists = || program().table::<Vec<serde_json::Value>>("jobs");
     sandbox.write("a.toml", "[[jobs]]\nn = 1\nenv.a = ['b']\n[[jobs]]");
     let diff = sandbox.resolve(lists(), "config diff --config a.toml").unwrap_err();
-    assert_eq!(diff.to_string(), "jobs = [{env = {a = [\"b\"]}, n = 1}, {}]\n");
+    assert_eq!(diff.to_string(), "jobs = [{n = 1, env = {a = [\"b\"]}}, {}]\n");
 }
 
 #[test]
@@ -190,11 +190,11 @@ fn set_holds_a_key_to_the_programs_type() {
     let before = sandbox.read(USER);
     for (words, cause) in [
         ("a.max_load 70000", "70000"),
-        ("a.max_load 1 2", "expected a whole number"),
-        ("a.ulr x", "did you mean 'url'?"),
-        ("a.zzz x", "expected one of `url`, `max_load`"),
+        ("a.max_load 1 2", "takes one value"),
+        ("a.ulr x", "did you mean 'mirrors.a.url'?"),
+        ("a.zzz x", "unknown key"),
         ("a x", "is a table"),
-        ("new x", "expected a table"),
+        ("new x", "is a table"),
     ] {
         assert_has(&said(&sandbox, &format!("config set mirrors.{words}")), &["error: ", cause]);
     }
@@ -203,7 +203,10 @@ fn set_holds_a_key_to_the_programs_type() {
     assert_has(&said(&sandbox, "config set mirrors.a.MAX-LOAD 5"), &[".app.toml:2 still hides"]);
     assert_eq!(sandbox.read(USER), before.replace("1 # low", "5 # low"));
     assert_has(&said(&sandbox, "config unset mirrors.a.max_load --project"), &["still set by"]);
-    assert_has(&said(&sandbox, "config set mirrors.c.url 1.10"), &["missing field `max_load`"]);
+    assert_has(
+        &said(&sandbox, "config set mirrors.c.url 1.10"),
+        &["'mirrors.c.max_load' is missing"],
+    );
     said(&sandbox, "config set mirrors.c.max_load 9");
     said(&sandbox, "config set mirrors.c.tags p,q r");
     let mirrors: Mirrors = sandbox.resolve(program(), "go").unwrap().table("mirrors").unwrap();
@@ -220,7 +223,10 @@ fn check_reads_a_table_under_every_profile() {
     sandbox.write(".app.toml", "[profile.p.mirrors.a]\nmax_load = 'many'");
     assert_has(&said(&sandbox, "config check"), &["error: ", ".app.toml:2", "mirrors.a.max_load"]);
     sandbox.write(".app.toml", "[profile.p]\n[mirrors.b]\nurl = 'b'");
-    assert_eq!(said(&sandbox, "config check").matches("missing field `max_load`").count(), 1);
+    assert_eq!(
+        said(&sandbox, "config check").matches("'mirrors.b.max_load' is missing").count(),
+        1
+    );
 }
 
 #[test]

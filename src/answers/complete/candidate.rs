@@ -35,7 +35,9 @@ impl Candidate {
     }
 
     pub(crate) fn showing(self, setting: Option<&MergedOpt>) -> Self {
-        let shown = setting.and_then(|setting| Some((setting, setting.noteworthy()?)));
+        let shown = setting
+            .map(MergedOpt::shown)
+            .and_then(|setting| Some((setting, setting.noteworthy()?)));
         let value = shown.map(|(setting, (given, origin))| match origin {
             Origin::Default => (format!("default: {}", given.show(&setting.opt)), None),
             _ => (given.show(&setting.opt), Some(origin.short())),

@@ -38,7 +38,7 @@ pub(super) fn of_config(
             }
             Some(values::of(
                 &opt.arg,
-                config.show(&path).setting(opt.arg.get_id()),
+                Some(&config.setting(&path, &opt)),
                 0,
                 word,
                 false,
@@ -70,7 +70,8 @@ fn keys(config: &mut Config<'_>, word: &str) -> Option<Vec<Candidate>> {
     for merged in &config.show_all(&section).ok()? {
         for setting in merged.innermost() {
             let (opt, depth) = (&setting.opt, merged.path.len());
-            if opt.access == Access::Layered && !opt.arg.is_hide_set() {
+            let is_table = opt.as_field().is_some_and(|field| field.is_table());
+            if opt.access == Access::Layered && !opt.arg.is_hide_set() && !is_table {
                 let help = summary(&opt.arg);
                 let candidate = Candidate::new(opt.key_at(&merged.path, depth), help);
                 found.push(Candidate {
@@ -78,12 +79,6 @@ fn keys(config: &mut Config<'_>, word: &str) -> Option<Vec<Candidate>> {
                     ..candidate.showing(Some(setting))
                 });
             }
-        }
-    }
-    for table in &config.tables() {
-        for leaf in table.leaves().iter().filter(|leaf| !leaf.is_section()) {
-            let value = Some((leaf.show(), Some(leaf.origin.short())));
-            found.push(Candidate { value, ..Candidate::new(leaf.key(), None) });
         }
     }
     Some(found)

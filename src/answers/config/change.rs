@@ -8,7 +8,7 @@ use crate::base::text;
 use crate::definition::joined;
 use crate::formats::decode::Decoded;
 use crate::formats::edit::{Editor, Matcher};
-use crate::formats::table::typed;
+
 use crate::formats::{self, FileFormat, Value, read};
 use crate::layers::Layers;
 use crate::layers::file::with_context;
@@ -38,8 +38,13 @@ impl<'a> Config<'a> {
         if change == ListChange::Remove && !self.layers.snapshot.locate(&place.path).exists() {
             return Ok(false);
         }
-        let is_among =
-            |item: &Value, all: &[Value]| all.iter().any(|other| other.text() == item.text());
+        let is_among = |item: &Value, all: &[Value]| {
+            all.iter().any(|other| {
+                other.text() == item.text()
+                    && (item.text().is_some()
+                        || formats::spell::portable(other) == formats::spell::portable(item))
+            })
+        };
         let edit = |editor: &Editor<'_>, is_it: Matcher<'_>| {
             let (mut list, format) = (Vec::new(), editor.document.format);
             let found = editor.find(is_it);
@@ -50,7 +55,7 @@ impl<'a> Config<'a> {
                 } else {
                     entry.value()
                 };
-                list.extend(value.items(delimiter).ok()?.iter().map(typed));
+                list.extend(value.items(delimiter).ok()?.iter().map(Value::for_toml));
             }
             let before = list.len();
             match change {
@@ -142,7 +147,14 @@ impl<'a> Config<'a> {
         let bytes = with_context(self.program, &place.table, |context| {
             let document = formats::parse(&file.text, named, context).map_err(unreadable)?;
             edit(
-                &Editor { file: &file, document: &document, named, context, table: &place.table },
+                &Editor {
+                    file: &file,
+                    document: &document,
+                    named,
+                    context,
+                    table: &place.table,
+                    enters_lists: false,
+                },
                 is_it,
             )
             .ok_or_else(stuck)
@@ -159,6 +171,7 @@ impl<'a> Config<'a> {
     /// Says whether the key was there.
     pub(super) fn remove(&self, place: &Place, is_it: Matcher<'_>) -> Result<bool, Error> {
         let remove = |editor: &Editor<'_>, is_it: Matcher<'_>| {
+            let editor = Editor { enters_lists: editor.find(is_it).is_empty(), ..*editor };
             if editor.find(is_it).is_empty() { Some(None) } else { editor.unset(is_it).map(Some) }
         };
         Ok(self.layers.snapshot.locate(&place.path).exists()

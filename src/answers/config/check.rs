@@ -7,8 +7,9 @@ use crate::base::error::Diagnostics;
 use crate::base::map::{TextMap, TextSet};
 use crate::base::text;
 use crate::formats::FileFormat;
-use crate::layers::variables::{CHOICES, table_path};
-use crate::layers::{FilePart, Layer, Layers};
+use crate::layers::variables::CHOICES;
+use crate::layers::{FilePart, Layer, Layers, renamed};
+use crate::merge::fields::Extent;
 use crate::merge::unknown::{self, Scope};
 use crate::merge::{Merged, Reader, validate};
 use crate::{Error, Origin, Snapshot};
@@ -20,9 +21,14 @@ impl Config<'_> {
         // Each file's top level, each profile and the variables are resolved alone, so that no fault hides behind a higher layer.
         let mut views = Vec::new();
         for (part, trust) in layers.file_parts().filter(|(part, _)| part.is_whole()) {
-            views.push(Layer { store: Rc::new(part.clone()), trust });
-            for profile in part.each_profile() {
-                views.push(Layer { store: Rc::new(profile), trust });
+            for view in [part.clone()].into_iter().chain(part.each_profile()) {
+                let renamed = view.renamed(self.program, self.diagnostics);
+                views.extend(
+                    [view]
+                        .into_iter()
+                        .chain(renamed)
+                        .map(|view| Layer { store: Rc::new(view), trust }),
+                );
             }
         }
         let parts: Vec<&FilePart> = views.iter().filter_map(|view| view.store.as_file()).collect();
@@ -41,8 +47,8 @@ impl Config<'_> {
             }
         }
 
-        if !self.program.tables.is_empty() {
-            self.check_tables();
+        if self.program.structs.is_some() {
+            self.check_types();
         }
 
         let mut verdicts = Verdicts::default();
@@ -79,7 +85,14 @@ impl Config<'_> {
     #[inline(never)]
     fn check_alone(&mut self, layers: &Layers<'_>, paths: &[Vec<String>], verdicts: &mut Verdicts) {
         for path in paths {
-            let merged = layers.show(self.program, path, self.diagnostics);
+            let mut merged = layers.show(self.program, path, self.diagnostics);
+            if path.is_empty() {
+                // One layer may well lack the list that its items belong to, so only the values are judged here.
+                let mut fields =
+                    merged.fields(self.program, layers, Extent::Check, &mut Diagnostics::default());
+                merged.settings.append(&mut fields.rows);
+                fields.variables.iter().for_each(|place| _ = verdicts.places.insert(place));
+            }
             self.diagnostics.errors.append(&mut merged.invalid_values());
             for setting in merged.innermost() {
                 if let Some(winner) = setting.configured()
@@ -92,28 +105,28 @@ impl Config<'_> {
         }
     }
 
-    /// A table is whole only when merged: as a run has it, and under each profile.
-    fn check_tables(&mut self) {
+    /// A type is whole only when merged: as a run has it, and under each profile.
+    fn check_types(&mut self) {
         let layers = self.layers;
-        let mut tables = self.tables();
+        let mut check = |layers: &Layers<'_>| {
+            let options = layers.show(self.program, &[], self.diagnostics);
+            let fields = options.fields(self.program, layers, Extent::Check, self.diagnostics);
+            self.diagnostics.errors.extend(fields.filled.iter().flat_map(|filled| filled.faults()));
+        };
+        check(layers);
         let names = layers.profiles().iter().map(|name| text::fold(name).into_owned()).collect();
         for name in text::distinct(names) {
             let mut all = Vec::new();
             for layer in &layers.all {
                 match layer.store.as_file() {
-                    Some(part) if !part.is_whole() => continue,
-                    Some(part) => all
+                    Some(part) if part.is_profile || part.foreign => continue,
+                    Some(part) if part.is_whole() => all
                         .push(Layer { store: Rc::new(part.in_profile(&name)), trust: layer.trust }),
-                    None => {}
+                    _ => {}
                 }
                 all.push(layer.clone());
             }
-            tables.append(
-                &mut Layers::of(all, layers.snapshot).tables(self.program, self.diagnostics),
-            );
-        }
-        for table in tables {
-            self.diagnostics.errors.append(&mut table.faults());
+            check(&Layers::of(all, layers.snapshot));
         }
     }
 
@@ -122,7 +135,16 @@ impl Config<'_> {
         let (snapshot, stem) = (self.layers.snapshot, self.program.variable(""));
         let mut others = text::owned(&["UNDERLAY_RESULT", "UNDERLAY_PLUGIN"]);
         let mut known = TextSet::default();
-        let mut others_whole = self.program.reserved_variables.clone();
+        let mut others_whole = Vec::new();
+        let none = Layers::of(Vec::new(), snapshot);
+        for row in Merged::empty(&[])
+            .fields(self.program, &none, Extent::Describe, &mut Diagnostics::default())
+            .rows
+        {
+            if row.opt.as_field().is_some_and(|field| !field.is_table() && !field.is_pattern()) {
+                row.opt.variables(self.program, &[]).iter().for_each(|name| _ = known.insert(name));
+            }
+        }
         for name in CHOICES {
             known.insert(&self.program.variable(name));
         }
@@ -143,45 +165,28 @@ impl Config<'_> {
                 }
             }
         }
-        let mut set: Vec<(String, Option<Origin>)> = Vec::new();
-        let mut add = |name: &str, origin: Option<Origin>| {
-            let is_others = others_whole.iter().any(|other| other == name)
-                || others.iter().any(|other| name.starts_with(other));
-            if !stem.is_empty() && name.starts_with(&stem) && !is_others && set.len() < 1000 {
-                set.push((name.to_owned(), origin));
-            }
-        };
-        for (name, _) in snapshot.vars.iter().filter(|(_, value)| !value.is_empty()) {
-            add(&Snapshot::variable_name(name), None);
+        let (program, errors, mut count) = (&*self.program, &mut self.diagnostics.errors, 0);
+        for layer in self.layers.all.iter().filter(|_| !stem.is_empty()) {
+            let _ = layer.store.variables(program, snapshot, &|_| false, &mut |variable| {
+                let name = variable.name;
+                let is_others = program.reserves(name)
+                    || others_whole.iter().any(|other| other == name)
+                    || others.iter().any(|other| name.starts_with(other));
+                let is_set = !variable.value.is_empty() || variable.origin.line().is_some();
+                if name.starts_with(&stem) && is_set && !is_others && count < 1000 {
+                    count += 1;
+                    let is_old = renamed::variable(program, &name[stem.len()..]).is_some();
+                    if !is_old
+                        && !known.contains(name)
+                        && !verdicts.places.contains(&variable.origin.to_string())
+                    {
+                        errors.push(Error::value(variable.unknown(&stem, &known.to_vec())));
+                    }
+                }
+                Ok(())
+            });
         }
-        for file in self.layers.files().filter(|file| file.document.format == FileFormat::Dotenv) {
-            for entry in file.document.top().values() {
-                add(entry.key(), Some(file.origin(entry)));
-            }
-        }
-        for (name, origin) in &set {
-            let is_of_table = self
-                .program
-                .tables
-                .iter()
-                .any(|table| table_path(&table.name, &name[stem.len()..]).is_some());
-            let place = origin.as_ref().map_or_else(|| name.clone(), ToString::to_string);
-            if known.contains(name) || is_of_table || verdicts.places.contains(&place) {
-                continue;
-            }
-            let near = text::nearest(
-                &name[stem.len()..],
-                known.to_vec().into_iter().filter_map(|known| known.strip_prefix(&stem)),
-            );
-            let advice =
-                near.map(|near| format!("; did you mean '{stem}{near}'?")).unwrap_or_default();
-            let file = origin.as_ref().map(|origin| format!("{origin}: ")).unwrap_or_default();
-            self.diagnostics.errors.push(Error::value(format_args!(
-                "{file}{}: unknown variable{advice}",
-                text::brief(name)
-            )));
-        }
-        set.len()
+        count
     }
 }
 

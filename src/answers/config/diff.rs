@@ -4,14 +4,16 @@ use std::ffi::OsString;
 use std::fmt::Write as _;
 use std::path::Path;
 
+use super::sections::Sections;
 use super::{Config, value};
 use crate::Error;
-use crate::base::map::{TextMap, TextSet};
+use crate::base::map::TextMap;
 use crate::base::text;
+use crate::definition::field::Within;
 use crate::definition::opt::{Access, Kind};
-use crate::formats::table::{Leaf, Table, typed};
+
 use crate::formats::{Value, spell};
-use crate::merge::OptValue;
+use crate::merge::{OptValue, validate};
 
 impl Config<'_> {
     pub(super) fn diff(&mut self) -> Result<String, Error> {
@@ -20,12 +22,22 @@ impl Config<'_> {
         let mut written = TextMap::<Vec<OsString>>::default();
         for merged in self.show_all(&[])? {
             let path = &merged.path;
-            let lines = sections.of(path);
+            sections.of(path);
             for setting in
                 merged.innermost().filter(|setting| setting.opt.access == Access::Layered)
             {
                 let opt = &setting.opt;
                 let Some(mut given) = setting.effective() else { continue };
+                let mut section = [path.clone(), opt.parts()].concat();
+                match opt.as_field() {
+                    // A list is written whole.
+                    Some(field) if field.within == Within::Item || !setting.is_given() => continue,
+                    Some(field) if field.is_table() => {
+                        sections.of(&section).lines.push_str("# no keys\n");
+                        continue;
+                    }
+                    _ => {}
+                }
                 let key = |depth: usize| {
                     format!("{} {}", spell::dotted(&path[..depth]), text::fold(&opt.name))
                 };
@@ -35,7 +47,9 @@ impl Config<'_> {
                 if *inherited.unwrap_or(&built_in) == words {
                     continue;
                 }
-                *written.entry(&key(path.len())) = words;
+                if opt.as_field().is_none() || opt.parts().len() == 1 {
+                    *written.entry(&key(path.len())) = words;
+                }
                 if let (OptValue::Values(values), Kind::Path) = (&mut given, opt.kind) {
                     for word in values.iter_mut().flatten() {
                         if word != "-" && !word.is_empty() {
@@ -44,36 +58,20 @@ impl Config<'_> {
                     }
                 }
                 let value = if value::is_secret(opt, &given) {
-                    Err(SECRET)
+                    Err("it is a secret")
+                } else if given == OptValue::Data(Value::Empty)
+                    && validate::check(opt, &OptValue::Data(Value::Text(String::new())), None)
+                        .is_err()
+                {
+                    Err("it is empty")
                 } else {
                     value::written(opt, &given).ok_or("a TOML file cannot hold its value")
                 };
-                write_line(lines, &opt.name, value);
-            }
-        }
-        for table in self.tables() {
-            for leaf in table.leaves() {
-                if leaf.is_section() {
-                    sections.of(&leaf.path).push_str("# no keys\n");
-                } else if let Some((name, section)) = leaf.path.split_last() {
-                    write_line(sections.of(section), name, leaf_value(&*table, &leaf));
-                }
+                let name = section.pop().unwrap_or_default();
+                write_line(&mut sections.of(&section).lines, &name, value);
             }
         }
         Ok(sections.text())
-    }
-}
-
-const SECRET: &str = "it is a secret";
-
-fn leaf_value(table: &dyn Table, leaf: &Leaf) -> Result<Value, &'static str> {
-    let value = typed(&leaf.value);
-    if leaf.has_secret() {
-        Err(SECRET)
-    } else if leaf.value == Value::Empty && table.refusal(&leaf.path, &value).is_some() {
-        Err("it is empty")
-    } else {
-        Ok(value)
     }
 }
 
@@ -85,35 +83,4 @@ fn write_line(lines: &mut String, name: &str, value: Result<Value, &str>) {
         Ok(value) => writeln!(lines, "{key} = {}", spell::portable(&value)),
         Err(reason) => writeln!(lines, "# {key} is left out: {reason}"),
     };
-}
-
-/// The lines of each section, in the order that they were first asked for. TOML allows a header only once.
-#[derive(Default)]
-struct Sections {
-    list: Vec<(String, String)>,
-    headers: TextSet,
-}
-
-impl Sections {
-    #[inline(never)]
-    fn of(&mut self, path: &[String]) -> &mut String {
-        let header = spell::dotted(path);
-        let index = self.headers.add(&header);
-        if index == self.list.len() {
-            self.list.push((header, String::new()));
-        }
-        &mut self.list[index].1
-    }
-
-    fn text(&self) -> String {
-        let mut out = String::new();
-        for (header, lines) in self.list.iter().filter(|(_, lines)| !lines.is_empty()) {
-            let gap = if out.is_empty() { "" } else { "\n" };
-            let _ = match &**header {
-                "" => write!(out, "{gap}{lines}"),
-                _ => write!(out, "{gap}[{header}]\n{lines}"),
-            };
-        }
-        out
-    }
 }

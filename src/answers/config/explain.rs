@@ -8,6 +8,7 @@ use crate::base::columns::{self, Row, row};
 use crate::base::error::Diagnostics;
 use crate::base::styled::painted;
 use crate::base::text;
+use crate::definition::opt::Opt;
 use crate::merge::layer_value::LayerValue;
 use crate::merge::{MergedOpt, Reader, validate};
 
@@ -15,14 +16,11 @@ impl Config<'_> {
     pub(super) fn explain(&mut self, name: &str) -> Result<String, Error> {
         if let Some(key) = self.own_key(name) {
             return Ok(self.explain_own(key));
-        } else if let Some(key) = self.table_key(name) {
-            return key.explain();
         }
         let mut parts = Vec::new();
-        for (path, opt) in &self.key(name)?.targets {
-            if let Some(setting) = self.show(path).setting(opt.arg.get_id()) {
-                parts.push(self.explanation(path, setting));
-            }
+        for (path, opt) in &self.key(name)?.not_a_table()?.targets {
+            let setting = self.setting(path, opt);
+            parts.push(self.explanation(path, &setting));
         }
         Ok(parts.join("\n"))
     }
@@ -56,7 +54,16 @@ impl Config<'_> {
     /// One for the command line, for each place of each layer, and for the default.
     fn rows(&self, path: &[String], setting: &MergedOpt) -> Vec<Row> {
         let opt = &setting.opt;
-        let mut rows = vec![row(&format!("  {}", opt.spelling()), "", "not typed")];
+        let sets_it = |other: &Opt| {
+            other.field.as_ref().zip(opt.as_field()).is_some_and(|(a, b)| a.path == b.path)
+        };
+        let mut options = crate::definition::opt::opts(self.program, path);
+        options.retain(sets_it);
+        options.extend(opt.as_field().is_none().then(|| opt.clone()));
+        let mut rows: Vec<Row> = options
+            .iter()
+            .map(|option| row(&format!("  {}", option.spelling()), "", "not typed"))
+            .collect();
         for (number, layer) in self.layers.all.iter().enumerate() {
             let add = |rows: &mut Vec<Row>, is_place: &dyn Fn(&String) -> bool| {
                 for group in setting.all_groups() {

@@ -2,7 +2,7 @@
 
 use super::Config;
 use crate::Error;
-use crate::merge::{MergedOpt, OptValue, unknown};
+use crate::merge::{OptValue, unknown};
 
 impl Config<'_> {
     /// One line for each value, and nothing for a setting that has none. A script will use what is
@@ -14,20 +14,15 @@ impl Config<'_> {
         self.diagnostics.stop_on_errors()?;
         if let Some(key) = self.own_key(name) {
             return Ok(self.get_own(key).into_bytes());
-        } else if let Some(key) = self.table_key(name) {
-            return key.get().map(String::into_bytes);
         }
-        let key = self.key(name)?;
+        let key = self.key(name)?.not_a_table()?;
         let mut values = Vec::new();
         for (path, opt) in &key.targets {
-            let merged = self.show(path);
-            let setting = merged.setting(opt.arg.get_id());
-            if setting
-                .is_some_and(|setting| setting.is_faulty || !setting.invalid_values().is_empty())
-            {
+            let setting = self.setting(path, opt);
+            if setting.is_faulty || !setting.invalid_values().is_empty() {
                 self.diagnostics.stop_on_errors()?;
             }
-            values.push(setting.and_then(MergedOpt::effective));
+            values.push(setting.effective());
         }
         values.dedup();
         let [value] = &values[..] else {

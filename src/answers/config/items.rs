@@ -7,7 +7,7 @@ use super::own_keys::OwnKey;
 use super::{Config, texts_of};
 use crate::Error;
 use crate::base::{secret, text};
-use crate::definition::opt::Shape;
+use crate::definition::opt::{Kind, Opt, Shape};
 use crate::formats::Value;
 use crate::layers::places::Place;
 
@@ -19,8 +19,8 @@ impl Config<'_> {
         matches: &ArgMatches,
     ) -> Result<String, Error> {
         let (place, texts) = (self.chosen_file(matches)?, texts_of(matches)?);
-        let changed = match (self.own_key(name), self.table_key(name)) {
-            (Some(key @ OwnKey::Include(name)), _) => {
+        let changed = match self.own_key(name) {
+            Some(key @ OwnKey::Include(name)) => {
                 let items = self.included_paths(&texts, &place);
                 self.change_items(
                     &place,
@@ -31,7 +31,7 @@ impl Config<'_> {
                     ',',
                 )?
             }
-            (_, Some(key)) => self.change_table_list(&key, change, &texts, &place)?,
+
             _ => self.change_option_list(name, change, &texts, &place)?,
         };
         let (name, file) = (text::brief(name), text::path(&place.path));
@@ -50,8 +50,13 @@ impl Config<'_> {
         texts: &[&str],
         place: &Place,
     ) -> Result<bool, Error> {
-        let key = self.key(name)?;
-        let opt = key.opt();
+        let key = self.key(name)?.not_a_table()?;
+        // A field of no fixed type may become a list.
+        let may_be_list = key.opt().as_field().is_some() && key.opt().kind == Kind::Other;
+        let opt = &Opt {
+            shape: if may_be_list { Shape::List } else { key.opt().shape },
+            ..key.opt().clone()
+        };
         if opt.shape != Shape::List {
             return Err(Error::usage(format_args!(
                 "'{}' is not a list; use `set` or `unset`",
@@ -61,6 +66,7 @@ impl Config<'_> {
         // An item that is invalid must still be removable.
         let items = match self.checked(opt, false, texts, place) {
             Ok((Value::List(items), _)) if change == ListChange::Add => items,
+            Ok((Value::List(items), _)) if items.iter().any(Value::holds_table) => items,
             Err(error) if change == ListChange::Add => return Err(error),
             _ => {
                 let typed = texts.iter().map(|text| Value::Text((*text).to_owned()));

@@ -4,13 +4,15 @@ use super::{Config, declared};
 use crate::Error;
 use crate::base::text;
 use crate::definition::Program;
+use crate::definition::field::Within;
 use crate::definition::opt::{self, Opt};
-use crate::layers::Reserved;
+use crate::formats::list;
 use crate::layers::wanted::Names;
+use crate::layers::{Reserved, renamed};
 
 pub(crate) struct Key {
     pub(crate) section: Vec<String>,
-    /// The options it sets, each with its command. In a parent's section there can be several.
+    /// The field or the options that it sets, each with its command. In a parent's section there can be several.
     pub(crate) targets: Vec<(Vec<String>, Opt)>,
     /// It is the name of the flag's opposite.
     pub(crate) inverted: bool,
@@ -19,6 +21,22 @@ pub(crate) struct Key {
 impl Key {
     pub(crate) fn opt(&self) -> &Opt {
         &self.targets[0].1
+    }
+
+    /// An error if it names a table, which has no value of its own.
+    pub(super) fn not_a_table(self) -> Result<Self, Error> {
+        if self.opt().as_field().is_some_and(|field| field.is_table()) {
+            let name = text::brief(&self.opt().name);
+            return Err(Error::usage(format_args!(
+                "'{name}' is a table; name one of the keys that `config list {name}` shows"
+            )));
+        }
+        Ok(self)
+    }
+
+    /// Whether it is inside an item of a list.
+    pub(super) fn is_in_item(&self) -> bool {
+        self.opt().as_field().is_some_and(|field| field.within == Within::Item)
     }
 
     /// Adds the option that `name` means for the command at `path`, if it means one.
@@ -48,7 +66,21 @@ impl Config<'_> {
         Ok(path)
     }
 
+    /// The field that a dotted key names. Quotes protect a dot: `servers."a.org".port`.
+    pub(super) fn field(&self, key: &str) -> Option<Opt> {
+        let parts = list::split(key, '.').ok()?;
+        let parts: Vec<&str> = parts.iter().map(String::as_str).collect();
+        let field = self.program.field(Reserved::of(self.program).without_top_level(&parts));
+        field.filter(|opt| opt.as_field().is_some_and(|field| !field.is_pattern()))
+    }
+
+    /// An old key stands for the one that has taken its place.
     pub(crate) fn key(&mut self, key: &str) -> Result<Key, Error> {
+        let written = text::parts(key, '.');
+        let new = renamed::new_key(self.program, &written)
+            .map(|(new, length)| [new, text::owned(&written[length..])].concat().join("."));
+        let field = self.field(new.as_deref().unwrap_or(key));
+        let key = field.as_ref().map(|field| &*field.name).or(new.as_deref()).unwrap_or(key);
         let parts = text::parts(key, '.');
         let parts = if parts.len() > 1 {
             Reserved::of(self.program).without_top_level(&parts)
@@ -59,13 +91,18 @@ impl Config<'_> {
         let name = parts[section.len()..].join(".");
         let mut found = Key { section: section.clone(), targets: Vec::new(), inverted: false };
         found.add_target(self.program, &section, &name);
-        if found.targets.is_empty() {
+        let is_named = |field: &&Opt| self.program.has_field(&field.parts()[0]);
+        if let (Some(field), []) = (field.as_ref().filter(is_named), &found.targets[..]) {
+            return Ok(self.key_of_field(field));
+        } else if found.targets.is_empty() {
             for path in &self.program.open_all(&section)? {
                 found.add_target(self.program, path, &name);
             }
         }
         if !found.targets.is_empty() {
             return Ok(found);
+        } else if let Some(field) = &field {
+            return Ok(self.key_of_field(field));
         }
         let near = self.nearest_key(key, &text::leading(&section, "."), &name)?;
         let advice = near.map(|near| format!("; did you mean '{near}'?")).unwrap_or_default();
@@ -75,12 +112,28 @@ impl Config<'_> {
         )))
     }
 
+    /// Where the type leaves open whether a field is a list, its present value decides.
+    fn key_of_field(&self, field: &Opt) -> Key {
+        let now =
+            super::setting_in(self.layers, self.program, &[], field, &mut Default::default()).opt;
+        Key {
+            section: Vec::new(),
+            targets: vec![(Vec::new(), Opt { name: field.name.clone(), ..now })],
+            inverted: false,
+        }
+    }
+
     /// `key` is `name` in the section that `start` spells.
     fn nearest_key(&mut self, key: &str, start: &str, name: &str) -> Result<Option<String>, Error> {
         let mut keys = Vec::new();
         for all in &self.built_in()? {
             for setting in declared(all) {
-                keys.push(setting.opt.key(&all.path));
+                // In the key of a map's entry or a list's item, the user's own part stands for the `*`.
+                let (known, mut written) = (setting.opt.key(&all.path), key.split('.'));
+                let filled = known
+                    .split('.')
+                    .map(|part| written.next().filter(|_| part == "*").unwrap_or(part));
+                keys.push(filled.collect::<Vec<_>>().join("."));
             }
         }
         // A long section in common makes any two keys look alike, so the last parts are compared first.

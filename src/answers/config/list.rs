@@ -1,11 +1,10 @@
 //! `config list` and `--print-config`.
 
-use std::sync::Arc;
-
 use clap::ArgMatches;
 use clap::builder::Styles;
 
-use super::{Config, value};
+use super::own_keys::Leaf;
+use super::{Config, add_fields, value};
 use crate::Error;
 use crate::answers::Answer;
 use crate::base::error::Diagnostics;
@@ -13,8 +12,9 @@ use crate::base::json::Json;
 use crate::base::styled::painted;
 use crate::base::{columns, text};
 use crate::definition::Program;
+use crate::definition::field::{Holds, Within};
 use crate::definition::opt::Access;
-use crate::formats::table::{Leaf, Table};
+use crate::formats::spell;
 use crate::layers::{Layers, Reserved};
 use crate::merge::{Merged, MergedOpt, Purpose, unknown};
 use crate::sniff::Route;
@@ -39,8 +39,21 @@ impl Config<'_> {
         let parts = parts_of(matches);
         let (json, with_expert) = (matches.get_flag("json"), matches.get_flag("all"));
         let styles = &self.program.root().get_styles().clone();
-        if let Some(key) = self.table_key(&parts.join(".")) {
-            return Ok(table(Vec::new(), &key.leaves(), json, with_expert, styles));
+        let typed = matches
+            .get_many::<String>("command")
+            .unwrap_or_default()
+            .cloned()
+            .collect::<Vec<_>>()
+            .join(".");
+        if let Some(table_key) = self.field(&typed).filter(|_| !self.program.has_child(parts[0])) {
+            let (mut root, start) = (self.show(&[]), table_key.parts());
+            add_fields(&mut root, self.program, self.layers, self.diagnostics);
+            root.settings.retain(|setting| {
+                setting.opt.keyed_field().is_some_and(|field| field.path.starts_with(&start))
+            });
+            let rows =
+                root.settings.iter().map(|setting| (setting.opt.name.clone(), setting)).collect();
+            return Ok(table(rows, &[], json, with_expert, styles));
         }
         if matches!(parts[..], [only] if Reserved::of(self.program).is_ours(&[only])) {
             let mut leaves = self.own_keys();
@@ -60,16 +73,23 @@ impl Config<'_> {
                 let above = parent
                     .and_then(|parent| parent.setting(setting.opt.arg.get_id()))
                     .filter(|_| setting.opt.home < depth);
+                // So is an option that is one setting with a field.
+                let is_its_field = |row: &&MergedOpt| {
+                    row.opt
+                        .keyed_field()
+                        .zip(setting.opt.keyed_field())
+                        .is_some_and(|(a, b)| a.path == b.path)
+                };
+                let has_field_above = depth > 0 && path.is_empty() && setting.opt.field.is_some();
+                let above = above.or_else(|| {
+                    all[0].settings.iter().filter(|_| has_field_above).find(is_its_field)
+                });
                 if above.is_none_or(|above| above.origin() != setting.origin()) {
                     rows.push((setting.opt.key_at(&merged.path, depth), setting));
                 }
             }
         }
-        let mut leaves = Vec::new();
-        if path.is_empty() {
-            leaves = leaves_of(&self.tables(), self.diagnostics);
-            leaves.append(&mut self.own_keys());
-        }
+        let leaves = if path.is_empty() { self.own_keys() } else { Vec::new() };
         Ok(table(rows, &leaves, json, with_expert, styles))
     }
 }
@@ -84,21 +104,26 @@ pub(crate) fn print(
     diagnostics: &mut Diagnostics,
 ) -> Answer {
     unknown::on_path(program, layers, &route.path, diagnostics);
-    let merged: Merged = layers.merge(program, route, &[], Purpose::Show, diagnostics);
+    let mut merged: Merged = layers.merge(program, route, &[], Purpose::Show, diagnostics);
     diagnostics.errors.append(&mut merged.invalid_values());
+    add_fields(&mut merged, program, layers, diagnostics);
     let rows =
         merged.settings.iter().map(|setting| (setting.opt.key(&route.path), setting)).collect();
-    let leaves = leaves_of(&layers.tables(program, diagnostics), diagnostics);
-    Answer::painted(table(rows, &leaves, json, all, program.root().get_styles()), program.root())
+    Answer::painted(table(rows, &[], json, all, program.root().get_styles()), program.root())
 }
 
-fn leaves_of(tables: &[Arc<dyn Table>], diagnostics: &mut Diagnostics) -> Vec<Leaf> {
-    let mut leaves = Vec::new();
-    for table in tables {
-        diagnostics.errors.append(&mut table.faults());
-        leaves.append(&mut table.leaves());
+/// Whether a field has a row. JSON has each list whole, and the columns have its items.
+fn is_listed(setting: &MergedOpt, json: bool, all: bool) -> bool {
+    let Some(field) = setting.opt.as_field() else { return true };
+    let value = setting.effective();
+    match &field.holds {
+        _ if json && field.within == Within::Item => false,
+        Holds::Table { .. } => value.is_some(),
+        Holds::Items { .. } if !json && value.as_ref().is_some_and(|list| list.is_present()) => {
+            false
+        }
+        _ => all || value.is_some() || field.within == Within::Structs,
     }
-    leaves
 }
 
 fn table(
@@ -111,7 +136,9 @@ fn table(
     rows.retain(|(_, setting)| {
         let opt = &setting.opt;
         let is_shown = all || !opt.marks.expert && !opt.arg.is_hide_set();
-        is_shown && (opt.access == Access::Layered || setting.is_given())
+        is_shown
+            && (opt.access == Access::Layered || setting.is_given() && opt.field.is_none())
+            && is_listed(setting, json, all)
     });
     if json { as_json(&rows, leaves) } else { as_columns(&rows, leaves, styles) }
 }
@@ -126,8 +153,8 @@ fn as_json(settings: &[(String, &MergedOpt)], leaves: &[Leaf]) -> String {
         origins.add(key, setting.origin().to_json());
     }
     for leaf in leaves {
-        values.add(&leaf.key(), leaf.json());
-        origins.add(&leaf.key(), leaf.origin.to_json());
+        values.add(&spell::dotted(&leaf.path), value::json_of(&leaf.masked()));
+        origins.add(&spell::dotted(&leaf.path), leaf.origin.to_json());
     }
     format!("{}\n", Json::OBJECT.with("values", values).with("origins", origins))
 }
@@ -144,7 +171,7 @@ fn as_columns(settings: &[(String, &MergedOpt)], leaves: &[Leaf], styles: &Style
         });
     }
     for leaf in leaves {
-        rows.push(columns::row(&leaf.key(), &leaf.show(), &leaf.origin.to_string()));
+        rows.push(columns::row(&spell::dotted(&leaf.path), &leaf.show(), &leaf.origin.to_string()));
     }
     rows[0].iter_mut().for_each(|name| *name = painted(name, styles.get_header()));
     for [key, value, origin] in &mut rows[1..] {

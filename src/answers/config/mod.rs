@@ -16,8 +16,8 @@ mod list;
 mod own_keys;
 mod path;
 mod schema;
+mod sections;
 mod set;
-mod tables;
 pub(crate) mod value;
 
 use std::path::Path;
@@ -29,11 +29,12 @@ use crate::answers::Answer;
 use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::definition::added::takes_values;
-use crate::definition::opt::Access;
+use crate::definition::opt::{Access, Opt};
 use crate::definition::{Program, summary};
 use crate::layers::places::{self, Place, Role};
 use crate::layers::repository::Repository;
 use crate::layers::{Layers, Loader, Pipes};
+use crate::merge::fields::{Extent, Request};
 use crate::merge::{Merged, MergedOpt};
 use crate::parse;
 use crate::sniff::{Choice, Line, Route};
@@ -120,19 +121,31 @@ impl<'a> Config<'a> {
         merged
     }
 
-    /// The command at `path` and every one below it, parents first.
+    /// The command at `path` and every one below it, parents first. The fields are among the program's own settings.
     pub(super) fn show_all(&mut self, path: &[String]) -> Result<Vec<Merged>, Error> {
-        Ok(self.program.open_all(path)?.iter().map(|path| self.show(path)).collect())
+        let mut all: Vec<Merged> =
+            self.program.open_all(path)?.iter().map(|path| self.show(path)).collect();
+        for root in all.iter_mut().filter(|merged| merged.path.is_empty()) {
+            add_fields(root, self.program, self.layers, self.diagnostics);
+        }
+        Ok(all)
     }
 
-    /// The same with no file and no variable.
+    /// Every command with no file and no variable, and with a pattern for the fields of each map and list.
     fn built_in(&mut self) -> Result<Vec<Merged>, Error> {
-        let (none, paths) =
-            (Layers::of(Vec::new(), self.layers.snapshot), self.program.open_all(&[])?);
-        Ok(paths
-            .iter()
-            .map(|path| none.show(self.program, path, &mut Diagnostics::default()))
-            .collect())
+        let (none, quiet) =
+            (Layers::of(Vec::new(), self.layers.snapshot), &mut Diagnostics::default());
+        let paths = self.program.open_all(&[])?;
+        let mut all: Vec<Merged> =
+            paths.iter().map(|path| none.show(self.program, path, quiet)).collect();
+        let mut fields = all[0].fields(self.program, &none, Extent::Describe, quiet).rows;
+        all[0].settings.append(&mut fields);
+        Ok(all)
+    }
+
+    /// What the layers come to for one option of the command at `path`, or for one field.
+    pub(super) fn setting(&mut self, path: &[String], opt: &Opt) -> MergedOpt {
+        setting_in(self.layers, self.program, path, opt, self.diagnostics)
     }
 
     /// The file that `set`, `unset` and `edit` work on.
@@ -203,6 +216,50 @@ impl<'a> Config<'a> {
             self.diagnostics,
         )
     }
+}
+
+/// Adds the fields to the settings of `merged`, and reports what the program's types find wrong.
+fn add_fields(
+    merged: &mut Merged,
+    program: &Program,
+    layers: &Layers<'_>,
+    diagnostics: &mut Diagnostics,
+) {
+    let mut fields = merged.fields(program, layers, Extent::Show, diagnostics);
+    diagnostics.errors.extend(fields.filled.iter().flat_map(|filled| filled.faults()));
+    merged.settings.append(&mut fields.rows);
+}
+
+fn setting_in(
+    layers: &Layers<'_>,
+    program: &Program,
+    path: &[String],
+    opt: &Opt,
+    diagnostics: &mut Diagnostics,
+) -> MergedOpt {
+    let merged = layers.show(program, path, diagnostics);
+    diagnostics.errors.append(&mut merged.invalid_values());
+    let errors_before = diagnostics.errors.len();
+    let found = match opt.as_field() {
+        Some(field) => {
+            let request = Request {
+                program,
+                layers,
+                merged: &merged,
+                extent: Extent::Show,
+                focus: &field.path,
+            };
+            request
+                .row(diagnostics)
+                .inspect(|row| diagnostics.errors.append(&mut row.invalid_values()))
+        }
+        None => merged.settings.into_iter().rfind(|setting| {
+            setting.opt.reach == path.len() && setting.opt.arg.get_id() == opt.arg.get_id()
+        }),
+    };
+    let mut setting = found.unwrap_or_else(|| MergedOpt::unset(opt.clone()));
+    setting.is_faulty |= diagnostics.errors.len() > errors_before;
+    setting
 }
 
 fn texts_of(matches: &ArgMatches) -> Result<Vec<&str>, Error> {

@@ -1,8 +1,8 @@
 //! The `config` verbs on our own sections: `alias.NAME`, `include.path` and `include.optional`.
 
 use super::Config;
-use crate::base::{columns, text};
-use crate::formats::table::Leaf;
+use crate::base::{columns, secret, text};
+
 use crate::formats::{Value, spell};
 use crate::layers::alias::Alias;
 use crate::layers::places::{Place, Role};
@@ -13,6 +13,38 @@ use crate::{Error, Origin};
 pub(super) enum OwnKey<'a> {
     Alias(&'a str),
     Include(&'a str),
+}
+
+/// A key of one of our own sections, as it may be printed.
+pub(super) struct Leaf {
+    pub(super) path: Vec<String>,
+    pub(super) value: Value,
+    pub(super) origin: Origin,
+}
+
+impl Leaf {
+    fn words(&self) -> Vec<String> {
+        self.value.unsplit_items().unwrap_or_default().iter().filter_map(Value::text).collect()
+    }
+
+    pub(super) fn masked(&self) -> Value {
+        match &self.value {
+            Value::List(items) => {
+                Value::List(items.iter().map(|item| item.masked(false).for_toml()).collect())
+            }
+            one => one.masked(false),
+        }
+    }
+
+    pub(super) fn show(&self) -> String {
+        let one = |word: &String| {
+            let is_clear = !word.is_empty() && !word.contains([' ', ',']);
+            let word = Value::Text(secret::masked(word));
+            if is_clear { word.text().unwrap_or_default() } else { spell::portable(&word) }
+        };
+        let words: Vec<String> = self.words().iter().map(one).collect();
+        if words.is_empty() { "[]".to_owned() } else { text::printable(&words.join(", ")) }
+    }
 }
 
 impl OwnKey<'_> {
@@ -51,7 +83,6 @@ impl Config<'_> {
                     path: text::owned(&["include", &entry.key().to_lowercase()]),
                     value: Value::List(entry.value().items(',').unwrap_or_default()),
                     origin: part.file.origin(entry),
-                    secret: false,
                 });
             }
         }
@@ -65,7 +96,6 @@ impl Config<'_> {
             path: text::owned(&["alias", alias.name()]),
             value: Value::Text(alias.commands(self.program, &aliases)),
             origin: alias.origin(),
-            secret: false,
         };
         let (mut leaves, mut includes): (Vec<Leaf>, _) =
             (aliases.iter().map(shown).collect(), self.includes());

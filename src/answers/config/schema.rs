@@ -6,6 +6,7 @@ use crate::Error;
 use crate::base::json::Json;
 use crate::base::map::TextMap;
 use crate::base::text;
+use crate::definition::field::{ANY_ITEM, ANY_KEY, Field, Holds, Within};
 use crate::definition::names;
 use crate::definition::opt::{Access, Kind, Opt, Shape};
 use crate::layers::Reserved;
@@ -54,9 +55,9 @@ impl Config<'_> {
         add(&mut properties, "$schema", &typed(&["string"]));
         add(&mut properties, "DEFAULT", &whole);
         add(&mut properties, "global", &whole);
-        for table in &self.program.tables {
-            add(&mut properties, text::parts(&table.name, '.')[0], &typed(&["object", "array"]));
-        }
+        let fields: Vec<(&MergedOpt, &Field)> =
+            all[0].settings.iter().filter_map(|row| Some((row, row.opt.keyed_field()?))).collect();
+        add_fields(&mut properties, &fields, &[]);
         let head = Json::OBJECT
             .with_text("$schema", "http://json-schema.org/draft-07/schema#")
             .with_text("title", &format!("Settings for {}", self.program.name));
@@ -70,12 +71,16 @@ impl Config<'_> {
             let depth = merged.path.len();
             for setting in merged.innermost().filter(|setting| {
                 setting.opt.access == Access::Layered
+                    && setting.opt.as_field().is_none()
                     && (depth == path.len() || setting.opt.home == depth)
             }) {
                 let schema = schema_of(setting);
                 for name in setting.opt.names() {
                     add_spellings(&mut properties, name, &schema);
-                    if let Some((prefix, _)) = name.split_once(['-', '.']) {
+                    if let Some((prefix, _)) = name
+                        .split_once(['-', '.'])
+                        .filter(|_| setting.opt.field.is_none() || !path.is_empty())
+                    {
                         add(&mut properties, prefix, &typed(&["object"]));
                     }
                 }
@@ -100,6 +105,54 @@ impl Config<'_> {
     }
 }
 
+/// Adds those of `fields` that stand right below `path`.
+fn add_fields(properties: &mut Properties, fields: &[(&MergedOpt, &Field)], path: &[String]) {
+    for (row, field) in fields {
+        let Some([name, below @ ..]) = field.path.strip_prefix(path) else { continue };
+        if !below.is_empty() {
+            // The first parts of a dotted table's name have no row of their own.
+            let own = &field.path[..=path.len()];
+            if properties.get(name).is_none() && fields.iter().all(|(_, other)| other.path != own) {
+                add(properties, name, &typed(&["object"]));
+            }
+            continue;
+        }
+        let mut inside = Properties::default();
+        if field.holds != Holds::Value {
+            add_fields(&mut inside, fields, &field.path);
+        }
+        let each = inside
+            .get(if field.is_table() { ANY_KEY } else { ANY_ITEM })
+            .map(|schemas| one_of(schemas));
+        let mut head = Json::OBJECT;
+        if !help_of(row).is_empty() {
+            head.add("description", Json::Text(help_of(row)));
+        }
+        let schema = match field.holds {
+            Holds::Value => schema_of(row),
+            Holds::Items { .. } => {
+                head.with_text("type", "array").with("items", each.unwrap_or(Json::Bool(true)))
+            }
+            Holds::Table { is_open } => object(head, &inside, each.unwrap_or(Json::Bool(is_open))),
+        };
+        if field.is_table() && !row.opt.arg.get_possible_values().is_empty() {
+            add(properties, name, &one_value(&row.opt));
+        }
+        if field.within < Within::Entry || field.is_pattern() {
+            row.opt
+                .names()
+                .iter()
+                .skip(1)
+                .chain([&&**name])
+                .for_each(|name| add(properties, name, &schema));
+        }
+    }
+}
+
+fn one_of(schemas: &[Json]) -> Json {
+    if let [only] = schemas { only.clone() } else { any_of(schemas.to_vec()) }
+}
+
 #[inline(never)]
 fn add_spellings(properties: &mut Properties, name: &str, schema: &Json) {
     add(properties, name, schema);
@@ -112,16 +165,18 @@ fn any_of(schemas: Vec<Json>) -> Json {
 
 /// `head` has the members that go first.
 fn section(head: Json, properties: &Properties) -> Json {
+    object(head, properties, Json::Bool(false))
+}
+
+/// `others` is the schema of any key that is not among `properties`.
+fn object(head: Json, properties: &Properties, others: Json) -> Json {
     let mut members = Json::OBJECT;
-    for (name, schemas) in properties.iter() {
-        members.add(
-            name,
-            if let [only] = &schemas[..] { only.clone() } else { any_of(schemas.clone()) },
-        );
+    for (name, schemas) in properties.iter().filter(|(name, _)| *name != ANY_KEY) {
+        members.add(name, one_of(schemas));
     }
     head.with_text("type", "object")
         .with("properties", members)
-        .with("additionalProperties", Json::Bool(false))
+        .with("additionalProperties", others)
 }
 
 fn schema_of(setting: &MergedOpt) -> Json {
@@ -153,6 +208,9 @@ fn one_value(opt: &Opt) -> Json {
         (Shape::Flag, _) | (_, Kind::Bool) => &["boolean"],
         (Shape::Count, _) | (_, Kind::Int) => &["integer"],
         (_, Kind::Float) => &["number"],
+        (_, Kind::Other) if opt.as_field().is_some() => {
+            &["string", "number", "boolean", "array", "object"]
+        }
         (_, Kind::Other) if choices.is_empty() => &["string", "number", "boolean"],
         _ => &["string"],
     });

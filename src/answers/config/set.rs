@@ -5,14 +5,16 @@ use std::path::Path;
 use clap::{ArgMatches, Command};
 
 use super::key::Key;
-use super::{Config, texts_of, value};
+use super::{Config, add_fields, setting_in, texts_of, value};
 use crate::Error;
 use crate::base::{secret, text};
+use crate::definition::field::{Field, Tie, variable_ending};
 use crate::definition::opt::{Access, Kind, Opt, Shape};
-use crate::formats::{FileFormat, Value};
-use crate::layers::Reserved;
+use crate::formats::edit::Editor;
+use crate::formats::{FileFormat, Value, inline};
 use crate::layers::places::{Place, Role};
 use crate::layers::wanted::{Names, Raw, depth_on_path, prefixed};
+use crate::layers::{Reserved, renamed};
 use crate::merge::layer_value::LayerValue;
 use crate::merge::{Reader, validate};
 
@@ -30,10 +32,8 @@ impl Config<'_> {
     ) -> Result<String, Error> {
         if let Some(key) = self.own_key(name) {
             return self.set_own(key, texts, place);
-        } else if let Some(key) = self.table_key(name) {
-            return self.set_in_table(&key, texts, place);
         }
-        let key = self.key(name)?;
+        let key = self.key(name)?.not_a_table()?;
         let (mut values, mut unchecked) = (Vec::new(), Vec::new());
         for (_, opt) in &key.targets {
             let (value, note) = self.checked(opt, key.inverted, texts, place)?;
@@ -47,13 +47,21 @@ impl Config<'_> {
                     .split_last()
                     .is_some_and(|(last, path)| self.matcher(&key, place)(path, last))
         };
-        self.change(place, &self.matcher(&key, place), &|editor, is_it| {
+        let matcher = self.matcher(&key, place);
+        let is_new =
+            |path: &[&str], name: &str| matcher(path, name) && self.new_key(path, name).is_none();
+        self.change(place, &is_new, &|editor, is_it| {
+            let editor = Editor { enters_lists: key.is_in_item(), ..*editor };
             // A list that the file has as a table would stand twice.
             editor
                 .set(&section, &written, &values[0], is_it)
                 .filter(|_| editor.find(&is_in_table).is_empty())
                 .map(Some)
         })?;
+        if !self.program.renamed.is_empty() {
+            self.remove(place, &|path, name| matcher(path, name) && !is_new(path, name))?;
+        }
+        drop(matcher);
         self.report(&key, place, true);
         if texts.iter().any(|text| secret::hides(text.as_ref(), key.opt().marks.secret)) {
             self.warn_of_shared_secret(&key.opt().name, place);
@@ -71,20 +79,28 @@ impl Config<'_> {
     /// The section and the name that `key` has in the file. In a `.env` file it is a variable.
     pub(super) fn written_key(&self, key: &Key, place: &Place) -> (Vec<String>, String) {
         if FileFormat::of(&place.path) == Some(FileFormat::Dotenv) {
-            return (
-                Vec::new(),
-                self.program.variable(&key.opt().key_at(&key.section, key.section.len())),
-            );
+            let name = match key.opt().as_field() {
+                Some(field) => self.program.variable("") + &variable_ending(&field.path),
+                None => self.program.variable(&key.opt().key_at(&key.section, key.section.len())),
+            };
+            return (Vec::new(), name);
         }
-        (self.section_of(&key.section), key.opt().name.clone())
+        let mut section = [self.section_of(&key.section), key.opt().parts()].concat();
+        let name = section.pop().unwrap_or_default();
+        (section, name)
+    }
+
+    /// The key that has taken the place of `name` in the section `path` of a file, if that is an old one.
+    fn new_key(&self, path: &[&str], name: &str) -> Option<Vec<String>> {
+        let inside =
+            [Reserved::of(self.program).below(path, &self.section_of(&[]))?, &[name]].concat();
+        let (new, length) = renamed::new_key(self.program, &inside)?;
+        Some([new, text::owned(&inside[length..])].concat())
     }
 
     pub(super) fn unset(&mut self, name: &str, matches: &ArgMatches) -> Result<String, Error> {
         let place = self.chosen_file(matches)?;
-        let removed = match self.table_key(name) {
-            Some(key) => self.unset_in_table(&key, &place)?,
-            None => self.unset_option(name, &place)?,
-        };
+        let removed = self.unset_key(name, &place)?;
         let (name, file) = (text::brief(name), text::path(&place.path));
         Ok(if removed {
             format!("Removed {name} from {file}\n")
@@ -93,8 +109,8 @@ impl Config<'_> {
         })
     }
 
-    /// A key that no option has can be removed too, which is how a misspelt one is repaired.
-    pub(crate) fn unset_option(&mut self, name: &str, place: &Place) -> Result<bool, Error> {
+    /// A key that no setting has can be removed too, which is how a misspelt one is repaired.
+    pub(crate) fn unset_key(&mut self, name: &str, place: &Place) -> Result<bool, Error> {
         if let Some(key) = self.own_key(name) {
             return self.remove(place, &|path, name| key.matches(path, name));
         }
@@ -122,11 +138,12 @@ impl Config<'_> {
         texts: &[&str],
         place: &Place,
     ) -> Result<(Value, Option<String>), Error> {
+        let is_untyped_field = opt.as_field().is_some() && opt.kind == Kind::Other;
         let refusal = match opt.access {
             Access::Layered if opt.marks.trusted && place.role == Role::Project => {
                 Some("is never read from a project file")
             }
-            Access::Layered if texts.len() > 1 && opt.shape != Shape::List => {
+            Access::Layered if texts.len() > 1 && opt.shape != Shape::List && !is_untyped_field => {
                 Some("takes one value")
             }
             Access::Layered => None,
@@ -143,6 +160,10 @@ impl Config<'_> {
                     Kind::Path if !opt.keeps_path(Path::new(item)) => {
                         Value::Text(self.path_for(item, place))
                     }
+                    _ if opt.as_field().is_some() => {
+                        let structure = inline::structure(item).filter(|_| is_untyped_field);
+                        structure.unwrap_or_else(|| Value::Plain(item.to_owned()))
+                    }
                     _ if matches!(item, "true" | "false") && texts.len() == 1 => {
                         Value::Plain(item.to_owned())
                     }
@@ -152,7 +173,8 @@ impl Config<'_> {
         }
         let value = match (opt.shape, texts) {
             (Shape::List, [""]) => Value::List(Vec::new()),
-            (Shape::List, _) => Value::List(items),
+            (Shape::List, [_]) if matches!(items[..], [Value::List(_)]) => items.swap_remove(0),
+            (Shape::List, _) | (_, [_, _, ..]) => Value::List(items),
             _ => items.swap_remove(0),
         };
         let folder = self.layers.snapshot.locate(&place.path).parent().map(Path::to_owned);
@@ -206,7 +228,32 @@ impl Config<'_> {
             if let Some(variable) = &variable {
                 return name == variable;
             }
-            let Some(path) = reserved.below(path, &profile) else { return false };
+            let new = self.new_key(path, name);
+            let new: Option<Vec<&str>> =
+                new.as_ref().map(|new| new.iter().map(String::as_str).collect());
+            let (name, path) = match (
+                new.as_ref().and_then(|new| new.split_last()),
+                reserved.below(path, &profile),
+            ) {
+                (Some((name, path)), _) => (*name, path),
+                (None, Some(path)) => (name, path),
+                (None, None) => return false,
+            };
+            let is_field = |field: &Field| {
+                let own = self
+                    .program
+                    .structs
+                    .as_ref()
+                    .and_then(|structs| structs.path_of(&[path, &[name]].concat()));
+                own.is_some_and(|own| {
+                    own == field.path || field.is_table() && own.starts_with(&field.path)
+                })
+            };
+            match key.opt().keyed_field() {
+                Some(field) if field.tie == Tie::Itself => return is_field(field),
+                Some(field) if key.section.is_empty() && is_field(field) => return true,
+                _ => {}
+            }
             let (depth, ours) =
                 (depth_on_path(path, &commands), profile.is_empty() && reserved.is_ours(path));
             let in_child = path
@@ -223,8 +270,15 @@ impl Config<'_> {
     pub(super) fn report(&mut self, key: &Key, place: &Place, was_set: bool) {
         let Some(layers) = self.reload_after(place, was_set) else { return };
         for (path, opt) in &key.targets {
-            let merged = layers.show(self.program, path, self.diagnostics);
-            let Some(setting) = merged.setting(opt.arg.get_id()) else { continue };
+            let setting = setting_in(&layers, self.program, path, opt, self.diagnostics);
+            if opt.field.is_some() {
+                add_fields(
+                    &mut layers.show(self.program, path, self.diagnostics),
+                    self.program,
+                    &layers,
+                    self.diagnostics,
+                );
+            }
             let name = opt.key_at(path, path.len());
             let ours = setting.groups().find(|group| {
                 let priority = group[0].priority;
@@ -241,6 +295,7 @@ impl Config<'_> {
                 })
             };
             match (&setting.winner, &setting.dropped) {
+                _ if opt.as_field().is_some_and(Field::is_table) => {}
                 (Some(winner), _) if !was_set => self.warn_still_set(&name, &winner.origin),
                 (Some(winner), _) if !is_used(winner) => {
                     self.warn_hidden(&name, &winner.origin, &winner.given.show(opt))

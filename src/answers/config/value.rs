@@ -7,6 +7,7 @@ use clap::ArgAction;
 use crate::base::json::Json;
 use crate::base::map::TextMap;
 use crate::base::{secret, text};
+use crate::definition::field::Holds;
 use crate::definition::opt::{Kind, Opt, Shape};
 use crate::formats::{self, Value};
 use crate::merge::OptValue;
@@ -33,6 +34,7 @@ pub(super) fn written(opt: &Opt, given: &OptValue) -> Option<Value> {
     match (given, opt.shape) {
         (OptValue::Flag(on), _) => Some(Value::Number(on.to_string())),
         (OptValue::Count(count), _) => Some(Value::Number(count.to_string())),
+        (OptValue::Data(value), _) => without_nulls(value),
         _ if given.is_bare() => Some(Value::Number("true".to_owned())),
         (OptValue::Values(_), Shape::Single) => one(given.words().first()?),
         (OptValue::Values(_), _) => match given.nested(opt) {
@@ -45,6 +47,45 @@ pub(super) fn written(opt: &Opt, given: &OptValue) -> Option<Value> {
             }
             None => list(&given.words()),
         },
+    }
+}
+
+/// TOML has no null, but a key that is left out means the same.
+fn without_nulls(value: &Value) -> Option<Value> {
+    Some(match value {
+        Value::Null => return None,
+        Value::List(items) => Value::List(items.iter().map(without_nulls).collect::<Option<_>>()?),
+        Value::Table(members) => {
+            let member = |(key, line, value): &(String, usize, Value)| {
+                Some((key.clone(), *line, without_nulls(value)?))
+            };
+            Value::Table(members.iter().filter_map(member).collect())
+        }
+        scalar => scalar.clone(),
+    })
+}
+
+/// A field's value with its secrets masked.
+fn masked(opt: &Opt, value: &Value) -> Value {
+    match (opt.as_field().map(|field| &field.holds), value) {
+        (Some(Holds::Items { masked }), _) => masked.clone(),
+        (_, Value::List(items)) => {
+            Value::List(items.iter().map(|item| masked(opt, item)).collect())
+        }
+        _ => value.masked(opt.marks.secret),
+    }
+}
+
+/// `value` is as a TOML file would hold it.
+pub(super) fn json_of(value: &Value) -> Json {
+    match value {
+        Value::List(items) => Json::List(items.iter().map(json_of).collect()),
+        Value::Table(members) => Json::Object(
+            members.iter().map(|(key, _, value)| (key.clone(), json_of(value))).collect(),
+        ),
+        Value::Number(text) => Json::number(text).unwrap_or(Json::Bool(text == "true")),
+        Value::Null => Json::Null,
+        _ => Json::text(value.text().unwrap_or_default()),
     }
 }
 
@@ -94,6 +135,7 @@ pub(crate) fn json(opt: &Opt, given: Option<&OptValue>, secrets: Secrets) -> Jso
             }
             Json::Object(members.into_pairs().collect())
         }
+        (Some(OptValue::Data(value)), ..) => json_of(&self::masked(opt, value)),
         (Some(OptValue::Flag(on)), ..) => Json::Bool(*on),
         (Some(OptValue::Count(count)), ..) => Json::Number(count.to_string()),
         (Some(given), Shape::List, Some(size)) => {
@@ -117,5 +159,8 @@ pub(crate) fn json(opt: &Opt, given: Option<&OptValue>, secrets: Secrets) -> Jso
 /// Whether printing `given` would give away a secret.
 #[inline(never)]
 pub(super) fn is_secret(opt: &Opt, given: &OptValue) -> bool {
-    given.words().iter().any(|word| secret::hides(word, opt.masks_configured()))
+    match given {
+        OptValue::Data(value) => masked(opt, value) != *value,
+        _ => given.words().iter().any(|word| secret::hides(word, opt.masks_configured())),
+    }
 }

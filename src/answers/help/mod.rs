@@ -1,5 +1,6 @@
 //! Help that tells the truth: a copy of the definition is annotated, and clap prints it.
 
+mod fields;
 mod notes;
 mod wrap;
 
@@ -71,6 +72,9 @@ pub(crate) fn answer(
         add_args(command, ours);
     }
     if long {
+        if path.is_empty() {
+            add_ending(command, &fields::section(program, layers, &merged));
+        }
         add_files(command, layers);
     }
     match parse::rehearse_redefined(root.clone(), &plan, &merged) {
@@ -273,9 +277,16 @@ fn add_files(command: &mut Command, layers: &Layers<'_>) {
         .as_ref()
         .map(|name| format!(" (profile {})", text::brief(name)))
         .unwrap_or_default();
-    let list = format!("{header}Config files{profile}:{header:#}{files}");
+    add_ending(command, &format!("{header}Config files{profile}:{header:#}{files}"));
+}
+
+/// Adds a section at the end of long help.
+fn add_ending(command: &mut Command, section: &str) {
+    if section.is_empty() {
+        return;
+    }
     let ending =
-        appended(command.get_after_long_help().or(command.get_after_help()), "\n\n", &list);
+        appended(command.get_after_long_help().or(command.get_after_help()), "\n\n", section);
     // Setting `after_long_help` where the program has none would change the layout of all of its help.
     let is_long = command.get_after_long_help().is_some();
     change(command, |command| {

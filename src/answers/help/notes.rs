@@ -38,12 +38,13 @@ pub(super) fn annotate(
         let hidden = arg.is_hide_set() || setting.opt.marks.expert && !long;
         let arg = with_variable_as_is(arg, setting, snapshot).hide(hidden);
         if setting.opt.access == Access::OwnVariable
+            && setting.sets.is_none()
             && !setting.opt.marks.from_spec
             && program.leaves_out(&setting.opt.marks)
         {
             return arg;
         }
-        notes(program, path, setting, long, snapshot).beside(arg).default_value(None)
+        notes(program, path, setting.shown(), long, snapshot).beside(arg).default_value(None)
     };
     let command = descend(root, path);
     change_args(command, &mut annotated);
@@ -90,7 +91,7 @@ fn unrequire(command: &mut Command, satisfied: &[&MergedOpt]) {
     });
 }
 
-fn notes<'a>(
+pub(super) fn notes<'a>(
     program: &'a Program,
     path: &[String],
     setting: &MergedOpt,

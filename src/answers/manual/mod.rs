@@ -11,9 +11,11 @@ use clap::{Arg, Command};
 use self::model::{Block, Manual, blocks};
 use crate::base::error::Diagnostics;
 use crate::base::text;
+use crate::definition::field::{Field, Holds, Within};
 use crate::definition::opt::Access;
 use crate::definition::{Program, arguments, is_setting};
 use crate::layers::Layers;
+use crate::merge::fields::Extent;
 use crate::merge::{Merged, MergedOpt};
 use crate::{Error, Snapshot};
 
@@ -24,8 +26,16 @@ pub(crate) fn of(program: &mut Program) -> Result<Manual, Error> {
     paths.retain(|path| {
         program.commands(path).into_iter().skip(1).all(|command| !command.is_hide_set())
     });
-    let all: Vec<Merged> =
+    let mut all: Vec<Merged> =
         paths.iter().map(|path| layers.show(program, path, &mut Diagnostics::default())).collect();
+    let mut fields =
+        all[0].fields(program, &layers, Extent::Describe, &mut Diagnostics::default()).rows;
+    fields.retain(|row| {
+        let is_described = |field: &Field| field.within < Within::Entry || field.is_pattern();
+        row.opt.as_field().is_some_and(|field| field.holds == Holds::Value && is_described(field))
+    });
+    let settings = fields.iter().map(field).collect();
+    all[0].settings.append(&mut fields);
     let mut added = Vec::new();
     for name in program.added_commands() {
         program.add_command(name);
@@ -46,6 +56,7 @@ pub(crate) fn of(program: &mut Program) -> Result<Manual, Error> {
             "Commands",
             all.iter().skip(1).chain(&added).flat_map(|merged| command(program, merged)).collect(),
         ),
+        ("Settings", settings),
         ("Examples", examples),
         ("Notes", notes),
         ("Environment", places::environment(program, &all)),
@@ -152,8 +163,9 @@ fn options(program: &Program, merged: &Merged) -> Vec<Block> {
 }
 
 fn facts(program: &Program, path: &[String], setting: &MergedOpt) -> Vec<String> {
-    let opt = &setting.opt;
-    let default = setting.noteworthy().map(|(given, _)| format!("[default: {}]", given.show(opt)));
+    let opt = &setting.shown().opt;
+    let default =
+        setting.shown().noteworthy().map(|(given, _)| format!("[default: {}]", given.show(opt)));
     let pattern = opt.marks.pattern.as_ref().map(|pattern| format!("[pattern: {pattern}]"));
     let deprecated =
         opt.marks.deprecated.as_ref().map(|advice| {
@@ -164,7 +176,12 @@ fn facts(program: &Program, path: &[String], setting: &MergedOpt) -> Vec<String>
     [default, pattern, deprecated, key].into_iter().flatten().collect()
 }
 
-fn term(arg: &Arg, mut facts: Vec<String>) -> Block {
+fn field(row: &MergedOpt) -> Block {
+    let default = row.noteworthy().map(|(given, _)| format!("[default: {}]", given.show(&row.opt)));
+    Block::Term(text::printable(&row.opt.name), body(&row.opt.arg, default.into_iter().collect()))
+}
+
+fn term(arg: &Arg, facts: Vec<String>) -> Block {
     let shorts = arg
         .get_short_and_visible_aliases()
         .unwrap_or_default()
@@ -174,6 +191,11 @@ fn term(arg: &Arg, mut facts: Vec<String>) -> Block {
         arg.get_visible_aliases().unwrap_or_default().into_iter().map(|alias| format!("--{alias}"));
     let names: Vec<String> =
         shorts.map(|short| format!("-{short}")).chain([arg.to_string()]).chain(aliases).collect();
+    Block::Term(text::printable(&names.join(", ")), body(arg, facts))
+}
+
+/// What is said of an option or a field: its help, its choices and its `facts`.
+fn body(arg: &Arg, mut facts: Vec<String>) -> Vec<Block> {
     let mut body = help(arg.get_long_help().or(arg.get_help()));
     let mut choices = arg.get_possible_values();
     choices.retain(|choice| !choice.is_hide_set() && !arg.is_hide_possible_values_set());
@@ -193,5 +215,5 @@ fn term(arg: &Arg, mut facts: Vec<String>) -> Block {
         ));
     }
     body.extend((!facts.is_empty()).then(|| Block::Paragraph(text::printable(&facts.join(" ")))));
-    Block::Term(text::printable(&names.join(", ")), body)
+    body
 }

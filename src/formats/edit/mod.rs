@@ -24,6 +24,8 @@ pub(crate) struct Editor<'a> {
     pub(crate) context: Context<'a>,
     /// The table of a shared file that holds the program's settings. Every path starts there.
     pub(crate) table: &'a [String],
+    /// The key to change is inside an item of a list.
+    pub(crate) enters_lists: bool,
 }
 
 /// Says whether a section's path and a key spell the setting that is being changed.
@@ -64,7 +66,15 @@ impl Editor<'_> {
     }
 
     pub(crate) fn find(&self, is_it: Matcher<'_>) -> Vec<Entry<'_>> {
-        self.document.keys().filter(|entry| self.matches(*entry, is_it)).collect()
+        self.keys(self.document).into_iter().filter(|entry| self.matches(*entry, is_it)).collect()
+    }
+
+    fn keys<'d>(&self, document: &'d Document) -> Vec<Entry<'d>> {
+        if self.enters_lists {
+            document.innermost_keys().collect()
+        } else {
+            document.keys().collect()
+        }
     }
 
     /// Without the copies that a YAML alias makes, which have no text to change.
@@ -108,7 +118,7 @@ impl Editor<'_> {
         document: &'d Document,
         is_it: Matcher<'_>,
     ) -> (Vec<Entry<'d>>, Vec<Entry<'d>>) {
-        let keys = document.keys().filter(|entry| entry.kind() != Kind::Null);
+        let keys = self.keys(document).into_iter().filter(|entry| entry.kind() != Kind::Null);
         keys.partition(|entry| self.matches(*entry, is_it))
     }
 

@@ -85,7 +85,8 @@ impl Editor<'_> {
         let (mut table, mut rest) = (self.document.top(), section);
         while let Some((name, below)) = rest.split_first() {
             let is_it = |child: &Entry<'_>| {
-                matches!(child.kind(), Kind::Table | Kind::Null)
+                (matches!(child.kind(), Kind::Table | Kind::Null)
+                    || self.enters_lists && child.is_list_of_tables())
                     && text::same(child.key(), name)
                     && child.span().end > 0
             };
@@ -115,7 +116,10 @@ impl Editor<'_> {
                     String::new()
                 }
             };
-            let margin = margin.map_or_else(deeper, str::to_owned);
+            // The first key of an item stands behind the item's dash.
+            let under_last =
+                last.map(|last| " ".repeat(last.key_at() - self.line_start(last.key_at())));
+            let margin = margin.map(str::to_owned).or(under_last).unwrap_or_else(deeper);
             let lines = names.iter().enumerate().map(|(depth, name)| {
                 format!("{margin}{}{}:", "  ".repeat(depth), scalar(name, true))
             });
@@ -193,6 +197,12 @@ fn spelt(value: &Value, plain: bool) -> String {
             "[{}]",
             items.iter().map(|item| spelt(item, plain)).collect::<Vec<_>>().join(", ")
         ),
+        Value::Table(members) => {
+            let member = |(key, _, value): &(String, usize, Value)| {
+                format!("{}: {}", scalar(key, plain), spelt(value, plain))
+            };
+            format!("{{{}}}", members.iter().map(member).collect::<Vec<_>>().join(", "))
+        }
         other => scalar(&other.text().unwrap_or_default(), plain),
     }
 }

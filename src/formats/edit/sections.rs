@@ -125,7 +125,8 @@ impl Editor<'_> {
         let dot = if depth < path.len() { "." } else { "" };
         let statement =
             format!("{}{dot}{} = {written}", spell::dotted(&path[depth..]), spell::key(key));
-        let all = self.document.top().sections(leads_there);
+        let mut all = self.document.top().sections(leads_there);
+        all.enters_lists = self.enters_lists;
         let sections: Vec<Section<'_>> =
             all.filter(|section| section.path.len() == depth).collect();
         let mut places = Vec::new();

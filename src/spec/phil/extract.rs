@@ -7,15 +7,36 @@ use super::fetch::Fetched;
 use super::master::{Parameter, Shape};
 use super::number::Number;
 use super::types::Value;
+use crate::base::{secret, text};
 use crate::formats::Value as Written;
-use crate::formats::table::{Content, Node};
+use crate::types::{Content, Node};
 use crate::{Error, Origin};
 
 impl Merged<'_> {
     /// Scopes become structs or maps, and multiple parameters lists. None is an absent key, which
     /// an `Option` field accepts. Auto is the text `Auto`, which an untagged enum can accept.
     pub fn extract<T: DeserializeOwned>(&self) -> Result<T, Error> {
-        Ok(self.scope(&self.master.parameters, &self.fetched, Origin::Default)?.read("", false)?)
+        let root = self.scope(&self.master.parameters, &self.fetched, Origin::Default)?;
+        root.read().map_err(|fault| {
+            let (mut node, mut path) = (&root, Vec::new());
+            for step in fault.path.iter().rev() {
+                let Some(child) = node.children().get(*step) else { break };
+                path.push(node.key_of(*step));
+                node = child;
+            }
+            let key = path.join(".");
+            let cause = if secret::is_secret_name(&key) {
+                "invalid value".to_owned()
+            } else {
+                secret::masked(&fault.message)
+            };
+            let place = if path.is_empty() {
+                String::new()
+            } else {
+                format!("{}: in '{key}': ", node.origin())
+            };
+            Error::value(text::printable(&(place + &cause)))
+        })
     }
 
     fn scope(
@@ -24,12 +45,14 @@ impl Merged<'_> {
         fetched: &[Fetched],
         origin: Origin,
     ) -> Result<Node, Error> {
-        let mut members = std::collections::BTreeMap::new();
+        let mut members = Vec::new();
         for (parameter, fetched) in parameters.iter().zip(fetched) {
-            members
-                .extend(self.node(parameter, fetched)?.map(|node| (parameter.name.clone(), node)));
+            members.extend(
+                self.node(parameter, fetched)?
+                    .map(|node| node.named(parameter.name.clone().into())),
+            );
         }
-        Ok(Node::new(origin, Content::Table(members)))
+        Ok(Node::new("", Content::Table(members)).placed_at(origin))
     }
 
     fn node(&self, parameter: &Parameter, fetched: &Fetched) -> Result<Option<Node>, Error> {
@@ -39,17 +62,16 @@ impl Merged<'_> {
                 Some(self.scope(members, inner, origin)?)
             }
             (Fetched::Many(instances), _) => {
-                let none = || Node::new(origin.clone(), Content::Values(vec![Written::Empty]));
+                let none = || Node::untyped("", &Written::Empty).placed_at(origin.clone());
                 let items = instances
                     .iter()
                     .map(|(instance, _)| Ok(self.node(parameter, instance)?.unwrap_or_else(none)))
                     .collect::<Result<_, Error>>()?;
-                Some(Node::new(origin, Content::List(items)))
+                Some(Node::new("", Content::List(items)).placed_at(origin))
             }
             (Fetched::Words(words, place), _) => {
                 let value = parameter.value(words, place.as_ref(), self.master.home.as_deref())?;
-                (value != Value::None)
-                    .then(|| Node::new(origin, Content::Values(vec![written(&value)])))
+                (value != Value::None).then(|| Node::untyped("", &written(&value)).set_by(&origin))
             }
             _ => None,
         })

@@ -7,8 +7,10 @@ use crate::Error;
 use crate::answers::config::Config;
 use crate::base::shell::{self, Shell};
 use crate::base::{secret, text};
-use crate::definition::added::opposite_of;
+use crate::definition::added::{AddedOption, opposite_of};
 use crate::definition::opt::Shape;
+use crate::definition::spelling;
+use crate::formats::{Value, spell};
 
 fn changed(form: &Form) -> impl Iterator<Item = (&Row, &[String])> {
     form.rows.iter().filter_map(|row| match &row.change {
@@ -32,7 +34,7 @@ pub(super) fn words(form: &Form, config: &Config<'_>) -> Result<Vec<String>, Err
     for depth in 0..=path.len() {
         let (positionals, options): (Vec<_>, Vec<_>) = changed(form)
             .filter(|(row, _)| row.path.len() == depth)
-            .partition(|(row, _)| row.opt.arg.is_positional());
+            .partition(|(row, _)| row.opt.as_field().is_none() && row.opt.arg.is_positional());
         for (row, texts) in options {
             words.extend(option(row, texts, config)?);
         }
@@ -63,6 +65,27 @@ pub(super) fn words(form: &Form, config: &Config<'_>) -> Result<Vec<String>, Err
 fn option(row: &Row, texts: &[String], config: &Config<'_>) -> Result<Vec<String>, Error> {
     let (arg, first) = (&row.opt.arg, texts.first().map_or("", String::as_str));
     let name = row.opt.spelling();
+    if let Some(field) = row.opt.as_field() {
+        if config.program.own_config_option(&[]).is_none()
+            && !config.program.added_options(&[]).contains(&AddedOption::Config)
+        {
+            return Err(Error::usage(format_args!(
+                "no option sets {}; save it",
+                text::brief(&row.key)
+            )));
+        }
+        let items: Vec<Value> = texts.iter().map(|text| Value::Plain(text.clone())).collect();
+        let value = if row.opt.shape == Shape::List {
+            Value::List(items)
+        } else {
+            Value::Plain(first.to_owned())
+        };
+        let option = config
+            .program
+            .own_config_option(&[])
+            .map_or("--config".to_owned(), |(_, arg)| spelling(arg));
+        return Ok(vec![option, format!("{name}={}", spell::portable(&field.judge.typed(&value)))]);
+    }
     let undone = || {
         if !row.effective.as_ref().is_some_and(|value| value.is_present()) {
             return Ok(Vec::new());

@@ -94,7 +94,7 @@ fn save(form: &mut Form, config: &mut Config<'_>) -> Result<String, Error> {
             Some(Change::Set(texts)) => {
                 report += &config.set_texts(&row.key, &state::borrowed(texts), &place)?
             }
-            Some(Change::Unset) if config.unset_option(&row.key, &place)? => {
+            Some(Change::Unset) if config.unset_key(&row.key, &place)? => {
                 report += &format!(
                     "Removed {} from {}\n",
                     text::brief(&row.key),

@@ -7,6 +7,7 @@ use crate::Error;
 use crate::answers::config::{Config, help_of};
 use crate::base::error::Diagnostics;
 use crate::base::text;
+use crate::definition::field::Holds;
 use crate::definition::opt::{Access, Opt, Shape};
 use crate::layers::places::{Place, Role};
 use crate::merge::{MergedOpt, OptValue, Reader};
@@ -88,6 +89,8 @@ impl Form {
                 (merged.path == path || opt.home == merged.path.len())
                     && !opt.arg.is_hide_set()
                     && opt.access != Access::ConfigOption
+// An option that sets a field has that field's row.
+&& opt.field.as_ref().is_none_or(|field| field.holds == Holds::Value && opt.marks.sets.is_none())
             };
             rows.extend(
                 merged
