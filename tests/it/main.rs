@@ -4,9 +4,11 @@
 
 mod adoption;
 mod agreement;
+mod alike;
 mod binary;
 mod config;
 mod editing;
+mod fields;
 mod files;
 #[cfg(unix)]
 mod form;
@@ -25,6 +27,7 @@ mod saving;
 #[cfg(unix)]
 mod scripts;
 mod secrets;
+mod serde_types;
 #[cfg(unix)]
 mod shells;
 #[cfg(unix)]
