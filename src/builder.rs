@@ -12,10 +12,11 @@ use crate::answers::{complete, config};
 use crate::base::error::print_warnings;
 use crate::definition::Program;
 use crate::definition::added::Grammars;
+use crate::definition::place::leading_variable;
 use crate::merge::fields::Fields;
 use crate::types::{self, Type};
 use crate::{
-    Addition, Error, Precedence, Rank, Resolved, Setting, Snapshot, Source, Tree, pipeline,
+    Addition, Error, Place, Precedence, Rank, Resolved, Setting, Snapshot, Source, Tree, pipeline,
 };
 
 /// `parse`, with config files and variables under the command line. Every [`clap::Parser`] has it.
@@ -139,32 +140,92 @@ impl Underlay {
         self
     }
 
-    /// Also reads the nearest file of this name, from the working directory upward.
+    /// Looks for config files in these places, highest first, and not in the standard ones. See [`Place`].
+    ///
+    /// ```
+    /// use underlay::{Place, Snapshot, Underlay};
+    ///
+    /// let resolved = Underlay::new(clap::Command::new("app").arg(clap::arg!(--width <N>)))
+    ///     .places([Place::first(["~/.app.toml", "{config}/app.toml"]), Place::text("defaults.toml", "width = 80")])
+    ///     .try_resolve(&Snapshot::new(["app"]))?;
+    /// assert_eq!(resolved.origin("width").unwrap().to_string(), "defaults.toml:1");
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
+    pub fn places(mut self, places: impl IntoIterator<Item = impl Into<Place>>) -> Self {
+        for place in places.into_iter().map(Into::into) {
+            place.walk(&[], &mut |place: &Place, _| {
+                let variable = place.written().and_then(|path| leading_variable(path.to_str()?));
+                self.program.reserved_variables.extend(variable.map(|(name, _)| name.to_owned()));
+            });
+            self.program.search.own.get_or_insert_default().push(place);
+        }
+        self.program.search.own.get_or_insert_default();
+        self
+    }
+
+    /// Has the program's option of this long name or id choose the profile, with its variable and
+    /// its default, in place of `--config-profile`. A chosen profile that no file and no section has
+    /// is an error, but the option's default need not exist.
+    ///
+    /// ```
+    /// use underlay::{Place, Snapshot, Underlay};
+    ///
+    /// let command = clap::Command::new("app").arg(clap::arg!(--stage <NAME>).default_value("local"));
+    /// let underlay = Underlay::new(command).profile_option("stage").places(["config/{profile}.toml"]);
+    /// let error = underlay.try_resolve(&Snapshot::new(["app", "--stage", "prod"])).unwrap_err();
+    /// assert!(error.to_string().contains("unknown profile 'prod'"));
+    /// ```
+    pub fn profile_option(mut self, name: impl Into<String>) -> Self {
+        self.program.profile_option = Some(name.into());
+        self
+    }
+
+    /// Makes a broken file or a wrong configured value a warning, and leaves it out. `config check`
+    /// still fails. A run then gives each configured value to its option's parser twice.
+    ///
+    /// ```
+    /// use underlay::{Snapshot, Underlay};
+    ///
+    /// let command = clap::Command::new("app").arg(clap::arg!(--width <N>).value_parser(clap::value_parser!(u8)));
+    /// let resolved = Underlay::new(command).lenient().try_resolve(&Snapshot::new(["app"]).var("APP_WIDTH", "wide"))?;
+    /// assert_eq!((resolved.matches().get_one::<u8>("width"), resolved.warnings().len()), (None, 1));
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
+    pub fn lenient(mut self) -> Self {
+        self.program.lenient = true;
+        self
+    }
+
+    /// Also reads the nearest file of this name, from the working directory upward. Each call adds a
+    /// name, and in one folder the earlier name wins.
     pub fn project_file(mut self, name: impl Into<PathBuf>) -> Self {
-        self.program.project_file = Some(name.into());
+        let project = &mut self.program.search.project;
+        // A file of the program's own comes before a table in a shared one.
+        project.insert(
+            project.partition_point(|place| place.rules.table.is_empty()),
+            Place::path(name),
+        );
         self
     }
 
     /// Also takes the dotted `table` of a shared file, such as `tool.app` of `pyproject.toml`, for
     /// the project file. The nearest file that has its table counts, and the rest of it is never judged.
     pub fn project_table(mut self, file: impl Into<PathBuf>, table: impl Into<String>) -> Self {
-        let path =
-            table.into().split('.').filter(|part| !part.is_empty()).map(str::to_owned).collect();
-        self.program.project_tables.push((file.into(), path));
+        self.program.search.project.push(Place::path(file).table(table.into()));
         self
     }
 
     /// Also reads this name or glob in each user and system folder, or this `~/` path. It is below
     /// `config.toml`, and below the files that were added before it.
     pub fn user_file(mut self, path: impl Into<PathBuf>) -> Self {
-        self.program.user_files.push(path.into());
+        self.program.search.user_files.push(path.into());
         self
     }
 
     /// Also reads variables from the nearest `.env` file of this name. It is below the real
     /// variables, and trusted as little as a project file. The process's environment is not changed.
     pub fn dotenv(mut self, name: impl Into<PathBuf>) -> Self {
-        self.program.dotenv_files.push(name.into());
+        self.program.search.dotenv_files.push(name.into());
         self
     }
 
@@ -207,7 +268,7 @@ impl Underlay {
     }
 
     /// Names variables that the program reads for a purpose of its own. They are never read, shown
-    /// or called unknown.
+    /// or called unknown. A `*` stands for any text, so `APP_*` turns the derived variables off.
     pub fn reserve_variables(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.program.reserved_variables.extend(names.into_iter().map(Into::into));
         self

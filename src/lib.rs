@@ -72,6 +72,7 @@ pub use base::origin::Origin;
 pub use base::snapshot::Snapshot;
 pub use builder::{Layered, Underlay};
 pub use definition::added::Addition;
+pub use definition::place::Place;
 pub use definition::setting::{Marked, Setting};
 pub use definition::source::{BoxError, Precedence, Rank, Source};
 pub use definition::tree::Tree;

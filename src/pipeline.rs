@@ -137,7 +137,11 @@ fn values(
         };
         warn_of_hidden_variables(&merged.settings, program, layers, diagnostics);
         warn_of_hidden_variables(&fields.rows, program, layers, diagnostics);
-        links.push(Resolved::new(program, merged, matches, fields.filled, &line.unknown));
+        let mut link = Resolved::new(program, merged, matches, fields.filled, &line.unknown);
+        // Text that the program carries has a name, and no path.
+        let on_disk = layers.files().filter(|file| file.regular || file.location.is_absolute());
+        link.files = on_disk.map(|file| file.location.clone()).collect();
+        links.push(link);
     }
     let path = &line.route.path;
     let chain = (0..path.len()).rfind(|depth| program.routing(&path[..*depth]).chain);

@@ -1,6 +1,7 @@
 //! The result of resolving: the values, and where each came from.
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::{fmt, process};
 
@@ -27,6 +28,7 @@ pub struct Resolved {
     pub(crate) chain: Vec<Resolved>,
     unknown: Vec<OsString>,
     fields: Option<Arc<dyn Filled>>,
+    pub(crate) files: Vec<PathBuf>,
     warnings: Vec<String>,
     pub(crate) warnings_are_printed: bool,
     /// For the usage line of an error that the program's own type makes.
@@ -84,6 +86,7 @@ impl Resolved {
             ids: first.ids[..=depth].to_vec(),
             unknown: first.unknown.clone(),
             fields: first.fields.clone(),
+            files: first.files.clone(),
             chain: links,
             ..Self::default()
         }
@@ -227,6 +230,11 @@ impl Resolved {
     /// The words collected by [`Tree::allow_unknown`](crate::Tree::allow_unknown).
     pub fn unknown(&self) -> &[OsString] {
         &self.unknown
+    }
+
+    /// The config files that were read, highest first, with those that they include.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
     }
 
     /// Unknown keys, ignored values and the like. [`Underlay::resolve`](crate::Underlay::resolve) has printed them.

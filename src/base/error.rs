@@ -282,15 +282,20 @@ impl Diagnostics {
         }
     }
 
+    /// Makes a warning of each error after the first `count`.
+    pub(crate) fn forgive(&mut self, count: usize) {
+        for error in self.errors.split_off(count) {
+            self.warn(|| error.message());
+        }
+    }
+
     pub(crate) fn stop_on_errors(&mut self) -> Result<(), Error> {
         Error::all(std::mem::take(&mut self.errors)).map_or(Ok(()), Err)
     }
 
     /// The warnings, followed by the errors that stopped nothing.
     pub(crate) fn into_warnings(mut self) -> Vec<String> {
-        for error in std::mem::take(&mut self.errors) {
-            self.warn(|| error.message());
-        }
+        self.forgive(0);
         if self.unshown > 0 {
             let at_least = if self.is_cut_short { "at least " } else { "" };
             self.warnings.push(format!("{at_least}{} more warnings are not shown", self.unshown));

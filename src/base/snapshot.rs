@@ -19,6 +19,8 @@ pub struct Snapshot {
     pub(crate) args: Vec<OsString>,
     pub(crate) vars: Vec<(OsString, OsString)>,
     pub(crate) dir: Option<PathBuf>,
+    /// Where the upward search starts, if not at `dir`.
+    pub(crate) search_from: Option<PathBuf>,
     /// Whether this is the real process, so that the machine's own files and terminal count.
     pub(crate) live: bool,
 }
@@ -30,13 +32,15 @@ impl Snapshot {
             args: std::env::args_os().collect(),
             vars: std::env::vars_os().collect(),
             dir: std::env::current_dir().ok(),
+            search_from: None,
             live: true,
         }
     }
 
     /// A command line, the program's name first, with no variables. It does not read `/etc`.
     pub fn new(args: impl IntoIterator<Item = impl Into<OsString>>) -> Self {
-        Self { args: Vec::new(), vars: Vec::new(), dir: None, live: false }.args(args)
+        Self { args: Vec::new(), vars: Vec::new(), dir: None, search_from: None, live: false }
+            .args(args)
     }
 
     /// Replaces the command line, the program's name first.
@@ -67,6 +71,36 @@ impl Snapshot {
         let dir = dir.into();
         self.dir = Some(std::path::absolute(&dir).unwrap_or(dir));
         self
+    }
+
+    /// Starts the upward search for config files at `folder`, for a tool that looks beside each
+    /// file that it works on. Paths on the command line still start at the working directory.
+    ///
+    /// ```
+    /// use underlay::{Snapshot, Underlay};
+    ///
+    /// let dir = tempfile::tempdir()?;
+    /// std::fs::create_dir(dir.path().join("docs"))?;
+    /// std::fs::write(dir.path().join("docs/fmt.toml"), "width = 72")?;
+    ///
+    /// let command = clap::Command::new("fmt").arg(clap::arg!(--width <N>));
+    /// let line = Snapshot::new(["fmt"]).dir(dir.path()).search_from("docs");
+    /// let resolved = Underlay::new(command).project_file("fmt.toml").try_resolve(&line)?;
+    /// assert_eq!(resolved.matches().get_one::<String>("width").unwrap(), "72");
+    /// # Ok::<(), underlay::BoxError>(())
+    /// ```
+    #[must_use]
+    pub fn search_from(self, folder: impl Into<PathBuf>) -> Self {
+        Self { search_from: Some(folder.into()), ..self }
+    }
+
+    /// The first folder of the upward search.
+    pub(crate) fn search_start(&self) -> Option<PathBuf> {
+        let Some(folder) = &self.search_from else { return self.dir.clone() };
+        let folder = self.locate(folder);
+        // The folders above `a/../b` do not include `a`.
+        let goes_up = folder.components().any(|part| part == std::path::Component::ParentDir);
+        Some(if goes_up { folder.canonicalize().unwrap_or(folder) } else { folder })
     }
 
     /// A variable's value. Empty means unset.

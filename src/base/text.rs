@@ -53,6 +53,25 @@ pub(crate) fn split_camel_case(name: &str) -> String {
     spaced
 }
 
+/// Whether `name` fits `pattern`, in which `*` stands for any text and `?` for one character.
+pub(crate) fn matches(pattern: &str, name: &str) -> bool {
+    let (mut pattern, mut name) = (pattern.chars(), name.chars());
+    // After a mismatch only the last `*` need take one more character.
+    let mut last_star = None;
+    loop {
+        match (pattern.next(), &mut last_star) {
+            (Some('*'), _) => last_star = Some((pattern.clone(), name.clone())),
+            (None, _) if name.as_str().is_empty() => return true,
+            (Some(wanted), _) if name.next().is_some_and(|c| c == wanted || wanted == '?') => {}
+            (_, Some((after_star, rest))) if !rest.as_str().is_empty() => {
+                rest.next();
+                (pattern, name) = (after_star.clone(), rest.clone());
+            }
+            _ => return false,
+        }
+    }
+}
+
 /// Sorted, each once.
 #[inline(never)]
 pub(crate) fn distinct(mut names: Vec<String>) -> Vec<String> {

@@ -202,7 +202,8 @@ impl Program {
                 path.is_empty() && !self.has_commands()
             }
             AddedOption::Configure => self.reads_files && !self.is_added(path),
-            AddedOption::NoConfig | AddedOption::Profile => true,
+            AddedOption::Profile => self.profile_option.is_none(),
+            AddedOption::NoConfig => true,
         };
         AddedOption::ALL
             .into_iter()
@@ -221,7 +222,10 @@ impl Program {
 
     /// The name of the opposite that we add for `arg` of the command at `path`.
     pub(crate) fn added_opposite(&self, path: &[String], arg: &Arg) -> Option<String> {
-        let can_be_undone = is_setting(arg) && !arg.is_positional() && !self.is_config_option(arg);
+        let can_be_undone = is_setting(arg)
+            && !arg.is_positional()
+            && !self.is_config_option(arg)
+            && !self.is_profile_option(arg);
         if !can_be_undone || !self.has(Addition::Opposites) || self.is_added(path) {
             return None;
         }

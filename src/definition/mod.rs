@@ -6,6 +6,7 @@ pub(crate) mod field;
 pub(crate) mod in_place;
 mod open;
 pub(crate) mod opt;
+pub(crate) mod place;
 pub(crate) mod plugins;
 pub(crate) mod probe;
 pub(crate) mod reflect;
@@ -29,6 +30,7 @@ pub(crate) use self::open::needs_spare;
 use self::probe::Abbreviated;
 use self::tree::{Notes, Routing, Tree};
 use crate::base::text;
+use crate::formats::Takes;
 use crate::{Precedence, Rank, Setting, Source};
 
 /// The long name of a hidden option that means nothing. Typed between two words, it keeps the second
@@ -48,11 +50,8 @@ pub(crate) struct Program {
     /// Only the options marked as `listed` are layered.
     pub(crate) only_listed: bool,
     pub(crate) reserved_variables: Vec<String>,
-    pub(crate) project_file: Option<std::path::PathBuf>,
-    /// Files that other programs share, each with the path of our table in it.
-    pub(crate) project_tables: Vec<(std::path::PathBuf, Vec<String>)>,
-    pub(crate) user_files: Vec<std::path::PathBuf>,
-    pub(crate) dotenv_files: Vec<std::path::PathBuf>,
+    pub(crate) search: place::Search,
+    pub(crate) profile_option: Option<String>,
     pub(crate) strict: bool,
     pub(crate) config_option: Option<String>,
     pub(crate) without: Vec<Addition>,
@@ -90,10 +89,8 @@ impl Program {
             cargo_command,
             only_listed: false,
             reserved_variables: Vec::new(),
-            project_file: None,
-            project_tables: Vec::new(),
-            user_files: Vec::new(),
-            dotenv_files: Vec::new(),
+            search: place::Search::default(),
+            profile_option: None,
             strict: false,
             config_option: None,
             without: Vec::new(),
@@ -125,7 +122,7 @@ impl Program {
 
     /// Whether the program keeps the variable `name` for a use of its own.
     pub(crate) fn reserves(&self, name: &str) -> bool {
-        self.reserved_variables.iter().any(|reserved| reserved == name)
+        self.reserved_variables.iter().any(|reserved| text::matches(reserved, name))
     }
 
     /// The variable for a dotted key, unless the program reserves it.
@@ -308,6 +305,54 @@ impl Program {
     /// The field at a key that is given part by part. `*` stands for any key or item.
     pub(crate) fn field(&self, parts: &[&str]) -> Option<opt::Opt> {
         self.structs.as_ref()?.at(self, parts)
+    }
+
+    /// Whether `arg` is the program's own option for choosing the profile.
+    pub(crate) fn is_profile_option(&self, arg: &Arg) -> bool {
+        self.profile_option
+            .as_ref()
+            .is_some_and(|name| arg.get_long() == Some(name) || arg.get_id() == name)
+    }
+
+    /// Whether `test` holds for some argument of a command that is loaded.
+    fn any_argument(&self, test: &mut dyn FnMut(&Arg) -> bool) -> bool {
+        fn below(command: &Command, test: &mut dyn FnMut(&Arg) -> bool) -> bool {
+            arguments(command).any(&mut *test)
+                || command.get_subcommands().any(|child| below(child, test))
+        }
+        below(self.root(), test)
+    }
+
+    /// Whether `name` is an option's own `env`, or a variable that a mark names.
+    pub(crate) fn has_own_variable(&self, name: &str) -> bool {
+        let is_named = |marks: &Setting| marks.has_variable(name);
+        self.tree.notes.marks.iter().any(|(_, marks)| is_named(marks))
+            || self.any_argument(&mut |arg| {
+                arg.get_env().is_some_and(|own| own == name)
+                    || Setting::on(arg).is_some_and(is_named)
+            })
+    }
+
+    /// What `--name` or `-n` takes, on the first command that has such a flag.
+    pub(crate) fn flag_takes_value(&self, flag: &str) -> Option<Takes> {
+        let (mut takes, long) = (None, flag.strip_prefix("--"));
+        let short = flag.strip_prefix('-').and_then(|short| short.parse::<char>().ok());
+        self.any_argument(&mut |arg| {
+            if long.is_some_and(|long| has_long(arg, long))
+                || short.is_some_and(|short| has_short(arg, short))
+            {
+                takes = Some(match arg.get_num_args() {
+                    _ if !arg.get_action().takes_values() || !takes_values(arg) => Takes::Nothing,
+                    Some(range) if range.min_values() == 0 => Takes::Maybe,
+                    _ => Takes::One,
+                });
+            } else if long.is_some_and(|long| has_long(arg, &text::opposite(long))) {
+                takes = Some(Takes::Nothing);
+                return false;
+            }
+            takes.is_some() && (long.is_some_and(|long| has_long(arg, long)) || short.is_some())
+        });
+        takes
     }
 
     /// Whether `arg` is the program's own option for naming config files.

@@ -28,6 +28,8 @@ pub(crate) struct Opt {
     pub(crate) exact_case: bool,
     /// `secret` is set here whichever way the setting came to be one.
     pub(crate) marks: Setting,
+    /// It is the program's own option for the profile, which no file may set.
+    pub(crate) chooses_profile: bool,
     /// The field that it is, or that it is tied to.
     pub(crate) field: Option<Arc<Field>>,
 }
@@ -118,6 +120,7 @@ impl Opt {
             access,
             exact_case,
             marks,
+            chooses_profile: program.is_profile_option(arg),
             field: None,
         };
         opt.tie_to_field(program, path);

@@ -69,13 +69,41 @@ pub(crate) struct Context<'a> {
     pub(crate) owns_section: &'a dyn Fn(&str) -> bool,
     /// What the names of the program's variables start with.
     pub(crate) variable_stem: &'a str,
+    /// Whether the author chose this name for one of the program's variables.
+    pub(crate) owns_variable: &'a dyn Fn(&str) -> bool,
+    pub(crate) environment: Environment<'a>,
+    /// What the program's flag `--name` or `-n` takes. `None` if it has no such flag.
+    pub(crate) takes_value: &'a dyn Fn(&str) -> Option<Takes>,
+}
+
+/// The real variables, as a `.env` file sees them.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Environment<'a> {
+    pub(crate) snapshot: Option<&'a crate::Snapshot>,
+    /// The file may use their values. One that was merely found may not, since it could copy a secret into a setting.
+    pub(crate) is_readable: bool,
+}
+
+/// How many values a flag takes.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Takes {
+    Nothing,
+    /// One that may be left out.
+    Maybe,
+    One,
 }
 
 impl Context<'static> {
     /// For a text of which every part counts.
     #[cfg(any(test, fuzzing))]
-    pub(crate) const STRICT: Self =
-        Self { room: MOST_KEYS, owns_section: &|_| true, variable_stem: "" };
+    pub(crate) const STRICT: Self = Self {
+        room: MOST_KEYS,
+        owns_section: &|_| true,
+        variable_stem: "",
+        owns_variable: &|_| false,
+        environment: Environment { snapshot: None, is_readable: false },
+        takes_value: &|_| None,
+    };
 }
 
 impl FileFormat {

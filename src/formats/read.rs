@@ -19,6 +19,11 @@ pub(crate) fn text_of_size(location: &Path, label: &Path, size: u64) -> Result<D
     decode(bytes).map_err(|line_error| Error::file(line_error.located(label)))
 }
 
+/// The bytes of a regular file.
+pub(crate) fn bytes_of(location: &Path) -> io::Result<Vec<u8>> {
+    bytes(location, location.metadata()?.len())
+}
+
 fn bytes(location: &Path, size: u64) -> io::Result<Vec<u8>> {
     let too_large =
         || io::Error::other(format!("it is larger than the limit of {} MiB", MOST_BYTES >> 20));

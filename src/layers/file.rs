@@ -67,6 +67,9 @@ pub(crate) fn with_context<T>(
             table.first().map_or_else(|| owns_section(program, name), |first| first == name)
         },
         variable_stem: &program.variable(""),
+        owns_variable: &|name| program.has_own_variable(name),
+        environment: Default::default(),
+        takes_value: &|name| program.flag_takes_value(name),
     })
 }
 

@@ -7,32 +7,46 @@ use super::dotenv::Dotenv;
 use super::file::{File, tables_at, with_context};
 use super::host::Host;
 use super::part::{FilePart, Reserved};
-use super::places::{Place, Role};
-use super::repository::Repository;
+use super::places::{Location, Role};
+use super::repository::{Repository, is_ours};
 use super::{Layer, Store, Trust, glob, inline};
 use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::definition::Program;
 use crate::formats::read::{self, Identity};
 use crate::formats::{
-    self, Context, Document, Entry, FileFormat, MOST_BYTES_IN_ALL, MOST_INCLUDES, MOST_KEYS, Value,
+    self, Context, Document, Entry, Environment, FileFormat, MOST_BYTES_IN_ALL, MOST_INCLUDES,
+    MOST_KEYS, Value,
 };
 use crate::{Error, Snapshot};
 
 /// What to do with a named file that is a pipe or a device.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Pipes {
+    /// Read those that the user named.
     Read,
+    /// Also read a `.env` file that is a named pipe, as only a run does.
+    ReadAll,
     /// TAB must neither wait for one nor drain it.
     Skip,
 }
 
 /// The files that have been read.
 pub(super) struct Reads {
-    pipes: Pipes,
-    files: Vec<(Identity, Rc<File>)>,
+    pub(super) pipes: Pipes,
+    /// A file is read again if it is reached another way, since its folder, its format and its
+    /// trust all depend on the way.
+    files: Vec<(Way, Rc<File>)>,
     /// The size of their text.
     bytes: usize,
+}
+
+/// How a file was reached.
+#[derive(PartialEq)]
+struct Way {
+    location: std::path::PathBuf,
+    table: Vec<String>,
+    is_trusted: bool,
 }
 
 impl Reads {
@@ -44,7 +58,7 @@ impl Reads {
     pub(super) fn layers(
         &mut self,
         program: &Program,
-        places: &[Place],
+        places: &[Location],
         profile: Option<&str>,
         snapshot: &Snapshot,
         diagnostics: &mut Diagnostics,
@@ -62,15 +76,17 @@ impl Reads {
             open: Vec::new(),
             includes: 0,
             repository: None,
+            globs: glob::Globs::default(),
         };
-        for place in places.iter().filter(|place| place.found) {
-            stack.repository =
-                place.is_untrusted().then(|| Repository::of(&snapshot.locate(&place.path)));
+        for place in places.iter().filter(|place| place.is_found()) {
+            stack.repository = (!place.is_trusted)
+                .then(|| Repository::of(&snapshot.locate(&place.path), snapshot));
             let pair = (place.role == Role::Inline).then(|| inline::split(&place.path, snapshot));
             let added = match pair.flatten() {
                 Some((key, value)) => {
                     inline::file(key, value).map(|file| stack.push(place, Rc::new(file)))
                 }
+                None if place.role == Role::Carried => stack.add_carried(place),
                 None => stack.add(place, &place.path),
             };
             stack.diagnostics.errors.extend(added.err());
@@ -79,26 +95,43 @@ impl Reads {
         for Added { layer, place, .. } in stack.added {
             match place.role {
                 Role::Dotenv => layers.dotenv.push(layer),
-                _ if place.is_chosen => layers.named.push(layer),
-                _ => layers.found.push(layer),
+                Role::Carried => layers.carried.push(layer),
+                _ => {
+                    layers.files.push(layer);
+                    layers.named_count =
+                        if place.is_chosen { layers.files.len() } else { layers.named_count };
+                }
             }
         }
         layers
     }
 }
 
+#[cfg(unix)]
+fn is_own_pipe(metadata: &std::fs::Metadata) -> bool {
+    use std::os::unix::fs::{FileTypeExt as _, MetadataExt as _};
+    metadata.file_type().is_fifo() && metadata.uid() == rustix::process::geteuid().as_raw()
+}
+
+#[cfg(not(unix))]
+fn is_own_pipe(_: &std::fs::Metadata) -> bool {
+    false
+}
+
 /// Each highest first.
 #[derive(Default)]
 pub(super) struct FileLayers {
-    pub(super) named: Vec<Layer>,
-    pub(super) found: Vec<Layer>,
+    pub(super) files: Vec<Layer>,
+    /// How many of `files` there are down to the last that the user named.
+    pub(super) named_count: usize,
+    pub(super) carried: Vec<Layer>,
     pub(super) dotenv: Vec<Layer>,
 }
 
 struct Added<'a> {
     layer: Layer,
     file: Rc<File>,
-    place: &'a Place,
+    place: &'a Location,
 }
 
 struct Stack<'a> {
@@ -110,7 +143,9 @@ struct Stack<'a> {
     host: Option<Host>,
     profile: Option<&'a str>,
     added: Vec<Added<'a>>,
-    seen: Vec<(Identity, Rc<File>)>,
+    /// Each file that has been added, with the table that was read of it.
+    seen: Vec<(Identity, &'a [String], Rc<File>)>,
+    globs: glob::Globs,
     /// The files whose includes are being read.
     open: Vec<Identity>,
     includes: usize,
@@ -120,7 +155,7 @@ struct Stack<'a> {
 
 impl<'a> Stack<'a> {
     /// Adds the file `label`, which is `place`'s own or one that it includes, then what that includes.
-    fn add(&mut self, place: &'a Place, label: &Path) -> Result<(), Error> {
+    fn add(&mut self, place: &'a Location, label: &Path) -> Result<(), Error> {
         let location = self.snapshot.locate(label);
         if let Some(repository) =
             self.repository.as_ref().filter(|repository| !repository.holds(&location))
@@ -133,6 +168,14 @@ impl<'a> Stack<'a> {
             Some(known) => known.clone(),
             None => location.metadata().map_err(|error| read::failure(error, &location, label))?,
         };
+        if !is_the_place
+            && !place.is_trusted
+            && !location.symlink_metadata().is_ok_and(|seen| is_ours(&location, &seen))
+        {
+            self.diagnostics
+                .warn(|| format!("{} is skipped: another user owns it", text::path(label)));
+            return Ok(());
+        }
         // The XDG specification has a program pass over a system file that its user may not read.
         let is_denied =
             |error: std::io::Error| error.kind() == std::io::ErrorKind::PermissionDenied;
@@ -151,20 +194,26 @@ impl<'a> Stack<'a> {
                 text::path(label)
             )));
         }
-        if let Some((_, file)) = self.seen.iter().find(|(seen, _)| *seen == identity) {
+        let table = if is_the_place { &place.table[..] } else { &[] };
+        if let Some((.., file)) =
+            self.seen.iter().rfind(|(seen, of, _)| *seen == identity && *of == table)
+        {
             // The user's own file keeps its trust and its place, even if a project file got to it first.
             let count = self.added.len();
             self.added.retain(|added| {
-                !(Rc::ptr_eq(&added.file, file)
-                    && added.place.is_untrusted()
-                    && !place.is_untrusted())
+                !(Rc::ptr_eq(&added.file, file) && !added.place.is_trusted && place.is_trusted)
             });
             if self.added.len() == count {
                 return Ok(());
             }
         }
-        let may_be_a_pipe =
-            place.role == Role::Named && is_the_place && self.reads.pipes == Pipes::Read;
+        // Password managers serve a `.env` file through a named pipe.
+        let is_served = place.role == Role::Dotenv && is_own_pipe(&metadata);
+        if is_served && self.reads.pipes != Pipes::ReadAll {
+            return Ok(());
+        }
+        let may_be_a_pipe = is_the_place
+            && (is_served || place.role == Role::Named && self.reads.pipes != Pipes::Skip);
         if !(metadata.is_file() || metadata.is_dir() || may_be_a_pipe) {
             let is_null = location.canonicalize().is_ok_and(|real| real == Path::new("/dev/null"));
             let irregular = || {
@@ -175,14 +224,9 @@ impl<'a> Stack<'a> {
             };
             return if is_null { Ok(()) } else { Err(irregular()) };
         }
-        let file = self.file(
-            &identity,
-            &location,
-            label,
-            &metadata,
-            Some(place).filter(|_| is_the_place),
-        )?;
-        self.seen.push((identity.clone(), file.clone()));
+        let way = Way { location, table: table.to_vec(), is_trusted: place.is_trusted };
+        let file = self.file(way, label, &metadata, Some(place).filter(|_| is_the_place))?;
+        self.seen.push((identity.clone(), table, file.clone()));
         for warning in &file.document.warnings {
             self.diagnostics.warn(|| warning.located(label));
         }
@@ -192,9 +236,26 @@ impl<'a> Stack<'a> {
         Ok(())
     }
 
+    fn add_carried(&mut self, place: &'a Location) -> Result<(), Error> {
+        let (label, table) = (place.path.clone(), &place.table);
+        let document = self.parse(&place.text, FileFormat::of(&label), table, &label, None)?;
+        let tops = tables_at(&document, table);
+        self.push(
+            place,
+            Rc::new(File {
+                location: label.clone(),
+                label,
+                regular: false,
+                document: document.into(),
+                tops,
+            }),
+        );
+        Ok(())
+    }
+
     /// Adds the layers of a file that has been read, then those of the files that it includes.
-    fn push(&mut self, place: &'a Place, file: Rc<File>) {
-        let trust = if place.is_untrusted() { Trust::Project } else { Trust::User };
+    fn push(&mut self, place: &'a Location, file: Rc<File>) {
+        let trust = if place.is_trusted { Trust::User } else { Trust::Project };
         let added = |store: Rc<dyn Store>| Added {
             layer: Layer { store, trust },
             file: file.clone(),
@@ -242,15 +303,15 @@ impl<'a> Stack<'a> {
     /// `place` is the file's own, unless it is included.
     fn file(
         &mut self,
-        identity: &Identity,
-        location: &Path,
+        way: Way,
         label: &Path,
         metadata: &std::fs::Metadata,
-        place: Option<&Place>,
+        place: Option<&Location>,
     ) -> Result<Rc<File>, Error> {
-        if let Some((_, file)) = self.reads.files.iter().find(|(read, _)| read == identity) {
+        if let Some((_, file)) = self.reads.files.iter().find(|(read, _)| *read == way) {
             return Ok(file.clone());
         }
+        let location = &way.location;
         let too_much = || {
             Error::file(format_args!(
                 "cannot read {}: the config files together are larger than the limit of {} MiB",
@@ -272,7 +333,16 @@ impl<'a> Stack<'a> {
         } else {
             FileFormat::of(location)
         };
-        let mut document = self.parse(&decoded.text, format, table, label)?;
+        let mut document = {
+            let is_named = place.is_some_and(|place| place.role == Role::Named);
+            self.parse(
+                &decoded.text,
+                format,
+                table,
+                label,
+                Some(self.snapshot).filter(|_| is_named),
+            )?
+        };
         // What YAML's aliases expand to counts too.
         self.reads.bytes += document.bytes().saturating_sub(decoded.text.len());
         let tops = tables_at(&document, table);
@@ -299,16 +369,18 @@ impl<'a> Stack<'a> {
             tops,
             document: document.into(),
         });
-        self.reads.files.push((identity.clone(), file.clone()));
+        self.reads.files.push((way, file.clone()));
         Ok(file)
     }
 
+    /// A `.env` file may read the variables of `readable`.
     fn parse(
         &self,
         text: &str,
         format: Option<FileFormat>,
         table: &[String],
         label: &Path,
+        readable: Option<&Snapshot>,
     ) -> Result<Document, Error> {
         let room =
             MOST_KEYS - self.reads.files.iter().map(|(_, file)| file.document.len()).sum::<usize>();
@@ -332,14 +404,25 @@ impl<'a> Stack<'a> {
                 )
             }
             format => with_context(self.program, table, |context| {
-                formats::parse(text, format, Context { room, ..context })
+                formats::parse(
+                    text,
+                    format,
+                    Context {
+                        room,
+                        environment: Environment {
+                            snapshot: Some(self.snapshot),
+                            is_readable: readable.is_some(),
+                        },
+                        ..context
+                    },
+                )
             })
             .map_err(|error| Error::file(error.located(label))),
         }
     }
 
     /// Adds the files that one key of `[include]` names.
-    fn include(&mut self, place: &'a Place, file: &File, entry: Entry<'_>) {
+    fn include(&mut self, place: &'a Location, file: &File, entry: Entry<'_>) {
         let (at, is_optional) = (file.origin(entry), text::same(entry.key(), "optional"));
         if !is_optional && !text::same(entry.key(), "path") {
             return self.diagnostics.warn(|| {
@@ -378,7 +461,7 @@ impl<'a> Stack<'a> {
 
     fn include_named(
         &mut self,
-        place: &'a Place,
+        place: &'a Location,
         file: &File,
         name: &str,
         is_optional: bool,
@@ -386,10 +469,10 @@ impl<'a> Stack<'a> {
         self.count_include()?;
         let lost =
             |cause: &str| Error::file(format_args!("cannot find {}: {cause}", text::brief(name)));
-        let path = match if place.is_untrusted() {
-            Ok(name.into())
-        } else {
+        let path = match if place.is_trusted {
             self.snapshot.expand_variable(name)
+        } else {
+            Ok(name.into())
         } {
             Err(_) if is_optional => return Ok(()),
             path => self
@@ -414,7 +497,9 @@ impl<'a> Stack<'a> {
                 self.add(place, &label).map_err(|error| Error::file(error.message() + tip))
             };
         }
-        for matched in glob::expand(&label, self.snapshot)
+        for matched in self
+            .globs
+            .expand(&label, self.repository.as_ref(), self.snapshot)?
             .iter()
             .rev()
             .filter(|matched| self.snapshot.locate(matched) != file.location)

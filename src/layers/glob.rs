@@ -1,59 +1,86 @@
 //! The files that a path with `*` or `?` names.
 
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
-use crate::Snapshot;
-use crate::base::folder::names_in;
+use super::repository::Repository;
 use crate::base::text;
-use crate::formats::MOST_INCLUDES;
+use crate::{Error, Snapshot};
+
+/// How many names all the globs of one search, or of all includes, may look at. A folder and a long name count for more.
+const MOST_WORK: usize = 200_000;
 
 /// A file that really has such a name is not a pattern.
 pub(super) fn is_pattern(path: &Path, snapshot: &Snapshot) -> bool {
     has_wildcard(path) && !snapshot.locate(path).exists()
 }
 
-fn has_wildcard(path: &Path) -> bool {
-    path.components().any(|part| matches!(part, std::path::Component::Normal(name) if name.to_string_lossy().contains(['*', '?'])))
+pub(super) fn has_wildcard(path: &Path) -> bool {
+    path.components().any(|part| matches!(part, Component::Normal(name) if name.to_string_lossy().contains(['*', '?'])))
 }
 
-/// In order of name. It gives up a little past the limit on included files.
-pub(super) fn expand(pattern: &Path, snapshot: &Snapshot) -> Vec<PathBuf> {
-    let mut found = vec![PathBuf::new()];
-    for part in pattern.components().map(|part| Path::new(part.as_os_str())) {
-        if !has_wildcard(part) {
-            found.iter_mut().for_each(|path| path.push(part));
-            continue;
-        }
-        let wanted: Vec<char> = part.to_string_lossy().chars().collect();
-        for folder in std::mem::take(&mut found) {
-            for name in text::distinct(names_in(&snapshot.locate(&folder.join(".")))) {
-                if matches(&wanted, &name) {
-                    found.push(folder.join(name));
+/// Expands globs, and counts the work that they take together.
+#[derive(Default)]
+pub(super) struct Globs {
+    work: usize,
+}
+
+impl Globs {
+    /// In order of name. With a `repository`, no folder outside it is listed.
+    pub(super) fn expand(
+        &mut self,
+        pattern: &Path,
+        repository: Option<&Repository>,
+        snapshot: &Snapshot,
+    ) -> Result<Vec<PathBuf>, Error> {
+        let mut spend = |work: usize| {
+            self.work += work;
+            let too_much = || {
+                Error::file(format_args!(
+                    "{} takes the globs past the limit of {MOST_WORK} names",
+                    text::brief(&pattern.to_string_lossy())
+                ))
+            };
+            if self.work > MOST_WORK { Err(too_much()) } else { Ok(()) }
+        };
+        let is_inside = |folder: &Path| {
+            repository.is_none_or(|repository| repository.holds(&snapshot.locate(folder)))
+        };
+        let mut found = vec![PathBuf::new()];
+        for part in pattern.components().map(|part| Path::new(part.as_os_str())) {
+            if !has_wildcard(part) {
+                spend(found.len())?;
+                found.iter_mut().for_each(|path| path.push(part));
+                continue;
+            }
+            let wanted = part.to_string_lossy();
+            for folder in std::mem::take(&mut found) {
+                spend(20 + 2 * folder.components().count())?;
+                let (mut names, listed) = (Vec::new(), snapshot.locate(&folder.join(".")));
+                for entry in is_inside(&folder)
+                    .then(|| listed.read_dir())
+                    .into_iter()
+                    .flatten()
+                    .flatten()
+                    .flatten()
+                {
+                    let name = entry.file_name();
+                    let text = name.to_string_lossy();
+                    spend(1 + text.len() * wanted.len().min(text.len()) / 64)?;
+                    // As in a shell, a wildcard does not match a leading dot.
+                    if (!text.starts_with('.') || wanted.starts_with('.'))
+                        && text::matches(&wanted, &text)
+                    {
+                        names.push(name);
+                    }
                 }
-            }
-            if found.len() >= 2 * MOST_INCLUDES {
-                found.truncate(2 * MOST_INCLUDES);
-                break;
+                crate::base::sort::by(&mut names, Ord::cmp);
+                found.extend(names.iter().map(|name| folder.join(name)));
             }
         }
+        spend(found.len() * 4)?;
+        found.retain(|path| {
+            snapshot.locate(path).is_file() && is_inside(path.parent().unwrap_or(path))
+        });
+        Ok(found)
     }
-    found.retain(|path| snapshot.locate(path).is_file());
-    found
-}
-
-/// As in a shell, a wildcard does not match a leading dot.
-fn matches(pattern: &[char], name: &str) -> bool {
-    let name: Vec<char> = name.chars().collect();
-    // `reached[n]` says whether the pattern so far matches the first n characters.
-    let mut reached: Vec<bool> = (0..=name.len()).map(|count| count == 0).collect();
-    for wanted in pattern.iter().take(1024) {
-        reached = (0..=name.len())
-            .map(|count| match (wanted, count.checked_sub(1)) {
-                ('*', _) => reached[..=count].contains(&true),
-                (_, Some(last)) => reached[last] && (*wanted == '?' || *wanted == name[last]),
-                (_, None) => false,
-            })
-            .collect();
-    }
-    reached[name.len()] && (name.first() != Some(&'.') || pattern.first() == Some(&'.'))
 }

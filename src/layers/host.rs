@@ -6,7 +6,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use super::Layers;
-use super::places::{Place, Role};
+use super::places::{Location, Role};
 use crate::definition::Program;
 use crate::definition::plugins::Plugin;
 use crate::{Error, Snapshot};
@@ -25,7 +25,7 @@ pub(crate) struct Host {
     /// The section of the host's files that is ours.
     pub(crate) section: Vec<String>,
     pub(crate) prefix: String,
-    pub(crate) places: Vec<Place>,
+    pub(crate) places: Vec<Location>,
 }
 
 impl Host {
@@ -33,9 +33,9 @@ impl Host {
         snapshot.get(PLUGIN).filter(|name| **name == *program.name)?;
         let mut places = Vec::new();
         for file in snapshot.paths(FILES) {
-            let is_project = snapshot.get(PROJECT) == Some(file.as_os_str());
+            let is_project = snapshot.paths(PROJECT).contains(&file);
             let role = if is_project { Role::Project } else { Role::Named };
-            places.push(Place { hosted: true, ..Place::new(role, file, true) });
+            places.push(Location { hosted: true, ..Location::new(role, file) });
         }
         Some(Self {
             section: snapshot.get(SECTION)?.to_str()?.split(' ').map(str::to_owned).collect(),
@@ -56,12 +56,15 @@ pub(crate) fn hand_over(
     for place in &layers.places {
         let file = layers.snapshot.locate(&place.path);
         // A pipe has been read by now, and holds nothing more.
-        if !place.found || !place.table.is_empty() || place.role == Role::Dotenv || !file.is_file()
+        if !place.is_found()
+            || !place.table.is_empty()
+            || matches!(place.role, Role::Dotenv | Role::Carried)
+            || !file.is_file()
         {
             continue;
         }
         match place.role {
-            Role::Project => project.push(file.clone()),
+            _ if !place.is_trusted => project.push(file.clone()),
             Role::Named | Role::Default => chosen.insert(0, file.clone()),
             _ => {}
         }
@@ -71,8 +74,11 @@ pub(crate) fn hand_over(
     set(PLUGIN, format!("{}-{}", program.name, path.join("-")).into());
     set(SECTION, path.join(" ").into());
     set(PREFIX, (&program.prefix).into());
-    set(FILES, listed(&files)?);
+    // A plug-in of an earlier release knows of one project file, and would trust any other.
+    files.retain(|file| !project.iter().skip(1).any(|later| later == file));
+    project.truncate(1);
     set(PROJECT, listed(&project)?);
+    set(FILES, listed(&files)?);
     if !chosen.is_empty() {
         set(&program.variable("config"), listed(&chosen)?);
     }

@@ -6,11 +6,11 @@ use std::sync::Arc;
 use super::alias::MOST_EXPANSIONS;
 use super::files::{FileLayers, Pipes, Reads};
 use super::host::Host;
-use super::{Layer, Layers, custom, places, renamed, variables};
+use super::{Layer, Layers, custom, places, profile, renamed, variables};
 use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::definition::Program;
-use crate::definition::added::AddedOption;
+
 use crate::formats::document::{Position, TOP};
 use crate::formats::{Document, FileFormat, Kind, MOST_KEYS};
 use crate::sniff::{self, Ask, Choice, Extent, Line};
@@ -41,30 +41,30 @@ impl Loader {
             let of_host = || read(format!("{}_{}", host.as_ref()?.prefix, text::shout(name)));
             program.free_variable(name).and_then(read).or_else(of_host)
         };
-        let places = places::find(
+        let profile = profile::chosen(program, path, choice, snapshot, &variable);
+        let search = places::Search {
             program,
             path,
             choice,
-            host.as_ref().map(|host| &*host.places),
             snapshot,
-            diagnostics,
-        );
-        let typed_profile = choice
-            .profile
-            .as_ref()
-            .map(|name| (name.to_string_lossy().into_owned(), "--config-profile".to_owned()));
-        let profile = typed_profile.or_else(|| {
-            variable("config-profile")
-                .filter(|_| program.added_options(&[]).contains(&AddedOption::Profile))
-        });
+            profile: profile.as_ref().and_then(profile::Profile::for_paths),
+            hosts: host.as_ref().map(|host| &*host.places),
+            is_thorough: false,
+        };
+        let places = search.run(diagnostics);
         let chosen = variable("config-precedence").and_then(|(value, name)| {
             precedence(&value, &name).map_err(|error| diagnostics.errors.push(error)).ok()
         });
         let precedence = chosen.or(program.precedence);
 
-        let profile_name = profile.as_ref().map(|(name, _)| name.clone());
-        let FileLayers { named, found, dotenv } =
+        let profile_name = profile.as_ref().map(|profile| profile.name.clone());
+        let errors_before = diagnostics.errors.len();
+        let FileLayers { files, named_count, dotenv, carried } =
             self.0.layers(program, &places, profile_name.as_deref(), snapshot, diagnostics);
+        if program.lenient {
+            diagnostics.forgive(errors_before);
+        }
+        let (named, found) = files.split_at(named_count);
         let variables = variables::layers(program, snapshot);
         let custom = |rank| custom::layers(program, rank);
         let (highest, middle, lowest) =
@@ -72,23 +72,26 @@ impl Loader {
         // Every source of settings, highest first.
         let all: [&[Layer]; 7] = match precedence.unwrap_or_default() {
             Precedence::FileFirst => {
-                [&highest, &named, &found, &middle, &variables, &dotenv, &lowest]
+                [&highest, named, found, &middle, &variables, &dotenv, &lowest]
             }
-            Precedence::EnvFirst => {
-                [&highest, &variables, &dotenv, &middle, &named, &found, &lowest]
-            }
+            Precedence::EnvFirst => [&highest, &variables, &dotenv, &middle, named, found, &lowest],
             Precedence::NamedFirst => {
-                [&highest, &named, &variables, &dotenv, &middle, &found, &lowest]
+                [&highest, named, &variables, &dotenv, &middle, found, &lowest]
             }
         };
-        let layers =
-            Layers { all: all.concat(), snapshot, places, precedence, profile: profile_name };
+        let layers = Layers {
+            all: [all.concat(), carried].concat(),
+            snapshot,
+            places,
+            precedence,
+            profile: profile_name,
+        };
         renamed::warn_of_variables(program, &layers, diagnostics);
         if let Some(structs) = &program.structs {
             structs.learn_from(examples(program, &layers));
         }
-        if let Some((name, by)) = profile.filter(|_| diagnostics.errors.is_empty()) {
-            diagnostics.errors.extend(unknown_profile(&layers, &name, &by));
+        if let Some(profile) = profile.as_ref().filter(|_| diagnostics.errors.is_empty()) {
+            diagnostics.errors.extend(profile.unknown(&layers, &search));
         }
         layers
     }
@@ -119,21 +122,6 @@ fn precedence(value: &str, variable: &str) -> Result<Precedence, Error> {
     Precedence::named(value.trim()).ok_or_else(invalid)
 }
 
-fn unknown_profile(layers: &Layers<'_>, name: &str, by: &str) -> Option<Error> {
-    let known = layers.profiles();
-    if known.iter().any(|known| text::same(known, name)) {
-        return None;
-    }
-    let list = text::distinct(known.iter().take(1000).map(|known| (*known).to_owned()).collect())
-        .join(", ");
-    let list = if list.is_empty() {
-        "no config file has a [profile.NAME] section".into()
-    } else {
-        format!("the profiles are: {}", text::brief(&list))
-    };
-    Some(Error::value(format_args!("{by}: unknown profile '{}'; {list}", text::brief(name))))
-}
-
 /// Pass 1, and the layers that it chooses. The line chooses the files and the files define the
 /// aliases, so the two take turns until no alias is left in the line.
 pub(crate) fn read_line<'a>(
@@ -149,6 +137,10 @@ pub(crate) fn read_line<'a>(
         let mut line = sniff::walk(program, &words, snapshot, Extent::All)?;
         line.edited |= expansions > 0;
         *diagnostics = Diagnostics::default();
+        let is_run = matches!(line.ask, Ask::Run) && !program.is_added(&line.route.path);
+        if pipes == Pipes::Read {
+            loader.0.pipes = if is_run { Pipes::ReadAll } else { Pipes::Read };
+        }
         let needs_no_files = matches!(line.ask, Ask::Version) && line.stray.is_none();
         let layers = if needs_no_files {
             Layers::of(Vec::new(), snapshot)

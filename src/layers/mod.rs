@@ -8,12 +8,15 @@ mod custom;
 mod dotenv;
 pub(crate) mod file;
 mod files;
+pub(crate) mod folders;
 mod glob;
 pub(crate) mod host;
 mod inline;
 mod load;
+mod location;
 mod part;
 pub(crate) mod places;
+mod profile;
 pub(crate) mod renamed;
 pub(crate) mod repository;
 pub(crate) mod variables;
@@ -93,7 +96,7 @@ pub(crate) struct Layers<'a> {
     /// Highest first.
     pub(crate) all: Vec<Layer>,
     pub(crate) snapshot: &'a Snapshot,
-    pub(crate) places: Vec<places::Place>,
+    pub(crate) places: Vec<places::Location>,
     /// `None` unless the author or the user chose.
     pub(crate) precedence: Option<Precedence>,
     pub(crate) profile: Option<String>,
@@ -142,7 +145,10 @@ impl<'a> Layers<'a> {
             if !is_in_folder || last.replace(&place.path) == Some(&place.path) {
                 continue;
             }
-            for file in glob::expand(&place.path.with_file_name("config.*"), self.snapshot) {
+            let pattern = place.path.with_file_name("config.*");
+            for file in
+                glob::Globs::default().expand(&pattern, None, self.snapshot).unwrap_or_default()
+            {
                 let ending = file.extension().unwrap_or_default().to_string_lossy();
                 let is_backup =
                     matches!(&*ending, "bak" | "orig" | "old" | "swp") || ending.ends_with('~');

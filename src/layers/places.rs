@@ -1,78 +1,23 @@
-//! Where config files are looked for.
+//! The search for config files: from the program's places to the locations that they come to.
 
 use std::ffi::OsStr;
 use std::fs::Metadata;
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::rc::Rc;
 
 use super::file::{tables_at, with_context};
-use super::{glob, inline};
+use super::glob::{self, Globs};
+pub(crate) use super::location::{Location, Role, State};
+use super::repository::{Repository, is_ours};
+use super::{folders, inline};
 use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::definition::Program;
+use crate::definition::place::{Kind, Place, Rules};
 use crate::formats::{self, FileFormat, read};
 use crate::sniff::Choice;
 use crate::{Error, Snapshot};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Role {
-    /// By `--config` or the variable. It must exist, and may be a pipe.
-    Named,
-    /// `--config KEY=VALUE`. Its path is that word.
-    Inline,
-    /// The default of the program's own `--config`.
-    Default,
-    Project,
-    /// A `.env` file that the author has the program look for.
-    Dotenv,
-    User,
-    System,
-}
-
-#[derive(Clone)]
-pub(crate) struct Place {
-    pub(crate) role: Role,
-    pub(crate) path: PathBuf,
-    /// Something is there, or for a named file, should be.
-    pub(crate) found: bool,
-    /// A file of the program that started this one as a plug-in.
-    pub(crate) hosted: bool,
-    /// The user named it for this run. A host's files all count as named, but few of them are this.
-    pub(crate) is_chosen: bool,
-    /// The table of a shared file that holds the program's settings.
-    pub(crate) table: Vec<String>,
-    /// What the search has learnt of the file, unless it is a link.
-    pub(crate) metadata: Option<Rc<Metadata>>,
-}
-
-impl Place {
-    pub(crate) fn new(role: Role, path: PathBuf, found: bool) -> Self {
-        Self {
-            role,
-            path,
-            found,
-            hosted: false,
-            is_chosen: false,
-            table: Vec::new(),
-            metadata: None,
-        }
-    }
-
-    /// A place that was looked at. `seen` is what is there, with no link followed.
-    fn searched(role: Role, path: PathBuf, seen: Option<Metadata>) -> Self {
-        let found = seen.is_some();
-        Self {
-            metadata: seen.filter(|seen| !seen.is_symlink()).map(Rc::new),
-            ..Self::new(role, path, found)
-        }
-    }
-
-    /// Whether it came with the working directory.
-    pub(crate) fn is_untrusted(&self) -> bool {
-        matches!(self.role, Role::Project | Role::Dotenv)
-    }
-}
 
 /// The variable that names config files, and its value. The program's own option may have one of its own.
 pub(crate) fn config_variable<'a>(
@@ -95,122 +40,315 @@ pub(crate) fn listed_files(value: &OsStr, snapshot: &Snapshot) -> Vec<PathBuf> {
     std::env::split_paths(value).filter(|path| !path.as_os_str().is_empty()).collect()
 }
 
-/// Every place, highest first. `hosts` are those of the program that started this one as a plug-in.
-pub(crate) fn find(
-    program: &Program,
-    path: &[String],
-    choice: &Choice,
-    hosts: Option<&[Place]>,
-    snapshot: &Snapshot,
-    diagnostics: &mut Diagnostics,
-) -> Vec<Place> {
-    let mut search = Search { program, snapshot, diagnostics, places: Vec::new() };
-    let mut names_a_file = false;
-    for word in choice.files.iter().rev().map(Path::new) {
-        if inline::split(word, snapshot).is_some() {
-            search
-                .places
-                .push(Place { is_chosen: true, ..Place::new(Role::Inline, word.to_owned(), true) });
-        } else {
-            search.named(word, hosts.is_some());
-            names_a_file = true;
-        }
-    }
-    if !names_a_file && let Some((_, value)) = config_variable(program, path, snapshot) {
-        for file in listed_files(value, snapshot).iter().rev() {
-            search.named(file, hosts.is_some());
-            names_a_file = true;
-        }
-    }
-    for place in hosts.unwrap_or_default() {
-        if !choice.no_config || place.role == Role::Named {
-            search.places.push(place.clone());
-        }
-    }
-    if choice.no_config || !program.reads_files {
-        return search.places;
-    }
-    if !names_a_file && let Some((_, arg)) = program.own_config_option(path) {
-        for default in arg.get_default_values().iter().rev().filter(|file| !file.is_empty()) {
-            if let Some(file) = snapshot.expand_home(Path::new(default)) {
-                search.file(Role::Default, file);
-            }
-        }
-    }
-    let mut project_files: Vec<_> =
-        program.project_tables.iter().map(|(name, table)| (name, &table[..])).collect();
-    if let Some(name) = &program.project_file {
-        project_files.insert(0, (name, &[]));
-    }
-    search.upward(Role::Project, &project_files);
-    for name in &program.dotenv_files {
-        search.upward(Role::Dotenv, &[(name, &[])]);
-    }
-    if let Some(folder) = user_folder(snapshot) {
-        search.folder(Role::User, &folder.join(&program.name));
-    }
-    for file in program
-        .user_files
-        .iter()
-        .filter(|file| !is_in_folder(file))
-        .filter_map(|file| snapshot.expand_home(file))
-    {
-        search.pattern(Role::User, file);
-    }
-    for folder in system_folders(snapshot) {
-        search.folder(Role::System, &folder.join(&program.name));
-    }
-    search.places
-}
-
 /// A file that the user has named, with a leading `~/` expanded.
 pub(crate) fn expanded(name: &Path, snapshot: &Snapshot) -> Result<PathBuf, Error> {
     let lost = || Error::file(format_args!("cannot find {}: HOME is not set", text::path(name)));
     snapshot.expand_home(name).ok_or_else(lost)
 }
 
-pub(crate) fn user_folder(snapshot: &Snapshot) -> Option<PathBuf> {
-    let standard = || {
-        if cfg!(windows) {
-            snapshot.folder("APPDATA")
-        } else {
-            snapshot.home().map(|home| home.join(".config"))
-        }
-    };
-    snapshot.folder("XDG_CONFIG_HOME").or_else(standard)
+/// Whether the name of a profile may stand in a path: it leads to no other folder, and is no pattern.
+pub(crate) fn is_name_of_file(profile: &str) -> bool {
+    !profile.is_empty()
+        && !profile.contains(['/', '\\', ':', '*', '?', '$', '~'])
+        && !profile.starts_with('.')
 }
 
-fn system_folders(snapshot: &Snapshot) -> Vec<PathBuf> {
-    let mut folders = snapshot.paths("XDG_CONFIG_DIRS");
-    folders.retain(|folder| folder.is_absolute());
-    if cfg!(windows) {
-        folders.extend(snapshot.folder("PROGRAMDATA"));
-    } else if snapshot.live {
-        if snapshot.get("XDG_CONFIG_DIRS").is_none() {
-            folders.push("/etc/xdg".into());
-        }
-        folders.push("/etc".into());
-    }
-    folders
-}
-
-/// Whether one of the author's user files is looked for in each config folder.
-fn is_in_folder(file: &Path) -> bool {
-    file.is_relative() && !file.starts_with("~")
-}
-
-struct Search<'a> {
-    program: &'a Program,
-    snapshot: &'a Snapshot,
-    diagnostics: &'a mut Diagnostics,
-    places: Vec<Place>,
+/// What a search goes by.
+#[derive(Clone, Copy)]
+pub(crate) struct Search<'a> {
+    pub(crate) program: &'a Program,
+    /// The invoked commands.
+    pub(crate) path: &'a [String],
+    pub(crate) choice: &'a Choice,
+    pub(crate) profile: Option<&'a str>,
+    /// The files of the program that started this one as a plug-in.
+    pub(crate) hosts: Option<&'a [Location]>,
+    pub(crate) snapshot: &'a Snapshot,
+    /// Also look at the places that an earlier one hides.
+    pub(crate) is_thorough: bool,
 }
 
 impl Search<'_> {
+    /// Every location, highest first.
+    pub(crate) fn run(&self, diagnostics: &mut Diagnostics) -> Vec<Location> {
+        let mut searcher =
+            Searcher { search: self, diagnostics, globs: Globs::default(), found: Vec::new() };
+        for word in self.choice.files.iter().rev().map(Path::new) {
+            if inline::split(word, self.snapshot).is_some() {
+                searcher.found.push(Location {
+                    is_chosen: true,
+                    ..Location::new(Role::Inline, word.to_owned())
+                });
+            }
+        }
+        for place in &self.program.places() {
+            searcher.place(place, &Rules::default(), None);
+        }
+        searcher.found
+    }
+
+    /// The table that a named `file` is read at, if the program's places know it as a shared file.
+    pub(crate) fn table_of(&self, file: &Path) -> Vec<String> {
+        let (tables, file) = (self.program.tables_of(file), self.snapshot.locate(file));
+        let own = tables.iter().find(|table| has_table(self.program, &file, table));
+        own.or(tables.first()).cloned().unwrap_or_default()
+    }
+}
+
+struct Searcher<'a> {
+    search: &'a Search<'a>,
+    diagnostics: &'a mut Diagnostics,
+    globs: Globs,
+    found: Vec<Location>,
+}
+
+impl Searcher<'_> {
+    /// Adds the locations of `place`, and says whether one has a file. `outer` are the rules of the
+    /// places around it. A relative path starts at `folder`, or else at the working directory.
+    fn place(&mut self, place: &Place, outer: &Rules, folder: Option<&Path>) -> bool {
+        let Search { program, choice, snapshot, .. } = *self.search;
+        let own = &place.rules;
+        let rules = &Rules {
+            table: if own.table.is_empty() { outer.table.clone() } else { own.table.clone() },
+            is_trusted: own.is_trusted || outer.is_trusted,
+            is_dotenv: own.is_dotenv || outer.is_dotenv,
+            until: own.until.clone().or_else(|| outer.until.clone()),
+        };
+        let (start, is_switched_off) = (self.found.len(), choice.no_config || !program.reads_files);
+        match &place.kind {
+            Kind::Named => self.named(),
+            Kind::Text(name, text) => {
+                let carried = Location::new(Role::Carried, name.into());
+                self.found.push(Location {
+                    text: text.clone(),
+                    table: rules.table.clone(),
+                    ..carried
+                });
+            }
+            Kind::First(places) => self.first(places, rules, folder),
+            Kind::All(places) => {
+                places.iter().for_each(|place| _ = self.place(place, rules, folder))
+            }
+            _ if is_switched_off => {}
+            Kind::Upward(places) => self.upward(places, rules),
+            Kind::At(pattern) => self.pattern(pattern, rules, folder),
+            Kind::Path(path) => self.file(self.location(path, Role::User, rules, folder)),
+            Kind::Glob(path) => {
+                if let Some(path) = snapshot.expand_home(path) {
+                    self.glob(self.location(&path, Role::User, rules, folder));
+                }
+            }
+            Kind::Folder(pattern, names) => {
+                for folder in folders::expand(pattern, snapshot) {
+                    self.folder(&folder, role_of(pattern), names, rules);
+                }
+            }
+            Kind::Standard => {}
+        }
+        let looked_at = &self.found[start..];
+        let has_file = looked_at.iter().any(Location::is_found);
+        if place.is_required && !has_file && !is_switched_off && folder.is_none() {
+            let paths: Vec<String> =
+                looked_at.iter().map(|location| text::path(&location.path)).collect();
+            let message =
+                format!("a config file is required, and there is none at {}", paths.join(" or "));
+            self.diagnostics.errors.push(Error::file(message));
+        }
+        has_file
+    }
+
+    fn first(&mut self, places: &[Place], rules: &Rules, folder: Option<&Path>) {
+        let (start, mut rest) = (self.found.len(), places.iter());
+        if !rest.any(|place| self.place(place, rules, folder)) {
+            return;
+        }
+        let before_the_file =
+            self.found[start..].iter_mut().take_while(|location| !location.is_found());
+        for location in before_the_file
+            .filter(|location| matches!(location.state, State::Missing | State::NoTable))
+        {
+            location.state = State::WouldHide;
+        }
+        if self.search.is_thorough {
+            let (start, errors) = (self.found.len(), self.diagnostics.errors.len());
+            rest.for_each(|place| _ = self.place(place, rules, folder));
+            self.diagnostics.errors.truncate(errors);
+            for location in self.found[start..].iter_mut().filter(|location| location.is_found()) {
+                location.state = State::Hidden;
+            }
+        }
+    }
+
+    /// If no folder has one of `places`, the locations are those in the first folder.
+    fn upward(&mut self, places: &[Place], rules: &Rules) {
+        let snapshot = self.search.snapshot;
+        let Some(first_folder) = snapshot.search_start() else {
+            let name = places.first().and_then(Place::written).filter(|_| snapshot.live);
+            if let Some(name) = name {
+                self.diagnostics.warn(|| {
+                    format!(
+                        "the working directory is gone, so {} was not looked for",
+                        text::path(name)
+                    )
+                });
+            }
+            return;
+        };
+        let (start, mut nearest) = (self.found.len(), None);
+        for folder in first_folder.ancestors() {
+            self.first(places, rules, Some(folder));
+            if self.found[start..].iter().any(Location::is_found) {
+                return;
+            }
+            nearest.get_or_insert(self.found.split_off(start));
+            if rules.until.as_ref().is_some_and(|last| snapshot.locate(last) == folder) {
+                break;
+            }
+        }
+        self.found.extend(nearest.into_iter().flatten());
+    }
+
+    /// The files that the user named for this run, or else the default of the program's own option.
+    fn named(&mut self) {
+        let Search { program, path, choice, hosts, snapshot, .. } = *self.search;
+        let mut names: Vec<PathBuf> = choice.files.iter().map(PathBuf::from).collect();
+        names.retain(|word| inline::split(word, snapshot).is_none());
+        if let (Some((_, value)), []) = (config_variable(program, path, snapshot), &names[..]) {
+            names = listed_files(value, snapshot);
+        }
+        for name in names.iter().rev() {
+            match expanded(name, snapshot) {
+                Ok(file) => self.found.push(Location {
+                    hosted: hosts.is_some(),
+                    is_chosen: true,
+                    table: self.search.table_of(&file),
+                    ..Location::new(Role::Named, file)
+                }),
+                Err(error) => self.diagnostics.errors.push(error),
+            }
+        }
+        let of_host = hosts.unwrap_or_default().iter();
+        self.found.extend(
+            of_host.filter(|location| !choice.no_config || location.role == Role::Named).cloned(),
+        );
+        if let Some((_, arg)) = program.own_config_option(path)
+            && names.is_empty()
+            && !choice.no_config
+            && program.reads_files
+        {
+            for default in arg.get_default_values().iter().rev().filter(|file| !file.is_empty()) {
+                if let Some(file) = snapshot.expand_home(Path::new(default)) {
+                    self.file(Location::new(Role::Default, file));
+                }
+            }
+        }
+    }
+
+    fn pattern(&mut self, pattern: &str, rules: &Rules, folder: Option<&Path>) {
+        let Search { profile, snapshot, .. } = *self.search;
+        let is_profile = pattern.contains("{profile}");
+        let paths = match profile {
+            Some(name) => folders::expand(&pattern.replace("{profile}", name), snapshot),
+            None if is_profile => Vec::new(),
+            None => folders::expand(pattern, snapshot),
+        };
+        if paths.is_empty() {
+            self.found.push(Location {
+                state: State::Unset,
+                ..Location::new(role_of(pattern), pattern.into())
+            });
+        }
+        for path in paths {
+            self.glob(Location {
+                is_profile,
+                ..self.location(&path, role_of(pattern), rules, folder)
+            });
+        }
+    }
+
+    /// `path` as a location that has not been looked at. `role` is the one that it has if it is absolute.
+    fn location(&self, path: &Path, role: Role, rules: &Rules, folder: Option<&Path>) -> Location {
+        let is_dotenv = rules.is_dotenv
+            || FileFormat::of(path) == Some(FileFormat::Dotenv)
+                && self.search.program.search.own.is_some();
+        let role = match role {
+            _ if is_dotenv => Role::Dotenv,
+            _ if path.is_relative() => Role::Project,
+            role => role,
+        };
+        let whole = folder.map_or_else(|| path.to_owned(), |folder| folder.join(path));
+        let is_trusted = rules.is_trusted || !path.is_relative();
+        Location { is_trusted, table: rules.table.clone(), ..Location::new(role, whole) }
+    }
+
+    fn folder(&mut self, folder: &Path, role: Role, names: &[PathBuf], rules: &Rules) {
+        let is_there = self.look(folder).is_some();
+        for name in ["config.toml", "config.conf"] {
+            let location = self.location(&folder.join(name), role, rules, None);
+            if is_there {
+                self.file(location)
+            } else {
+                self.found.push(Location { state: State::Missing, ..location })
+            }
+        }
+        if let [.., toml, conf] = &self.found[..]
+            && toml.is_found()
+            && conf.is_found()
+        {
+            let (toml, conf) = (text::path(&toml.path), text::path(&conf.path));
+            self.diagnostics
+                .errors
+                .push(Error::file(format_args!("both {toml} and {conf} exist; keep one of them")));
+        }
+        for name in names {
+            self.glob(self.location(&folder.join(name), role, rules, None));
+        }
+    }
+
+    /// Of the files that a glob names, the last is highest.
+    fn glob(&mut self, location: Location) {
+        let snapshot = self.search.snapshot;
+        if !glob::is_pattern(&location.path, snapshot) {
+            return self.file(location);
+        }
+        let is_plain = |part: &Component<'_>| !glob::has_wildcard(part.as_ref());
+        let start: PathBuf = location.path.components().take_while(is_plain).collect();
+        let repository = (!location.is_trusted)
+            .then(|| Repository::of(&snapshot.locate(&start.join("*")), snapshot));
+        let matched = self.globs.expand(&location.path, repository.as_ref(), snapshot);
+        let matched =
+            matched.map_err(|error| self.diagnostics.errors.push(error)).unwrap_or_default();
+        for path in matched.iter().rev() {
+            self.file(Location { path: path.clone(), ..location.clone() });
+        }
+        if matched.is_empty() {
+            self.found.push(Location { state: State::Unset, ..location });
+        }
+    }
+
+    /// Looks at what is at `location`.
+    fn file(&mut self, location: Location) {
+        let (file, seen) = (self.search.snapshot.locate(&location.path), self.look(&location.path));
+        let state = match &seen {
+            None => State::Missing,
+            // A folder called `.env` is usually Python's.
+            Some(_) if location.role == Role::Dotenv && file.is_dir() => State::Missing,
+            Some(_) if !has_table(self.search.program, &file, &location.table) => State::NoTable,
+            Some(seen) if !location.is_trusted && !is_ours(&file, seen) => {
+                self.diagnostics
+                    .warn(|| format!("{} is skipped: another user owns it", text::path(&file)));
+                State::Foreign
+            }
+            Some(_) => State::Found,
+        };
+        let metadata = seen.filter(|seen| !seen.is_symlink()).map(Rc::new);
+        self.found.push(Location { state, metadata, ..location });
+    }
+
     /// A dangling link counts, so that reading it can say what is wrong.
     #[inline(never)]
     fn look(&mut self, file: &Path) -> Option<Metadata> {
-        let file = &self.snapshot.locate(file);
+        let file = &self.search.snapshot.locate(file);
         let error = match file.symlink_metadata() {
             Ok(seen) => return Some(seen),
             Err(error) => error,
@@ -221,132 +359,32 @@ impl Search<'_> {
         }
         None
     }
+}
 
-    /// A file that the user named for this run.
-    fn named(&mut self, name: &Path, hosted: bool) {
-        match expanded(name, self.snapshot) {
-            Ok(file) => self.places.push(Place {
-                hosted,
-                is_chosen: true,
-                ..Place::new(Role::Named, file, true)
-            }),
-            Err(error) => self.diagnostics.errors.push(error),
-        }
-    }
+fn role_of(pattern: &str) -> Role {
+    if pattern.starts_with("{system}") { Role::System } else { Role::User }
+}
 
-    #[inline(never)]
-    fn file(&mut self, role: Role, file: PathBuf) {
-        let seen = self.look(&file);
-        self.places.push(Place::searched(role, file, seen));
-    }
-
-    fn folder(&mut self, role: Role, folder: &Path) {
-        let is_there = self.look(folder).is_some();
-        for name in ["config.toml", "config.conf"] {
-            if is_there {
-                self.file(role, folder.join(name));
-            } else {
-                self.places.push(Place::new(role, folder.join(name), false));
-            }
-        }
-        if let [.., toml, conf] = &self.places[..]
-            && toml.found
-            && conf.found
-        {
-            let (toml, conf) = (text::path(&toml.path), text::path(&conf.path));
-            self.diagnostics
-                .errors
-                .push(Error::file(format_args!("both {toml} and {conf} exist; keep one of them")));
-        }
-        for name in self.program.user_files.iter().filter(|name| is_in_folder(name)) {
-            self.pattern(role, folder.join(name));
-        }
-    }
-
-    /// Of the files that a glob names, the last is highest.
-    fn pattern(&mut self, role: Role, path: PathBuf) {
-        if !glob::is_pattern(&path, self.snapshot) {
-            return self.file(role, path);
-        }
-        let matched = glob::expand(&path, self.snapshot);
-        if matched.is_empty() {
-            self.places.push(Place::new(role, path, false));
-        }
-        for file in matched.into_iter().rev() {
-            self.places.push(Place::new(role, file, true));
-        }
-    }
-
-    /// Finds the nearest of `files` from the working directory upward. Each comes with the table that it must have.
-    fn upward(&mut self, role: Role, files: &[(&PathBuf, &[String])]) {
-        let Some((first, first_table)) = files.first() else { return };
-        let Some(dir) = &self.snapshot.dir else {
-            if self.snapshot.live {
-                self.diagnostics.warn(|| {
-                    format!(
-                        "the working directory is gone, so {} was not looked for",
-                        text::path(first)
-                    )
-                });
-            }
-            return;
-        };
-        let place = |file, table: &[String], seen| Place {
-            table: table.to_vec(),
-            ..Place::searched(role, file, seen)
-        };
-        for folder in dir.ancestors() {
-            for (name, table) in files {
-                let file = folder.join(name);
-                let Some(seen) = self.look(&file) else { continue };
-                let is_folder = || seen.is_dir() || seen.is_symlink() && file.is_dir();
-                // A folder called `.env` is usually Python's.
-                if role == Role::Dotenv && is_folder() || !self.has_table(&file, table) {
-                    continue;
-                } else if is_ours(&file, &seen) {
-                    return self.places.push(place(file, table, Some(seen)));
-                }
-                self.diagnostics
-                    .warn(|| format!("{} is skipped: another user owns it", text::path(&file)));
-            }
-        }
-        self.places.push(place(dir.join(first), first_table, None));
-    }
-
-    /// A file that is broken counts if it mentions the table, so that reading it can say what is wrong.
-    fn has_table(&self, file: &Path, table: &[String]) -> bool {
-        let Some(last) = table.last() else { return true };
-        let text = file
-            .is_file()
-            .then(|| read::text(file, file).ok())
-            .flatten()
-            .map(|decoded| decoded.text);
-        text.filter(|text| text.contains(last)).is_some_and(|text| {
-            let parsed = with_context(self.program, table, |context| {
+/// A file that is broken counts if it mentions the table, so that reading it can say what is wrong.
+fn has_table(program: &Program, file: &Path, table: &[String]) -> bool {
+    let Some(last) = table.last() else { return true };
+    let Some(bytes) = file.is_file().then(|| read::bytes_of(file).ok()).flatten() else {
+        return false;
+    };
+    let decoded = formats::decode::decode(bytes.clone()).map(|decoded| decoded.text);
+    let text =
+        decoded.clone().unwrap_or_else(|_| String::from_utf8_lossy(&bytes).replace('\0', ""));
+    let mentions = || {
+        [table.join("."), format!("\"{last}\":"), format!("{last}:")]
+            .iter()
+            .any(|name| text.contains(name))
+    };
+    text.contains(last) && {
+        let parsed = decoded.and_then(|text| {
+            with_context(program, table, |context| {
                 formats::parse(&text, FileFormat::of(file), context)
-            });
-            let mentions = || {
-                [table.join("."), format!("\"{last}\":"), format!("{last}:")]
-                    .iter()
-                    .any(|name| text.contains(name))
-            };
-            parsed.map_or_else(|_| mentions(), |document| !tables_at(&document, table).is_empty())
-        })
+            })
+        });
+        parsed.map_or_else(|_| mentions(), |document| !tables_at(&document, table).is_empty())
     }
-}
-
-/// Whether we or root own the file, and the link to it if it is reached through one.
-#[cfg(unix)]
-fn is_ours(file: &Path, seen: &Metadata) -> bool {
-    use std::os::unix::fs::MetadataExt as _;
-
-    let is_foreign =
-        |metadata: &Metadata| ![0, rustix::process::geteuid().as_raw()].contains(&metadata.uid());
-    !(is_foreign(seen)
-        || seen.is_symlink() && file.metadata().is_ok_and(|target| is_foreign(&target)))
-}
-
-#[cfg(not(unix))]
-fn is_ours(_: &Path, _: &Metadata) -> bool {
-    true
 }

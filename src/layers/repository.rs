@@ -1,5 +1,6 @@
 //! The folder that a project file, its includes and `set --project` must stay inside.
 
+use std::fs::Metadata;
 use std::path::{Path, PathBuf};
 
 use crate::base::{save, text};
@@ -7,11 +8,16 @@ use crate::base::{save, text};
 pub(crate) struct Repository(PathBuf);
 
 impl Repository {
-    /// The nearest folder with `.git` above `project_file`, or else that file's own.
-    pub(crate) fn of(project_file: &Path) -> Self {
+    /// The nearest folder with `.git` above `project_file`, or else that file's own. Many keep their
+    /// home folder in git, which does not make all of it part of each project below it.
+    pub(crate) fn of(project_file: &Path, snapshot: &crate::Snapshot) -> Self {
         let folder = project_file.parent().unwrap_or(project_file);
+        let home = snapshot.home().map(save::real_path);
+        let is_below_home = |folder: &&Path| {
+            home.as_ref().is_none_or(|home| !home.starts_with(save::real_path(folder)))
+        };
         let root = folder.ancestors().find(|folder| folder.join(".git").symlink_metadata().is_ok());
-        Self(save::real_path(root.unwrap_or(folder)))
+        Self(save::real_path(root.filter(is_below_home).unwrap_or(folder)))
     }
 
     /// Whether `file` is inside once links are followed. `.git` is not: it is the user's own, and may hold a token.
@@ -26,4 +32,20 @@ impl Repository {
     pub(crate) fn excludes(&self, label: &Path) -> String {
         format!("{} leads outside the project in {}", text::path(label), text::path(&self.0))
     }
+}
+
+/// Whether we or root own the file, and the link to it if it is reached through one. `seen` is what
+/// is at `file`, with no link followed.
+#[cfg(unix)]
+pub(super) fn is_ours(file: &Path, seen: &Metadata) -> bool {
+    use std::os::unix::fs::MetadataExt as _;
+    let is_foreign =
+        |metadata: &Metadata| ![0, rustix::process::geteuid().as_raw()].contains(&metadata.uid());
+    !(is_foreign(seen)
+        || seen.is_symlink() && file.metadata().is_ok_and(|target| is_foreign(&target)))
+}
+
+#[cfg(not(unix))]
+pub(super) fn is_ours(_: &Path, _: &Metadata) -> bool {
+    true
 }

@@ -58,6 +58,9 @@ fn barred(opt: &Opt, trust: Trust, raw: &Raw) -> Option<std::rc::Rc<str>> {
         Access::ConfigOption if !matches!(raw, Raw::ConfigFiles(_)) => {
             Some("a config file cannot choose the config files; use [include]")
         }
+        _ if opt.chooses_profile && raw.format().is_some() => {
+            Some("a file cannot choose the profile")
+        }
         _ => (opt.marks.trusted && trust == Trust::Project).then_some(NOT_FROM_A_PROJECT),
     };
     reason.map(Into::into)

@@ -32,7 +32,7 @@ impl Layers<'_> {
         purpose: Purpose,
         diagnostics: &mut Diagnostics,
     ) -> Merged {
-        let opts = opt::opts(program, &route.path);
+        let mut opts = opt::opts(program, &route.path);
         let settled = opts
             .iter()
             .map(|opt| {
@@ -52,6 +52,12 @@ impl Layers<'_> {
             Request { program, layers: self, merged: &nothing, extent: Extent::Join, focus: &[] };
         for (opt, values) in opts.iter().zip(&mut values) {
             fields.join(opt, values);
+        }
+        if program.lenient && purpose == Purpose::Run {
+            // A run can leave out a wrong value only if it has tried that value first.
+            opts.iter_mut()
+                .zip(&values)
+                .for_each(|(opt, values)| opt.marks.pure |= !values.is_empty());
         }
         let lacks_a_layer = diagnostics.errors.len() > errors_before;
 
@@ -153,7 +159,11 @@ impl Merger<'_> {
         };
         let is_layered = self.layers.file_parts().next().is_some() || settings.iter().any(is_ours);
         let mut merged = Merged { path: self.route.path.clone(), settings, is_layered };
+        let errors_before = diagnostics.errors.len();
         diagnostics.errors.extend(merged.settle(self.program, purpose));
+        if self.program.lenient {
+            diagnostics.forgive(errors_before);
+        }
         merged
     }
 

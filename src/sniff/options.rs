@@ -282,6 +282,13 @@ impl Walker<'_> {
             self.await_added(AddedOption::Config, value);
             return true;
         }
+        let is_profile = |arg: &Arg| self.program.is_profile_option(arg) && is_named(arg);
+        if self.program.is_added(&self.line.route.path)
+            && arguments(self.program.root()).any(is_profile)
+        {
+            self.await_added(AddedOption::Profile, value);
+            return true;
+        }
         let Some(arg) = self.passed_global(is_named) else { return false };
         let needed = arg.get_num_args().unwrap_or_default().min_values();
         self.swallow();

@@ -132,8 +132,8 @@ impl Spec {
         if let Some(prefix) = &header.env_prefix {
             underlay = underlay.env_prefix(prefix);
         }
-        (underlay.program.strict, underlay.program.project_file) =
-            (header.strict, header.project_file.as_ref().map(Into::into));
+        underlay = header.project_file.iter().fold(underlay, Underlay::project_file);
+        underlay.program.strict = header.strict;
         Ok(underlay)
     }
 

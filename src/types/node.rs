@@ -144,6 +144,17 @@ impl Node {
         Some(inside.len() - 1)
     }
 
+    /// Takes out the node that `steps` lead to.
+    pub(crate) fn remove(&mut self, steps: &[usize]) {
+        match (&mut self.content, steps) {
+            (Content::Table(inside) | Content::List(inside), [last]) => drop(inside.remove(*last)),
+            (Content::Table(inside) | Content::List(inside), [step, rest @ ..]) => {
+                inside[*step].remove(rest)
+            }
+            _ => {}
+        }
+    }
+
     pub(crate) fn placed_at(self, origin: Origin) -> Self {
         Self { origin: Box::new(origin).into(), ..self }
     }

@@ -12,7 +12,7 @@ use crate::formats::edit::{Editor, Matcher};
 use crate::formats::{self, FileFormat, Value, read};
 use crate::layers::Layers;
 use crate::layers::file::with_context;
-use crate::layers::places::{Place, Role};
+use crate::layers::places::{Location, Role};
 use crate::{Error, Origin};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -28,7 +28,7 @@ impl<'a> Config<'a> {
     /// Adds `items` to the list that the file has under `key` of `section`, or takes them out of it.
     pub(super) fn change_items(
         &self,
-        place: &Place,
+        place: &Location,
         (section, key): (&[String], &str),
         is_it: Matcher<'_>,
         change: ListChange,
@@ -97,9 +97,9 @@ impl<'a> Config<'a> {
         };
         self.change(place, is_it, &as_table)
     }
-    /// A profile named on the line is the one to change.
-    pub(super) fn section_of(&self, commands: &[String]) -> Vec<String> {
-        match &self.choice.profile {
+    /// A profile named on the line is the one to change. It has a section, unless the file is its own.
+    pub(super) fn section_of(&self, place: &Location, commands: &[String]) -> Vec<String> {
+        match self.choice.profile.as_ref().filter(|_| !place.is_profile) {
             Some(name) => [&text::owned(&["profile", &name.to_string_lossy()]), commands].concat(),
             None => commands.to_vec(),
         }
@@ -108,7 +108,7 @@ impl<'a> Config<'a> {
     /// Edits the file under its lock, and says whether anything changed.
     pub(super) fn change(
         &self,
-        place: &Place,
+        place: &Location,
         is_it: Matcher<'_>,
         edit: Edit<'_>,
     ) -> Result<bool, Error> {
@@ -169,7 +169,7 @@ impl<'a> Config<'a> {
     }
 
     /// Says whether the key was there.
-    pub(super) fn remove(&self, place: &Place, is_it: Matcher<'_>) -> Result<bool, Error> {
+    pub(super) fn remove(&self, place: &Location, is_it: Matcher<'_>) -> Result<bool, Error> {
         let remove = |editor: &Editor<'_>, is_it: Matcher<'_>| {
             let editor = Editor { enters_lists: editor.find(is_it).is_empty(), ..*editor };
             if editor.find(is_it).is_empty() { Some(None) } else { editor.unset(is_it).map(Some) }
@@ -179,7 +179,7 @@ impl<'a> Config<'a> {
     }
 
     /// The layers after a change. `None`, with a warning, if a key was set in a file that is not among them.
-    pub(super) fn reload_after(&mut self, place: &Place, was_set: bool) -> Option<Layers<'a>> {
+    pub(super) fn reload_after(&mut self, place: &Location, was_set: bool) -> Option<Layers<'a>> {
         let layers = self.reload(self.choice);
         if was_set && !layers.files().any(|file| self.is_at(&file.location, place)) {
             let file = text::path(&place.path);
@@ -190,9 +190,9 @@ impl<'a> Config<'a> {
         Some(layers)
     }
 
-    pub(super) fn warn_of_shared_secret(&mut self, name: &str, place: &Place) {
+    pub(super) fn warn_of_shared_secret(&mut self, name: &str, place: &Location) {
         let is_project_file =
-            |other: &Place| other.role == Role::Project && self.is_at(&other.path, place);
+            |other: &Location| other.role == Role::Project && self.is_at(&other.path, place);
         if place.role == Role::Project || self.layers.places.iter().any(is_project_file) {
             self.diagnostics.warn(|| format!("'{name}' holds a secret, and {} is shared with all who get the project; keep it out of version control, or use a variable", text::path(&place.path)));
         }
@@ -206,12 +206,12 @@ impl<'a> Config<'a> {
         self.diagnostics.warn(|| format!("{by} still hides the new value: {name} is {value}"));
     }
 
-    pub(super) fn is_in(&self, origin: &Origin, place: &Place) -> bool {
+    pub(super) fn is_in(&self, origin: &Origin, place: &Location) -> bool {
         matches!(origin, Origin::File { path, .. } if self.is_at(path, place))
     }
 
-    fn is_at(&self, path: &Path, place: &Place) -> bool {
+    fn is_at(&self, path: &Path, place: &Location) -> bool {
         let real = |path: &Path| self.layers.snapshot.locate(path).canonicalize().ok();
-        real(path) == real(&place.path)
+        real(path).is_some_and(|path| Some(path) == real(&place.path))
     }
 }

@@ -16,6 +16,16 @@ use crate::{Error, Origin, Snapshot};
 
 impl Config<'_> {
     pub(super) fn check(&mut self) -> Result<String, Error> {
+        if std::mem::take(&mut self.program.lenient) {
+            let layers = self.reload(self.choice);
+            return Config {
+                program: self.program,
+                layers: &layers,
+                choice: self.choice,
+                diagnostics: self.diagnostics,
+            }
+            .check();
+        }
         let (layers, snapshot) = (self.layers, self.layers.snapshot);
         let paths = self.program.open_all(&[])?;
         // Each file's top level, each profile and the variables are resolved alone, so that no fault hides behind a higher layer.

@@ -9,7 +9,7 @@ use crate::Error;
 use crate::base::{secret, text};
 use crate::definition::opt::{Kind, Opt, Shape};
 use crate::formats::Value;
-use crate::layers::places::Place;
+use crate::layers::places::Location;
 
 impl Config<'_> {
     pub(super) fn change_list(
@@ -48,7 +48,7 @@ impl Config<'_> {
         name: &str,
         change: ListChange,
         texts: &[&str],
-        place: &Place,
+        place: &Location,
     ) -> Result<bool, Error> {
         let key = self.key(name)?.not_a_table()?;
         // A field of no fixed type may become a list.

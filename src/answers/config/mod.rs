@@ -18,21 +18,19 @@ mod path;
 mod schema;
 mod sections;
 mod set;
+mod target;
 pub(crate) mod value;
-
-use std::path::Path;
 
 use clap::ArgMatches;
 
 use crate::Error;
 use crate::answers::Answer;
 use crate::base::error::Diagnostics;
-use crate::base::text;
+
 use crate::definition::added::takes_values;
 use crate::definition::opt::{Access, Opt};
 use crate::definition::{Program, summary};
-use crate::layers::places::{self, Place, Role};
-use crate::layers::repository::Repository;
+
 use crate::layers::{Layers, Loader, Pipes};
 use crate::merge::fields::{Extent, Request};
 use crate::merge::{Merged, MergedOpt};
@@ -148,63 +146,6 @@ impl<'a> Config<'a> {
         setting_in(self.layers, self.program, path, opt, self.diagnostics)
     }
 
-    /// The file that `set`, `unset` and `edit` work on.
-    fn chosen_file(&self, matches: &ArgMatches) -> Result<Place, Error> {
-        let snapshot = self.layers.snapshot;
-        if let Some(file) =
-            matches.get_raw("file").and_then(|mut files| files.next()).map(Path::new)
-        {
-            let file = places::expanded(file, snapshot)?;
-            // In a shared file, the settings are in our table of it.
-            let shared = self.program.project_tables.iter().find(|(name, _)| file.ends_with(name));
-            return Ok(Place {
-                table: shared.map(|(_, table)| table.clone()).unwrap_or_default(),
-                ..Place::new(Role::Named, file, true)
-            });
-        }
-        self.file_of(if matches.get_flag("project") { Role::Project } else { Role::User })
-    }
-
-    /// The user's or the project's file: the first that exists, or else the first.
-    pub(crate) fn file_of(&self, role: Role) -> Result<Place, Error> {
-        let snapshot = self.layers.snapshot;
-        let quiet = &mut Diagnostics::default();
-        let mut all = places::find(self.program, &[], &Choice::default(), None, snapshot, quiet);
-        all.retain(|place| place.role == role);
-        let both_exist =
-            matches!(&all[..], [a, b, ..] if a.found && b.found && b.path.ends_with("config.conf"));
-        let first = all.iter().position(|place| place.found).unwrap_or(0);
-        match (&all[first..], role) {
-            ([a, b, ..], _) if both_exist => Err(Error::file(format_args!(
-                "both {} and {} exist; choose one with --file",
-                text::path(&a.path),
-                text::path(&b.path)
-            ))),
-            ([first, ..], _) => {
-                let repository = (role == Role::Project).then(|| Repository::of(&first.path));
-                match repository.filter(|repository| !repository.holds(&first.path)) {
-                    Some(repository) => Err(Error::file(format_args!(
-                        "{}, so nothing was changed",
-                        repository.excludes(&first.path)
-                    ))),
-                    None => Ok(first.clone()),
-                }
-            }
-            ([], Role::Project)
-                if self.program.project_file.is_none()
-                    && self.program.project_tables.is_empty() =>
-            {
-                Err(Error::usage("this program reads no project file"))
-            }
-            ([], Role::Project) => {
-                Err(Error::file("the working directory is gone; name a file with --file"))
-            }
-            ([], _) => Err(Error::file(
-                "neither HOME nor XDG_CONFIG_HOME is set, so there is no user's file; name one with --file",
-            )),
-        }
-    }
-
     /// Reads the files again after one has changed. What was wrong with the old ones is forgotten.
     fn reload(&mut self, choice: &Choice) -> Layers<'a> {
         *self.diagnostics = Diagnostics::default();
@@ -274,7 +215,9 @@ fn texts_of(matches: &ArgMatches) -> Result<Vec<&str>, Error> {
 /// The settings that the deepest command declares, and that a config file can hold.
 fn declared(merged: &Merged) -> impl Iterator<Item = &MergedOpt> {
     merged.innermost().filter(|setting| {
-        setting.opt.home == merged.path.len() && setting.opt.access == Access::Layered
+        setting.opt.home == merged.path.len()
+            && setting.opt.access == Access::Layered
+            && !setting.opt.chooses_profile
     })
 }
 

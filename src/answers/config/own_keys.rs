@@ -5,7 +5,7 @@ use crate::base::{columns, secret, text};
 
 use crate::formats::{Value, spell};
 use crate::layers::alias::Alias;
-use crate::layers::places::{Place, Role};
+use crate::layers::places::{Location, Role};
 use crate::layers::{Reserved, strip};
 use crate::{Error, Origin};
 
@@ -153,7 +153,7 @@ impl Config<'_> {
         &mut self,
         key: OwnKey<'_>,
         texts: &[&str],
-        place: &Place,
+        place: &Location,
     ) -> Result<String, Error> {
         let value = match key {
             OwnKey::Alias(name) => self.checked_alias(name, texts, place)?,
@@ -167,7 +167,7 @@ impl Config<'_> {
         Ok(format!("Set {section}.{} in {}\n", text::brief(name), text::path(&place.path)))
     }
 
-    pub(super) fn included_paths(&self, texts: &[&str], place: &Place) -> Vec<Value> {
+    pub(super) fn included_paths(&self, texts: &[&str], place: &Location) -> Vec<Value> {
         texts
             .iter()
             .filter(|text| !text.is_empty())
@@ -175,7 +175,12 @@ impl Config<'_> {
             .collect()
     }
 
-    fn checked_alias(&mut self, name: &str, texts: &[&str], place: &Place) -> Result<Value, Error> {
+    fn checked_alias(
+        &mut self,
+        name: &str,
+        texts: &[&str],
+        place: &Location,
+    ) -> Result<Value, Error> {
         let line = if let [line] = texts { (*line).to_owned() } else { shell_words::join(texts) };
         if place.role == Role::Project {
             return Err(Error::usage("aliases are not read from a project file"));

@@ -12,7 +12,7 @@ use crate::definition::field::{Field, Tie, variable_ending};
 use crate::definition::opt::{Access, Kind, Opt, Shape};
 use crate::formats::edit::Editor;
 use crate::formats::{FileFormat, Value, inline};
-use crate::layers::places::{Place, Role};
+use crate::layers::places::{Location, Role};
 use crate::layers::wanted::{Names, Raw, depth_on_path, prefixed};
 use crate::layers::{Reserved, renamed};
 use crate::merge::layer_value::LayerValue;
@@ -28,7 +28,7 @@ impl Config<'_> {
         &mut self,
         name: &str,
         texts: &[&str],
-        place: &Place,
+        place: &Location,
     ) -> Result<String, Error> {
         if let Some(key) = self.own_key(name) {
             return self.set_own(key, texts, place);
@@ -48,8 +48,9 @@ impl Config<'_> {
                     .is_some_and(|(last, path)| self.matcher(&key, place)(path, last))
         };
         let matcher = self.matcher(&key, place);
-        let is_new =
-            |path: &[&str], name: &str| matcher(path, name) && self.new_key(path, name).is_none();
+        let is_new = |path: &[&str], name: &str| {
+            matcher(path, name) && self.new_key(place, path, name).is_none()
+        };
         self.change(place, &is_new, &|editor, is_it| {
             let editor = Editor { enters_lists: key.is_in_item(), ..*editor };
             // A list that the file has as a table would stand twice.
@@ -77,7 +78,7 @@ impl Config<'_> {
     }
 
     /// The section and the name that `key` has in the file. In a `.env` file it is a variable.
-    pub(super) fn written_key(&self, key: &Key, place: &Place) -> (Vec<String>, String) {
+    pub(super) fn written_key(&self, key: &Key, place: &Location) -> (Vec<String>, String) {
         if FileFormat::of(&place.path) == Some(FileFormat::Dotenv) {
             let name = match key.opt().as_field() {
                 Some(field) => self.program.variable("") + &variable_ending(&field.path),
@@ -85,15 +86,16 @@ impl Config<'_> {
             };
             return (Vec::new(), name);
         }
-        let mut section = [self.section_of(&key.section), key.opt().parts()].concat();
+        let mut section = [self.section_of(place, &key.section), key.opt().parts()].concat();
         let name = section.pop().unwrap_or_default();
         (section, name)
     }
 
     /// The key that has taken the place of `name` in the section `path` of a file, if that is an old one.
-    fn new_key(&self, path: &[&str], name: &str) -> Option<Vec<String>> {
+    fn new_key(&self, place: &Location, path: &[&str], name: &str) -> Option<Vec<String>> {
         let inside =
-            [Reserved::of(self.program).below(path, &self.section_of(&[]))?, &[name]].concat();
+            [Reserved::of(self.program).below(path, &self.section_of(place, &[]))?, &[name]]
+                .concat();
         let (new, length) = renamed::new_key(self.program, &inside)?;
         Some([new, text::owned(&inside[length..])].concat())
     }
@@ -110,7 +112,7 @@ impl Config<'_> {
     }
 
     /// A key that no setting has can be removed too, which is how a misspelt one is repaired.
-    pub(crate) fn unset_key(&mut self, name: &str, place: &Place) -> Result<bool, Error> {
+    pub(crate) fn unset_key(&mut self, name: &str, place: &Location) -> Result<bool, Error> {
         if let Some(key) = self.own_key(name) {
             return self.remove(place, &|path, name| key.matches(path, name));
         }
@@ -121,7 +123,7 @@ impl Config<'_> {
                 Ok(removed)
             }
             Err(unknown) => {
-                let literal = self.section_of(&[name.to_owned()]).join(".");
+                let literal = self.section_of(place, &[name.to_owned()]).join(".");
                 let removed =
                     self.remove(place, &|path, key| text::same(&prefixed(path, key), &literal))?;
                 if removed { Ok(true) } else { Err(unknown) }
@@ -136,13 +138,14 @@ impl Config<'_> {
         opt: &Opt,
         inverted: bool,
         texts: &[&str],
-        place: &Place,
+        place: &Location,
     ) -> Result<(Value, Option<String>), Error> {
         let is_untyped_field = opt.as_field().is_some() && opt.kind == Kind::Other;
         let refusal = match opt.access {
-            Access::Layered if opt.marks.trusted && place.role == Role::Project => {
+            Access::Layered if opt.marks.trusted && !place.is_trusted => {
                 Some("is never read from a project file")
             }
+            Access::Layered if opt.chooses_profile => Some("cannot be set in a config file"),
             Access::Layered if texts.len() > 1 && opt.shape != Shape::List && !is_untyped_field => {
                 Some("takes one value")
             }
@@ -189,7 +192,7 @@ impl Config<'_> {
     }
 
     /// A path is typed relative to the working directory, but read relative to the file.
-    pub(super) fn path_for(&self, typed: &str, place: &Place) -> String {
+    pub(super) fn path_for(&self, typed: &str, place: &Location) -> String {
         let snapshot = self.layers.snapshot;
         let (file, path) = (snapshot.locate(&place.path), Path::new(typed));
         if path.is_absolute()
@@ -216,19 +219,22 @@ impl Config<'_> {
     pub(super) fn matcher<'a>(
         &'a self,
         key: &'a Key,
-        place: &Place,
+        place: &'a Location,
     ) -> impl Fn(&[&str], &str) -> bool + use<'a> {
         let variable = (FileFormat::of(&place.path) == Some(FileFormat::Dotenv))
             .then(|| self.written_key(key, place).1);
         let commands: Vec<&Command> = self.program.commands(&key.section);
-        let (profile, reserved, children) =
-            (self.section_of(&[]), Reserved::of(self.program), self.program.children(&key.section));
+        let (profile, reserved, children) = (
+            self.section_of(place, &[]),
+            Reserved::of(self.program),
+            self.program.children(&key.section),
+        );
         let names = Names::new(std::slice::from_ref(key.opt()));
         move |path, name| {
             if let Some(variable) = &variable {
                 return name == variable;
             }
-            let new = self.new_key(path, name);
+            let new = self.new_key(place, path, name);
             let new: Option<Vec<&str>> =
                 new.as_ref().map(|new| new.iter().map(String::as_str).collect());
             let (name, path) = match (
@@ -267,7 +273,7 @@ impl Config<'_> {
     }
 
     /// Says so if a run would not get what the user now expects.
-    pub(super) fn report(&mut self, key: &Key, place: &Place, was_set: bool) {
+    pub(super) fn report(&mut self, key: &Key, place: &Location, was_set: bool) {
         let Some(layers) = self.reload_after(place, was_set) else { return };
         for (path, opt) in &key.targets {
             let setting = setting_in(&layers, self.program, path, opt, self.diagnostics);
@@ -287,7 +293,7 @@ impl Config<'_> {
                 self.is_in(&group[0].origin, place)
                     && (group[0].raw.is_variable()
                         || priority.generality == 1 + path.len() - key.section.len()
-                            && is_profile == self.choice.profile.is_some())
+                            && is_profile != self.section_of(place, &[]).is_empty())
             });
             let is_used = |winner: &crate::merge::Winner| {
                 ours.is_some_and(|group| {

@@ -4,6 +4,7 @@ use super::model::{Block, blocks};
 use crate::base::text;
 use crate::definition::Program;
 use crate::definition::opt::Access;
+use crate::definition::place::{Kind, Place};
 use crate::merge::Merged;
 use crate::{Addition, Precedence};
 
@@ -70,11 +71,62 @@ pub(super) fn environment(program: &Program, all: &[Merged]) -> Vec<Block> {
     section
 }
 
+/// The files of a program that has its own places.
+fn own_files(program: &Program) -> Vec<Block> {
+    fn add(places: &[Place], about: &str, section: &mut Vec<Block>) {
+        for place in places {
+            let about = match &place.rules.table.join(".")[..] {
+                "" => about.to_owned(),
+                table => format!("Its table {table} is read. {about}"),
+            };
+            let spelt = |pattern: &str| {
+                let folders = [
+                    ("{config}", "$XDG_CONFIG_HOME"),
+                    ("{native}", "$XDG_CONFIG_HOME"),
+                    ("{system}", "/etc"),
+                    ("{profile}", "PROFILE"),
+                ];
+                folders.iter().fold(pattern.to_owned(), |pattern, (word, folder)| {
+                    pattern.replace(word, folder)
+                })
+            };
+            match &place.kind {
+                Kind::First(inside) => add(
+                    inside,
+                    "It is read only if no file before it in its group exists.",
+                    section,
+                ),
+                Kind::Upward(inside) => add(
+                    inside,
+                    &format!("The nearest one from the working directory upward counts. {about}"),
+                    section,
+                ),
+                Kind::All(inside) => add(inside, &about, section),
+                Kind::Folder(folder, _) => {
+                    section.push(term(&spelt(&format!("{folder}/config.toml")), &about))
+                }
+                Kind::Named => {
+                    section.push(term("A file that is named on the command line", &about))
+                }
+                _ => section.extend(
+                    place.written().map(|path| term(&spelt(&path.to_string_lossy()), &about)),
+                ),
+            }
+        }
+    }
+    let mut section = blocks("Config files are looked for in these places, highest first.");
+    add(&program.places(), "It is read if it exists.", &mut section);
+    section
+}
+
 pub(super) fn files(program: &Program) -> Vec<Block> {
     if !program.reads_files {
         return blocks(
             "An argument that names a file is read as PHIL. Arguments apply from left to right.",
         );
+    }
+    if program.search.own.is_some() {
+        return own_files(program);
     }
     let name = &program.name;
     let mut section = blocks(
@@ -85,30 +137,25 @@ pub(super) fn files(program: &Program) -> Vec<Block> {
     section
         .extend(defaults.map(|file| term(&file.to_string_lossy(), "Read when no file is named.")));
     let nearest = "the nearest one from the working directory upward.";
-    section.extend(
-        program
-            .project_file
-            .iter()
-            .map(|file| term(&text::path(file), &format!("The project's file: {nearest}"))),
-    );
-    section.extend(program.project_tables.iter().map(|(file, table)| {
-        term(
-            &text::path(file),
-            &format!("Its table {} is the project's file: {nearest}", table.join(".")),
-        )
-    }));
+    for place in &program.search.project {
+        let about = match &place.rules.table.join(".")[..] {
+            "" => format!("The project's file: {nearest}"),
+            table => format!("Its table {table} is the project's file: {nearest}"),
+        };
+        section.extend(place.written().map(|file| term(&text::path(file), &about)));
+    }
     section.push(term(
         &format!("$XDG_CONFIG_HOME/{name}/config.toml"),
         "The user's file, by default under ~/.config. It may be named config.conf instead.",
     ));
-    section.extend(program.user_files.iter().map(|file| {
+    section.extend(program.search.user_files.iter().map(|file| {
         term(&text::path(file), "Read too. A relative name is looked for beside each config.toml.")
     }));
     section.push(term(
         &format!("$XDG_CONFIG_DIRS/{name}/config.toml, /etc/{name}/config.toml"),
         "The system's files, which may also be named config.conf.",
     ));
-    section.extend(program.dotenv_files.iter().map(|file| {
+    section.extend(program.search.dotenv_files.iter().map(|file| {
         term(&text::path(file), &format!("Variables, below the real ones: {nearest}"))
     }));
     section

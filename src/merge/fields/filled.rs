@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::Request;
 use super::marks::Marks;
 use super::row::dotted;
+use crate::base::error::Diagnostics;
 use crate::base::{secret, text};
 use crate::definition::field::{Refusal, variable_ending};
 use crate::formats::list;
@@ -86,6 +87,26 @@ impl Trees {
         let setters =
             opts.filter_map(|opt| Some((opt.field.as_ref()?.path.clone(), opt.spelling())));
         Self { all, marks, stem: request.program.free_variable(""), setters: setters.collect() }
+    }
+
+    /// Takes out each table or item that its type refuses as a whole, with a warning.
+    pub(super) fn leave_out_faults(&mut self, diagnostics: &mut Diagnostics) {
+        for index in 0..self.all.len() {
+            for _ in 0..100 {
+                let tree = &self.all[index];
+                let mut read = |node: &Node| tree.of.try_to_read(node);
+                let Err(fault) = read(&tree.node) else { break };
+                let (steps, error) =
+                    (culprit(&tree.node, fault).0, self.read_tree(tree, &mut read).err());
+                let (path, node, _) = follow(tree, &steps);
+                let Some(error) = error.filter(|_| !steps.is_empty()) else { break };
+                let (origin, key) = (node.origin(), text::brief(&dotted(&path)));
+                diagnostics.warn(|| {
+                    format!("{origin}: '{key}' is ignored: {}", text::first_line(&error.message()))
+                });
+                self.all[index].node.remove(&steps);
+            }
+        }
     }
 
     fn read_tree(&self, tree: &Tree, read: Read<'_>) -> Result<(), Error> {

@@ -135,6 +135,9 @@ fn fill(request: &Request<'_>, diagnostics: &mut Diagnostics) -> Outcome {
         let mut builder = Builder::new(request, &marks, diagnostics);
         let node = builder.root(root, &claims);
         outcome.rows.append(&mut builder.rows);
+        if request.program.lenient {
+            diagnostics.forgive(0);
+        }
         let errors = std::mem::replace(&mut diagnostics.errors, earlier_errors);
         let mut absent = Node::new("", Content::Absent);
         absent.position = Some(root.shape());
@@ -149,7 +152,11 @@ fn fill(request: &Request<'_>, diagnostics: &mut Diagnostics) -> Outcome {
             diagnostics.errors.extend(errors);
         }
     }
-    outcome.filled = Some(Arc::new(Trees::new(trees, marks, request)));
+    let mut trees = Trees::new(trees, marks, request);
+    if request.program.lenient && request.extent == Extent::Run {
+        trees.leave_out_faults(diagnostics);
+    }
+    outcome.filled = Some(Arc::new(trees));
     outcome
 }
 

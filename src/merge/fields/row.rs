@@ -78,6 +78,7 @@ impl Template {
             kind,
             access: Access::Layered,
             exact_case: false,
+            chooses_profile: false,
             marks,
             field: Some(Arc::new(Field {
                 path,

@@ -9,7 +9,8 @@ use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::definition::field::Holds;
 use crate::definition::opt::{Access, Opt, Shape};
-use crate::layers::places::{Place, Role};
+use crate::layers::Trust;
+use crate::layers::places::{Location, Role};
 use crate::merge::{MergedOpt, OptValue, Reader};
 
 pub(super) struct Form {
@@ -18,7 +19,7 @@ pub(super) struct Form {
     pub(super) path: Vec<String>,
     pub(super) rows: Vec<Row>,
     /// The files to choose from, each with its name as shown.
-    pub(super) files: Vec<(Place, String)>,
+    pub(super) files: Vec<(Location, String)>,
     pub(super) file: usize,
     pub(super) search: String,
     /// Which of the rows that the search finds has the cursor.
@@ -65,14 +66,15 @@ impl Form {
         let snapshot = config.layers.snapshot;
         let is_chosen = matches.contains_id("file") || matches.get_flag("project");
         let chosen = is_chosen.then(|| config.chosen_file(matches)).transpose()?;
-        let standard =
-            [Role::User, Role::Project].into_iter().filter_map(|role| config.file_of(role).ok());
+        let standard = [Trust::User, Trust::Project]
+            .into_iter()
+            .filter_map(|trust| config.file_of(trust).ok());
         let named = config
             .layers
             .places
             .iter()
             .filter(|place| place.role == Role::Named && place.is_chosen);
-        let mut files: Vec<(Place, String)> = Vec::new();
+        let mut files: Vec<(Location, String)> = Vec::new();
         for place in chosen.into_iter().chain(named.cloned()).chain(standard) {
             if files
                 .iter()
@@ -121,7 +123,7 @@ impl Form {
         })
     }
 
-    pub(super) fn place(&self) -> Option<&Place> {
+    pub(super) fn place(&self) -> Option<&Location> {
         self.files.get(self.file).map(|(place, _)| place)
     }
 
@@ -150,10 +152,10 @@ impl Row {
         config: &Config<'_>,
         path: &[String],
         setting: &MergedOpt,
-        files: &[(Place, String)],
+        files: &[(Location, String)],
     ) -> Self {
         let (opt, snapshot) = (&setting.opt, config.layers.snapshot);
-        let saved_in = |(place, _): &(Place, String)| {
+        let saved_in = |(place, _): &(Location, String)| {
             let group = setting.groups().find(|group| config.is_in(&group[0].origin, place))?;
             let read =
                 Reader { opt, snapshot, diagnostics: &mut Diagnostics::default() }.read(group);
@@ -198,7 +200,7 @@ impl Row {
     /// The option's own verdict on `texts`, wherever they will go.
     pub(super) fn check(&self, config: &mut Config<'_>, texts: &[String]) -> Result<(), Error> {
         let opt = Opt { access: Access::Layered, ..self.opt.clone() };
-        let here = Place::new(Role::Named, "form".into(), true);
+        let here = Location::new(Role::Named, "form".into());
         config.checked(&opt, false, &borrowed(texts), &here).map(|_| ())
     }
 }

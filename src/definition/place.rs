@@ -1,0 +1,265 @@
+//! Where a program looks for its config files.
+
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+
+use super::Program;
+use crate::base::text;
+
+/// One place in a program's search for config files. [`Underlay::places`](crate::Underlay::places)
+/// takes a list of them, highest first.
+///
+/// ```
+/// use underlay::{Place, Underlay};
+///
+/// let underlay = Underlay::new(clap::Command::new("app")).places([
+///     Place::first([
+///         Place::named(),
+///         Place::upward([Place::at("app.toml"), Place::at("Cargo.toml").table("package.metadata.app")]),
+///         Place::at("$APP_CONFIG_DIR/config.toml"),
+///         Place::at("{config}/app/config.toml"),
+///     ]),
+///     Place::text("defaults.toml", "width = 100"),
+/// ]);
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Place {
+    pub(crate) kind: Kind,
+    pub(crate) rules: Rules,
+    pub(crate) is_required: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Kind {
+    At(String),
+    Path(PathBuf),
+    /// A path that may start with `~/`, and may be a glob.
+    Glob(PathBuf),
+    /// `config.toml`, `config.conf` and these other names, in each folder that the pattern gives.
+    Folder(String, Vec<PathBuf>),
+    Upward(Vec<Place>),
+    First(Vec<Place>),
+    /// Each of them, which is what the standard search is once it is spelt out.
+    All(Vec<Place>),
+    Named,
+    Standard,
+    Text(String, Cow<'static, str>),
+}
+
+/// What a place says of its file, or of all the places inside it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Rules {
+    pub(crate) table: Vec<String>,
+    pub(crate) is_trusted: bool,
+    /// The file holds variables, whatever its name.
+    pub(crate) is_dotenv: bool,
+    /// The last folder of an upward search.
+    pub(crate) until: Option<PathBuf>,
+}
+
+impl Place {
+    fn of(kind: Kind) -> Self {
+        Self { kind, rules: Rules::default(), is_required: false }
+    }
+
+    /// A file, or the files that a glob names, of which the last is highest.
+    ///
+    /// | the pattern starts with | which is |
+    /// | --- | --- |
+    /// | `~/` | the home folder |
+    /// | `$NAME/` | that variable. If it is unset, there is no such place. `$NAME` alone names a file. |
+    /// | `{config}/` | `$XDG_CONFIG_HOME` or `~/.config`, and on Windows `%APPDATA%` |
+    /// | `{native}/` | the same, but `~/Library/Application Support` on macOS |
+    /// | `{system}/` | each of `$XDG_CONFIG_DIRS` and `/etc`, and on Windows `%PROGRAMDATA%` |
+    /// | anything else that is relative | the working directory |
+    ///
+    /// `{profile}` may stand anywhere, and is the name of the chosen profile.
+    pub fn at(pattern: impl Into<String>) -> Self {
+        Self::of(Kind::At(pattern.into()))
+    }
+
+    /// A path that the program has worked out itself. Nothing in it is special.
+    pub fn path(path: impl Into<PathBuf>) -> Self {
+        Self::of(Kind::Path(path.into()))
+    }
+
+    /// The nearest folder, from the working directory upward, that has one of `places`; and there, the first.
+    pub fn upward(places: impl IntoIterator<Item = impl Into<Self>>) -> Self {
+        Self::of(Kind::Upward(places.into_iter().map(Into::into).collect()))
+    }
+
+    /// Only the first of `places` that exists.
+    pub fn first(places: impl IntoIterator<Item = impl Into<Self>>) -> Self {
+        Self::of(Kind::First(places.into_iter().map(Into::into).collect()))
+    }
+
+    /// The files of `--config` and its variable. If a list lacks this place, they are on top of it.
+    pub fn named() -> Self {
+        Self::of(Kind::Named)
+    }
+
+    /// The standard search: the project's file, the user's files and the system's files.
+    pub fn standard() -> Self {
+        Self::of(Kind::Standard)
+    }
+
+    /// Defaults that the program carries, in the format that `name` has. They rank below the variables.
+    pub fn text(name: impl Into<String>, text: impl Into<Cow<'static, str>>) -> Self {
+        Self::of(Kind::Text(name.into(), text.into()))
+    }
+
+    /// Reads only the table with this dotted name. A file without it does not count.
+    pub fn table(mut self, name: impl AsRef<str>) -> Self {
+        self.rules.table =
+            name.as_ref().split('.').filter(|part| !part.is_empty()).map(str::to_owned).collect();
+        self
+    }
+
+    /// Ends an upward search at `folder`, which is still looked in. A relative one starts at the
+    /// working directory, so `"."` keeps the search inside that. A search that does not pass `folder` goes to the top.
+    pub fn until(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.rules.until = Some(folder.into());
+        self
+    }
+
+    /// Makes it an error if nothing is there.
+    pub fn required(self) -> Self {
+        Self { is_required: true, ..self }
+    }
+
+    /// Trusts a relative or upward place as the user's own file. Without this, it is trusted as
+    /// little as a project file, since it comes with the working directory.
+    pub fn trusted(mut self) -> Self {
+        self.rules.is_trusted = true;
+        self
+    }
+
+    /// Shows `visit` this place and each one inside it, with the table that it reads.
+    pub(crate) fn walk(&self, table: &[String], visit: &mut dyn FnMut(&Self, &[String])) {
+        let table = if self.rules.table.is_empty() { table } else { &self.rules.table };
+        visit(self, table);
+        if let Kind::Upward(inside) | Kind::First(inside) | Kind::All(inside) = &self.kind {
+            inside.iter().for_each(|place| place.walk(table, visit));
+        }
+    }
+
+    /// The place as its author wrote it, if it is one path.
+    pub(crate) fn written(&self) -> Option<&Path> {
+        match &self.kind {
+            Kind::At(pattern) => Some(Path::new(pattern)),
+            Kind::Path(path) | Kind::Glob(path) => Some(path),
+            _ => None,
+        }
+    }
+}
+
+impl From<&str> for Place {
+    fn from(pattern: &str) -> Self {
+        Self::at(pattern)
+    }
+}
+
+/// The variable that `pattern` starts with, and what follows it.
+pub(crate) fn leading_variable(pattern: &str) -> Option<(&str, &str)> {
+    let after = pattern.strip_prefix('$')?;
+    let (first, rest) = after.split_once(std::path::is_separator).unwrap_or((after, ""));
+    let name = first.strip_prefix('{').and_then(|name| name.strip_suffix('}')).unwrap_or(first);
+    (!name.is_empty() && text::is_ascii_word(name)).then_some((name, rest))
+}
+
+/// What the author has said about the search.
+#[derive(Default)]
+pub(crate) struct Search {
+    /// The list that replaces the standard search.
+    pub(crate) own: Option<Vec<Place>>,
+    /// The names and tables that a project's file may have. In one folder the first wins.
+    pub(crate) project: Vec<Place>,
+    pub(crate) user_files: Vec<PathBuf>,
+    pub(crate) dotenv_files: Vec<PathBuf>,
+}
+
+/// Whether a path starts at the working directory, or at some folder that it is looked for in.
+fn is_relative(file: &Path) -> bool {
+    file.is_relative() && !file.starts_with("~")
+}
+
+impl Program {
+    /// The whole search, highest first. The standard search is spelt out in it.
+    pub(crate) fn places(&self) -> Vec<Place> {
+        let Search { own, project, user_files, dotenv_files } = &self.search;
+        let mut of_project: Vec<Place> = Vec::new();
+        if !project.is_empty() {
+            of_project.push(Place::of(Kind::Upward(project.clone())));
+        }
+        for name in dotenv_files {
+            let kind = if is_relative(name) {
+                Kind::Upward(vec![Place::path(name)])
+            } else {
+                Kind::Glob(name.clone())
+            };
+            of_project.push(Place {
+                rules: Rules { is_dotenv: true, ..Rules::default() },
+                ..Place::of(kind)
+            });
+        }
+        let (in_folder, elsewhere): (Vec<PathBuf>, _) =
+            user_files.iter().cloned().partition(|file| is_relative(file));
+        let folder = |start: &str| {
+            Place::of(Kind::Folder(format!("{start}/{}", self.name), in_folder.clone()))
+        };
+        let of_user: Vec<Place> =
+            elsewhere.into_iter().map(|file| Place::of(Kind::Glob(file))).collect();
+        let standard =
+            [&of_project[..], &[folder("{config}")], &of_user, &[folder("{system}")]].concat();
+
+        let mut list = own.clone().unwrap_or_else(|| vec![Place::standard()]);
+        let (mut has_named, mut has_standard) = (false, false);
+        for place in &list {
+            place.walk(&[], &mut |place, _| {
+                has_named |= matches!(place.kind, Kind::Named);
+                has_standard |= matches!(place.kind, Kind::Standard);
+            });
+        }
+        spell_out(&mut list, &standard);
+        if !has_standard {
+            // What the author added to the standard search is still looked for.
+            let in_own_folder = in_folder
+                .iter()
+                .map(|name| Place::at(format!("{{config}}/{}/{}", self.name, name.display())));
+            list = [of_project, list, in_own_folder.collect(), of_user].concat();
+        }
+        if !has_named {
+            list.insert(0, Place::named());
+        }
+        list
+    }
+
+    /// The tables that may hold the program's settings in a file of this name, if the search knows it as a shared file.
+    pub(crate) fn tables_of(&self, file: &Path) -> Vec<Vec<String>> {
+        let mut tables = Vec::new();
+        for place in self.search.own.iter().flatten().chain(&self.search.project) {
+            place.walk(&[], &mut |place, table| {
+                if !table.is_empty()
+                    && place.written().is_some_and(|name| name.file_name() == file.file_name())
+                {
+                    tables.push(table.to_vec());
+                }
+            });
+        }
+        tables
+    }
+}
+
+/// Puts `standard` in the place of each [`Place::standard`] of `list`.
+fn spell_out(list: &mut Vec<Place>, standard: &[Place]) {
+    for mut place in std::mem::take(list) {
+        if let Kind::First(inside) | Kind::Upward(inside) = &mut place.kind {
+            spell_out(inside, standard);
+        }
+        if matches!(place.kind, Kind::Standard) {
+            place.kind = Kind::All(standard.to_vec());
+        }
+        list.push(place);
+    }
+}
