@@ -6,7 +6,7 @@ use std::ffi::OsString;
 
 use clap::builder::{Resettable::Reset, ValueParser};
 use clap::error::{ContextKind, ContextValue, ErrorKind};
-use clap::{Arg, ArgAction, ArgMatches, Command, Id, ValueHint};
+use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, Id, ValueHint};
 
 use super::in_place::{add_args, add_command, change, change_args};
 use super::{arguments, attached};
@@ -35,13 +35,13 @@ const UNCHECKED: &str = "unchecked";
 impl Relations {
     /// `command` must be built.
     pub(crate) fn of(command: &Command) -> Self {
-        Self::among(command, arguments(command).cloned().collect())
+        Self::among(command.get_groups().cloned().collect(), arguments(command).cloned().collect())
     }
 
-    fn among(command: &Command, args: Vec<Arg>) -> Self {
+    pub(crate) fn among(groups: Vec<ArgGroup>, args: Vec<Arg>) -> Self {
         let ids = args.iter().map(|arg| arg.get_id().clone()).collect();
         let args = args.into_iter().enumerate().map(|(number, arg)| inert(arg, number).env(None));
-        let groups = command.get_groups().map(|group| group.clone().required(false));
+        let groups = groups.into_iter().map(|group| group.required(false));
         let mut command = blank().subcommand_negates_reqs(true).groups(groups);
         add_command(&mut command, blank().name(UNCHECKED));
         add_args(&mut command, args.collect());
@@ -97,7 +97,14 @@ impl Relations {
         missing
     }
 
-    fn missing(&mut self, present: &[Present<'_>]) -> Vec<Vec<Id>> {
+    /// The values that clap gives the other arguments beside `present`, whatever it finds wrong.
+    pub(crate) fn implied(&mut self, present: &[Present<'_>]) -> Implied {
+        change(&mut self.command, |command| command.ignore_errors(true));
+        Implied(self.parse(present, Some(UNCHECKED)).unwrap_or_default())
+    }
+
+    /// The required arguments that clap misses beside `present`. Any member of an inner list will do.
+    pub(crate) fn missing(&mut self, present: &[Present<'_>]) -> Vec<Vec<Id>> {
         let error = self.parse(present, None).err();
         let error = error.filter(|error| error.kind() == ErrorKind::MissingRequiredArgument);
         let Some(ContextValue::Strings(shown)) =
@@ -129,9 +136,7 @@ impl Implied {
             }
             args.push(arg.clone());
         }
-        let mut relations = Relations::among(command, args);
-        relations.command = relations.command.ignore_errors(true);
-        Self(relations.parse(present, Some(UNCHECKED)).unwrap_or_default())
+        Relations::among(command.get_groups().cloned().collect(), args).implied(present)
     }
 
     /// The default that `id` has, or would have if it were absent.
@@ -143,8 +148,8 @@ impl Implied {
         }
     }
 
-    /// What `id` holds, if it was present with no value.
-    pub(crate) fn bare_value_of(&self, id: &Id) -> Vec<OsString> {
+    /// What `id` holds: its default if it was absent, and its bare value if it was present with no value.
+    pub(crate) fn value_of(&self, id: &Id) -> Vec<OsString> {
         raw_values(&self.0, id)
     }
 }

@@ -88,7 +88,7 @@ impl Merged {
                     && let Some(winner) =
                         setting.winner.as_mut().filter(|winner| is_used && winner.given.is_bare())
                 {
-                    winner.given = OptValue::once(implied.bare_value_of(id));
+                    winner.given = OptValue::once(implied.value_of(id));
                 }
             }
         }

@@ -5,6 +5,7 @@
 mod adoption;
 mod agreement;
 mod alike;
+mod audit;
 mod binary;
 mod config;
 mod editing;
@@ -20,6 +21,7 @@ mod limits;
 mod manual;
 mod ns_xml;
 mod phil;
+mod places;
 mod relations;
 mod routing;
 #[cfg(unix)]
