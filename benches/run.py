@@ -15,7 +15,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from measure import Run, call, measure, table
-from workload import LINE, TYPED, Shape, growing, master, write
+from workload import LINE, TYPED, Shape, growing, master, service_files, write
 
 ROOT = Path(__file__).resolve().parent.parent
 WORK = ROOT / "target" / "bench"
@@ -101,6 +101,30 @@ def startup(folder: Path) -> None:
     table("Goals", ["what", "ratio", "goal", ""], goals)
 
 
+def service(folder: Path) -> None:
+    """Two YAML files, a variable and a flag into one struct."""
+    names = ["underlay", "figment", "config"]
+    cargo("build", "--release", "--locked", "--target-dir", str(WORK / "service"), "--features", "service", *(f"--bin=service-{name}" for name in names), folder=ROOT / "benches" / "contenders")
+    programs = {name: installed(WORK / "service" / "release" / f"service-{name}", folder) for name in names}
+    sizes = {}
+    for size, routes in {"small": 2, "large": 2500}.items():
+        write(folder / size, service_files(routes))
+        runs = [Run(name, [program, "--port", "80"]) for name, program in programs.items()]
+        for run in runs:
+            agree(run.name, call(run.line, folder / size).stdout, f"production 80 variable 4 {routes} {routes * 18}\n")
+        sizes[size] = measure(runs, folder / size, 100 if size == "small" else 10, count=True)
+    kib = {name: Path(program).stat().st_size // 1024 for name, program in programs.items()}
+    cells = {name: [cell for runs in sizes.values() for cell in (f"{runs[name].ms:.2f}", f"{runs[name].instructions / 1e6:.2f}", f"{runs[name].kib / 1024:.1f}")] for name in names}
+    table("A settings struct", ["program"] + [f"{size}: {unit}" for size in sizes for unit in ("ms", "M instr.", "MiB")] + ["stripped KiB"], [[name, *row, str(kib[name])] for name, row in cells.items()])
+    small, large = sizes["small"], sizes["large"]
+    table("Against figment", ["what", "ratio", "goal", ""], [
+        goal("time, small", small["underlay"].ms / small["figment"].ms, 1.10),
+        goal("time, 10,000 values", large["underlay"].ms / large["figment"].ms, 0.70),
+        goal("peak memory, 10,000 values", large["underlay"].kib / large["figment"].kib, 1),
+        goal("size", kib["underlay"] / kib["figment"], 1),
+    ])
+
+
 def growth(folder: Path) -> None:
     """Each step is ten times the one before. Ratios are of the time above an empty program."""
     counts, runs = [1000, 10_000, 100_000], [Run("empty", [installed(contenders("small") / "empty", folder)])]
@@ -152,6 +176,7 @@ def weight(folder: Path) -> None:
     for title, name, dependencies, more in ways:
         crate = shutil.copytree(source, folder / title, ignore=shutil.ignore_patterns("target"))
         manifest = re.sub(r"(?s)(\[dependencies\]\n).*?\n\n", lambda found: f"{found[1]}{dependencies}\n", (source / "Cargo.toml").read_text())
+        manifest = re.sub(r"(?m)^service = .*", "service = []", manifest)
         main_file = f"src/bin/{name}.rs"
         write(crate, {"Cargo.toml": manifest, main_file: (source / main_file).read_text().replace("fn main() {", f"fn main() {{{more}")})
         cargo("fetch", folder=crate)
@@ -164,14 +189,16 @@ def weight(folder: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["startup", "growth", "phil", "weight"])
+    parser.add_argument("--only", choices=["startup", "service", "growth", "phil", "weight"])
     parser.add_argument("--master", type=Path, help="a PHIL master to use in place of the generated one")
     options = parser.parse_args()
     if missing := [tool for tool in ("cargo", "hyperfine", "valgrind", "time") if not shutil.which(tool)]:
         sys.exit(f"install these first: {', '.join(missing)}")
-    cargo("build", "--release")
+    if options.only not in ("service", "weight"):
+        cargo("build", "--release")
     parts: dict[str, Callable[[Path], None]] = {
         "startup": startup,
+        "service": service,
         "growth": growth,
         "phil": lambda folder: phil(folder, options.master.read_text() if options.master else master()),
         "weight": weight,

@@ -2,7 +2,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-VARIABLES = {"BENCH_OPT3": "variable", "BENCH_OPT4": "variable"}
+VARIABLES = {"BENCH_OPT3": "variable", "BENCH_OPT4": "variable", "SERVICE_DATABASE__URL": "variable"}
 TYPED = ["cmd2", "--opt0", "typed"]
 LINE = ["--config", "named.toml", *TYPED]
 
@@ -49,6 +49,15 @@ def growing(keys: int) -> dict[str, str]:
         "unknown.ini": "".join(f"key{n} = value\n" for n in range(keys)),
         "sections.toml": "".join(f'[table{n}]\nkey = "value"\n' for n in range(keys)),
         "one-line.conf": "item = " + ", ".join(f"value{n}" for n in range(keys)) + "\n",
+    }
+
+
+def service_files(routes: int) -> dict[str, str]:
+    """A service's two YAML files. Each route has four values."""
+    listed = "".join(f"  route{n}:\n    target: host.example\n    weight: 2\n    retries: 3\n    cached: true\n" for n in range(routes))
+    return {
+        "base.yaml": f"server:\n  host: base\n  port: 1\ndatabase:\n  url: base\n  pool: 4\nroutes:\n{listed}",
+        "production.yaml": "server:\n  host: production\n",
     }
 
 
