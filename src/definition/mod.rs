@@ -3,6 +3,7 @@
 pub(crate) mod added;
 mod args;
 pub(crate) mod field;
+mod flags;
 pub(crate) mod in_place;
 mod open;
 pub(crate) mod opt;
@@ -30,7 +31,6 @@ pub(crate) use self::open::needs_spare;
 use self::probe::Abbreviated;
 use self::tree::{Notes, Routing, Tree};
 use crate::base::text;
-use crate::formats::Takes;
 use crate::{Precedence, Rank, Setting, Source};
 
 /// The long name of a hidden option that means nothing. Typed between two words, it keeps the second
@@ -331,28 +331,6 @@ impl Program {
                 arg.get_env().is_some_and(|own| own == name)
                     || Setting::on(arg).is_some_and(is_named)
             })
-    }
-
-    /// What `--name` or `-n` takes, on the first command that has such a flag.
-    pub(crate) fn flag_takes_value(&self, flag: &str) -> Option<Takes> {
-        let (mut takes, long) = (None, flag.strip_prefix("--"));
-        let short = flag.strip_prefix('-').and_then(|short| short.parse::<char>().ok());
-        self.any_argument(&mut |arg| {
-            if long.is_some_and(|long| has_long(arg, long))
-                || short.is_some_and(|short| has_short(arg, short))
-            {
-                takes = Some(match arg.get_num_args() {
-                    _ if !arg.get_action().takes_values() || !takes_values(arg) => Takes::Nothing,
-                    Some(range) if range.min_values() == 0 => Takes::Maybe,
-                    _ => Takes::One,
-                });
-            } else if long.is_some_and(|long| has_long(arg, &text::opposite(long))) {
-                takes = Some(Takes::Nothing);
-                return false;
-            }
-            takes.is_some() && (long.is_some_and(|long| has_long(arg, long)) || short.is_some())
-        });
-        takes
     }
 
     /// Whether `arg` is the program's own option for naming config files.

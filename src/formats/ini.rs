@@ -42,7 +42,7 @@ pub(super) fn is_space(c: char) -> bool {
 
 pub(super) struct Line<'a> {
     pub(super) number: usize,
-    indent: usize,
+    pub(super) indent: usize,
     /// Without the space around it; `at` is its offset.
     pub(super) content: &'a str,
     pub(super) at: usize,

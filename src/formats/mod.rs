@@ -10,6 +10,7 @@ mod dotenv;
 pub(crate) mod edit;
 mod flags;
 mod flat;
+mod guess;
 mod index;
 pub(crate) mod ini;
 pub(crate) mod inline;
@@ -23,17 +24,17 @@ pub(crate) mod list;
 )]
 pub(crate) mod phil;
 pub(crate) mod read;
+mod references;
 mod sections;
 pub(crate) mod spell;
 
 pub(crate) mod toml;
 mod value;
+mod words;
 #[cfg(feature = "yaml")]
 mod yaml;
 
 use std::path::Path;
-
-use crate::base::text;
 
 pub(crate) use self::document::{Document, Entry, Kind};
 pub(crate) use self::sections::Section;
@@ -55,7 +56,7 @@ pub(crate) enum FileFormat {
     Phil,
     Yaml,
     Json,
-    /// One flag a line.
+    /// Flags as they are typed, on one line or many.
     Flags,
     Dotenv,
 }
@@ -72,7 +73,7 @@ pub(crate) struct Context<'a> {
     /// Whether the author chose this name for one of the program's variables.
     pub(crate) owns_variable: &'a dyn Fn(&str) -> bool,
     pub(crate) environment: Environment<'a>,
-    /// What the program's flag `--name` or `-n` takes. `None` if it has no such flag.
+    /// What the program's flag takes, by its long name or as `-n`. `None` if it has no such flag.
     pub(crate) takes_value: &'a dyn Fn(&str) -> Option<Takes>,
 }
 
@@ -85,12 +86,10 @@ pub(crate) struct Environment<'a> {
 }
 
 /// How many values a flag takes.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Takes {
-    Nothing,
-    /// One that may be left out.
-    Maybe,
-    One,
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Takes {
+    pub(crate) least: usize,
+    pub(crate) most: usize,
 }
 
 impl Context<'static> {
@@ -102,7 +101,8 @@ impl Context<'static> {
         variable_stem: "",
         owns_variable: &|_| false,
         environment: Environment { snapshot: None, is_readable: false },
-        takes_value: &|_| None,
+        // Every name is a flag, and half of them take values.
+        takes_value: &|name| Some(Takes { least: 0, most: usize::from(name.len() % 2 == 1) * 2 }),
     };
 }
 
@@ -110,7 +110,13 @@ impl FileFormat {
     /// The dialect that a file's name settles. For other names the content decides.
     pub(crate) fn of(path: &Path) -> Option<Self> {
         let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();
-        match name.rsplit_once('.')?.1 {
+        let (stem, ending) = name.rsplit_once('.')?;
+        match ending {
+            "example" | "sample" | "dist" | "default" | "template" | "local"
+                if !name.starts_with(".env.") =>
+            {
+                Self::of(Path::new(stem)).filter(|format| matches!(format, Self::Yaml | Self::Json))
+            }
             "yaml" | "yml" => Some(Self::Yaml),
             "json" | "jsonc" => Some(Self::Json),
             "toml" => Some(Self::Toml),
@@ -177,16 +183,18 @@ pub(crate) fn parse(
             Err(LineError::new(1, "this program was built without support for PHIL files"))
         }
         Some(named @ (FileFormat::Yaml | FileFormat::Json)) => {
-            misnamed(text, context).map_or_else(|| structured(text, named, context), Ok)
+            guess::misnamed(text, context).map_or_else(|| structured(text, named, context), Ok)
         }
         Some(FileFormat::Dotenv) if dotenv::looks_like(text, context) => {
             dotenv::parse(text, context)
         }
         _ if format == Some(FileFormat::Flags) || flags::looks_like(text) => {
-            flags::parse(text, context.room)
+            flags::parse(text, context)
         }
-        _ => toml::parse(text, context.room).or_else(|not_toml| {
-            if not_toml.is_limit { Err(not_toml) } else { as_ini(text, context, not_toml) }
+        _ => toml::parse(text, context.room).or_else(|not_toml| match guess::nested_format(text) {
+            _ if not_toml.is_limit => Err(not_toml),
+            Some(format) => structured(text, format, context),
+            None => guess::as_ini(text, context, not_toml),
         }),
     };
     document.map(Document::finished)
@@ -200,52 +208,4 @@ fn structured(text: &str, format: FileFormat, context: Context<'_>) -> Result<Do
         FileFormat::Json => json::parse(text, context.room),
         _ => flat::parse(text, format, context),
     }
-}
-
-/// `config set` of release 0.1 wrote TOML into a file of any name, or added it to `key: value` lines.
-fn misnamed(text: &str, context: Context<'_>) -> Option<Document> {
-    let is_statement =
-        |line: &str| line.split_once('=').is_some_and(|(key, _)| text::is_name(key.trim_end()));
-    text.lines().find(|line| is_statement(line))?;
-    let has_header =
-        || text.lines().any(|line| line.starts_with('[') && line.trim_end().ends_with(']'));
-    let as_ini =
-        || ini::parse(text, context).ok().filter(|ini| has_header() && ini.warnings.is_empty());
-    let mut document = toml::parse(text, context.room).ok().or_else(as_ini)?;
-    let (format, ending) =
-        if document.format == FileFormat::Toml { ("TOML", "toml") } else { ("INI", "ini") };
-    document.warn(
-        1,
-        format!("despite its name the file is {format}, and is read as that; name it .{ending}"),
-    );
-    Some(document)
-}
-
-/// One slip makes a TOML file INI, where `"a\\b"` means something else. That must not pass unseen.
-fn as_ini(text: &str, context: Context<'_>, not_toml: LineError) -> Result<Document, LineError> {
-    let mut document = match ini::parse(text, context) {
-        Ok(document) => document,
-        Err(not_ini) => return Err(if not_toml.line > not_ini.line { not_toml } else { not_ini }),
-    };
-    let changed = |entry: Entry<'_>| {
-        let written = &text[entry.span()];
-        let has_escapes = written.starts_with(['"', '['])
-            && written.contains('\\')
-            && written.contains('"')
-            && !written.contains("\"\"\"");
-        let what = if has_escapes {
-            "backslashes here are kept as written"
-        } else {
-            "this is text and not a table"
-        };
-        ((has_escapes || written.starts_with('{')) && toml::kind_of(written).is_some())
-            .then_some((entry.line(), what))
-    };
-    for (line, what) in document.keys().filter_map(changed).take(1000).collect::<Vec<_>>() {
-        document.warn(
-            line,
-            format!("{what}: the file is read as INI, since line {} is not TOML", not_toml.line),
-        );
-    }
-    Ok(document)
 }

@@ -61,6 +61,7 @@ pub(crate) fn with_context<T>(
     table: &[String],
     read: impl FnOnce(Context<'_>) -> T,
 ) -> T {
+    let flags = std::cell::LazyCell::new(|| program.flags());
     read(Context {
         room: MOST_KEYS,
         owns_section: &|name| {
@@ -69,7 +70,7 @@ pub(crate) fn with_context<T>(
         variable_stem: &program.variable(""),
         owns_variable: &|name| program.has_own_variable(name),
         environment: Default::default(),
-        takes_value: &|name| program.flag_takes_value(name),
+        takes_value: &|name| flags.get(name.rsplit('.').next().unwrap_or(name)).copied(),
     })
 }
 
