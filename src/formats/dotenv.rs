@@ -1,10 +1,10 @@
-//! `.env` files, in Docker Compose's syntax. Only `${NAME}` and `${NAME:-x}` expand, and only to what
-//! the same file has set above.
+//! `.env` files, in Docker Compose's syntax. Other programs share such a file, so only the program's
+//! own lines are judged.
 
-use super::decode::line_at;
 use super::document::{Document, EntryId, Kind, Position, TOP};
 use super::ini::{Line, Lines, is_space};
-use super::{Context, FileFormat, LineError, MOST_BYTES};
+use super::references::{Expander, LITERAL_DOLLAR, TOO_LARGE};
+use super::{Context, FileFormat, LineError};
 use crate::base::map::TextMap;
 use crate::base::text;
 
@@ -19,151 +19,121 @@ pub(super) fn looks_like(text: &str, context: Context<'_>) -> bool {
 }
 
 pub(super) fn parse(text: &str, context: Context<'_>) -> Result<Document, LineError> {
-    let mut reader = Reader {
-        document: Document::new(FileFormat::Dotenv, context.room),
-        known: TextMap::default(),
-        unknown: None,
-    };
+    let mut document = Document::new(FileFormat::Dotenv, context.room);
+    // The last entry of each name, and the warning that its value deserves.
+    let mut known = TextMap::<(EntryId, Option<&'static str>)>::default();
     let mut lines = Lines::of(text);
     while let Some(line) = lines.next() {
-        let statement = line
-            .content
-            .strip_prefix("export")
-            .filter(|rest| rest.starts_with(is_space))
-            .map_or(line.content, |rest| rest.trim_start_matches(is_space));
-        let (name, rest) = statement.split_at(
-            statement.find(|c: char| !text::is_letter_or(c, "_.-")).unwrap_or(statement.len()),
-        );
-        let (is_ours, rest) =
-            (name.starts_with(context.variable_stem), rest.trim_start_matches(is_space));
+        let exported =
+            line.content.strip_prefix("export").filter(|rest| rest.starts_with(is_space));
+        let statement = exported.map_or(line.content, |rest| rest.trim_start_matches(is_space));
+        let name_end = statement.find(|c: char| !text::is_letter_or(c, "_.-"));
+        let (name, rest) = statement.split_at(name_end.unwrap_or(statement.len()));
+        let is_ours = || name.starts_with(context.variable_stem) || (context.owns_variable)(name);
+        let rest = rest.trim_start_matches(is_space);
         // A name alone has Compose take the variable from the environment, which is a layer already.
         if rest.is_empty() || rest.starts_with('#') {
             continue;
         }
-        let start = rest
-            .strip_prefix(['=', ':'])
-            .filter(|_| !name.is_empty())
-            .map(|value| line.end() - value.trim_start_matches(is_space).len());
-        let read = start
+
+        let after_mark = rest.strip_prefix(['=', ':']).filter(|_| !name.is_empty());
+        let written = after_mark
             .ok_or("expected NAME=value or a # comment")
-            .and_then(|start| Ok((start, reader.value(text, start, line.end())?)));
-        match read {
-            Ok((start, (value, end))) => {
-                let position = Position {
-                    line: line.number,
-                    key_at: line.end() - statement.len(),
-                    span: start..end,
-                };
-                let id = reader.document.add(TOP, name, Kind::Plain, &value, &position)?;
-                *reader.known.entry(name) = id;
-                lines.skip_to(end);
-                if is_ours && value.starts_with(['“', '‘', '„']) {
-                    reader.document.warn(line.number, "the curly quotes are kept as part of the value; use straight ones to quote");
-                }
+            .and_then(|after| Written::read(text, line.end() - after.len(), line.end()));
+        let written = match written {
+            Ok(written) => written,
+            Err(cause) if is_ours() => return Err(LineError::new(line.number, cause)),
+            Err(_) if statement.contains(context.variable_stem) => {
+                document.warn(line.number, "this line is not NAME=value, and is ignored");
+                continue;
             }
-            Err(cause) if is_ours || cause == TOO_LARGE => {
+            Err(_) => continue,
+        };
+        lines.skip_to(written.span.end);
+
+        let above = |name: &str| {
+            known.get(name).map(|(id, warning)| (document.entry(*id).text(), *warning))
+        };
+        let mut expander = Expander {
+            above: &above,
+            environment: context.environment,
+            size: document.bytes(),
+            warning: None,
+        };
+        let value = match expander.expand(&written.text) {
+            Ok(value) => value,
+            Err(cause) if cause == TOO_LARGE || is_ours() => {
                 return Err(LineError::new(line.number, cause));
             }
-            Err(_) if statement.contains(context.variable_stem) => {
-                reader.document.warn(line.number, "this line is not NAME=value, and is ignored")
-            }
-            // The line is another program's.
-            Err(_) => {}
-        }
-        if let Some(at) = reader.unknown.take().filter(|_| is_ours) {
-            let number = line.number + line_at(&text.as_bytes()[line.at..], at - line.at) - 1;
-            reader.document.warn(number, "a ${NAME} that this file does not set above is empty; single quotes keep it as text");
-        }
-    }
-    Ok(reader.document)
-}
-
-const TOO_LARGE: &str = "the variables expand past the limit of 16 MiB";
-
-struct Reader {
-    document: Document,
-    known: TextMap<EntryId>,
-    /// The offset of a `${NAME}` in the current value that nothing sets.
-    unknown: Option<usize>,
-}
-
-impl Reader {
-    /// The value that starts at `start`, and where it ends. Only quotes take it past `line_end`.
-    fn value(
-        &mut self,
-        text: &str,
-        start: usize,
-        line_end: usize,
-    ) -> Result<(String, usize), &'static str> {
-        let quote = text[start..line_end].chars().next().filter(|c| matches!(c, '"' | '\''));
-        let uncommented = || {
-            let mut marks = text[start..line_end].match_indices('#').map(|(at, _)| start + at);
-            marks
-                .find(|at| text[..*at].ends_with(is_space))
-                .map_or(line_end, |at| text[..at].trim_end_matches(is_space).len().max(start))
+            Err(_) => continue,
         };
-        let (mut at, end) =
-            if quote.is_some() { (start + 1, text.len()) } else { (start, uncommented()) };
-        let mut value = String::new();
-        while let Some(c) = text[at..end].chars().next() {
-            let (rest, next) = (&text[at..end], text[at + c.len_utf8()..end].chars().next());
-            at += c.len_utf8();
-            match (c, next, quote) {
-                _ if Some(c) == quote => {
-                    let after = text[at..]
-                        .split(['\n', '\r'])
-                        .next()
-                        .unwrap_or_default()
-                        .trim_start_matches(is_space);
-                    return if after.is_empty() || after.starts_with('#') {
-                        Ok((value, at))
-                    } else {
-                        Err("only a comment may follow the closing quote")
-                    };
-                }
-                ('\\', Some(escaped @ '\''), Some('\''))
-                | ('\\', Some(escaped @ ('"' | '\\' | '$' | 'n' | 'r' | 't')), Some('"')) => {
-                    value.push(match escaped {
-                        'n' => '\n',
-                        'r' => '\r',
-                        't' => '\t',
-                        other => other,
-                    });
-                    at += 1;
-                }
-                ('\r', Some('\n'), _) => {}
-                ('$', Some('{'), None | Some('"')) => {
-                    at += self.expand(rest, at - 1, &mut value)?
-                }
-                _ => value.push(c),
-            }
+        let has_curly_quotes = text[written.span.clone()].starts_with(['“', '‘', '„']);
+        let warning = expander.warning.or(has_curly_quotes.then_some(CURLY_QUOTES));
+        let position = Position {
+            line: line.number,
+            key_at: line.end() - statement.len(),
+            span: written.span,
+        };
+        *known.entry(name) = (document.add(TOP, name, Kind::Plain, &value, &position)?, warning);
+        if let Some(warning) = warning.filter(|_| is_ours()) {
+            document.warn(line.number, warning);
         }
-        if quote.is_some() { Err("a quote is not closed") } else { Ok((value, end)) }
+    }
+    Ok(document)
+}
+
+const CURLY_QUOTES: &str =
+    "the curly quotes are kept as part of the value; use straight ones to quote";
+
+/// A value without its quotes and escapes, but with its references still in it.
+struct Written {
+    text: String,
+    span: std::ops::Range<usize>,
+}
+
+impl Written {
+    /// Reads the value after the `=` that ends at `from`. Only quotes take it past `line_end`.
+    fn read(text: &str, from: usize, line_end: usize) -> Result<Self, &'static str> {
+        let start = line_end - text[from..line_end].trim_start_matches(is_space).len();
+        if let Some(quote @ ('"' | '\'')) = text[start..line_end].chars().next() {
+            return Self::quoted(text, start, quote);
+        }
+        let mut marks = text[start..line_end].match_indices('#').map(|(at, _)| start + at);
+        let comment = marks.find(|at| text[..*at].ends_with(is_space));
+        let end = text[..comment.unwrap_or(line_end)].trim_end_matches(is_space).len();
+        // An empty value stands right after the `=`, so that a new one leaves the space before a comment.
+        let span = start.min(end)..end;
+        Ok(Self { text: text[span.clone()].to_owned(), span })
     }
 
-    /// Adds what the `${` at the start of `rest` stands for. Returns how much follows the `$` in it.
-    fn expand(&mut self, rest: &str, at: usize, value: &mut String) -> Result<usize, &'static str> {
-        let name_end = rest[2..]
-            .find(|c: char| !c.is_ascii_alphanumeric() && c != '_')
-            .map_or(rest.len(), |end| end + 2);
-        let (name, after) = (&rest[2..name_end], &rest[name_end..]);
-        let fallback = after.strip_prefix(":-").and_then(|after| {
-            after
-                .find(['}', '$', '\n'])
-                .filter(|end| after[*end..].starts_with('}'))
-                .map(|end| &after[..end])
-        });
-        if name.is_empty() || fallback.is_none() && !after.starts_with('}') {
-            value.push('$');
-            return Ok(0);
+    fn quoted(text: &str, start: usize, quote: char) -> Result<Self, &'static str> {
+        let (mut value, mut chars) = (String::new(), text[start + 1..].chars());
+        loop {
+            let c = chars.next().ok_or("a quote is not closed")?;
+            let escaped = match (c, chars.clone().next(), quote) {
+                _ if c == quote => break,
+                ('\\', Some(same @ '\''), '\'') | ('\\', Some(same @ ('"' | '\\')), '"') => same,
+                ('\\', Some('$'), '"') => LITERAL_DOLLAR,
+                ('\\', Some('n'), '"') | ('\r', Some('\n'), _) => '\n',
+                ('\\', Some('r'), '"') => '\r',
+                ('\\', Some('t'), '"') => '\t',
+                _ => {
+                    value.push(if c == '$' && quote == '\'' { LITERAL_DOLLAR } else { c });
+                    continue;
+                }
+            };
+            value.push(escaped);
+            chars.next();
         }
-        let set = self.known.get(name).map(|id| self.document.entry(*id).text());
-        self.unknown = self.unknown.or((set.is_none() && fallback.is_none()).then_some(at));
-        let expansion = set.filter(|text| !text.is_empty()).or(fallback).unwrap_or_default();
-        if self.document.bytes() + value.len() + expansion.len() > MOST_BYTES {
-            return Err(TOO_LARGE);
+        let after = chars
+            .as_str()
+            .split(['\n', '\r'])
+            .next()
+            .unwrap_or_default()
+            .trim_start_matches(is_space);
+        if !after.is_empty() && !after.starts_with('#') {
+            return Err("only a comment may follow the closing quote");
         }
-        value.push_str(expansion);
-        Ok(name_end + fallback.map_or(0, |fallback| 2 + fallback.len()))
+        Ok(Self { text: value, span: start..text.len() - chars.as_str().len() })
     }
 }
