@@ -300,6 +300,12 @@ impl Document {
         record.span = [narrow(position.span.start), narrow(position.span.end)];
     }
 
+    /// Makes an entry null, so that it sets nothing, since a later one has taken its key.
+    #[cfg(feature = "json")]
+    pub(crate) fn supersede(&mut self, id: EntryId) {
+        self.records[id as usize].kind = Kind::Null;
+    }
+
     /// Says where a list or table ends, once that is known.
     pub(crate) fn end(&mut self, id: EntryId, at: usize) {
         self.records[id as usize].span[1] = narrow(at);

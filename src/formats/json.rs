@@ -1,11 +1,14 @@
 //! JSON, with comments and trailing commas, from `jsonc_parser`'s tokens. That crate's own tree
 //! would take some hundreds of bytes for each key.
 
+use std::collections::BTreeMap;
+
 use jsonc_parser::tokens::Token;
 use jsonc_parser::{Scanner, ScannerOptions};
 
 use super::decode::line_at;
 use super::document::{Document, EntryId, Kind, Position, TOP};
+use super::index::KeyIndex;
 use super::{FileFormat, LineError};
 
 const STRICT: ScannerOptions = ScannerOptions {
@@ -22,6 +25,8 @@ pub(super) fn parse(text: &str, room: usize) -> Result<Document, LineError> {
         text,
         scanner: Scanner::new(text, &STRICT),
         document: Document::new(FileFormat::Json, room),
+        index: KeyIndex::default(),
+        repeated: BTreeMap::new(),
         at: 0,
         line: 1,
     };
@@ -44,6 +49,9 @@ struct Reader<'a> {
     text: &'a str,
     scanner: Scanner<'a>,
     document: Document,
+    index: KeyIndex,
+    /// For the first entry of each key that is repeated, the latest.
+    repeated: BTreeMap<EntryId, EntryId>,
     /// The offset and the line of the last token.
     at: usize,
     line: usize,
@@ -97,8 +105,19 @@ impl<'a> Reader<'a> {
             if self.next()? != Some(Token::Colon) {
                 return Err(self.expected("`:` after the key"));
             }
+            let first = self.index.find(&self.document, table, &key).map(|first| first.id);
             let token = self.next()?;
-            self.value(table, &key, token, &Position { span: self.position().span, ..of_key })?;
+            let id =
+                self.value(table, &key, token, &Position { span: self.position().span, ..of_key })?;
+            if let Some(first) = first {
+                let earlier = self.repeated.insert(first, id).unwrap_or(first);
+                let line = self.document.entry(earlier).line();
+                self.document.warn(
+                    of_key.line,
+                    format_args!("this key is also on line {line}; only the last one counts"),
+                );
+                self.document.supersede(earlier);
+            }
             if self.closes(&Token::CloseBrace)? {
                 return Ok(());
             }
@@ -111,7 +130,7 @@ impl<'a> Reader<'a> {
         key: &str,
         token: Option<Token<'a>>,
         position: &Position,
-    ) -> Result<(), LineError> {
+    ) -> Result<EntryId, LineError> {
         let (kind, text) = match &token {
             Some(Token::String(text)) => (Kind::Whole, &**text),
             Some(Token::Number(text)) => (Kind::Number, *text),
@@ -128,7 +147,7 @@ impl<'a> Reader<'a> {
             _ => {}
         }
         self.document.end(id, self.scanner.token_end());
-        Ok(())
+        Ok(id)
     }
 
     fn items(&mut self, list: EntryId) -> Result<(), LineError> {

@@ -205,7 +205,9 @@ impl Value {
 
     /// A number as a format spells it, in the decimal digits that Rust's parsers take.
     pub(crate) fn decimal(text: &str) -> String {
-        let digits = text.replace('_', "");
+        // YAML writes infinity as `.inf`.
+        let is_word = text.contains('.') && text.ends_with(char::is_alphabetic);
+        let digits = text.replace(if is_word { '.' } else { '_' }, "");
         let radix = [("0x", 16), ("0o", 8), ("0b", 2)]
             .into_iter()
             .find(|(prefix, _)| digits.starts_with(prefix));

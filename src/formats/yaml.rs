@@ -8,13 +8,11 @@ use granit_parser::{Event, Parser, ScalarStyle, Span, Tag};
 use super::document::{Document, EntryId, Kind, Position, TOP};
 use super::index::KeyIndex;
 use super::{FileFormat, LineError, MOST_LEVELS};
-use crate::base::text;
 
 pub(super) fn parse(text: &str, room: usize) -> Result<Document, LineError> {
-    let options = granit_parser::options! { strict_indentation: true };
     let mut reader = Reader {
         text,
-        events: Parser::new_from_str_with_options(text, options),
+        events: Parser::new_from_str(text),
         document: Document::new(FileFormat::Yaml, room),
         index: KeyIndex::default(),
         anchors: BTreeMap::new(),
@@ -81,20 +79,9 @@ impl<'a> Reader<'a> {
             cause if cause.contains("recursion") || cause.contains("nesting") => {
                 LineError::too_deep(error.marker().line())
             }
-            // A cause may quote a character or a name, which may be part of a secret.
             cause => LineError::new(
                 error.marker().line(),
-                format!(
-                    "invalid YAML: {}",
-                    text::brief(
-                        cause
-                            .split(['`', '\'', '"'])
-                            .step_by(2)
-                            .collect::<Vec<_>>()
-                            .join("that")
-                            .trim()
-                    )
-                ),
+                format_args!("invalid YAML: {}", advice(&cause)),
             ),
         };
         let (event, span) = self
@@ -321,10 +308,14 @@ impl<'a> Reader<'a> {
 
 fn kind_of(text: &str, style: ScalarStyle, tag: Option<&Tag>) -> Kind {
     let is_number = || {
+        let is_special =
+            matches!(text.strip_prefix(['+', '-']).unwrap_or(text), ".inf" | ".Inf" | ".INF")
+                || matches!(text, ".nan" | ".NaN" | ".NAN");
         let radix = text.strip_prefix("0x").or(text.strip_prefix("0o")).is_some_and(|digits| {
             !digits.is_empty() && digits.chars().all(|c| c.is_ascii_hexdigit())
         });
         radix
+            || is_special
             || text.len() < 40
                 && text.bytes().all(|byte| byte.is_ascii_digit() || b"+-.eE".contains(&byte))
                 && super::toml::kind_of(text) == Some(Kind::Number)
@@ -338,5 +329,38 @@ fn kind_of(text: &str, style: ScalarStyle, tag: Option<&Tag>) -> Kind {
         _ if text.contains([',', '\n']) => Kind::Whole,
         _ if super::is_exact_number(text) || is_number() => Kind::Number,
         _ => Kind::Plain,
+    }
+}
+
+/// What to do about the parser's `cause`. Its own words are for those who know the grammar, and may
+/// quote part of a secret.
+fn advice(cause: &str) -> &'static str {
+    let has = |words: &[&str]| words.iter().any(|word| cause.contains(word));
+    if has(&["tab"]) {
+        "a tab stands where only spaces may; indent with spaces"
+    } else if has(&["simple key", "':' must be followed"]) {
+        "a line here is not `key: value`; put a colon and a space after the key"
+    } else if has(&["escape", "surrogate", "hexadecimal"]) {
+        "a backslash in double quotes starts an escape; put a Windows path in single quotes"
+    } else if has(&["trailing content after"]) {
+        "only a comment may follow the closing quote; put the whole value in quotes"
+    } else if has(&["quote"]) {
+        "a quote is not closed"
+    } else if has(&["anchor", "alias"]) {
+        "an alias needs an anchor of its name above it; put text that starts with * or & in quotes"
+    } else if has(&["flow", "bracket"]) {
+        "a list or mapping in brackets lacks a comma or its closing bracket; put text that starts with a bracket in quotes"
+    } else if has(&["mapping values", "mapping keys", "placement of"]) {
+        "this key is indented wrongly, or a value holds `: ` and needs quotes"
+    } else if has(&["indent", "block", "multiline"]) {
+        "the indentation here does not fit the lines above; the keys or items of one level must start in the same column"
+    } else if has(&["comments must"]) {
+        "put a space before the # of a comment"
+    } else if has(&["tag", "TAG", "handle"]) {
+        "a tag is malformed; put text that starts with ! in quotes"
+    } else if has(&["directive", "document"]) {
+        "a `%` directive or a `---` is out of place; put text that starts with % in quotes"
+    } else {
+        "a character here cannot stand in plain text; put the value in quotes"
     }
 }
