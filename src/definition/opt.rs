@@ -271,6 +271,12 @@ impl Opt {
         )
     }
 
+    /// Whether the option's items are `KEY=VALUE` pairs.
+    pub(crate) fn is_map(&self) -> bool {
+        self.marks.map
+            || self.arg.get_value_names().unwrap_or_default().iter().any(|name| name.contains('='))
+    }
+
     /// Whether `path` means the same wherever it is written, so that it is not made relative to a file.
     pub(crate) fn keeps_path(&self, path: &std::path::Path) -> bool {
         let is_searched =

@@ -12,7 +12,7 @@ use crate::base::error::Diagnostics;
 use crate::base::{secret, text};
 use crate::definition::opt::{Kind, Opt, Shape};
 use crate::definition::split_typed;
-use crate::formats::{FileFormat, MOST_ITEMS, Value, list, spell};
+use crate::formats::{FileFormat, MOST_ITEMS, Value, inline, list, spell};
 use crate::layers::Trust;
 use crate::layers::wanted::Raw;
 use crate::{Error, Snapshot};
@@ -204,6 +204,7 @@ impl Reader<'_> {
             let is_configured_path =
                 opt.kind == Kind::Path && layer_value.origin != crate::Origin::Argv;
             if !is_configured_path || item.text().is_none() {
+                self.warn_of_escape(layer_value, &item.text().unwrap_or_default());
                 return Ok(item);
             }
             let path = self.word(layer_value, &item, folder)?.into_string();
@@ -298,6 +299,10 @@ impl Reader<'_> {
                 self.diagnostics.warn(|| format!("{}: '{}' is read as two numbers; put a space after the comma, or use a decimal point", layer_value.origin, self.opt.name));
             }
         }
+        let is_variable_of_map = layer_value.raw.is_variable() && self.opt.is_map();
+        let object = written.as_deref().filter(|_| is_variable_of_map).and_then(inline::structure);
+        let value =
+            object.as_ref().filter(|object| matches!(object, Value::Table(_))).unwrap_or(value);
         let items = match (value, self.opt.arg.get_value_delimiter()) {
             (Value::Table(members), _) => Value::pairs(members),
             (Value::Plain(text), _) if layer_value.raw.is_variable() && text.starts_with('[') => {
@@ -431,6 +436,7 @@ impl Reader<'_> {
             Value::Bare => {
                 return Err(self.invalid(layer_value, None, "a value is needed after the key"));
             }
+            Value::Number(written) if kind.is_number() => validate::digits(self.opt, written),
             _ => if kind.is_number() { value.number() } else { value.text() }.ok_or_else(|| {
                 self.invalid(layer_value, None, "expected one value, not a list or table")
             })?,
@@ -440,22 +446,7 @@ impl Reader<'_> {
         if text.contains('\0') {
             return Err(wrong(self, "no option can hold a NUL character"));
         }
-        let has_drive = matches!(
-            text.as_bytes(),
-            [letter, b':', next, ..] if letter.is_ascii_alphabetic() && next.is_ascii_control()
-        );
-        if text.contains(char::is_control)
-            && (kind == Kind::Path || has_drive)
-            && layer_value.raw.format() == Some(FileFormat::Toml)
-        {
-            let advice = "in double quotes a backslash starts an escape, so put a Windows path in single quotes";
-            self.diagnostics.warn(|| {
-                format!(
-                    "{}: the path in '{}' holds a control character; {advice}",
-                    layer_value.origin, self.opt.name
-                )
-            });
-        }
+        self.warn_of_escape(layer_value, &text);
         Ok(match kind {
             // A parser with words of its own for true and false gets to see them.
             Kind::Bool if validate::parse_bool(self.opt, OsStr::new(&text)).is_none() => {
@@ -479,6 +470,24 @@ impl Reader<'_> {
         })
     }
 
+    /// In `"C:\temp"` the `\t` is a tab, in each format that has escapes.
+    fn warn_of_escape(&mut self, layer_value: &LayerValue, text: &str) {
+        let advice = match layer_value.raw.format() {
+            _ if layer_value.origin.line().is_none() => return,
+            Some(FileFormat::Toml | FileFormat::Yaml | FileFormat::Dotenv) => {
+                "put a Windows path in single quotes"
+            }
+            Some(FileFormat::Json) => "write each one twice",
+            _ => return,
+        };
+        if is_mangled_path(text) || self.opt.kind == Kind::Path && text.contains(char::is_control) {
+            let (origin, name) = (&layer_value.origin, &self.opt.name);
+            self.diagnostics.warn(|| {
+            format!("{origin}: the path in '{name}' holds a control character; in double quotes a backslash starts an escape, so {advice}")
+        });
+        }
+    }
+
     fn path(&self, path: &Path, folder: Option<&Path>) -> Option<OsString> {
         if self.opt.marks.verbatim {
             return Some(path.into());
@@ -490,6 +499,11 @@ impl Reader<'_> {
             None => expanded.into(),
         })
     }
+}
+
+/// Whether `text` is a Windows path whose first backslash was taken for an escape.
+pub(super) fn is_mangled_path(text: &str) -> bool {
+    matches!(text.as_bytes(), [drive, b':', next, ..] if drive.is_ascii_alphabetic() && next.is_ascii_control())
 }
 
 /// The text of a file that holds a secret, without its last newline. Help and TAB read it too, so

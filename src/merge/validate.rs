@@ -47,11 +47,27 @@ pub(super) fn parsed(opt: &Opt, value: &OsStr) -> Option<String> {
         made::<u32>,
         made::<i32>,
         made::<u16>,
+        made::<i16>,
         made::<u8>,
         made::<f64>,
         made::<f32>,
     ];
     makers.iter().find_map(|made| made(&matches))
+}
+
+/// The text for the option's parser of a number that a file has `written`. One in another base
+/// becomes decimal digits only if the parser is seen to be decimal: `0o644` must not become mode 420.
+pub(super) fn digits(opt: &Opt, written: &str) -> String {
+    let decimal = crate::formats::Value::decimal(written);
+    if !["0x", "0o", "0b"].iter().any(|prefix| written.starts_with(prefix)) {
+        return decimal;
+    }
+    let is_decimal = match parsed(opt, decimal.as_ref()) {
+        Some(number) => number == decimal,
+        // The digits may be out of range, which the parser says best of a decimal number.
+        None => parser_of(opt)(written.as_ref()).is_err(),
+    };
+    if is_decimal { decimal } else { written.to_owned() }
 }
 
 /// Words the refusal of a value by one of the program's serde types.

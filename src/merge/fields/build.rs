@@ -451,6 +451,7 @@ impl<'a> Builder<'a> {
         let is_plain_text = |top: &Claim| match top.kind() {
             Kind::Text | Kind::Plain | Kind::Whole | Kind::Number => {
                 !matches!(shape.form(), Form::List(_))
+                    && !crate::merge::reader::is_mangled_path(top.entry().text())
             }
             kind => kind == Kind::List,
         };
