@@ -7,7 +7,7 @@ use clap::{Arg, ArgAction, Command, arg};
 
 use crate::answers::complete;
 use crate::formats::decode::decode;
-use crate::formats::edit::Editor;
+use crate::formats::edit::{Editor, List};
 use crate::formats::{self, Context, FileFormat, Value, list, spell};
 use crate::spec::phil::{Input, Master};
 use crate::{ErrorKind, Snapshot, Underlay};
@@ -50,7 +50,7 @@ fn read_and_edit(bytes: &[u8], format: FileFormat, section: &[String]) {
     };
     let is_it = |path: &[&str], key: &str| path == section && key == "b";
     let _ = editor.unset(&is_it);
-    let _ = editor.set(section, "b", &Value::List(vec![Value::Text("x".into())]), &is_it);
+    change_items(&editor, section);
     if let Some(bytes) = editor.set(section, "b", &Value::Text("new #1".into()), &is_it) {
         let document =
             formats::parse(&decode(bytes).expect("it decodes").text, Some(format), Context::STRICT)
@@ -61,6 +61,26 @@ fn read_and_edit(bytes: &[u8], format: FileFormat, section: &[String]) {
             "{:?}",
             document.keys().map(|entry| entry.value()).collect::<Vec<_>>()
         );
+    }
+}
+
+/// An item that is added to the list `b` reads back as its last, and no change of that list panics.
+fn change_items(editor: &Editor<'_>, section: &[String]) {
+    let is_it = &|path: &[&str], key: &str| path == section && key == "b";
+    let list = List {
+        section,
+        key: "b",
+        is_it,
+        delimiter: ',',
+        items_in: &|value, _| value.items(',').ok(),
+    };
+    let item = [Value::Text("x".into())];
+    let _ = editor.set(section, "b", &Value::List(item.to_vec()), is_it);
+    let _ = editor.remove(list, &|number, _| number % 2 == 0);
+    let _ = editor.refusal(section, item.first(), is_it);
+    if let Some(bytes) = editor.add(list, &item) {
+        let last = editor.then(bytes, &|after| after.items(list)?.pop()?.text());
+        assert_eq!(last.as_deref(), Some("x"));
     }
 }
 
@@ -107,6 +127,7 @@ pub fn editor(bytes: &[u8]) {
             table: &[],
         };
         let _ = editor.unset(&is_it);
+        change_items(&editor, &["a".into()]);
         let Some(bytes) = editor.set(&["a".into()], "b", &value, &is_it) else {
             assert!(named.is_none() || !editor.find(&is_it).is_empty(), "a new key was refused");
             continue;

@@ -370,6 +370,11 @@ impl<'a> Entry<'a> {
         self.kind() == Kind::Table
     }
 
+    /// Whether it is a table or a list.
+    pub(crate) fn is_container(self) -> bool {
+        matches!(self.kind(), Kind::Table | Kind::List)
+    }
+
     pub(crate) fn is_list_of_tables(self) -> bool {
         self.kind() == Kind::List && self.children().next().is_some_and(Self::is_table)
     }

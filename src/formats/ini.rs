@@ -1,6 +1,5 @@
 //! INI, as users of Python's configparser and of git write it. docs/formats.md has the rules.
 
-use super::comments::ListLine;
 use super::document::{Document, EntryId, Kind, Position, TOP};
 use super::{Context, FileFormat, LineError, MOST_ITEMS, MOST_LEVELS, Value, list};
 use crate::base::text;
@@ -315,18 +314,16 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// The lines of a value that has several.
-pub(super) fn list_lines(written: &str) -> Vec<ListLine<'_>> {
-    let lines = Lines::of(written).map(|line| {
-        let content = if line.is_comment() { "" } else { before_comment(line.content) };
-        let item = list::lines(std::iter::once(content.trim_end_matches(','))).pop();
-        ListLine {
-            item,
-            comment: Some(line.content[content.len()..].trim_start())
-                .filter(|comment| !comment.is_empty()),
-        }
-    });
-    lines.collect()
+/// The part of each line of the value at `span` that is not a comment.
+pub(super) fn without_comments(
+    text: &str,
+    span: std::ops::Range<usize>,
+) -> Vec<std::ops::Range<usize>> {
+    let lines = Lines::of(&text[span.clone()])
+        .filter(|line| !line.is_blank() && (line.at == 0 || !line.is_comment()));
+    lines
+        .map(|line| span.start + line.at..span.start + line.at + before_comment(line.content).len())
+        .collect()
 }
 
 /// A value on one line, and its length. `whole` runs to the line's end; `plain` stops at a comment.

@@ -3,7 +3,6 @@
 //! No message quotes a line of a file: any line may hold a secret, and a broken one cannot be
 //! trusted to show which part is the secret.
 
-mod comments;
 pub(crate) mod decode;
 pub(crate) mod document;
 mod dotenv;

@@ -61,7 +61,8 @@ fn ascii(text: &str) -> String {
     out + "\"\""
 }
 
-fn nested(value: &Value, quote: &dyn Fn(&str) -> String) -> String {
+/// `value` on one line in TOML's syntax, with each text as `quote` writes it.
+pub(super) fn nested(value: &Value, quote: &dyn Fn(&str) -> String) -> String {
     match value {
         Value::Number(written) => written.clone(),
         Value::List(items) => format!(

@@ -18,7 +18,7 @@ use std::ffi::OsStr;
 
 pub(crate) use self::conflict::Dropped;
 use self::layer_value::{LayerValue, Priority};
-pub(crate) use self::reader::Reader;
+pub(crate) use self::reader::{Reader, items_of};
 pub(crate) use self::value::OptValue;
 use crate::base::error::Diagnostics;
 use crate::base::text;

@@ -299,24 +299,8 @@ impl Reader<'_> {
                 self.diagnostics.warn(|| format!("{}: '{}' is read as two numbers; put a space after the comma, or use a decimal point", layer_value.origin, self.opt.name));
             }
         }
-        let is_variable_of_map = layer_value.raw.is_variable() && self.opt.is_map();
-        let object = written.as_deref().filter(|_| is_variable_of_map).and_then(inline::structure);
-        let value =
-            object.as_ref().filter(|object| matches!(object, Value::Table(_))).unwrap_or(value);
-        let items = match (value, self.opt.arg.get_value_delimiter()) {
-            (Value::Table(members), _) => Value::pairs(members),
-            (Value::Plain(text), _) if layer_value.raw.is_variable() && text.starts_with('[') => {
-                value.clone().of_variable().items(self.delimiter())
-            }
-            _ if self.opt.marks.verbatim || self.opt.is_command() => value.unsplit_items(),
-            (Value::Whole(text), Some(delimiter)) => Ok(text
-                .split(delimiter)
-                .take(MOST_ITEMS + 1)
-                .map(|item| Value::Whole(item.to_owned()))
-                .collect()),
-            _ => value.items(self.delimiter()),
-        };
-        let items = items.map_err(|cause| wrong(self, cause))?;
+        let items = items_of(self.opt, value, layer_value.raw.is_variable())
+            .map_err(|cause| wrong(self, cause))?;
         if let (Value::Text(text), 2..) = (value, items.len()) {
             self.warn_of_split(layer_value, text, &items);
         }
@@ -498,6 +482,34 @@ impl Reader<'_> {
             Some(folder) => folder.join(expanded.strip_prefix(".").unwrap_or(&expanded)).into(),
             None => expanded.into(),
         })
+    }
+}
+
+/// The items that the list option `opt` reads in `value`, which may be the text of a variable.
+pub(crate) fn items_of(
+    opt: &Opt,
+    value: &Value,
+    is_variable: bool,
+) -> Result<Vec<Value>, &'static str> {
+    let delimiter = opt.arg.get_value_delimiter();
+    match (value, delimiter) {
+        (Value::Table(members), _) => Value::pairs(members),
+        (Value::Plain(text), _) if is_variable && text.starts_with('[') => {
+            value.clone().of_variable().items(delimiter.unwrap_or(','))
+        }
+        (Value::Plain(text), _) if is_variable && opt.is_map() && text.starts_with('{') => {
+            match inline::structure(text) {
+                Some(Value::Table(members)) => Value::pairs(&members),
+                _ => value.items(delimiter.unwrap_or(',')),
+            }
+        }
+        _ if opt.marks.verbatim || opt.is_command() => value.unsplit_items(),
+        (Value::Whole(text), Some(delimiter)) => Ok(text
+            .split(delimiter)
+            .take(MOST_ITEMS + 1)
+            .map(|item| Value::Whole(item.to_owned()))
+            .collect()),
+        _ => value.items(delimiter.unwrap_or(',')),
     }
 }
 

@@ -171,7 +171,10 @@ impl<'a> Audit<'a> {
     fn section(&mut self, layer: &FilePart, section: &Section<'_>, unknown: &mut TextSet) {
         let parts = &section.path;
         let strays = self.program.structs.as_ref().and_then(|structs| structs.strays(section));
-        if strays.as_ref().is_some_and(Vec::is_empty)
+        // A section with no keys sets nothing, and `unset` may have left it.
+        let is_empty = section.table.last_child().is_none();
+        if is_empty
+            || strays.as_ref().is_some_and(Vec::is_empty)
             || renamed::new_key(self.program, parts).is_some()
         {
             return;
@@ -211,8 +214,11 @@ impl<'a> Audit<'a> {
         entry: Entry<'_>,
     ) -> bool {
         let name = text::fold(&prefixed(&parts[path.len()..], entry.key())).into_owned();
+        // YAML leaves a null where `unset` has taken a mapping's last key.
         let is_empty_section = entry.kind() == Kind::Null
-            && (layer.reserves(entry.key()) || self.command(path, entry.key()).is_some());
+            && (entry.span().is_empty() && text::is_name(entry.key())
+                || layer.reserves(entry.key())
+                || self.command(path, entry.key()).is_some());
         // JSON files name their schema for editors.
         entry.is_variable()
             || entry.key() == "$schema"

@@ -178,7 +178,7 @@ const RULES: &[Rule] = rules! {
     "an old key is read": |u| u.renamed("db.server", "db.host"), [("user", "[db]\nserver = 'old'")], "" => ["host=old;", "config.toml:2: 'db.server' is now called 'db.host'", "!unknown"];
     "the new key wins": |u| u.renamed("server", "db.host"), [("user", "server = 'old'\ndb.host = 'new'")], "" => ["host=new;"];
     "an old variable is read": |u| u.renamed("server", "db.host"), [("APP_SERVER", "old")], "" => ["host=old;", "APP_SERVER is now called APP_DB_HOST"];
-    "set replaces an old key": |u| u.renamed("db.server", "db.host"), [("user", "[db]\nserver = 'old'\n")], "--configure set db.host new" => ["host = \"new\"", "!server"];
+    "set replaces an old key": |u| u.renamed("db.server", "db.host"), [("user", "[db]\nserver = 'old'\n")], "--configure set db.host new" => ["host = 'new'", "!server"];
     "a deprecated setting warns": |u| u.setting("db.host", Setting::new().deprecated("use a URL")), [LOW], "" => ["config.toml:2: 'db.host' is deprecated: use a URL"];
     "a trusted setting ignores the project": |u| u.setting("db.host", Setting::new().trusted()), [LOW, (".app.toml", "db = {host = 'evil', port = 2}")], "" => ["host=user;port=2;", "never read from a project file"];
     "and a .env file": |u| u.setting("db.host", Setting::new().trusted()), [(".env", "APP_DB_HOST=evil")], "" => ["host=;"];

@@ -34,7 +34,7 @@ fn toml_keeps_its_layout() {
         ("open.sign = 'a'", "set open.tills 2", "open.sign = 'a'\nopen.tills = 2\n"),
         ("open = { sign = 'a' }\n", "set open.tills 2", "open = { sign = 'a', tills = 2 }\n"),
         ("books = {}\n", "set books.close.year 1", "books = { close.year = 1 }\n"),
-        ("[open.door]\ncode = '1'\n", "set open.door-code 2", "[open.door]\ncode = \"2\"\n"),
+        ("[open.door]\ncode = '1'\n", "set open.door-code 2", "[open.door]\ncode = '2'\n"),
         (
             "# head\n\n# about\n[open]\n",
             "set verbose 1",
@@ -44,7 +44,7 @@ fn toml_keeps_its_layout() {
         (
             "[open]\ngoods = [\n 'a', # x\n] # y\n",
             "set open.goods b 'c,d'",
-            "[open]\ngoods = [\n \"b\",\n \"c,d\",\n # x\n] # y\n",
+            "[open]\ngoods = [\n # x\n 'b',\n 'c,d',\n] # y\n",
         ),
         ("[open]\nno-lights = true\n", "set open.lights on", "[open]\nlights = true\n"),
         ("[open]\ntills = 'many'\n", "set open.tills 2", "[open]\ntills = 2\n"),

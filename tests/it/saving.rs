@@ -29,7 +29,7 @@ fn a_file_that_cannot_be_replaced_is_written_in_place() {
     let inode = || sandbox.root.join("d/f.toml").metadata().unwrap().ino();
     let before = inode();
     sandbox.sh(&format!("{SET} d/f.toml sign x")).ok();
-    assert_eq!((sandbox.read("d/f.toml"), inode()), ("sign = \"x\"\n".to_owned(), before));
+    assert_eq!((sandbox.read("d/f.toml"), inode()), ("sign = 'x'\n".to_owned(), before));
     assert_eq!(sandbox.sh("ls d").ok(), "f.toml\n");
 }
 
@@ -55,17 +55,17 @@ fn a_save_removes_what_a_killed_one_left_and_says_when_it_waits() {
 }
 
 #[test]
-fn comments_inside_a_list_stay_with_their_items() {
+fn comments_inside_a_list_stay_where_they_are() {
     for (name, before, after) in [
         (
             "f.toml",
             "goods = [\n  'a', # first\n  # slow\n  'b',\n  'gone', # why\n]\n",
-            "goods = [\n  # slow\n  \"b\",\n  \"a\", # first\n  \"c\",\n  # why\n]\n",
+            "goods = [\n  # first\n  # slow\n  'b',\n  # why\n  'a',\n  'c',\n]\n",
         ),
         (
             "f.ini",
             "goods =\n  a # first\n  # slow\n  b\nsign = x\n",
-            "goods =\n  # slow\n  b\n  a # first\n  c\nsign = x\n",
+            "goods =\n  # first\n  # slow\n  b\n  a\n  c\nsign = x\n",
         ),
     ] {
         let sandbox = Sandbox::new().file(name, before);

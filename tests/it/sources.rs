@@ -76,8 +76,8 @@ fn each_format_gives_values_with_their_lines() {
         ),
         (
             "x.env",
-            "A=C:\\temp # why\nexport APP_GO_PORT=${B:-81}\nAPP_LABEL=pa$word${A}\nAPP_HOST=\"a\\tb\nc\"\nnot ours\n",
-            json!({"port": [81, 2], "label": ["pa$wordC:\\temp", 3], "host": ["a\tb\nc", 4]}),
+            "A=C:\\temp # why\nexport APP_GO_PORT=${B:-81}\nAPP_LABEL=pa$1${A}\nAPP_HOST=\"a\\tb\nc\"\nnot ours\n",
+            json!({"port": [81, 2], "label": ["pa$1C:\\temp", 3], "host": ["a\tb\nc", 4]}),
         ),
         (
             "a.cfg",
@@ -120,7 +120,7 @@ fn what_is_broken_or_doubtful_names_its_line() {
         ("my.cnf", "[other]\n!includedir /x\n", "my.cnf:2"),
         ("a.ini", "label=/bin/srv \\\n    start\n", "backslash"),
         ("a.ini", "label=say \\\"hi\\\"\n", "backslash"),
-        ("x.env", "APP_HOST=${HOME}", "does not set above"),
+        ("x.env", "APP_HOST=${GONE}", "does not set above"),
     ] {
         assert_has(&app().file(name, text).warnings(&format!("go --config {name}")), &[part]);
     }
@@ -171,7 +171,7 @@ fn set_writes_the_file_that_is_there() {
     sandbox.answer("config set port 81");
     sandbox.answer("config set --project host x");
     assert_eq!(sandbox.read("home/.apprc"), "port = 81\n");
-    assert_eq!(sandbox.read("pyproject.toml"), "[tool.app]\nhost = \"x\"\n[tool.other]\n");
+    assert_eq!(sandbox.read("pyproject.toml"), "[tool.app]\nhost = 'x'\n[tool.other]\n");
 }
 
 #[test]
@@ -358,7 +358,7 @@ proptest! {
             ("c.ini", format!("# mine\n[go]\nlabel = {}\nport = 81\nskip = [{}, 'z']\n", in_triples(&label), in_triples(&first))),
             ("c.yaml", format!("# mine\ngo:\n  label: {label_json}\n  port: 81\n  skip:\n  - {}\n  - z\n", json!(first))),
             ("c.json", format!("// mine\n{{\"go\": {{\n  \"label\": {label_json},\n  \"port\": 81,\n  \"skip\": {skip}\n}}}}\n")),
-            ("rc", format!("# mine\n--go.label=\"{label}\"\n--go.port 81\n--go.skip=\"{first}\"\n--go.skip\nz\n--verbose=0\n")),
+            ("rc", format!("# mine\n--go.label {label_json}\n--go.port=81\n--go.skip {}\n--go.skip\nz\n--verbose=0\n", json!(first))),
             ("c.env", format!("# mine\nAPP_GO_LABEL={}\nAPP_GO_PORT=81\nAPP_GO_SKIP={}\n", in_env(&label), in_env(&skip.to_string()))),
         ] {
             let sandbox = app().file(name, text);

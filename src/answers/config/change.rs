@@ -9,94 +9,44 @@ use crate::definition::joined;
 use crate::formats::decode::Decoded;
 use crate::formats::edit::{Editor, Matcher};
 
-use crate::formats::{self, FileFormat, Value, read};
+use crate::formats::{self, Context, Environment, FileFormat, Value, read};
 use crate::layers::Layers;
 use crate::layers::file::with_context;
 use crate::layers::places::{Location, Role};
 use crate::{Error, Origin};
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum ListChange {
-    Add,
-    Remove,
-}
-
-/// Gives a file's new bytes: `None` when it cannot make the change, and `Some(None)` when there is none to make.
-type Edit<'a> = &'a dyn Fn(&Editor<'_>, Matcher<'_>) -> Option<Option<Vec<u8>>>;
+/// What an edit comes to: the file's new bytes, `None` if there is nothing to change, or why it cannot be made.
+pub(super) type Edited = Result<Option<Vec<u8>>, String>;
 
 impl<'a> Config<'a> {
-    /// Adds `items` to the list that the file has under `key` of `section`, or takes them out of it.
-    pub(super) fn change_items(
+    /// Sets the key that `is_it` recognises, or else adds `key` to `section`.
+    pub(super) fn save(
         &self,
         place: &Location,
         (section, key): (&[String], &str),
+        value: &Value,
         is_it: Matcher<'_>,
-        change: ListChange,
-        items: &[Value],
-        delimiter: char,
+        enters_lists: bool,
     ) -> Result<bool, Error> {
-        if change == ListChange::Remove && !self.layers.snapshot.locate(&place.path).exists() {
-            return Ok(false);
-        }
-        let is_among = |item: &Value, all: &[Value]| {
-            all.iter().any(|other| {
-                other.text() == item.text()
-                    && (item.text().is_some()
-                        || formats::spell::portable(other) == formats::spell::portable(item))
-            })
-        };
-        let edit = |editor: &Editor<'_>, is_it: Matcher<'_>| {
-            let (mut list, format) = (Vec::new(), editor.document.format);
-            let found = editor.find(is_it);
-            let first = if format.lets_keys_add_up() { 0 } else { found.len().saturating_sub(1) };
-            for entry in &found[first..] {
-                let value = if format == FileFormat::Dotenv {
-                    entry.value().of_variable()
-                } else {
-                    entry.value()
-                };
-                list.extend(value.items(delimiter).ok()?.iter().map(Value::for_toml));
+        self.change(place, &|editor| {
+            let editor = Editor { enters_lists, ..*editor };
+            let is_in_table = |path: &[&str], _: &str| {
+                path.split_last().is_some_and(|(last, path)| is_it(path, last))
+            };
+            if matches!(value, Value::List(_))
+                && !enters_lists
+                && !editor.find(&is_in_table).is_empty()
+            {
+                return Err(
+                    "has that list as a section of its own, which `add` and `remove` can change"
+                        .to_owned(),
+                );
             }
-            let before = list.len();
-            match change {
-                ListChange::Add => {
-                    for item in items {
-                        if !is_among(item, &list[..before]) {
-                            list.push(item.clone());
-                        }
-                    }
-                }
-                ListChange::Remove => list.retain(|item| !is_among(item, items)),
-            }
-            if list.len() == before {
-                Some(None)
-            } else {
-                editor.set(section, key, &Value::List(list), is_it).map(Some)
-            }
-        };
-        // A list that the file has as a table of `KEY=VALUE` items stays one.
-        let inside = joined(section, key);
-        let is_member = |path: &[&str], _: &str| {
-            path.split_last().is_some_and(|(last, path)| is_it(path, last))
-        };
-        let as_table = |editor: &Editor<'_>, is_it: Matcher<'_>| {
-            if editor.find(&is_member).is_empty() {
-                return edit(editor, is_it);
-            }
-            let item = items.first()?.text()?;
-            let (name, value) = item.split_once('=').unwrap_or((&item, ""));
-            let is_its = |path: &[&str], key: &str| is_member(path, key) && key == name;
-            match change {
-                ListChange::Add => editor
-                    .set(&inside, name, &Value::Text(value.to_owned()), &is_its)
-                    .filter(|_| items.len() == 1)
-                    .map(Some),
-                ListChange::Remove if editor.find(&is_its).is_empty() => Some(None),
-                ListChange::Remove => editor.unset(&is_its).map(Some),
-            }
-        };
-        self.change(place, is_it, &as_table)
+            let bytes = editor.set(section, key, value, is_it);
+            bytes.map(Some).ok_or_else(|| editor.refusal(&joined(section, key), Some(value), is_it))
+        })
     }
+
     /// A profile named on the line is the one to change. It has a section, unless the file is its own.
     pub(super) fn section_of(&self, place: &Location, commands: &[String]) -> Vec<String> {
         match self.choice.profile.as_ref().filter(|_| !place.is_profile) {
@@ -109,8 +59,7 @@ impl<'a> Config<'a> {
     pub(super) fn change(
         &self,
         place: &Location,
-        is_it: Matcher<'_>,
-        edit: Edit<'_>,
+        edit: &dyn Fn(&Editor<'_>) -> Edited,
     ) -> Result<bool, Error> {
         let (label, named) = (&place.path, FileFormat::of(&place.path));
         let unwritable = match named {
@@ -138,26 +87,25 @@ impl<'a> Config<'a> {
                 line_error.located(label)
             ))
         };
-        let stuck = || {
-            Error::file(format_args!(
-                "this change would disturb other lines of {}, so nothing was changed; use `config edit`",
-                text::path(label)
-            ))
+        let refused = |reason: String| {
+            Error::file(format_args!("{} {reason}, so nothing was changed", text::path(label)))
+        };
+        let environment = Environment {
+            snapshot: Some(self.layers.snapshot),
+            is_readable: place.role == Role::Named,
         };
         let bytes = with_context(self.program, &place.table, |context| {
+            let context = Context { environment, ..context };
             let document = formats::parse(&file.text, named, context).map_err(unreadable)?;
-            edit(
-                &Editor {
-                    file: &file,
-                    document: &document,
-                    named,
-                    context,
-                    table: &place.table,
-                    enters_lists: false,
-                },
-                is_it,
-            )
-            .ok_or_else(stuck)
+            edit(&Editor {
+                file: &file,
+                document: &document,
+                named,
+                context,
+                table: &place.table,
+                enters_lists: false,
+            })
+            .map_err(refused)
         })?;
         if bytes.as_ref().is_some_and(|bytes| bytes.len() > formats::MOST_BYTES) {
             return Err(Error::file(format_args!(
@@ -170,12 +118,14 @@ impl<'a> Config<'a> {
 
     /// Says whether the key was there.
     pub(super) fn remove(&self, place: &Location, is_it: Matcher<'_>) -> Result<bool, Error> {
-        let remove = |editor: &Editor<'_>, is_it: Matcher<'_>| {
+        let remove = |editor: &Editor<'_>| {
             let editor = Editor { enters_lists: editor.find(is_it).is_empty(), ..*editor };
-            if editor.find(is_it).is_empty() { Some(None) } else { editor.unset(is_it).map(Some) }
+            if editor.find(is_it).is_empty() {
+                return Ok(None);
+            }
+            editor.unset(is_it).map(Some).ok_or_else(|| editor.refusal(&[], None, is_it))
         };
-        Ok(self.layers.snapshot.locate(&place.path).exists()
-            && self.change(place, is_it, &remove)?)
+        Ok(self.layers.snapshot.locate(&place.path).exists() && self.change(place, &remove)?)
     }
 
     /// The layers after a change. `None`, with a warning, if a key was set in a file that is not among them.

@@ -2,14 +2,23 @@
 
 use clap::ArgMatches;
 
-use super::change::ListChange;
+use super::change::Edited;
 use super::own_keys::OwnKey;
 use super::{Config, texts_of};
 use crate::Error;
 use crate::base::{secret, text};
+use crate::definition::joined;
 use crate::definition::opt::{Kind, Opt, Shape};
-use crate::formats::Value;
+use crate::formats::edit::{Editor, List, is_same_item};
+use crate::formats::{FileFormat, Value, inline};
 use crate::layers::places::Location;
+use crate::merge::items_of;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum ListChange {
+    Add,
+    Remove,
+}
 
 impl Config<'_> {
     pub(super) fn change_list(
@@ -21,17 +30,15 @@ impl Config<'_> {
         let (place, texts) = (self.chosen_file(matches)?, texts_of(matches)?);
         let changed = match self.own_key(name) {
             Some(key @ OwnKey::Include(name)) => {
-                let items = self.included_paths(&texts, &place);
-                self.change_items(
-                    &place,
-                    (&["include".to_owned()], name),
-                    &|path, name| key.matches(path, name),
-                    change,
-                    &items,
-                    ',',
-                )?
+                let list = List {
+                    section: &["include".to_owned()],
+                    key: name,
+                    is_it: &|path, name| key.matches(path, name),
+                    delimiter: ',',
+                    items_in: &|value, _| value.items(',').ok(),
+                };
+                self.change_items(&place, list, change, &self.included_paths(&texts, &place)?)?
             }
-
             _ => self.change_option_list(name, change, &texts, &place)?,
         };
         let (name, file) = (text::brief(name), text::path(&place.path));
@@ -70,18 +77,28 @@ impl Config<'_> {
             Err(error) if change == ListChange::Add => return Err(error),
             _ => {
                 let typed = texts.iter().map(|text| Value::Text((*text).to_owned()));
-                [typed.collect(), self.included_paths(texts, place)].concat()
+                [typed.collect(), self.included_paths(texts, place).unwrap_or_default()].concat()
             }
         };
         let (section, name) = self.written_key(&key, place);
         let delimiter = opt.arg.get_value_delimiter().unwrap_or(',');
+        let items_in = &|value: &Value, format| match value {
+            Value::Plain(text) if opt.as_field().is_some() && text.contains('{') => {
+                inline::structure(text).as_ref().unwrap_or(value).items(',').ok()
+            }
+            _ => items_of(opt, value, format == FileFormat::Dotenv).ok(),
+        };
         let changed = self.change_items(
             place,
-            (&section, &name),
-            &self.matcher(&key, place),
+            List {
+                section: &section,
+                key: &name,
+                is_it: &self.matcher(&key, place),
+                delimiter,
+                items_in,
+            },
             change,
             &items,
-            delimiter,
         )?;
         self.report(&key, place, changed || change == ListChange::Add);
         if change == ListChange::Add
@@ -91,4 +108,73 @@ impl Config<'_> {
         }
         Ok(changed)
     }
+
+    /// Says whether the file has changed.
+    fn change_items(
+        &self,
+        place: &Location,
+        list: List<'_>,
+        change: ListChange,
+        items: &[Value],
+    ) -> Result<bool, Error> {
+        if change == ListChange::Remove && !self.layers.snapshot.locate(&place.path).exists() {
+            return Ok(false);
+        }
+        let is_in_table = |path: &[&str], _: &str| {
+            path.split_last().is_some_and(|(last, path)| (list.is_it)(path, last))
+        };
+        self.change(place, &|editor| {
+            if editor.find(&is_in_table).is_empty() {
+                return in_list(editor, list, change, items);
+            }
+            let mut bytes: Option<Vec<u8>> = None;
+            for item in items {
+                let edit = |editor: &Editor<'_>| Some(in_table(editor, list, change, item));
+                let edited =
+                    bytes.clone().map_or_else(|| edit(editor), |bytes| editor.then(bytes, &edit));
+                bytes = edited.transpose()?.flatten().or(bytes);
+            }
+            Ok(bytes)
+        })
+    }
+}
+
+fn in_list(editor: &Editor<'_>, list: List<'_>, change: ListChange, items: &[Value]) -> Edited {
+    let old =
+        editor.items(list).ok_or("has a value there that is not a list; mend it with `set`")?;
+    let is_among = |item: &Value, all: &[Value]| all.iter().any(|other| is_same_item(other, item));
+    let mut new = items.to_vec();
+    new.retain(|item| change == ListChange::Add && !is_among(item, &old));
+    let bytes = match change {
+        ListChange::Add if !new.is_empty() => editor.add(list, &new),
+        ListChange::Remove if items.iter().any(|item| is_among(item, &old)) => {
+            editor.remove(list, &|_, item| is_among(item, items))
+        }
+        _ => return Ok(None),
+    };
+    bytes.map(Some).ok_or_else(|| {
+        editor.refusal(&joined(list.section, list.key), Some(&Value::List(new)), list.is_it)
+    })
+}
+
+/// A list that the file has as a table of `KEY=VALUE` items stays one. To `remove`, a `KEY` alone stands for any value.
+fn in_table(editor: &Editor<'_>, list: List<'_>, change: ListChange, item: &Value) -> Edited {
+    let item = item.text().unwrap_or_default();
+    let (name, value) =
+        item.split_once('=').map_or((&*item, None), |(name, value)| (name, Some(value)));
+    let is_its = |path: &[&str], key: &str| {
+        key == name && path.split_last().is_some_and(|(last, path)| (list.is_it)(path, last))
+    };
+    let is_there = editor
+        .find(&is_its)
+        .iter()
+        .any(|entry| value.is_none() || entry.value().text().as_deref() == value);
+    let (table, value) =
+        (joined(list.section, list.key), Value::Text(value.unwrap_or_default().to_owned()));
+    let bytes = match change {
+        ListChange::Add if !is_there => editor.set(&table, name, &value, &is_its),
+        ListChange::Remove if is_there => editor.unset(&is_its),
+        _ => return Ok(None),
+    };
+    bytes.map(Some).ok_or_else(|| editor.refusal(&joined(&table, name), Some(&value), &is_its))
 }

@@ -157,21 +157,29 @@ impl Config<'_> {
     ) -> Result<String, Error> {
         let value = match key {
             OwnKey::Alias(name) => self.checked_alias(name, texts, place)?,
-            OwnKey::Include(_) => Value::List(self.included_paths(texts, place)),
+            OwnKey::Include(_) => Value::List(self.included_paths(texts, place)?),
         };
         let (section, name) = key.parts();
-        self.change(place, &|path, name| key.matches(path, name), &|editor, is_it| {
-            editor.set(&[section.into()], name, &value, is_it).map(Some)
-        })?;
+        self.save(
+            place,
+            (&[section.into()], name),
+            &value,
+            &|path, name| key.matches(path, name),
+            false,
+        )?;
         self.reload_after(place, false);
         Ok(format!("Set {section}.{} in {}\n", text::brief(name), text::path(&place.path)))
     }
 
-    pub(super) fn included_paths(&self, texts: &[&str], place: &Location) -> Vec<Value> {
+    pub(super) fn included_paths(
+        &self,
+        texts: &[&str],
+        place: &Location,
+    ) -> Result<Vec<Value>, Error> {
         texts
             .iter()
             .filter(|text| !text.is_empty())
-            .map(|text| Value::Text(self.path_for(text, place)))
+            .map(|text| self.path_for(text, place).map(Value::Text))
             .collect()
     }
 

@@ -10,7 +10,6 @@ use crate::Error;
 use crate::base::{secret, text};
 use crate::definition::field::{Field, Tie, variable_ending};
 use crate::definition::opt::{Access, Kind, Opt, Shape};
-use crate::formats::edit::Editor;
 use crate::formats::{FileFormat, Value, inline};
 use crate::layers::places::{Location, Role};
 use crate::layers::wanted::{Names, Raw, depth_on_path, prefixed};
@@ -41,24 +40,11 @@ impl Config<'_> {
             unchecked.extend(note);
         }
         let (section, written) = self.written_key(&key, place);
-        let is_in_table = |path: &[&str], _: &str| {
-            key.opt().shape == Shape::List
-                && path
-                    .split_last()
-                    .is_some_and(|(last, path)| self.matcher(&key, place)(path, last))
-        };
         let matcher = self.matcher(&key, place);
         let is_new = |path: &[&str], name: &str| {
             matcher(path, name) && self.new_key(place, path, name).is_none()
         };
-        self.change(place, &is_new, &|editor, is_it| {
-            let editor = Editor { enters_lists: key.is_in_item(), ..*editor };
-            // A list that the file has as a table would stand twice.
-            editor
-                .set(&section, &written, &values[0], is_it)
-                .filter(|_| editor.find(&is_in_table).is_empty())
-                .map(Some)
-        })?;
+        self.save(place, (&section, &written), &values[0], &is_new, key.is_in_item())?;
         if !self.program.renamed.is_empty() {
             self.remove(place, &|path, name| matcher(path, name) && !is_new(path, name))?;
         }
@@ -79,16 +65,33 @@ impl Config<'_> {
 
     /// The section and the name that `key` has in the file. In a `.env` file it is a variable.
     pub(super) fn written_key(&self, key: &Key, place: &Location) -> (Vec<String>, String) {
-        if FileFormat::of(&place.path) == Some(FileFormat::Dotenv) {
-            let name = match key.opt().as_field() {
-                Some(field) => self.program.variable("") + &variable_ending(&field.path),
-                None => self.program.variable(&key.opt().key_at(&key.section, key.section.len())),
-            };
+        if let Some(name) = self.variables_in(place, key).into_iter().next() {
             return (Vec::new(), name);
         }
         let mut section = [self.section_of(place, &key.section), key.opt().parts()].concat();
         let name = section.pop().unwrap_or_default();
         (section, name)
+    }
+
+    /// The names that `key` may have at `place`, highest first. There are none unless that is a `.env` file.
+    fn variables_in(&self, place: &Location, key: &Key) -> Vec<String> {
+        let (opt, mut names) = (key.opt(), Vec::new());
+        if FileFormat::of(&place.path) != Some(FileFormat::Dotenv) {
+            return names;
+        }
+        // The author's own names are above every derived one, so setting another would change nothing.
+        names.extend(opt.arg.get_env().map(|name| name.to_string_lossy().into_owned()));
+        names.extend_from_slice(&opt.marks.variables);
+        if opt.as_field().is_none() {
+            names.push(self.program.variable(&opt.key_at(&key.section, key.section.len())));
+        }
+        if let Some(ending) = opt.keyed_field().map(|field| variable_ending(&field.path)) {
+            names.extend(
+                [ending.clone(), ending.replace("__", "_")]
+                    .map(|ending| self.program.variable("") + &ending),
+            );
+        }
+        names
     }
 
     /// The key that has taken the place of `name` in the section `path` of a file, if that is an old one.
@@ -155,13 +158,17 @@ impl Config<'_> {
         if let Some(refusal) = refusal {
             return Err(Error::usage(format_args!("'{}' {refusal}", opt.name)));
         }
+        let may_be_bare = opt.arg.get_num_args().is_some_and(|range| range.min_values() == 0);
+        let is_switch =
+            |item: &str| may_be_bare && matches!(item, "true" | "false") && texts.len() == 1;
         let mut items = Vec::new();
         for text in texts {
             for item in opt.arg.get_value_delimiter().map_or(vec![*text], |c| text::parts(text, c))
             {
                 items.push(match opt.kind {
+                    _ if is_switch(item) => Value::Plain(item.to_owned()),
                     Kind::Path if !opt.keeps_path(Path::new(item)) => {
-                        Value::Text(self.path_for(item, place))
+                        Value::Text(self.path_for(item, place)?)
                     }
                     _ if opt.as_field().is_some() => {
                         let structure = inline::structure(item).filter(|_| is_untyped_field);
@@ -187,12 +194,13 @@ impl Config<'_> {
         let Some((given, _)) = read else { return Ok((value, None)) };
         validate::check(opt, &given, None)?;
         // What is written for a path is the relative one, not where it leads today.
-        let written = value::written(opt, &given).filter(|_| opt.kind != Kind::Path);
+        let written = value::written(opt, &given)
+            .filter(|_| opt.kind != Kind::Path || texts.iter().any(|text| is_switch(text)));
         Ok((written.unwrap_or(value), validate::unchecked(opt, &given)))
     }
 
     /// A path is typed relative to the working directory, but read relative to the file.
-    pub(super) fn path_for(&self, typed: &str, place: &Location) -> String {
+    pub(super) fn path_for(&self, typed: &str, place: &Location) -> Result<String, Error> {
         let snapshot = self.layers.snapshot;
         let (file, path) = (snapshot.locate(&place.path), Path::new(typed));
         if path.is_absolute()
@@ -200,18 +208,24 @@ impl Config<'_> {
             || snapshot.expand_variable(typed).is_ok_and(|expanded| expanded != path)
             || file.parent() == snapshot.dir.as_deref()
         {
-            return typed.to_owned();
+            return Ok(typed.to_owned());
         }
         let path = snapshot.locate(path);
         let inside = file
             .parent()
             .filter(|_| place.role == Role::Project)
             .and_then(|folder| path.strip_prefix(folder).ok());
-        match inside {
-            // A project's file is shared with other systems, and Windows takes `/` too.
-            Some(inside) if cfg!(windows) => inside.to_string_lossy().replace('\\', "/"),
-            _ => inside.unwrap_or(&path).to_string_lossy().into_owned(),
-        }
+        let Some(saved) = inside.unwrap_or(&path).to_str() else {
+            return Err(Error::usage(
+                "the working directory's name is not UTF-8, so a config file cannot hold a path inside it",
+            ));
+        };
+        // A project's file is shared with other systems, and Windows takes `/` too.
+        Ok(if cfg!(windows) && inside.is_some() {
+            saved.replace('\\', "/")
+        } else {
+            saved.to_owned()
+        })
     }
 
     /// Recognises the key in any of its spellings: by alias, as its opposite, or under a prefix table.
@@ -221,8 +235,7 @@ impl Config<'_> {
         key: &'a Key,
         place: &'a Location,
     ) -> impl Fn(&[&str], &str) -> bool + use<'a> {
-        let variable = (FileFormat::of(&place.path) == Some(FileFormat::Dotenv))
-            .then(|| self.written_key(key, place).1);
+        let variables = self.variables_in(place, key);
         let commands: Vec<&Command> = self.program.commands(&key.section);
         let (profile, reserved, children) = (
             self.section_of(place, &[]),
@@ -231,8 +244,8 @@ impl Config<'_> {
         );
         let names = Names::new(std::slice::from_ref(key.opt()));
         move |path, name| {
-            if let Some(variable) = &variable {
-                return name == variable;
+            if !variables.is_empty() {
+                return variables.iter().any(|variable| variable == name);
             }
             let new = self.new_key(place, path, name);
             let new: Option<Vec<&str>> =

@@ -4,18 +4,25 @@
 //! again, and must hold exactly the old entries and the new value. So no layout, however odd, can
 //! make an edit change the meaning of another line.
 
+mod comments;
+mod habits;
+mod items;
 mod lines;
+mod lists;
 #[cfg(any(feature = "yaml", feature = "json"))]
 mod nested;
+mod refusal;
 mod sections;
 
 use std::ops::Range;
 
+pub(crate) use self::items::{List, is_same_item};
 use super::decode::{Decoded, decode};
 use super::{Context, Document, Entry, FileFormat, Kind, Value};
 use crate::base::{sort, text};
 
 /// A file, as it is and as it was parsed.
+#[derive(Clone, Copy)]
 pub(crate) struct Editor<'a> {
     pub(crate) file: &'a Decoded,
     pub(crate) document: &'a Document,
@@ -31,7 +38,7 @@ pub(crate) struct Editor<'a> {
 /// Says whether a section's path and a key spell the setting that is being changed.
 pub(crate) type Matcher<'a> = &'a dyn Fn(&[&str], &str) -> bool;
 
-impl Editor<'_> {
+impl<'a> Editor<'a> {
     /// The bytes of the file with `key` of `section` set to `value`. Other spellings of the key go.
     pub(crate) fn set(
         &self,
@@ -40,45 +47,98 @@ impl Editor<'_> {
         value: &Value,
         is_it: Matcher<'_>,
     ) -> Option<Vec<u8>> {
-        let mut found = self.written(is_it);
-        // The key of an opposite flag cannot keep its spelling, since the value would mean the reverse.
-        let negative = |name: &str| text::fold(name).starts_with("no-");
-        let kept = found
-            .iter()
-            .position(|entry| negative(entry.key()) == negative(key))
-            .map(|at| found.remove(at));
-        let removals = self.removals(&found);
-        let section = [self.table, section].concat();
-        let edits = match self.document.format {
-            #[cfg(any(feature = "yaml", feature = "json"))]
-            FileFormat::Yaml | FileFormat::Json => self.nested_edits(kept, &section, key, value),
-            FileFormat::Flags | FileFormat::Dotenv => self.line_edits(kept, &section, key, value),
-            _ => self.section_edits(kept, &section, key, value),
+        let has_many_lines = match &self.written(is_it)[..] {
+            [only] => self.next_line(only.key_at()) < end_of(*only),
+            all => all.len() > 1 && self.document.format == FileFormat::Flags,
         };
-        edits
-            .iter()
-            .find_map(|splices| self.proved([&removals[..], splices].concat(), is_it, Some(value)))
+        let by_items = match value {
+            Value::List(items) if has_many_lines => {
+                let items_in = &|value: &Value, _| value.items(',').ok();
+                self.set_items(List { section, key, is_it, delimiter: ',', items_in }, items)
+            }
+            _ => None,
+        };
+        by_items.or_else(|| self.set_whole(section, key, value, is_it))
+    }
+
+    /// Like [`set`](Self::set), where a list too is written anew.
+    fn set_whole(
+        &self,
+        section: &[String],
+        key: &str,
+        value: &Value,
+        is_it: Matcher<'_>,
+    ) -> Option<Vec<u8>> {
+        let found = self.written(is_it);
+        // A key that YAML inherits is overridden in the mapping that inherits it.
+        let inherited = self.find(is_it).into_iter().find(|entry| entry.span().end == 0);
+        let (section, key) = match inherited {
+            Some(entry) => (text::owned(&entry.section()), entry.key()),
+            None => ([self.table, section].concat(), key),
+        };
+        let edit = |kept: Option<Entry<'_>>| {
+            let others: Vec<Entry<'_>> = found
+                .iter()
+                .filter(|entry| kept.is_none_or(|kept| kept.id != entry.id))
+                .copied()
+                .collect();
+            let (removals, edits) = (
+                self.removals(&others),
+                match self.document.format {
+                    #[cfg(any(feature = "yaml", feature = "json"))]
+                    FileFormat::Yaml | FileFormat::Json => {
+                        self.nested_edits(kept, &section, key, value)
+                    }
+                    FileFormat::Flags | FileFormat::Dotenv => {
+                        self.line_edits(kept, &section, key, value)
+                    }
+                    _ => self.section_edits(kept, &section, key, value),
+                },
+            );
+            edits.iter().find_map(|splices| {
+                self.proved([&removals[..], splices].concat(), is_it, &|after| {
+                    after.holds(is_it, value)
+                })
+            })
+        };
+        // The key of an opposite flag cannot keep its spelling, since the value would mean the reverse.
+        let is_negative = |name: &str| text::fold(name).starts_with("no-");
+        let kept = found.iter().find(|entry| is_negative(entry.key()) == is_negative(key));
+        kept.and_then(|kept| edit(Some(*kept))).or_else(|| edit(None))
     }
 
     /// The bytes of the file without the setting.
     pub(crate) fn unset(&self, is_it: Matcher<'_>) -> Option<Vec<u8>> {
-        self.proved(self.removals(&self.written(is_it)), is_it, None)
+        self.proved(self.removals(&self.written(is_it)), is_it, &|after| {
+            after.divided(is_it).0.is_empty()
+        })
     }
 
-    pub(crate) fn find(&self, is_it: Matcher<'_>) -> Vec<Entry<'_>> {
-        self.keys(self.document).into_iter().filter(|entry| self.matches(*entry, is_it)).collect()
+    /// Gives `next` an editor of the file that an earlier edit has made.
+    pub(crate) fn then<T>(
+        &self,
+        bytes: Vec<u8>,
+        next: &dyn Fn(&Editor<'_>) -> Option<T>,
+    ) -> Option<T> {
+        let file = decode(bytes).ok()?;
+        let document = super::parse(&file.text, self.named, self.context).ok()?;
+        next(&Editor { file: &file, document: &document, ..*self })
     }
 
-    fn keys<'d>(&self, document: &'d Document) -> Vec<Entry<'d>> {
+    pub(crate) fn find(&self, is_it: Matcher<'_>) -> Vec<Entry<'a>> {
+        self.keys().into_iter().filter(|entry| self.matches(*entry, is_it)).collect()
+    }
+
+    fn keys(&self) -> Vec<Entry<'a>> {
         if self.enters_lists {
-            document.innermost_keys().collect()
+            self.document.innermost_keys().collect()
         } else {
-            document.keys().collect()
+            self.document.keys().collect()
         }
     }
 
-    /// Without the copies that a YAML alias makes, which have no text to change.
-    fn written(&self, is_it: Matcher<'_>) -> Vec<Entry<'_>> {
+    /// The setting's entries, without the copies that a YAML alias makes, which have no text to change.
+    fn written(&self, is_it: Matcher<'_>) -> Vec<Entry<'a>> {
         let mut found = self.find(is_it);
         found.retain(|entry| entry.span().end > 0);
         found
@@ -101,32 +161,27 @@ impl Editor<'_> {
                 FileFormat::Yaml | FileFormat::Json => {
                     splices.append(&mut self.nested_removal(*entry))
                 }
-                FileFormat::Flags | FileFormat::Dotenv => {
-                    splices.push((self.lines_of(*entry), String::new()))
-                }
+                FileFormat::Flags => return self.flag_removals(entries),
+                FileFormat::Dotenv => splices.push(self.removal_of_lines(*entry)),
                 _ => splices.push(self.section_removal(*entry)),
             }
         }
         splices
     }
 
-    /// The keys of `document` that are the setting, and the others. A YAML mapping that loses its
-    /// last key is null, which says nothing.
+    /// The keys that are the setting, and the others. A YAML mapping that loses its last key is null, which says nothing.
     #[inline(never)]
-    fn divided<'d>(
-        &self,
-        document: &'d Document,
-        is_it: Matcher<'_>,
-    ) -> (Vec<Entry<'d>>, Vec<Entry<'d>>) {
-        let keys = self.keys(document).into_iter().filter(|entry| entry.kind() != Kind::Null);
+    fn divided(&self, is_it: Matcher<'_>) -> (Vec<Entry<'a>>, Vec<Entry<'a>>) {
+        let keys = self.keys().into_iter().filter(|entry| entry.kind() != Kind::Null);
         keys.partition(|entry| self.matches(*entry, is_it))
     }
 
+    /// The bytes of the file after `splices`, if that `is_right` and no other key or warning has changed.
     fn proved(
         &self,
         mut splices: Vec<Splice>,
         is_it: Matcher<'_>,
-        wanted: Option<&Value>,
+        is_right: &dyn Fn(&Editor<'_>) -> bool,
     ) -> Option<Vec<u8>> {
         sort::by_key(&mut splices, |(range, _)| (range.start, range.end));
         let (mut text, mut from) = (String::new(), 0);
@@ -136,60 +191,41 @@ impl Editor<'_> {
         }
         text.push_str(&self.file.text[from..]);
         let bytes = self.file.encode(&text)?;
-        let document =
-            super::parse(&decode(bytes.clone()).ok()?.text, self.named, self.context).ok()?;
-        // INI that has lost its one slip is TOML, and a file that has lost its last key is anything.
-        let is_same_format = document.format == self.document.format
-            || self.document.format == FileFormat::Ini && document.format == FileFormat::Toml
-            || document.len() == 0;
-        let ((new, others), (_, old)) =
-            (self.divided(&document, is_it), self.divided(self.document, is_it));
-        let is_same = |(a, b): (&Entry<'_>, &Entry<'_>)| {
-            a.section() == b.section() && a.key() == b.key() && means(&a.value(), &b.value())
-        };
-        let unchanged = old.len() == others.len() && old.iter().zip(&others).all(is_same);
-        let holds_value = match (&new[..], wanted) {
-            ([entry], Some(wanted))
-                if document.format == FileFormat::Dotenv && matches!(wanted, Value::List(_)) =>
-            {
-                means(&entry.value().of_variable(), wanted)
+
+        let is_proved = self.then(bytes.clone(), &|after| {
+            // INI that has lost its one slip is TOML, and YAML that has lost its nesting is INI. A file with no keys is anything.
+            let is_same_format = match (self.document.format, after.document.format) {
+                (FileFormat::Ini, FileFormat::Toml) | (FileFormat::Yaml, FileFormat::Ini) => true,
+                (before, now) => before == now || after.document.len() == 0,
+            };
+            let (old, new) = (self.divided(is_it).1, after.divided(is_it).1);
+            let is_same = |(a, b): (&Entry<'_>, &Entry<'_>)| {
+                a.section() == b.section() && a.key() == b.key() && means(&a.value(), &b.value())
+            };
+            let others_are_unchanged = old.len() == new.len() && old.iter().zip(&new).all(is_same);
+            let has_new_warning = after.document.warnings.len() > self.document.warnings.len();
+            Some(is_same_format && others_are_unchanged && !has_new_warning && is_right(after))
+        })?;
+        is_proved.then_some(bytes)
+    }
+
+    /// Whether the file gives the setting `wanted`, and nothing else.
+    fn holds(&self, is_it: Matcher<'_>, wanted: &Value) -> bool {
+        let values: Vec<Value> = self.divided(is_it).0.iter().map(|entry| entry.value()).collect();
+        match (&values[..], wanted, self.document.format) {
+            ([_, ..], Value::List(_), FileFormat::Flags) => {
+                let items =
+                    values.iter().map(|value| value.items(',').ok()).collect::<Option<Vec<_>>>();
+                items.is_some_and(|items| means(&Value::List(items.concat()), wanted))
+            }
+            ([value], Value::List(_), FileFormat::Dotenv) => {
+                means(&value.clone().of_variable(), wanted)
             }
             // One value that was written as a list would be refused by its option.
-            ([entry], Some(wanted))
-                if !matches!(wanted, Value::List(_)) && matches!(entry.value(), Value::List(_)) =>
-            {
-                false
-            }
-            ([entry], Some(wanted)) if means(&entry.value(), wanted) => true,
-            ([_, ..], Some(wanted @ Value::List(_))) => {
-                document.format == FileFormat::Flags
-                    && means(&Value::List(new.iter().map(|entry| entry.value()).collect()), wanted)
-            }
-            (new, wanted) => new.is_empty() && wanted.is_none(),
-        };
-        (is_same_format
-            && unchanged
-            && holds_value
-            && document.warnings.len() <= self.document.warnings.len())
-        .then_some(bytes)
-    }
-
-    /// The whole lines that `entry` stands on.
-    fn lines_of(&self, entry: Entry<'_>) -> Range<usize> {
-        self.line_start(entry.key_at())..self.next_line(entry.span().end)
-    }
-
-    /// The indentation of the line of `entry`, and that of the lines inside its value: by default one `step` more.
-    fn margins(&self, entry: Entry<'_>, step: &str) -> (String, String) {
-        let margin_of = |line: &str| line[..line.len() - line.trim_start().len()].to_owned();
-        let outer = margin_of(&self.file.text[self.line_start(entry.key_at())..entry.key_at()]);
-        let inner = self.file.text[entry.span()]
-            .lines()
-            .skip(1)
-            .map(margin_of)
-            .find(|inner| inner.len() > outer.len());
-        let inner = inner.unwrap_or_else(|| format!("{outer}{step}"));
-        (outer, inner)
+            ([Value::List(_)], _, _) if !matches!(wanted, Value::List(_)) => false,
+            ([value], ..) => means(value, wanted),
+            _ => false,
+        }
     }
 
     /// Inserts a whole line at `at`, which is the start of a line or the end of the text.
@@ -200,15 +236,6 @@ impl Editor<'_> {
             at..at,
             format!("{}{line}{}", if unfinished { self.newline() } else { "" }, self.newline()),
         )
-    }
-
-    #[inline(never)]
-    fn newline(&self) -> &'static str {
-        if self.file.text.split_once('\n').is_some_and(|(first, _)| first.ends_with('\r')) {
-            "\r\n"
-        } else {
-            "\n"
-        }
     }
 
     #[inline(never)]
@@ -225,7 +252,14 @@ impl Editor<'_> {
     }
 }
 
+/// A part of the file's text, and what takes its place.
 type Splice = (Range<usize>, String);
+
+/// Where `entry` ends. The span of a TOML table is only its header.
+fn end_of(entry: Entry<'_>) -> usize {
+    let inside = entry.children().filter(|_| entry.is_container());
+    inside.map(end_of).fold(entry.span().end, usize::max)
+}
 
 /// Whether two values read the same, even if one is from TOML and the other from INI.
 fn means(a: &Value, b: &Value) -> bool {

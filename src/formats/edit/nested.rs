@@ -3,7 +3,7 @@
 use super::{Editor, Splice};
 use crate::base::json::Quoted;
 use crate::base::text;
-use crate::formats::{Entry, FileFormat, Kind, Value, comments};
+use crate::formats::{Entry, FileFormat, Kind, Value};
 
 impl Editor<'_> {
     fn is_yaml(&self) -> bool {
@@ -25,59 +25,24 @@ impl Editor<'_> {
         key: &str,
         value: &Value,
     ) -> Vec<Vec<Splice>> {
-        let plain = [true, false].into_iter().filter(|plain| self.is_yaml() || !plain);
-        let edit = |plain: bool| match kept {
-            Some(entry) => Some(vec![(
-                entry.span().start..self.end_of(entry),
-                self.replacement_of(entry, value, plain),
-            )]),
-            None => self.insertion(section, key, &spelt(value, plain)),
-        };
-        plain.filter_map(edit).collect()
-    }
-
-    /// Where a value ends. The comment beside the last item of a list without brackets is part of it.
-    fn end_of(&self, entry: Entry<'_>) -> usize {
-        let end = entry.span().end;
-        if entry.kind() != Kind::List || self.is_bracketed(entry) {
-            return end;
-        }
-        let rest = text::first_line(&self.file.text[end..]);
-        if rest.trim_start().starts_with('#') { end + rest.len() } else { end }
-    }
-
-    /// A list that had an item a line keeps that form, and its comments.
-    fn replacement_of(&self, entry: Entry<'_>, value: &Value, plain: bool) -> String {
-        let (lead, newline) = (if self.is_yaml() { " " } else { "" }, self.newline());
-        let (text, (outer, inner)) = (&self.file.text, self.margins(entry, "  "));
-        let old = comments::lines_of(
-            entry,
-            self.end_of(entry),
-            text,
-            if self.is_yaml() { &['#'] } else { &['/'] },
+        let mut spellings = self.nested_spellings(value);
+        spellings.splice(
+            ..0,
+            self.quoted_like(kept.map(|entry| entry.span().start), value)
+                .filter(|_| !matches!(value, Value::Number(_))),
         );
-        let items =
-            if let Value::List(items) = value { &items[..] } else { std::slice::from_ref(value) };
-        let indented = |lines: Vec<String>| {
-            lines.iter().map(|line| format!("{newline}{inner}{line}")).collect::<String>()
+        let lead = if self.is_yaml() { " " } else { "" };
+        let edit = |written: &String| match kept {
+            Some(entry) => Some(self.replacement_of_value(entry, format!("{lead}{written}"))),
+            None => self.insertion(section, key, written),
         };
-        if entry.kind() != Kind::List {
-            return format!("{lead}{}", spelt(value, plain));
-        } else if !self.is_bracketed(entry) && !items.is_empty() {
-            let item = |item: &Value| format!("- {}", spelt(item, plain));
-            return indented(
-                comments::lines_with(&old, items, &item)
-                    .unwrap_or_else(|| items.iter().map(item).collect()),
-            );
-        }
-        let is_last = |item: &Value| items.last().is_some_and(|last| std::ptr::eq(last, item));
-        let item = |item: &Value| {
-            format!("{}{}", spelt(item, plain), if is_last(item) { "" } else { "," })
-        };
-        match comments::lines_with(&old, items, &item) {
-            Some(lines) => format!("{lead}[{}{newline}{outer}{lead}]", indented(lines)),
-            None => format!("{lead}{}", spelt(value, plain)),
-        }
+        spellings.iter().filter_map(edit).collect()
+    }
+
+    /// The ways to write `value` on one line, best first.
+    pub(super) fn nested_spellings(&self, value: &Value) -> Vec<String> {
+        let plain = self.is_yaml().then(|| spelt(value, true));
+        plain.into_iter().chain([spelt(value, false)]).collect()
     }
 
     /// Adds the key to the deepest table on its path that the file has.
@@ -109,25 +74,39 @@ impl Editor<'_> {
             })
         };
         if !self.is_bracketed(table) {
-            let deeper = || {
-                if table.parent().is_some() {
-                    format!("{}  ", self.margins(table, "").0)
-                } else {
-                    String::new()
-                }
+            let step = self.indentation().unwrap_or("  ");
+            let deeper = || match table.parent() {
+                Some(_) => format!("{}{step}", self.margin_at(table.key_at())),
+                None => String::new(),
             };
             // The first key of an item stands behind the item's dash.
             let under_last =
                 last.map(|last| " ".repeat(last.key_at() - self.line_start(last.key_at())));
-            let margin = margin.map(str::to_owned).or(under_last).unwrap_or_else(deeper);
+            let of_merge_key = || {
+                text[table.span()]
+                    .rfind("<<")
+                    .map(|at| self.margin_at(table.span().start + at).to_owned())
+            };
+            let margin = margin
+                .map(str::to_owned)
+                .or(under_last)
+                .or_else(of_merge_key)
+                .unwrap_or_else(deeper);
             let lines = names.iter().enumerate().map(|(depth, name)| {
-                format!("{margin}{}{}:", "  ".repeat(depth), scalar(name, true))
+                format!("{margin}{}{}:", step.repeat(depth), scalar(name, true))
             });
             let block = format!("{} {written}", lines.collect::<Vec<_>>().join(newline));
             let at =
                 if table.span().end == 0 { text.len() } else { self.next_line(table.span().end) };
-            let null = (table.kind() == Kind::Null).then(|| (table.span(), String::new()));
-            return Some(null.into_iter().chain([self.line_at(at, &block)]).collect());
+            // A mapping that is only an alias must become one that merges it, to have a key of its own.
+            let old = match text[table.span()].trim_start() {
+                _ if table.kind() == Kind::Null => Some((table.span(), String::new())),
+                alias if alias.starts_with('*') => {
+                    Some((table.span(), format!("{newline}{margin}<<: {alias}")))
+                }
+                _ => None,
+            };
+            return Some(old.into_iter().chain([self.line_at(at, &block)]).collect());
         }
         let Some(last) = last else {
             return Some(vec![match (table.kind(), table.span().end) {
@@ -158,7 +137,7 @@ impl Editor<'_> {
     pub(super) fn nested_removal(&self, entry: Entry<'_>) -> Vec<Splice> {
         let (text, end) = (&self.file.text, entry.span().end);
         let Some(table) = entry.parent().filter(|table| self.is_bracketed(*table)) else {
-            return vec![(self.lines_of(entry), String::new())];
+            return vec![self.removal_of_lines(entry)];
         };
         let comma_after = |at: usize| {
             text[at..].trim_start().strip_prefix(',').map(|rest| text.len() - rest.len() - 1)
@@ -171,16 +150,18 @@ impl Editor<'_> {
         let end = comma_after(end).map_or(end, |comma| comma + 1);
         let is_alone = text[self.line_start(entry.key_at())..entry.key_at()].trim().is_empty()
             && text[end..self.next_line(end)].trim().is_empty();
-        let range = match earlier_comma {
-            _ if is_alone => self.line_start(entry.key_at())..self.next_line(end),
-            Some(_) => text[..entry.key_at()].trim_end_matches(' ').len()..end,
-            None => entry.key_at()..text.len() - text[end..].trim_start_matches(' ').len(),
+        let removal = match earlier_comma {
+            _ if is_alone => self.removal_of_lines(entry),
+            Some(_) => (text[..entry.key_at()].trim_end_matches(' ').len()..end, String::new()),
+            None => (
+                entry.key_at()..text.len() - text[end..].trim_start_matches(' ').len(),
+                String::new(),
+            ),
         };
         earlier_comma
-            .map(|comma| comma..comma + 1)
+            .map(|comma| (comma..comma + 1, String::new()))
             .into_iter()
-            .chain([range])
-            .map(|range| (range, String::new()))
+            .chain([removal])
             .collect()
     }
 }

@@ -2,7 +2,7 @@
 
 use super::{Editor, Splice};
 use crate::base::text;
-use crate::formats::{Entry, FileFormat, Kind, Section, Value, comments, ini, spell};
+use crate::formats::{Entry, FileFormat, Kind, Section, Value, spell};
 
 impl Editor<'_> {
     /// The ways to set a key, best first. `kept` is the entry that it has now.
@@ -13,65 +13,28 @@ impl Editor<'_> {
         key: &str,
         value: &Value,
     ) -> Vec<Vec<Splice>> {
-        let commented = kept
-            .map(|entry| self.with_comments(entry, value))
-            .filter(|spellings| !spellings.is_empty());
-        let spellings = commented.unwrap_or_else(|| spell::choices(value, self.document.format));
+        let mut spellings = spell::choices(value, self.document.format);
+        spellings.splice(..0, self.quoted_like(kept.map(|entry| entry.span().start), value));
         let mut edits = Vec::new();
         for written in &spellings {
-            let places = match kept {
-                Some(entry) => vec![self.replacement(entry, written)],
-                None => self.insertions(section, key, written),
-            };
-            edits.extend(places.into_iter().map(|splice| vec![splice]));
+            match kept {
+                Some(entry) => edits.push(self.replacement(entry, written)),
+                None => edits.extend(
+                    self.insertions(section, key, written).into_iter().map(|splice| vec![splice]),
+                ),
+            }
         }
         edits
     }
 
-    /// The ways to write `value` that keep the comments inside the value of `entry`. None if it has no comment.
-    fn with_comments(&self, entry: Entry<'_>, value: &Value) -> Vec<String> {
-        let (text, newline) = (&self.file.text, self.newline());
-        let written = &text[entry.span()];
-        let old = match (self.document.format, entry.kind()) {
-            (FileFormat::Toml, Kind::List) if !written.starts_with("[[") => {
-                comments::lines_of(entry, entry.span().end, text, &['#'])
-            }
-            (FileFormat::Ini, Kind::Lines | Kind::Plain) => ini::list_lines(written),
-            _ => Vec::new(),
-        };
-        let (outer, inner) = self.margins(entry, "    ");
-        let items =
-            if let Value::List(items) = value { &items[..] } else { std::slice::from_ref(value) };
-        let block = |items: &[Value], margin: &str, spell: &dyn Fn(&Value) -> String| {
-            let before = format!("{newline}{margin}");
-            comments::lines_with(&old, items, spell)
-                .map(|lines| format!("{before}{}", lines.join(&before)))
-        };
-        let plain = |item: &Value| item.text().unwrap_or_else(|| spell::portable(item));
-        let mut spellings = Vec::new();
-        if self.document.format == FileFormat::Ini {
-            spellings.extend(block(items, &inner, &plain));
-            spellings.extend(block(items, &inner, &spell::portable));
-        }
-        if let Some(lines) = block(items, &inner, &|item| format!("{},", spell::portable(item))) {
-            spellings.push(format!("[{lines}{newline}{outer}]"));
-        }
-        if let Some(below) = block(&[], &outer, &plain) {
-            spellings.push(spell::portable(value) + &below);
-        }
-        spellings
-    }
-
-    fn replacement(&self, entry: Entry<'_>, written: &str) -> Splice {
+    fn replacement(&self, entry: Entry<'_>, written: &str) -> Vec<Splice> {
         let after_separator = self.file.text[..entry.span().start].ends_with(['=', ':']);
         let lead = match entry.kind() {
-            Kind::Bare => " = ",
-            Kind::Empty | Kind::Lines if after_separator && !written.starts_with(['\r', '\n']) => {
-                " "
-            }
+            Kind::Bare => &self.equals_sign(),
+            Kind::Empty | Kind::Lines if after_separator => " ",
             _ => "",
         };
-        (entry.span(), format!("{lead}{written}"))
+        self.replacement_of_value(entry, format!("{lead}{written}"))
     }
 
     pub(super) fn section_removal(&self, entry: Entry<'_>) -> Splice {
@@ -86,7 +49,7 @@ impl Editor<'_> {
         let Some(member) =
             inline.then(|| before.rfind(['{', ',']).map_or(entry.key_at(), |at| start + at + 1))
         else {
-            return (start..self.next_line(entry.span().end), String::new());
+            return self.removal_of_lines(entry);
         };
         let range = match after.strip_prefix(',') {
             Some(rest) => member..text.len() - rest.len(),
@@ -105,9 +68,14 @@ impl Editor<'_> {
             } else {
                 newline
             };
+            let (margin, equals) = (self.indentation().unwrap_or_default(), self.equals_sign());
             places.push(self.line_at(
                 text.len(),
-                &format!("{gap}[{}]{newline}{} = {written}", spell::dotted(path), spell::key(key)),
+                &format!(
+                    "{gap}[{}]{newline}{margin}{}{equals}{written}",
+                    spell::dotted(path),
+                    spell::key(key)
+                ),
             ));
         }
         for depth in (0..path.len()).rev() {
@@ -123,8 +91,12 @@ impl Editor<'_> {
             start.len() <= depth && start.iter().zip(path).all(|(a, b)| text::same(a, b))
         };
         let dot = if depth < path.len() { "." } else { "" };
-        let statement =
-            format!("{}{dot}{} = {written}", spell::dotted(&path[depth..]), spell::key(key));
+        let statement = format!(
+            "{}{dot}{}{}{written}",
+            spell::dotted(&path[depth..]),
+            spell::key(key),
+            self.equals_sign()
+        );
         let mut all = self.document.top().sections(leads_there);
         all.enters_lists = self.enters_lists;
         let sections: Vec<Section<'_>> =
