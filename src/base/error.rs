@@ -72,7 +72,7 @@ impl Error {
     pub(crate) fn io(verb: &str, path: &std::path::Path, error: &io::Error) -> Self {
         Self::file(format!(
             "cannot {verb} {}: {}",
-            crate::base::text::path(path),
+            super::secret::show(path.as_os_str(), false),
             crate::base::text::cause(error)
         ))
     }

@@ -21,19 +21,22 @@ pub(crate) fn is_secret_name(name: &str) -> bool {
 
 fn has_secret_word(name: &str) -> bool {
     let mut previous = "";
-    name.split('-').any(|word| {
-        let is_key = matches!(
-            (std::mem::replace(&mut previous, word), word),
-            ("api" | "private" | "access", "key")
-        );
-        let singular = word.strip_suffix('s').unwrap_or(word);
-        is_key
-            || word == "token"
-            || matches!(
-                singular,
-                "password" | "passwd" | "secret" | "passphrase" | "credential" | "apikey"
-            )
-    })
+    let names_a_login =
+        matches!(name.rsplit('-').next(), Some("authorization" | "auth" | "bearer" | "cookie"));
+    names_a_login
+        || name.split('-').any(|word| {
+            let is_key = matches!(
+                (std::mem::replace(&mut previous, word), word),
+                ("api" | "private" | "access", "key")
+            );
+            let singular = word.strip_suffix('s').unwrap_or(word);
+            is_key
+                || word == "token"
+                || matches!(
+                    singular,
+                    "password" | "passwd" | "secret" | "passphrase" | "credential" | "apikey"
+                )
+        })
 }
 
 /// Masks the secrets that any text may hold: in a URL, a query or a connection string.
@@ -109,13 +112,19 @@ fn mask_assignments(text: &str) -> String {
             .next_back()
             .map_or(out.is_empty(), |c| c == '\n');
         let is_spaced = rest.len() - value.len() > before.len() + 1;
-        let is_assignment = rest[at..].starts_with('=') || starts_line && is_spaced;
+        let is_header =
+            || ["authorization", "cookie"].iter().any(|word| name.eq_ignore_ascii_case(word));
+        let is_assignment =
+            rest[at..].starts_with('=') || starts_line && (is_spaced || is_header());
         let is_secret = is_assignment
             && (3..100).contains(&name.len())
-            && (is_secret_name(name)
-                || ["pwd", "authorization"].iter().any(|word| name.eq_ignore_ascii_case(word)));
+            && (is_secret_name(name) || name.eq_ignore_ascii_case("pwd"));
+        // An item of a map is one `KEY=VALUE`, whatever its value holds.
+        let is_item = out.is_empty() && lead.is_empty() && rest[at..].starts_with('=');
         out.push_str(&rest[..rest.len() - value.len()]);
-        let length = if is_secret {
+        let length = if is_secret && is_item {
+            value.len()
+        } else if is_secret {
             secret_length(value, starts_line && (is_spaced || lead.contains('\n')))
         } else {
             0
@@ -160,6 +169,19 @@ fn password_in(rest: &str) -> Option<std::ops::Range<usize>> {
 #[inline(never)]
 pub(crate) fn show(value: &OsStr, secret: bool) -> String {
     if secret { MASK.to_owned() } else { text::printable(&masked(&value.to_string_lossy())) }
+}
+
+/// Whether splitting `text` at `delimiter` would cut a secret, so that its pieces no longer look like one.
+pub(crate) fn is_cut_by(text: &str, delimiter: char) -> bool {
+    text.contains(delimiter)
+        && masked(text).matches(delimiter).count() < text.matches(delimiter).count()
+}
+
+/// An unknown name as a message may quote it. In a slip such as `token:abc` or `token abc`, the rest is the secret.
+pub(crate) fn name_alone(name: &str) -> String {
+    let after_secret = name.find(char::is_whitespace).filter(|end| is_secret_name(&name[..*end]));
+    let end = name.find([':', '=']).into_iter().chain(after_secret).min();
+    text::brief(&name[..end.unwrap_or(name.len())])
 }
 
 /// Whether [`show`] would hide any of `value`.

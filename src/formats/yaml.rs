@@ -138,6 +138,10 @@ impl<'a> Reader<'a> {
                 .trim_start()
                 .strip_prefix(':')
                 .map_or(range(span).end, |rest| self.text.len() - rest.len());
+            if start == range(span).end && key.contains(':') {
+                self.document
+                    .warn(line, "a key here has no value, since no space follows its colon");
+            }
             let event = self.next()?;
             self.node(
                 table,

@@ -11,7 +11,7 @@ use super::places::{Location, Role};
 use super::repository::{Repository, is_ours};
 use super::{Layer, Store, Trust, glob, inline};
 use crate::base::error::Diagnostics;
-use crate::base::text;
+use crate::base::{secret, text};
 use crate::definition::Program;
 use crate::formats::read::{self, Identity};
 use crate::formats::{
@@ -428,9 +428,19 @@ impl<'a> Stack<'a> {
             return self.diagnostics.warn(|| {
                 format!(
                     "{at}: unknown key '{}' in [include]; did you mean 'path' or 'optional'?",
-                    text::brief(entry.key())
+                    secret::name_alone(entry.key())
                 )
             });
+        }
+        // A URL may hold a password, which no message about a path could mask.
+        let is_url = |entry: Entry<'_>| entry.text().contains("://");
+        if is_url(entry) || entry.children().any(is_url) {
+            let message = format!("{at}: only files can be included, and not a URL");
+            return if is_optional {
+                self.diagnostics.warn(|| message)
+            } else {
+                self.diagnostics.errors.push(Error::file(message))
+            };
         }
         let items = entry.value().items(',').and_then(|items| {
             if items.iter().all(|item| item.text().is_some()) {

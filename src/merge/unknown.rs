@@ -102,16 +102,10 @@ fn unknown_key(
     {
         return unknown_line(layer, entry);
     }
-    // In `token abc=`, the `=` is missing and the rest of the key is the secret.
-    let shown = entry
-        .key()
-        .split_once(char::is_whitespace)
-        .filter(|(first, _)| secret::is_secret_name(first))
-        .map_or(entry.key(), |(first, _)| first);
     let within = if parts.is_empty() {
         String::new()
     } else {
-        format!(" in [{}]", text::brief(&parts.join(".")))
+        format!(" in [{}]", secret::name_alone(&parts.join(".")))
     };
     let mut keys = known.to_vec();
     keys.retain(|key| {
@@ -119,7 +113,7 @@ fn unknown_key(
         !key.starts_with(['\0', '-']) && (name.starts_with("no-") || !is_opposite)
     });
     let (origin, advice) = (layer.file.origin(entry), text::suggestion(name, keys));
-    format!("{origin}: unknown key '{}'{within}{advice}", text::brief(shown))
+    format!("{origin}: unknown key '{}'{within}{advice}", secret::name_alone(entry.key()))
 }
 
 /// The names that one command's section may hold. A key there also reaches the commands below, but
@@ -314,7 +308,7 @@ impl<'a> Audit<'a> {
                 format!(
                     "{}: unknown section [{}]{advice}",
                     layer.file.origin(*table),
-                    text::brief(&name)
+                    secret::name_alone(&name)
                 )
             });
         }

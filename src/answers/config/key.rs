@@ -108,7 +108,7 @@ impl Config<'_> {
         let advice = near.map(|near| format!("; did you mean '{near}'?")).unwrap_or_default();
         Err(Error::usage(format_args!(
             "unknown key '{}'{advice}",
-            text::brief(text::parts(key, '=')[0])
+            crate::base::secret::name_alone(key)
         )))
     }
 

@@ -81,7 +81,10 @@ impl Config<'_> {
             for entry in part.entries_of("include") {
                 leaves.push(Leaf {
                     path: text::owned(&["include", &entry.key().to_lowercase()]),
-                    value: Value::List(entry.value().items(',').unwrap_or_default()),
+                    value: match entry.value() {
+                        whole if secret::is_cut_by(entry.text(), ',') => Value::List(vec![whole]),
+                        value => Value::List(value.items(',').unwrap_or_default()),
+                    },
                     origin: part.file.origin(entry),
                 });
             }
@@ -138,7 +141,7 @@ impl Config<'_> {
                 OwnKey::Alias(alias) => {
                     self.layers.alias(alias).map(|alias| alias.commands(self.program, &[]))
                 }
-                OwnKey::Include(_) => Some(text::printable(line)),
+                OwnKey::Include(_) => Some(secret::show(line.as_ref(), false)),
             };
             rows.push(columns::row(&format!("* {origin}"), &shown.unwrap_or_default(), "used"));
         }

@@ -71,6 +71,7 @@ fn finished(
             start().chain(line::words(form, config)?.into_iter().map(Into::into)).collect(),
         )),
         Finish::Print => {
+            line::refuse_typed_secret(config, line)?;
             let start = start().map(|word| word.to_string_lossy().into_owned()).collect();
             line::printed(form, config, start).map(said)
         }
