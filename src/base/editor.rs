@@ -3,11 +3,7 @@
 use std::ffi::OsStr;
 use std::io;
 use std::path::Path;
-use std::process::{Command, ExitStatus};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-
-use signal_hook::consts::SIGINT;
+use std::process::{Child, Command, ExitStatus};
 
 use crate::Snapshot;
 
@@ -18,16 +14,27 @@ pub(crate) fn run(editor: &OsStr, file: &Path, snapshot: &Snapshot) -> io::Resul
         // Under `underlay parse`, standard output is being captured.
         command.stdout(io::stderr());
     }
-    // Ctrl-C is the editor's until it ends. A handler cannot be removed, so afterwards it does the default.
-    let has_ended = Arc::new(AtomicBool::new(false));
-    #[cfg(unix)]
-    let signals = [SIGINT, signal_hook::consts::SIGQUIT];
-    #[cfg(not(unix))]
-    let signals = [SIGINT];
-    for signal in signals.into_iter().filter(|_| snapshot.live) {
-        signal_hook::flag::register_conditional_default(signal, has_ended.clone())?;
-    }
-    let status = command.status();
+    let mut editor = command.spawn()?;
+    if snapshot.live { wait_through_interrupts(&mut editor) } else { editor.wait() }
+}
+
+/// Ctrl-C is the editor's until it ends.
+#[cfg(unix)]
+fn wait_through_interrupts(editor: &mut Child) -> io::Result<ExitStatus> {
+    let _taken = super::signals::Taken::new(&[nix::sys::signal::Signal::SIGQUIT], |_| {})?;
+    editor.wait()
+}
+
+/// Ctrl-C is the editor's until it ends. This handler cannot be removed, so afterwards it does the default.
+#[cfg(not(unix))]
+fn wait_through_interrupts(editor: &mut Child) -> io::Result<ExitStatus> {
+    use std::sync::atomic::{AtomicBool, Ordering};
+    let has_ended = std::sync::Arc::new(AtomicBool::new(false));
+    signal_hook::flag::register_conditional_default(
+        signal_hook::consts::SIGINT,
+        has_ended.clone(),
+    )?;
+    let status = editor.wait();
     has_ended.store(true, Ordering::SeqCst);
     status
 }

@@ -12,6 +12,8 @@ pub(crate) mod process;
 pub(crate) mod save;
 pub(crate) mod secret;
 pub(crate) mod shell;
+#[cfg(unix)]
+pub(crate) mod signals;
 pub(crate) mod snapshot;
 pub(crate) mod sort;
 pub(crate) mod styled;

@@ -20,7 +20,8 @@ pub(crate) struct Locked {
     /// With symbolic links followed, so that they stay links.
     pub(crate) target: PathBuf,
     readers: Readers,
-    _lock: File,
+    /// `None` on a file system that cannot lock.
+    lock: Option<File>,
 }
 
 /// Only the holder of a folder's lock writes this, so one that is there was left by a killed save.
@@ -43,10 +44,17 @@ impl Locked {
             if target.metadata().is_ok_and(|metadata| !metadata.is_file()) {
                 return Err(io::Error::other("it is not a regular file"));
             }
-            let _ = fs::remove_file(folder.join(TEMPORARY));
-            Ok(Self { target, readers, _lock: lock })
+            let locked = Self { target, readers, lock };
+            let _ = fs::remove_file(locked.temporary());
+            Ok(locked)
         };
         locked().map_err(|error| Error::io("write", path, &error))
+    }
+
+    /// Where the new file is written first. Without a lock, each process needs a name of its own.
+    fn temporary(&self) -> PathBuf {
+        let own = if self.lock.is_some() { String::new() } else { std::process::id().to_string() };
+        folder_of(&self.target).join(format!("{TEMPORARY}{own}"))
     }
 
     pub(crate) fn write(&self, bytes: &[u8]) -> Result<(), Error> {
@@ -60,7 +68,7 @@ impl Locked {
             Err(error) if error.kind() == io::ErrorKind::NotFound => None,
             Err(error) => return Err(error),
         };
-        let temporary = folder_of(&self.target).join(TEMPORARY);
+        let temporary = self.temporary();
         let replaced = self.replace(&temporary, old.as_ref(), bytes);
         let _ = fs::remove_file(&temporary);
         let is_out_of_room = |error: &io::Error| {
@@ -142,11 +150,22 @@ fn put(file: &mut File, bytes: &[u8]) -> io::Result<()> {
 }
 
 /// The file itself cannot carry the lock, since renaming replaces it.
-fn wait_for_lock(folder: &Path, snapshot: &Snapshot) -> io::Result<File> {
+fn wait_for_lock(folder: &Path, snapshot: &Snapshot) -> io::Result<Option<File>> {
     let mut tries = 0;
     loop {
-        if let Some(lock) = try_lock(folder, tries)? {
-            return Ok(lock);
+        match try_lock(folder, tries) {
+            Ok(None) => {}
+            Err(error) if error.kind() == io::ErrorKind::Unsupported => {
+                if snapshot.live {
+                    let warning = format!(
+                        "{} cannot be locked, so a save by another program at this moment could be lost",
+                        text::path(folder)
+                    );
+                    super::error::print_warnings(&[warning], None);
+                }
+                return Ok(None);
+            }
+            locked => return locked,
         }
         tries += 1;
         if tries == 30 && snapshot.live {
@@ -166,7 +185,8 @@ fn try_lock(folder: &Path, _tries: u64) -> io::Result<Option<File>> {
     match lock.try_lock() {
         Ok(()) => Ok(Some(lock)),
         Err(fs::TryLockError::WouldBlock) => Ok(None),
-        Err(fs::TryLockError::Error(error)) => Err(error),
+        // Network and FUSE file systems each refuse with an error of their own.
+        Err(fs::TryLockError::Error(_)) => Err(io::ErrorKind::Unsupported.into()),
     }
 }
 

@@ -84,7 +84,7 @@ fn it_saves_only_what_was_changed() {
     form.press("\r\x7f7\r\x15music\r\x1b[A\r\x15goods\ra b\r$(c)\r\r", "\"a b\", $(c)");
     form.press("\x15lights\r\r", "* lights");
     assert_has(&form.end("\x15sign\x04\x13", 0), &["Set open.tills", "Removed open.sign"]);
-    let saved = "# mine\n[open]\ndoor-code = 'hunter2'\ntills = 7\nmusic = \"pop\"\ngoods = [\"a b\", \"$(c)\"]\nlights = false\n";
+    let saved = "# mine\n[open]\ndoor-code = 'hunter2'\ntills = 7\nmusic = 'pop'\ngoods = ['a b', '$(c)']\nlights = false\n";
     assert_eq!(sandbox.read(USER_FILE), saved);
 }
 

@@ -106,8 +106,8 @@ fn the_editor_is_a_shell_line_and_the_files_name_stays_text() {
 #[test]
 fn ctrl_c_is_left_to_the_editor() {
     // The editor sends the signal to the whole foreground group, as the terminal would.
-    let sandbox =
-        Sandbox::new().program("ed", "#!/bin/sh\ntrap 'echo tills = 3 >\"$1\"' INT\nkill -INT 0");
+    let sandbox = Sandbox::new()
+        .program("ed", "#!/bin/sh\ntrap 'echo tills = 3 >\"$1\"' INT\nsleep 0.3; kill -INT 0");
     let terminal = Terminal::start(&sandbox, "bash", "");
     assert_has(
         &terminal.press("EDITOR=./ed underlay run $SPEC config edit --file f.toml\n").1,

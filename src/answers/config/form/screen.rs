@@ -1,19 +1,27 @@
 //! The terminal while the form has it. It is drawn on stderr, since a script may capture stdout.
 
 use std::io::{self, IsTerminal as _, Write as _};
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Arc, Once};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, Once, PoisonError};
 use std::time::Duration;
 
 use crossterm::event::{self, DisableBracketedPaste, EnableBracketedPaste, Event};
 use crossterm::terminal::{self, Clear, ClearType, EnterAlternateScreen, LeaveAlternateScreen};
 use crossterm::{cursor, execute, queue};
-use signal_hook::consts::TERM_SIGNALS;
+#[cfg(unix)]
+use nix::sys::signal::Signal;
+
+#[cfg(unix)]
+use crate::base::signals;
+
+/// What was drawn last, which is drawn again after a signal that did not end the process.
+static LAST_FRAME: Mutex<Vec<u8>> = Mutex::new(Vec::new());
 
 /// Dropping it gives the terminal back as it was.
 pub(super) struct Screen {
-    /// A handler cannot be removed, so from then on it does the default.
     is_closed: Arc<AtomicBool>,
+    #[cfg(unix)]
+    signals: Option<signals::Taken>,
 }
 
 impl Screen {
@@ -23,26 +31,21 @@ impl Screen {
         HOOK.call_once(|| {
             let before = std::panic::take_hook();
             std::panic::set_hook(Box::new(move |info| {
-                restore();
+                leave();
                 before(info);
             }));
         });
-        let (screen, received) =
-            (Self { is_closed: Arc::default() }, Arc::<AtomicUsize>::default());
-        #[cfg(unix)]
-        let signals = TERM_SIGNALS.iter().chain(&[signal_hook::consts::SIGHUP]);
-        #[cfg(not(unix))]
-        let signals = TERM_SIGNALS;
-        for signal in signals {
-            signal_hook::flag::register_conditional_default(*signal, screen.is_closed.clone())?;
-            signal_hook::flag::register_usize(*signal, received.clone(), *signal as usize)?;
-        }
+        let screen = Self {
+            is_closed: Arc::default(),
+            #[cfg(unix)]
+            signals: Some(signals::Taken::new(
+                &[Signal::SIGHUP, Signal::SIGQUIT, Signal::SIGTERM],
+                |signal| away(&|| signals::pass_on(signal)),
+            )?),
+        };
         let is_closed = screen.is_closed.clone();
-        std::thread::Builder::new().spawn(move || watch(&received, &is_closed))?;
-        terminal::enable_raw_mode()?;
-        execute!(io::stderr(), EnterAlternateScreen, cursor::Hide)?;
-        // An old Windows console has no bracketed paste.
-        let _ = execute!(io::stderr(), EnableBracketedPaste);
+        std::thread::Builder::new().spawn(move || watch(&is_closed))?;
+        enter()?;
         Ok(screen)
     }
 
@@ -53,7 +56,8 @@ impl Screen {
     }
 
     pub(super) fn draw(&self, lines: &[String]) -> io::Result<()> {
-        let mut frame = Vec::new();
+        let mut frame = LAST_FRAME.lock().unwrap_or_else(PoisonError::into_inner);
+        frame.clear();
         for (row, line) in (0..u16::MAX).zip(lines) {
             queue!(frame, cursor::MoveTo(0, row))?;
             frame.extend(line.as_bytes());
@@ -65,30 +69,52 @@ impl Screen {
     pub(super) fn next_event(&self) -> io::Result<Event> {
         event::read()
     }
+
+    /// Stops the job as Ctrl-Z does outside the form, and returns when the shell continues it.
+    pub(super) fn suspend(&self) {
+        #[cfg(unix)]
+        away(&|| _ = rustix::process::kill_current_process_group(rustix::process::Signal::TSTP));
+    }
 }
 
-/// Ends the process on a signal, or when the terminal is gone. It has a thread of its own, since
-/// crossterm never returns from reading a terminal that has hung up.
-fn watch(signal: &AtomicUsize, is_closed: &AtomicBool) {
+impl Drop for Screen {
+    fn drop(&mut self) {
+        self.is_closed.store(true, Ordering::SeqCst);
+        #[cfg(unix)]
+        drop(self.signals.take());
+        leave();
+    }
+}
+
+/// Ends the process when the terminal is gone. It has a thread of its own, since crossterm never
+/// returns from reading a terminal that has hung up.
+fn watch(is_closed: &AtomicBool) {
     while !is_closed.load(Ordering::SeqCst) {
-        if let signal @ 1.. = signal.load(Ordering::SeqCst) {
-            restore();
-            let _ = signal_hook::low_level::emulate_default_handler(signal as i32);
-        } else if !io::stdin().is_terminal() {
+        if !io::stdin().is_terminal() {
             std::process::exit(2);
         }
         std::thread::sleep(Duration::from_millis(50));
     }
 }
 
-impl Drop for Screen {
-    fn drop(&mut self) {
-        restore();
-        self.is_closed.store(true, Ordering::SeqCst);
-    }
+/// Gives the terminal back while `action` runs, which may end or stop the process.
+#[cfg(unix)]
+fn away(action: &dyn Fn()) {
+    let frame = LAST_FRAME.lock().unwrap_or_else(PoisonError::into_inner);
+    leave();
+    action();
+    let _ = enter().and_then(|()| io::stderr().write_all(&frame));
 }
 
-fn restore() {
+fn enter() -> io::Result<()> {
+    terminal::enable_raw_mode()?;
+    execute!(io::stderr(), EnterAlternateScreen, cursor::Hide)?;
+    // An old Windows console has no bracketed paste.
+    let _ = execute!(io::stderr(), EnableBracketedPaste);
+    Ok(())
+}
+
+fn leave() {
     if terminal::is_raw_mode_enabled().unwrap_or(false) {
         let _ = execute!(io::stderr(), DisableBracketedPaste);
         let _ = execute!(io::stderr(), cursor::Show, LeaveAlternateScreen);
