@@ -20,6 +20,8 @@ pub(crate) fn user_folder(snapshot: &Snapshot) -> Option<PathBuf> {
 pub(crate) fn native_folder(snapshot: &Snapshot) -> Option<PathBuf> {
     if cfg!(target_os = "macos") {
         snapshot.home().map(|home| home.join("Library/Application Support"))
+    } else if cfg!(windows) {
+        snapshot.folder("APPDATA")
     } else {
         user_folder(snapshot)
     }

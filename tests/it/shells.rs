@@ -292,6 +292,8 @@ fn nushell() {
     for (line, expected) in [
         ("shop op", "open "),
         ("app q", "qux "),
+        ("sudo app q", "qux "),
+        ("~/../bin/app q", "qux "),
         ("shop open --music=p", "--music=pop "),
         ("shop open --sign ", "\"Come in\" "),
         ("shop -c \"my other.conf\" open --sign ", "other "),
@@ -309,6 +311,20 @@ fn nushell() {
         &nu("'app qux --f' | commandline complete --detailed | to json"),
         &["baz (from example.conf:2)"],
     );
+    // A completer that was there before still gets the other commands, in the form that it asks for.
+    let mut earlier = vec!["{|spans| [$'($spans.1)ly'] }"];
+    earlier.extend(
+        (nu("version | get minor").trim().parse::<u32>().unwrap() >= 116)
+            .then_some("{|token, place: record| [$'($place.command.1)ly'] }"),
+    );
+    let ours = sandbox.read("rc.nu");
+    for completer in earlier {
+        sandbox.write(
+            "rc.nu",
+            format!("$env.config.completions.external.completer = {completer}\n{ours}"),
+        );
+        assert_eq!(nu("'other ear' | commandline complete | str join ','"), "early");
+    }
     assert!(!sandbox.root.join("RAN").exists());
 }
 

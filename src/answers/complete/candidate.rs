@@ -21,6 +21,8 @@ pub(crate) struct Candidate {
     pub(crate) open: bool,
     /// Offered only when nothing else fits.
     pub(crate) obscure: bool,
+    /// The program's own completer has chosen it for the typed word, which need not be its start.
+    pub(crate) is_chosen: bool,
 }
 
 impl Candidate {

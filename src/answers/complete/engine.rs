@@ -1,4 +1,4 @@
-//! The only file that uses clap_complete's unstable API. Cargo.toml bounds that crate's version.
+//! The only file that uses clap_complete's unstable API.
 
 use std::ffi::OsStr;
 
@@ -14,10 +14,19 @@ pub(super) fn values(arg: &Arg, index: usize, typed: &str) -> Option<Vec<Candida
     let completed = arg
         .get::<ArgValueCompleter>()
         .map(|completer| completer.complete_at(index, OsStr::new(typed)));
-    completed
-        .or_else(|| arg.get::<ArgValueCandidates>().map(ArgValueCandidates::candidates))
-        .map(converted)
+    let chosen =
+        |candidate| Candidate { is_chosen: arg.get::<Unfiltered>().is_none(), ..candidate };
+    let completed =
+        completed.map(|candidates| converted(candidates).into_iter().map(chosen).collect());
+    completed.or_else(|| Some(converted(arg.get::<ArgValueCandidates>()?.candidates())))
 }
+
+/// Marks a completer that offers all its words, whatever is typed.
+#[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "spec"), expect(dead_code))]
+struct Unfiltered;
+
+impl clap::builder::ArgExt for Unfiltered {}
 
 pub(super) fn has_completer(arg: &Arg) -> bool {
     arg.get::<ArgValueCompleter>().is_some() || arg.get::<ArgValueCandidates>().is_some()
@@ -52,7 +61,7 @@ pub(crate) fn with_completer(
 ) -> Arg {
     let described =
         |(word, help): (String, String)| CompletionCandidate::new(word).help(Some(help.into()));
-    arg.add(ArgValueCompleter::new(move |typed: &OsStr| {
+    arg.add(Unfiltered).add(ArgValueCompleter::new(move |typed: &OsStr| {
         complete(typed).into_iter().map(described).collect()
     }))
 }

@@ -4,6 +4,7 @@ use super::MARK;
 use crate::base::save::{Locked, Readers};
 use crate::base::shell::{Shell, quoted};
 use crate::base::text;
+use crate::layers::folders::native_folder;
 use crate::{Error, Snapshot};
 
 /// Saves `script`, and returns what to tell the user.
@@ -39,7 +40,13 @@ pub(super) fn install(
             .join("completions")
             .join(name),
         Shell::Zsh => data()?.join("zsh/site-functions").join(format!("_{name}")),
-        Shell::Nushell => data()?.join("nushell/vendor/autoload").join(format!("{name}.nu")),
+        Shell::Nushell => {
+            // Unlike the other shells, nushell follows the conventions of macOS and Windows.
+            let native =
+                native_folder(snapshot).filter(|_| cfg!(any(windows, target_os = "macos")));
+            let data = snapshot.folder("XDG_DATA_HOME").or(native).map_or_else(data, Ok)?;
+            data.join("nushell/vendor/autoload").join(format!("{name}.nu"))
+        }
         Shell::Fish => folder("XDG_CONFIG_HOME", ".config")?
             .join("fish/completions")
             .join(format!("{name}.fish")),

@@ -29,7 +29,11 @@ impl Request {
             "loose" => is_loosely_in(typed, word),
             _ => false,
         };
-        keep(found, &mut |candidate| is_exact(candidate) || fits(&candidate.word));
+        keep(found, &mut |candidate| {
+            is_exact(candidate)
+                || fits(&candidate.word)
+                || candidate.is_chosen && is_loosely_in(typed, &candidate.word)
+        });
     }
 
     /// The end of the typed word that `candidate` replaces, and what it puts there.

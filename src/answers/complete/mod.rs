@@ -27,7 +27,7 @@ use crate::base::error::Diagnostics;
 use crate::base::process;
 use crate::base::shell::{self, Shell};
 use crate::definition::plugins::Plugin;
-use crate::definition::{Program, joined};
+use crate::definition::{Program, has_short, joined};
 use crate::layers::{self, Layers, Pipes, host};
 use crate::sniff::{self, Ask, Extent, Line, Route};
 use crate::{Error, Snapshot};
@@ -109,7 +109,10 @@ fn may_need_a_completer(program: &Program, line: &Line, word: &str) -> bool {
     let is_attached = word.starts_with('-') && word.contains('=');
     let could_take_it = |arg: &clap::Arg| match line.at.pending_option() {
         _ if is_attached => true,
-        _ if word.starts_with('-') => false,
+        _ if word.starts_with("--") => false,
+        _ if word.starts_with('-') => {
+            word.char_indices().any(|(at, c)| has_short(arg, c) && at + c.len_utf8() < word.len())
+        }
         Some(id) => arg.get_id() == id,
         None => arg.is_positional(),
     };

@@ -2,10 +2,10 @@
 //! puts it: `app -- app WORDS…`. So the program is started again in that form, to give the reply.
 
 use std::ffi::OsString;
-use std::process::Stdio;
 
 use super::Request;
 use crate::Snapshot;
+use crate::base::process;
 
 /// Holds the arguments of the first process.
 const REQUEST: &str = "UNDERLAY_COMPLETION_REQUEST";
@@ -33,7 +33,9 @@ pub(super) fn reply(request: &Request, snapshot: &Snapshot) -> Option<String> {
     command.env("_CLAP_COMPLETE_INDEX", request.words.len().to_string());
     command
         .env(REQUEST, shell_words::join(snapshot.args.iter().map(|word| word.to_string_lossy())));
-    String::from_utf8(command.stdin(Stdio::null()).output().ok()?.stdout)
-        .ok()
-        .filter(|reply| reply.starts_with("underlay 1\n"))
+    match process::output_in_time(command) {
+        Some(reply) => Some(reply).filter(|reply| reply.starts_with("underlay 1\n")),
+        // The completer would take as long in this process.
+        None => Some(request.reply(Vec::new())),
+    }
 }
