@@ -147,3 +147,16 @@ fn all_files_together() {
     }
     capped(&sandbox, "", "run $SPEC open").fails(&["limit of 64 MiB"]);
 }
+
+#[test]
+fn a_spec_of_too_many_items() {
+    let sandbox = Sandbox::new();
+    for (item, count, limit) in [
+        ("[],", 5 << 20, "limit of 1000000 words"),
+        ("{},", 200_000, "limit of 100000 items"),
+        ("\n", 15 << 20, "limit of 1000000 words"),
+    ] {
+        sandbox.write("spec.toml", format!("args = [{}]", item.repeat(count)));
+        capped(&sandbox, "", "run spec.toml").fails(&[limit]);
+    }
+}

@@ -1,6 +1,7 @@
 //! A look at the outline of TOML text that allocates nothing.
 
-use crate::formats::MOST_LEVELS;
+use crate::formats::decode::line_at;
+use crate::formats::{LineError, MOST_LEVELS};
 
 /// The offset after the string that opens at `start`, or where an unclosed one gives out.
 pub(crate) fn string_end(bytes: &[u8], start: usize) -> usize {
@@ -53,13 +54,24 @@ pub(crate) fn line_end(bytes: &[u8], start: usize) -> usize {
     bytes[start..].iter().position(|byte| *byte == b'\n').map_or(bytes.len(), |at| start + at)
 }
 
-/// Where brackets or the parts of a key first go past the nesting limit.
+/// How many marks, such as brackets, commas and line ends, a spec may have.
+const MOST_MARKS: usize = 1_000_000;
+
+/// The error for a text that is nested too deeply, or has too many parts.
 ///
 /// A parser spends some fifty bytes on each token before it notices, so this runs first.
-pub(crate) fn too_deep(text: &str) -> Option<usize> {
+pub(crate) fn excess(text: &str) -> Option<LineError> {
     let bytes = text.as_bytes();
-    let (mut at, mut brackets, mut dots) = (0, 0usize, 0);
+    let (mut at, mut brackets, mut dots, mut marks) = (0, 0usize, 0, 0);
     while let Some(&byte) = bytes.get(at) {
+        let ends_word = byte.is_ascii_whitespace() && bytes.get(at + 1) != Some(&byte);
+        marks += usize::from(
+            ends_word
+                || matches!(
+                    byte,
+                    b'"' | b'\'' | b'[' | b']' | b'{' | b'}' | b'.' | b',' | b'=' | b'\n' | b'\r'
+                ),
+        );
         match byte {
             b'"' | b'\'' => at = string_end(bytes, at) - 1,
             b'#' => at = line_end(bytes, at) - 1,
@@ -70,7 +82,12 @@ pub(crate) fn too_deep(text: &str) -> Option<usize> {
             _ => {}
         }
         if brackets > MOST_LEVELS || dots > MOST_LEVELS {
-            return Some(at);
+            return Some(LineError::too_deep(line_at(bytes, at)));
+        } else if marks > MOST_MARKS {
+            let message = format!(
+                "the spec has more than the limit of {MOST_MARKS} words and marks; mount parts of it with 'from'"
+            );
+            return Some(LineError::new(line_at(bytes, at), message));
         }
         at += 1;
     }

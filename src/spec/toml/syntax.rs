@@ -6,11 +6,11 @@ use toml::de::{DeTable, DeValue};
 use super::scan;
 use crate::formats::decode::line_at;
 use crate::formats::toml::invalid;
-use crate::formats::{LineError, MOST_LEVELS};
+use crate::formats::{LineError, MOST_ITEMS, MOST_LEVELS, list};
 
 pub(crate) fn table(text: &str) -> Result<DeTable<'_>, LineError> {
-    if let Some(at) = scan::too_deep(text) {
-        return Err(LineError::too_deep(line_at(text.as_bytes(), at)));
+    if let Some(error) = scan::excess(text) {
+        return Err(error);
     } else if text.starts_with('\u{feff}') {
         return Err(LineError::new(1, "invalid TOML: the file starts with two byte-order marks"));
     }
@@ -31,6 +31,9 @@ fn check(text: &str, value: &Spanned<DeValue<'_>>, depth: usize) -> Result<(), L
             Err(LineError::too_deep(line()))
         }
         DeValue::Table(table) => table.values().try_for_each(|value| check(text, value, depth + 1)),
+        DeValue::Array(items) if items.len() > MOST_ITEMS => {
+            Err(LineError::new(line(), list::TOO_LONG))
+        }
         DeValue::Array(items) => items.iter().try_for_each(|item| check(text, item, depth + 1)),
         DeValue::Integer(number) if number.as_str().is_empty() || !number.as_str().is_ascii() => {
             Err(LineError::new(
