@@ -47,6 +47,15 @@ impl<V> TextMap<V> {
     }
 }
 
+#[cfg(feature = "spec")]
+impl<V: Default> FromIterator<(String, V)> for TextMap<V> {
+    fn from_iter<I: IntoIterator<Item = (String, V)>>(pairs: I) -> Self {
+        let mut map = Self::default();
+        pairs.into_iter().for_each(|(key, value)| *map.entry(&key) = value);
+        map
+    }
+}
+
 /// In alphabetical order. Each text has the number of those that were added before it.
 #[derive(Default)]
 pub(crate) struct TextSet(BTreeMap<String, usize>);

@@ -230,7 +230,7 @@ impl Program {
             return None;
         }
         let (name, marks) = (opposite_of(arg), self.marks_of(path, arg));
-        let is_taken = arguments(self.command(path)).any(|other| has_long(other, &name))
+        let is_taken = self.index(path).has_long(&name)
             || AddedOption::ALL.iter().any(|option| option.long() == name);
         (!is_taken && !marks.argv_only && !self.leaves_out(&marks)).then_some(name)
     }

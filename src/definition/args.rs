@@ -31,15 +31,6 @@ pub(crate) fn keys_for(arg: &Arg) -> Vec<&str> {
     names
 }
 
-/// Whether another argument's name differs from this one's only in letter case, as `-x` and `-X` do.
-pub(crate) fn has_case_twin(command: &Command, arg: &Arg) -> bool {
-    let name = name_of(arg);
-    command
-        .get_arguments()
-        .map(name_of)
-        .any(|other| other.eq_ignore_ascii_case(name) && other != name)
-}
-
 #[inline(never)]
 pub(crate) fn has_long(arg: &Arg, name: &str) -> bool {
     arg.get_long() == Some(name)

@@ -5,6 +5,7 @@ mod args;
 pub(crate) mod field;
 mod flags;
 pub(crate) mod in_place;
+mod index;
 mod open;
 pub(crate) mod opt;
 pub(crate) mod place;
@@ -22,9 +23,9 @@ use clap::{Arg, Command};
 
 use self::added::Addition;
 pub(crate) use self::args::{
-    arguments, attached, choices, find, has_case_twin, has_long, has_short, holds_list,
-    is_abbreviated_by, is_called, is_flag, is_help_command, is_setting, keys_for, name_of, names,
-    spelling, split_typed, summary, takes_values,
+    arguments, attached, choices, find, has_long, has_short, holds_list, is_abbreviated_by,
+    is_called, is_flag, is_help_command, is_setting, keys_for, name_of, names, spelling,
+    split_typed, summary, takes_values,
 };
 use self::in_place::descend;
 pub(crate) use self::open::needs_spare;
@@ -254,9 +255,10 @@ impl Program {
 
     /// The first level of `path` that has `id`, which is an argument of its last command.
     pub(crate) fn home(&self, path: &[String], id: &clap::Id) -> usize {
-        let declares =
-            |command: &Command| find(command, id.as_str()).is_some_and(Arg::is_global_set);
-        self.commands(path).into_iter().position(declares).unwrap_or(path.len())
+        let declares = |level: &usize| {
+            self.argument(&path[..*level], id).is_some_and(|(_, arg)| arg.is_global_set())
+        };
+        (0..path.len()).find(declares).unwrap_or(path.len())
     }
 
     /// The marks on `arg` of the command at `path`, first declared at level `home`.
@@ -268,14 +270,12 @@ impl Program {
                 || key == id
                 || own_key.is_some_and(|own| text::same(own, key))
                 || (text::same(key, name) || text::same(key, id))
-                    && !has_case_twin(self.command(path), arg)
+                    && !self.index(path).has_case_twin(arg)
         };
         let mut marks = Setting::on(arg).cloned().unwrap_or_default();
         for (level, notes) in self.all_notes(path).enumerate() {
-            for (key, setting) in &notes.own_marks {
-                if level >= home && key == name {
-                    marks.absorb(setting);
-                }
+            if let Some(setting) = notes.own_marks.get(name).filter(|_| level >= home) {
+                marks.absorb(setting);
             }
             for (key, setting) in &notes.marks {
                 if key_reaches(key, &path[level..], &is_its) {

@@ -26,6 +26,7 @@ impl Program {
         while let Some(load) = self.notes_mut(path).loader.take() {
             load(self, path);
         }
+        self.notes_mut(path).was_built = is_built(self.command(path));
         let command = self.command(path);
         // A deferred command shows its arguments only once it is built, which is too late for spares.
         let may_be_deferred =
@@ -59,9 +60,9 @@ impl Program {
 
     /// How many arguments of the command a layer could set that have no long name to be set by.
     fn spares_for(&self, path: &[String]) -> usize {
-        let is_layered = |(_, setting): &(String, Setting)| setting.layered;
         let any_is_layered = self.all_notes(path).any(|notes| {
-            notes.marks.iter().any(is_layered) || notes.own_marks.iter().any(is_layered)
+            notes.marks.iter().any(|(_, marks)| marks.layered)
+                || notes.own_marks.iter().any(|(_, marks)| marks.layered)
         });
         let may_be_set = |arg: &Arg| {
             !arg.is_positional()
@@ -167,13 +168,21 @@ pub(crate) fn needs_spare(arg: &Arg) -> bool {
     arg.get_long().is_none() && !is_safe_flag
 }
 
-/// The separator for 0, and else a spare option.
+/// clap does not say so, but building adds the help flag, and gives each argument its number of values.
+fn is_built(command: &Command) -> bool {
+    let has_help = command.is_disable_help_flag_set() || find(command, "help").is_some();
+    has_help && command.get_arguments().all(|arg| arg.get_num_args().is_some())
+}
+
+/// The separator for 0, and else a spare option. No long name of these is the start of another.
 fn spare(number: usize) -> Arg {
-    let name: clap::builder::Str = match number.checked_sub(1) {
-        Some(number) => format!("{SEPARATOR}{number}").into(),
-        None => SEPARATOR.into(),
-    };
-    Arg::new(name.clone()).long(name).action(ArgAction::Append).num_args(0).hide(true).help("")
+    let number = number.checked_sub(1).map(|number| number.to_string()).unwrap_or_default();
+    Arg::new(format!("{SEPARATOR}{number}"))
+        .long(format!("{number}{SEPARATOR}"))
+        .action(ArgAction::Append)
+        .num_args(0)
+        .hide(true)
+        .help("")
 }
 
 /// `command`, without its name, and with the global options and settings of `parent`, which is not built yet.

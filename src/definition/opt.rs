@@ -10,7 +10,7 @@ use crate::Setting;
 use crate::base::{secret, text};
 use crate::definition::added::AddedOption;
 use crate::definition::field::{self, Field, Holds, Tie};
-use crate::definition::{Program, arguments, has_case_twin, is_flag, is_setting, name_of, reflect};
+use crate::definition::{Program, arguments, is_flag, is_setting, name_of, reflect};
 
 #[derive(Clone)]
 pub(crate) struct Opt {
@@ -67,15 +67,15 @@ pub(crate) enum Access {
 /// The settings of the open commands down to `path`, outermost first.
 pub(crate) fn opts(program: &Program, path: &[String]) -> Vec<Opt> {
     let mut found: Vec<(&Arg, usize, usize)> = Vec::new();
-    let mut globals: Vec<(&clap::Id, usize)> = Vec::new();
+    let mut globals = crate::base::map::TextMap::<usize>::default();
     for (level, command) in program.commands(path).into_iter().enumerate() {
         for arg in arguments(command).filter(|arg| is_setting(arg)) {
-            if let Some((_, index)) = globals.iter().find(|(id, _)| *id == arg.get_id()) {
+            if let Some(index) = globals.get(arg.get_id().as_str()) {
                 found[*index] = (arg, found[*index].1, level);
                 continue;
             }
             if arg.is_global_set() {
-                globals.push((arg.get_id(), found.len()));
+                *globals.entry(arg.get_id().as_str()) = found.len();
             }
             found.push((arg, level, level));
         }
@@ -88,9 +88,9 @@ pub(crate) fn opts(program: &Program, path: &[String]) -> Vec<Opt> {
 
 impl Opt {
     fn new(program: &Program, path: &[String], arg: &Arg, home: usize) -> Self {
-        let (name, id) = (name_of(arg), arg.get_id().as_str());
+        let name = name_of(arg);
         let mut marks = program.marks(path, home, arg);
-        let exact_case = marks.key.is_none() && has_case_twin(program.command(path), arg);
+        let exact_case = marks.key.is_none() && program.index(path).has_case_twin(arg);
         marks.no_variable |= exact_case;
         let shape = match arg.get_action() {
             ArgAction::Count => Shape::Count,
@@ -125,18 +125,33 @@ impl Opt {
         };
         opt.tie_to_field(program, path);
 
-        let variable = arg.get_env().and_then(|name| name.to_str());
-        let secret_name = secret::is_secret_name(name)
-            || id != name && secret::is_secret_name(id)
-            || opt.name != name && secret::is_secret_name(&opt.name)
-            || variable.is_some_and(secret::is_secret_name);
-        let guessed = !opt.marks.public && (secret_name || arg.is_hide_env_values_set());
-        opt.marks.secret = !is_flag(arg) && (opt.marks.secret || guessed);
+        opt.marks.secret =
+            !is_flag(arg) && (opt.marks.secret || !opt.marks.public && opt.seems_secret(program));
         opt.marks.append &= shape == Shape::List;
         if opt.marks.path {
             opt.kind = Kind::Path;
         }
         opt
+    }
+
+    /// Whether one of its names suggests a secret, or the author has hidden the value of its variable.
+    fn seems_secret(&self, program: &Program) -> bool {
+        let (arg, name) = (&self.arg, name_of(&self.arg));
+        // The prefix `PASSWORD_STORE` says nothing about one option.
+        let variable = arg.get_env().and_then(|variable| variable.to_str());
+        let variable = variable.map(|variable| {
+            variable
+                .strip_prefix(&program.prefix)
+                .filter(|rest| rest.starts_with('_'))
+                .unwrap_or(variable)
+        });
+        let value_names =
+            arg.get_value_names().unwrap_or_default().iter().map(|name| name.as_str());
+        let mut others =
+            [arg.get_id().as_str(), &self.name].into_iter().chain(variable).chain(value_names);
+        let is_named_so = secret::is_secret_name(name)
+            || others.any(|other| !text::same(other, name) && secret::is_secret_name(other));
+        (is_named_so || arg.is_hide_env_values_set()) && arg.get_possible_values().is_empty()
     }
 
     /// Ties the option to the field that it `sets`, or else to the field that has its key.

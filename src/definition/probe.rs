@@ -10,23 +10,18 @@ use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, Id, ValueHint};
 
 use super::in_place::{add_args, add_command, change, change_args};
 use super::{arguments, attached};
+use crate::base::map::{TextMap, TextSet};
 
 /// An argument that is on the line, with its values.
 pub(crate) type Present<'a> = (&'a Id, Vec<OsString>);
-
-/// What clap does when it is given some arguments together.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Together {
-    Kept,
-    Overridden,
-    Refused,
-}
 
 /// A copy of one command that has all of its relations and does no work. Each argument is an
 /// option there, whose long name is its number.
 pub(crate) struct Relations {
     command: Command,
     ids: Vec<Id>,
+    /// The position of each id among `ids`.
+    numbers: TextMap<usize>,
 }
 
 /// A subcommand that switches off the check for required arguments.
@@ -35,17 +30,21 @@ const UNCHECKED: &str = "unchecked";
 impl Relations {
     /// `command` must be built.
     pub(crate) fn of(command: &Command) -> Self {
-        Self::among(command.get_groups().cloned().collect(), arguments(command).cloned().collect())
+        // A default bears on no relation, and each one slows clap down.
+        let args = arguments(command).map(|arg| arg.clone().default_value(None));
+        Self::among(command.get_groups().cloned().collect(), args.collect())
     }
 
     pub(crate) fn among(groups: Vec<ArgGroup>, args: Vec<Arg>) -> Self {
-        let ids = args.iter().map(|arg| arg.get_id().clone()).collect();
+        let ids: Vec<Id> = args.iter().map(|arg| arg.get_id().clone()).collect();
+        let mut numbers = TextMap::default();
+        ids.iter().enumerate().for_each(|(number, id)| *numbers.entry(id.as_str()) = number);
         let args = args.into_iter().enumerate().map(|(number, arg)| inert(arg, number).env(None));
         let groups = groups.into_iter().map(|group| group.required(false));
         let mut command = blank().subcommand_negates_reqs(true).groups(groups);
         add_command(&mut command, blank().name(UNCHECKED));
         add_args(&mut command, args.collect());
-        Self { command, ids }
+        Self { command, ids, numbers }
     }
 
     fn parse(
@@ -55,7 +54,7 @@ impl Relations {
     ) -> Result<ArgMatches, clap::Error> {
         let mut words = Vec::new();
         for (id, values) in present {
-            let Some(number) = self.ids.iter().position(|known| known == *id) else { continue };
+            let Some(number) = self.numbers.get(id.as_str()) else { continue };
             let name = format!("--{number}");
             for value in values {
                 words.push(attached(&name, value));
@@ -70,31 +69,19 @@ impl Relations {
 
     /// Whether clap keeps all of `present`, and asks for nothing more.
     pub(crate) fn accepts(&mut self, present: &[Present<'_>]) -> bool {
-        self.parse(present, None)
-            .is_ok_and(|matches| present.iter().all(|(id, _)| was_given(&matches, id)))
+        self.parse(present, None).is_ok_and(|matches| absent(&matches, present).is_empty())
     }
 
-    pub(crate) fn together(&mut self, ids: &[&Id]) -> Together {
+    /// Those of `ids` that a later one overrides. `None` if some of them conflict.
+    pub(crate) fn overridden(&mut self, ids: &[&Id]) -> Option<Vec<Id>> {
         let present: Vec<Present<'_>> = ids.iter().map(|id| (*id, Vec::new())).collect();
-        match self.parse(&present, Some(UNCHECKED)) {
-            Ok(matches) if ids.iter().all(|id| was_given(&matches, id)) => Together::Kept,
-            Ok(_) => Together::Overridden,
-            Err(_) => Together::Refused,
-        }
+        Some(absent(&self.parse(&present, Some(UNCHECKED)).ok()?, &present))
     }
 
     /// Whether each occurrence of `id` replaces the one before.
     pub(crate) fn overrides_itself(&mut self, id: &Id) -> bool {
         let twice = self.parse(&[(id, vec![OsString::new(); 2])], Some(UNCHECKED));
         twice.is_ok_and(|matches| raw_values(&matches, id).len() == 1)
-    }
-
-    /// What `one` requires. Any member of an inner list will do.
-    pub(crate) fn required_by(&mut self, one: Present<'_>) -> Vec<Vec<Id>> {
-        let anyway = self.missing(&[]);
-        let mut missing = self.missing(&[one]);
-        missing.retain(|any| !anyway.contains(any));
-        missing
     }
 
     /// The values that clap gives the other arguments beside `present`, whatever it finds wrong.
@@ -129,9 +116,10 @@ pub(crate) struct Implied(ArgMatches);
 impl Implied {
     pub(crate) fn beside(command: &Command, present: &[Present<'_>]) -> Self {
         // An argument that is present gets no default, so a twin in front of it gets that default.
-        let mut args = Vec::new();
+        let (mut args, mut given) = (Vec::new(), TextSet::default());
+        present.iter().for_each(|(id, _)| _ = given.insert(id.as_str()));
         for arg in arguments(command) {
-            if present.iter().any(|(id, _)| *id == arg.get_id()) {
+            if given.contains(arg.get_id().as_str()) {
                 args.push(arg.clone().id(twin(arg.get_id())));
             }
             args.push(arg.clone());
@@ -152,6 +140,22 @@ impl Implied {
     pub(crate) fn value_of(&self, id: &Id) -> Vec<OsString> {
         raw_values(&self.0, id)
     }
+}
+
+/// Those of `present` that clap has not kept.
+fn absent(matches: &ArgMatches, present: &[Present<'_>]) -> Vec<Id> {
+    // Asking about each id would take quadratic time. Those that only got a default are the last.
+    let mut kept = TextSet::default();
+    matches
+        .ids()
+        .rev()
+        .skip_while(|id| !was_given(matches, id))
+        .for_each(|id| _ = kept.insert(id.as_str()));
+    present
+        .iter()
+        .filter(|(id, _)| !kept.contains(id.as_str()))
+        .map(|(id, _)| (*id).clone())
+        .collect()
 }
 
 fn twin(id: &Id) -> Id {

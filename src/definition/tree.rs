@@ -42,7 +42,7 @@ pub(crate) struct Notes {
     /// By dotted key. Like a config key, one reaches the options of subcommands too.
     pub(crate) marks: Vec<(String, Setting)>,
     /// By option name, for this command's own options only.
-    pub(crate) own_marks: Vec<(String, Setting)>,
+    pub(crate) own_marks: TextMap<Setting>,
     pub(crate) children: TextMap<Notes>,
     pub(crate) loader: Option<Loader>,
     pub(crate) catalog: Option<Rc<dyn Catalog>>,
@@ -52,6 +52,9 @@ pub(crate) struct Notes {
     pub(crate) has_no_relations: bool,
     /// Loaded, and built by clap.
     pub(crate) opened: bool,
+    /// The program had built it already, so clap does not know the names of the options that we added.
+    pub(crate) was_built: bool,
+    pub(crate) index: std::cell::OnceCell<Rc<super::index::Index>>,
     /// One of our commands, and not the program's.
     pub(crate) added: bool,
     pub(crate) roll: Roll,

@@ -3,13 +3,11 @@
 
 use std::fmt;
 
-use clap::Id;
-
-use super::{Merged, MergedOpt, Purpose, present_at};
+use super::levels::Levels;
+use super::{Merged, MergedOpt, Purpose};
 use crate::base::sort;
 use crate::definition::Program;
 use crate::definition::opt::{Access, Shape};
-use crate::definition::probe::{Relations, Together};
 use crate::{Error, Origin};
 
 /// Why a configured value is not used.
@@ -33,207 +31,157 @@ impl fmt::Display for Dropped {
 impl Merged {
     /// Drops the values that must yield or wait, and returns the conflicts that nothing settles.
     pub(super) fn settle(&mut self, program: &Program, purpose: Purpose) -> Vec<Error> {
-        if !self.settings.iter().any(MergedOpt::has_winner_on) {
+        let typed = || self.settings.iter().filter(|setting| !setting.typed.is_empty());
+        let is_shown = purpose == Purpose::Show;
+        let may_override = is_shown && typed().count() > 1;
+        if !may_override && !self.settings.iter().any(MergedOpt::has_winner_on) {
             return Vec::new();
         }
-        let mut levels = Levels { program, path: self.path.clone(), made: Vec::new() };
-        levels.made.resize_with(self.path.len() + 1, || None);
-        let shows_typed = purpose == Purpose::Show
-            && self
-                .settings
-                .iter()
-                .any(|setting| !setting.typed.is_empty() && setting.has_winner_on());
-        if !shows_typed && levels.accept(&self.settings) {
+        let shows_hidden_winner = is_shown && typed().any(MergedOpt::has_winner_on);
+        let (mut levels, settings) = (Levels::new(program, &self.path), &mut self.settings[..]);
+        if !shows_hidden_winner && levels.accept(settings) {
             return Vec::new();
         }
-        levels.note_requirements(&mut self.settings);
-        self.wait();
-        let (mut dropped, ties) = levels.conflicts(&self.settings, None);
-        for (index, setting) in self.settings.iter().enumerate().filter(|_| shows_typed) {
+        levels.forget_overridden(settings);
+
+        // A value that waits displaces nothing, so the conflicts are settled again without it.
+        let ties = loop {
+            let Conflicts { dropped, ties, .. } = Conflicts::among(&mut levels, settings, None);
+            for (index, reason) in &dropped {
+                settings[*index].dropped = Some(Dropped::Because(reason.clone()));
+            }
+            levels.note_requirements(settings);
+            let waiting = waiting(settings);
+            if waiting.is_empty() {
+                break ties;
+            }
+            dropped.iter().for_each(|(index, _)| settings[*index].dropped = None);
+            for (index, option) in waiting {
+                settings[index].dropped = Some(Dropped::WaitingFor(option));
+            }
+        };
+
+        // Help shows what a typed option would have been without the typing, so that value must yield too.
+        for index in (0..settings.len()).filter(|_| shows_hidden_winner) {
+            let setting = &settings[index];
             if !setting.typed.is_empty() && setting.has_winner_on() && !setting.opt.marks.append {
-                let (mut if_untyped, _) = levels.conflicts(&self.settings, Some(index));
-                if_untyped.retain(|(other, _)| *other == index);
-                dropped.append(&mut if_untyped);
+                let mut dropped =
+                    Conflicts::among(&mut levels, settings, Some(index)).dropped.into_iter();
+                settings[index].dropped = dropped
+                    .find(|(other, _)| *other == index)
+                    .map(|(_, reason)| Dropped::Because(reason));
             }
         }
-        for (index, reason) in dropped {
-            self.settings[index].dropped.get_or_insert(Dropped::Because(reason));
-        }
-        self.wait();
         let mut errors = Vec::new();
         for ([one, other], error) in ties {
-            (self.settings[one].is_faulty, self.settings[other].is_faulty) = (true, true);
+            (settings[one].is_faulty, settings[other].is_faulty) = (true, true);
             errors.push(error);
         }
         errors
     }
-
-    /// Has each value wait that requires an absent flag, until none is left that does.
-    fn wait(&mut self) {
-        let awaited = |settings: &[MergedOpt], setting: &MergedOpt| {
-            let is_mode = |other: &MergedOpt| {
-                matches!(other.opt.shape, Shape::Flag | Shape::Count)
-                    || other.opt.access == Access::ArgvOnly
-            };
-            let is_awaited =
-                |index: &usize| is_mode(&settings[*index]) && !settings[*index].is_on_the_line();
-            let any = setting.requires.iter().find(|any| any.iter().all(is_awaited))?;
-            Some(
-                any.iter()
-                    .map(|index| settings[*index].opt.spelling())
-                    .collect::<Vec<_>>()
-                    .join(" or "),
-            )
-        };
-        let may_wait = |setting: &MergedOpt| {
-            setting.typed.is_empty()
-                && setting.has_winner_on()
-                && setting.plain_variable().is_none()
-        };
-        while let Some((index, option)) = self
-            .settings
-            .iter()
-            .enumerate()
-            .filter(|(_, setting)| may_wait(setting))
-            .find_map(|(index, setting)| Some((index, awaited(&self.settings, setting)?)))
-        {
-            self.settings[index].dropped = Some(Dropped::WaitingFor(option));
-        }
-    }
 }
 
-/// Two settings of one priority that conflict.
-type Tie = ([usize; 2], Error);
-
-/// The relations of each command on the path, probed when first needed.
-struct Levels<'a> {
-    program: &'a Program,
-    path: Vec<String>,
-    made: Vec<Option<Box<Relations>>>,
+/// The settings whose value requires a flag that is absent, each with that flag's spelling. A flag
+/// that has only yielded may yet come back, so it is waited for last.
+fn waiting(settings: &[MergedOpt]) -> Vec<(usize, String)> {
+    let is_awaited = |index: &usize| {
+        let other = &settings[*index];
+        let is_mode = matches!(other.opt.shape, Shape::Flag | Shape::Count)
+            || other.opt.access == Access::ArgvOnly;
+        is_mode && !other.is_on_the_line()
+    };
+    let (mut surely, mut perhaps) = (Vec::new(), Vec::new());
+    for (index, setting) in settings.iter().enumerate() {
+        let may_wait = setting.typed.is_empty() && setting.plain_variable().is_none();
+        if let Some(any) =
+            setting.requires.iter().find(|any| may_wait && any.iter().all(is_awaited))
+        {
+            let options: Vec<String> =
+                any.iter().map(|other| settings[*other].opt.spelling()).collect();
+            let has_yielded = any
+                .iter()
+                .any(|other| matches!(settings[*other].dropped, Some(Dropped::Because(_))));
+            if has_yielded { &mut perhaps } else { &mut surely }
+                .push((index, options.join(" or ")));
+        }
+    }
+    if surely.is_empty() { perhaps } else { surely }
 }
 
-impl Levels<'_> {
-    fn at(&mut self, level: usize) -> &mut Relations {
-        self.made[level].get_or_insert_with(|| {
-            Box::new(Relations::of(self.program.command(&self.path[..level])))
-        })
-    }
+/// The configured values, taken from the highest down, each kept unless it conflicts with one above it.
+struct Conflicts {
+    /// A typed setting that is treated as if it had not been typed.
+    untyped: Option<usize>,
+    kept: Vec<usize>,
+    /// The settings whose value must yield, each with the reason.
+    dropped: Vec<(usize, String)>,
+    /// The pairs of one priority that conflict, which nothing settles.
+    ties: Vec<([usize; 2], Error)>,
+}
 
-    /// The usual case, which takes one probe a level: nothing conflicts and nothing is missing.
-    fn accept(&mut self, settings: &[MergedOpt]) -> bool {
-        let present = || settings.iter().filter(|setting| setting.is_on_the_line());
-        let has_own_opposite = |setting: &MergedOpt| {
-            setting.opt.name.starts_with("no-")
-                && present().any(|other| setting.opt.is_paired_with(&other.opt))
-        };
-        !present().any(has_own_opposite)
-            && (0..=self.path.len()).all(|level| self.accepts_at(level, settings))
-    }
-
-    fn accepts_at(&mut self, level: usize, settings: &[MergedOpt]) -> bool {
-        let here = || {
-            settings.iter().filter(|setting| setting.opt.is_on(level) && setting.is_on_the_line())
-        };
-        if !here().any(MergedOpt::has_winner_on)
-            || self.program.has_no_relations(&self.path[..level])
-        {
-            return true;
-        }
-        let (mut own, mut shared_late) = (Vec::new(), Vec::new());
-        for setting in here() {
-            // clap checks each level before it shares the typed global options among them.
-            let is_late = setting.typed_at.is_some() && setting.opt.home < setting.opt.reach;
-            if is_late { &mut shared_late } else { &mut own }.push(setting.present());
-        }
-        self.at(level).accepts(&own)
-            && (shared_late.is_empty() || self.at(level).accepts(&present_at(level, settings)))
-    }
-
-    fn note_requirements(&mut self, settings: &mut [MergedOpt]) {
-        for index in 0..settings.len() {
-            let (setting, level) = (&settings[index], settings[index].opt.reach);
-            let is_negated = level < self.path.len()
-                && self.program.command(&self.path[..level]).is_subcommand_negates_reqs_set();
-            if !setting.has_winner_on() || is_negated {
-                continue;
+impl Conflicts {
+    fn among(levels: &mut Levels<'_>, settings: &[MergedOpt], untyped: Option<usize>) -> Self {
+        let mut conflicts =
+            Self { untyped, kept: Vec::new(), dropped: Vec::new(), ties: Vec::new() };
+        let mut configured = Vec::new();
+        for (index, setting) in settings.iter().enumerate() {
+            match conflicts.is_typed(settings, index) {
+                true if setting.is_typed_on() => conflicts.kept.push(index),
+                false if setting.has_winner_on() => configured.push(index),
+                _ => {}
             }
-            let position = |id: &Id| {
-                settings
-                    .iter()
-                    .position(|other| other.opt.is_on(level) && other.opt.arg.get_id() == id)
-            };
-            let mut requires = Vec::new();
-            for any in &self.at(level).required_by(setting.present()) {
-                let any: Vec<usize> = any.iter().filter_map(position).collect();
-                if !any.is_empty() {
-                    requires.push(any);
-                }
-            }
-            settings[index].requires = requires;
         }
-    }
-
-    /// Whether clap would keep all of `group`, on each level that has the first of them.
-    fn are_kept(&mut self, group: &[&MergedOpt]) -> bool {
-        let opt = &group[0].opt;
-        !group.iter().any(|other| opt.meets(&other.opt) && opt.is_paired_with(&other.opt))
-            && (opt.home..=opt.reach).all(|level| {
-                let ids: Vec<&Id> = group
-                    .iter()
-                    .filter(|setting| setting.opt.is_on(level))
-                    .map(|setting| setting.opt.arg.get_id())
-                    .collect();
-                ids.len() < 2 || self.at(level).together(&ids) == Together::Kept
-            })
-    }
-
-    /// The settings whose configured value must yield, each with the reason, and the conflicts that
-    /// nothing settles. `untyped` is treated as if it had not been typed.
-    fn conflicts(
-        &mut self,
-        settings: &[MergedOpt],
-        untyped: Option<usize>,
-    ) -> (Vec<(usize, String)>, Vec<Tie>) {
-        let is_typed = |index: usize| !settings[index].typed.is_empty() && untyped != Some(index);
-        let mut kept: Vec<usize> = (0..settings.len())
-            .filter(|index| is_typed(*index) && settings[*index].is_typed_on())
-            .collect();
-        let mut winners: Vec<_> = (0..settings.len())
-            .filter(|index| !is_typed(*index) && settings[*index].has_winner_on())
-            .filter_map(|index| Some((index, settings[index].configured()?)))
-            .collect();
         // To clap a flag's own variable is present even when it is false, but that displaces nothing.
-        sort::by_key(&mut winners, |(_, winner)| (!winner.given.is_present(), winner.priority));
-        let (mut dropped, mut errors) = (Vec::new(), Vec::new());
-        for (index, winner) in winners {
-            let setting = &settings[index];
-            // Among what plain clap reads, clap is the judge.
-            let is_plain =
-                |other: usize| is_typed(other) || settings[other].plain_variable().is_some();
-            let mut others = kept.clone();
-            others.retain(|other| !(is_plain(index) && is_plain(*other)));
-            let mut all = vec![setting];
-            all.extend(others.iter().map(|other| &settings[*other]));
-            let rival = (!self.are_kept(&all)).then(|| {
-                others.iter().find(|other| !self.are_kept(&[setting, &settings[**other]]))
-            });
-            let Some(&rival) = rival.flatten() else {
-                kept.push(index);
-                continue;
-            };
-            let rivals_winner = settings[rival].configured().filter(|_| !is_typed(rival));
-            let (both, name, rival) =
-                ([index, rival], &setting.opt.name, &settings[rival].opt.name);
-            let origin = rivals_winner.map_or(&Origin::Argv, |winner| &winner.origin);
-            if rivals_winner.is_some_and(|other| other.priority == winner.priority) {
-                let message = format!(
-                    "{}: '{name}' cannot be used with '{rival}', set by {origin}",
-                    winner.origin
-                );
-                errors.push((both, Error::value(message)));
+        sort::by_key(&mut configured, |index| {
+            settings[*index]
+                .configured()
+                .map(|winner| (!winner.given.is_present(), winner.priority))
+        });
+        conflicts.admit(levels, settings, &configured);
+        conflicts
+    }
+
+    fn is_typed(&self, settings: &[MergedOpt], index: usize) -> bool {
+        !settings[index].typed.is_empty() && self.untyped != Some(index)
+    }
+
+    /// Most values conflict with nothing, so many are tried at once, and divided only if that fails.
+    fn admit(&mut self, levels: &mut Levels<'_>, settings: &[MergedOpt], new: &[usize]) {
+        match *new {
+            [] => {}
+            [index] => self.admit_one(levels, settings, index),
+            _ if levels.keep_all(settings, new, &self.kept) => self.kept.extend_from_slice(new),
+            _ => {
+                let (higher, lower) = new.split_at(new.len() / 2);
+                self.admit(levels, settings, higher);
+                self.admit(levels, settings, lower);
             }
-            dropped.push((index, format!("it conflicts with '{rival}' from {origin}")));
         }
-        (dropped, errors)
+    }
+
+    fn admit_one(&mut self, levels: &mut Levels<'_>, settings: &[MergedOpt], index: usize) {
+        // Among what plain clap reads, clap is the judge.
+        let is_plain = |index: usize| {
+            self.is_typed(settings, index) || settings[index].plain_variable().is_some()
+        };
+        let mut others = self.kept.clone();
+        others.retain(|other| !(is_plain(index) && is_plain(*other)));
+        let (Some(rival), Some(winner)) =
+            (levels.rival_of(settings, index, &others), settings[index].configured())
+        else {
+            return self.kept.push(index);
+        };
+        let rivals_winner =
+            settings[rival].configured().filter(|_| !self.is_typed(settings, rival));
+        let (name, rivals_name) = (&settings[index].opt.name, &settings[rival].opt.name);
+        let origin = rivals_winner.map_or(&Origin::Argv, |winner| &winner.origin);
+        if rivals_winner.is_some_and(|other| other.priority == winner.priority) {
+            let message = format!(
+                "{}: '{name}' cannot be used with '{rivals_name}', set by {origin}",
+                winner.origin
+            );
+            self.ties.push(([index, rival], Error::value(message)));
+        }
+        self.dropped.push((index, format!("it conflicts with '{rivals_name}' from {origin}")));
     }
 }

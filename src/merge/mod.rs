@@ -6,6 +6,7 @@ mod conflict;
 pub(crate) mod fields;
 mod gather;
 pub(crate) mod layer_value;
+mod levels;
 mod options;
 mod reader;
 mod shown;
@@ -14,6 +15,7 @@ pub(crate) mod unknown;
 pub(crate) mod validate;
 mod value;
 
+use std::cell::OnceCell;
 use std::ffi::OsStr;
 
 pub(crate) use self::conflict::Dropped;
@@ -21,9 +23,10 @@ use self::layer_value::{LayerValue, Priority};
 pub(crate) use self::reader::{Reader, items_of};
 pub(crate) use self::value::OptValue;
 use crate::base::error::Diagnostics;
-use crate::base::text;
+use crate::base::map::TextMap;
+use crate::base::{secret, text};
 use crate::definition::Program;
-use crate::definition::opt::Opt;
+use crate::definition::opt::{Opt, Shape};
 use crate::definition::probe::Present;
 use crate::layers::Layers;
 use crate::layers::wanted::{Raw, Room};
@@ -43,12 +46,19 @@ pub(crate) struct Merged {
     pub(crate) settings: Vec<MergedOpt>,
     /// Something is in play that plain clap knows nothing of, so errors may say more than clap's do.
     pub(crate) is_layered: bool,
+    /// By id, where each option of the deepest command stood in `settings` when one was first asked for.
+    positions: OnceCell<TextMap<usize>>,
 }
 
 impl Merged {
     /// With no settings at all.
     pub(crate) fn empty(path: &[String]) -> Self {
-        Self { path: path.to_vec(), settings: Vec::new(), is_layered: false }
+        Self {
+            path: path.to_vec(),
+            settings: Vec::new(),
+            is_layered: false,
+            positions: OnceCell::new(),
+        }
     }
 }
 
@@ -64,9 +74,10 @@ pub(crate) struct MergedOpt {
     pub(crate) typed_last: Option<usize>,
     pub(crate) winner: Option<Winner>,
     pub(crate) dropped: Option<Dropped>,
-    /// The settings that the winner requires, by index. Any member of an inner list will do. It stays
-    /// empty when nothing is missing.
+    /// The absent settings that the winner requires, by index. Any member of an inner list will do.
     pub(crate) requires: Vec<Vec<usize>>,
+    /// It is a typed global option that a configured value needs on another level, so pass 2 repeats it there.
+    pub(crate) is_shared: bool,
     /// The built-in value. Only filled in for [`Purpose::Show`].
     pub(crate) built_in: Option<OptValue>,
     /// A run would stop on what the layers say of it.
@@ -98,6 +109,7 @@ impl MergedOpt {
             winner: None,
             dropped: None,
             requires: Vec::new(),
+            is_shared: false,
             built_in: None,
             is_faulty: false,
             sets: None,
@@ -122,6 +134,13 @@ impl MergedOpt {
     /// Whether clap will count the option as present.
     pub(crate) fn is_on_the_line(&self) -> bool {
         if self.typed.is_empty() { self.has_winner_on() } else { self.is_typed_on() }
+    }
+
+    /// Whether clap will meet the option among the words of the command `level` levels down.
+    fn is_seen_at(&self, level: usize) -> bool {
+        self.opt.is_on(level)
+            && self.is_on_the_line()
+            && (self.is_shared || self.typed_at.is_none_or(|at| at == level))
     }
 
     /// The option as a probe takes it. No relation hangs on the far end of a long list.
@@ -222,6 +241,7 @@ impl MergedOpt {
         room: &mut Room,
         diagnostics: &mut Diagnostics,
     ) {
+        self.opt.marks.secret |= self.has_split_secret();
         if program.lenient {
             self.bar_invalid_values(snapshot);
         }
@@ -232,6 +252,22 @@ impl MergedOpt {
                 diagnostics.errors.push(error);
             }
         }
+    }
+
+    /// Whether a list's text has its delimiter inside a password. Each item is then only a piece of that.
+    fn has_split_secret(&self) -> bool {
+        let delimiter = self.opt.arg.get_value_delimiter();
+        let is_cut =
+            |text: &OsStr| secret::is_cut_by(&text.to_string_lossy(), delimiter.unwrap_or(','));
+        let has_one = |value: &LayerValue| match &value.raw {
+            Raw::Entry(file, id) => is_cut(file.document.entry(*id).text().as_ref()),
+            Raw::Text(text) | Raw::Own(text) | Raw::Doubtful(text) => is_cut(text),
+            _ => false,
+        };
+        let mut typed =
+            self.typed.iter().flat_map(|typed| &typed.values).filter(|_| delimiter.is_some());
+        self.opt.shape == Shape::List
+            && (self.layer_values.iter().any(has_one) || typed.any(|word| is_cut(word)))
     }
 
     /// Bars each value that would stop a run, as far as a harmless parser can tell, down to the first that would not.
@@ -343,9 +379,8 @@ pub(crate) fn warn_of_hidden_variables(
 
 /// The options that clap will find on the command `level` levels down, as a probe takes them.
 #[inline(never)]
-fn present_at(level: usize, settings: &[MergedOpt]) -> Vec<Present<'_>> {
-    let here =
-        settings.iter().filter(|setting| setting.opt.is_on(level) && setting.is_on_the_line());
+pub(crate) fn present_at(level: usize, settings: &[MergedOpt]) -> Vec<Present<'_>> {
+    let here = settings.iter().filter(|setting| setting.is_seen_at(level));
     here.map(MergedOpt::present).collect()
 }
 
@@ -389,6 +424,18 @@ impl Merged {
     /// The setting that `id` is on the deepest command.
     #[inline(never)]
     pub(crate) fn setting(&self, id: &clap::Id) -> Option<&MergedOpt> {
-        self.innermost().find(|setting| setting.opt.arg.get_id() == id)
+        let is_innermost = |setting: &MergedOpt| setting.opt.reach == self.path.len();
+        let positions = self.positions.get_or_init(|| {
+            let mut positions = TextMap::default();
+            for (position, setting) in
+                self.settings.iter().enumerate().filter(|(_, setting)| is_innermost(setting))
+            {
+                *positions.entry(setting.opt.arg.get_id().as_str()) = position;
+            }
+            positions
+        });
+        self.settings
+            .get(*positions.get(id.as_str())?)
+            .filter(|setting| setting.opt.arg.get_id() == id)
     }
 }

@@ -95,7 +95,7 @@ impl Merger<'_> {
         }
         let outcome = |values: &[Vec<LayerValue>], admitted: &[usize]| {
             let mut values = values.to_vec();
-            for index in suspects.iter().filter(|index| !admitted.contains(index)) {
+            for index in suspects.iter().filter(|index| admitted.binary_search(index).is_err()) {
                 values[*index].retain(|value| !is_untrusted(value));
             }
             let mut merged =
@@ -115,14 +115,18 @@ impl Merger<'_> {
                 .find(differs)
                 .map(|(_, before)| &before.opt.name)
         };
-        if changed(&outcome(values, &suspects)).is_none() {
-            return;
-        }
-        let mut admitted = Vec::new();
-        for &index in &suspects {
-            admitted.push(index);
-            let Some(name) = changed(&outcome(values, &admitted)) else { continue };
-            admitted.pop();
+        // Most values change nothing, so many are tried at once, and divided only if that fails.
+        let (mut admitted, mut pending) = (Vec::new(), vec![&suspects[..]]);
+        while let Some(tried) = pending.pop() {
+            let Some(name) = changed(&outcome(values, &[&admitted, tried].concat())) else {
+                admitted.extend_from_slice(tried);
+                continue;
+            };
+            let [index] = *tried else {
+                let (first, second) = tried.split_at(tried.len() / 2);
+                pending.extend([second, first]);
+                continue;
+            };
             let reason: std::rc::Rc<str> =
                 format!("it is from a project file, and would change the trusted setting '{name}'")
                     .into();
@@ -158,7 +162,7 @@ impl Merger<'_> {
                 || setting.winner.is_some() && setting.plain_variable().is_none()
         };
         let is_layered = self.layers.file_parts().next().is_some() || settings.iter().any(is_ours);
-        let mut merged = Merged { path: self.route.path.clone(), settings, is_layered };
+        let mut merged = Merged { settings, is_layered, ..Merged::empty(&self.route.path) };
         let errors_before = diagnostics.errors.len();
         diagnostics.errors.extend(merged.settle(self.program, purpose));
         if self.program.lenient {
@@ -252,7 +256,8 @@ fn typed(
                 && parent.opt.shape == opt.shape
                 && !parent.opt.arg.is_positional()
         };
-        let parent = earlier.iter().rfind(same).filter(|_| !opt.arg.is_positional())?;
+        let parents = &earlier[..earlier.partition_point(|other| other.opt.home < opt.home)];
+        let parent = parents.iter().rfind(same).filter(|_| !opt.arg.is_positional())?;
         program.routing(&route.path[..parent.opt.home]).inherit.then(|| parent.typed.clone())
     };
     deepest(route, opt.reach)

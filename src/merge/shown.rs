@@ -69,21 +69,25 @@ impl Merged {
     /// each option that is configured bare.
     pub(super) fn fill_built_ins(&mut self, program: &Program) {
         for level in 0..=self.path.len() {
-            if self.settings.iter().all(|setting| setting.opt.reach != level) {
+            if !self.settings.iter().any(|setting| setting.opt.is_on(level)) {
                 continue;
             }
             let path = &self.path[..level];
             let implied = (!program.has_no_relations(path)).then(|| {
                 Implied::beside(program.command(path), &present_at(level, &self.settings))
             });
-            for setting in self.settings.iter_mut().filter(|setting| setting.opt.reach == level) {
+            for setting in self.settings.iter_mut().filter(|setting| setting.opt.is_on(level)) {
                 let (arg, id) = (&setting.opt.arg, setting.opt.arg.get_id());
                 let defaults = match &implied {
                     Some(implied) => implied.default_of(id),
                     None => arg.get_default_values().iter().map(OsString::from).collect(),
                 };
-                setting.built_in = OptValue::built_in(&setting.opt, &defaults);
-                let is_used = setting.typed.is_empty() && setting.dropped.is_none();
+                // Of a global option's defaults, clap keeps that of the deepest level that has one.
+                setting.built_in =
+                    OptValue::built_in(&setting.opt, &defaults).or(setting.built_in.take());
+                let is_used = setting.typed.is_empty()
+                    && setting.dropped.is_none()
+                    && setting.opt.reach == level;
                 if let Some(implied) = &implied
                     && let Some(winner) =
                         setting.winner.as_mut().filter(|winner| is_used && winner.given.is_bare())

@@ -6,40 +6,40 @@
 //!
 //! - the values of one occurrence are joined by NUL, which becomes the delimiter;
 //! - an argument with no long name gets a twin with its id, in one of the command's spare options;
-//! - "off" and the empty list replace a built-in default that says otherwise.
+//! - "off" replaces a built-in default that says otherwise, and so does the empty list.
 
 use std::ffi::{OsStr, OsString};
 
+use clap::builder::Resettable::Reset;
+use clap::builder::ValueParser;
 use clap::{Arg, ArgAction, Command, Id};
 use clap_lex::OsStrExt as _;
 
 use crate::Snapshot;
 use crate::base::sort;
-use crate::definition::in_place::{change_args, descend};
-use crate::definition::opt::{Access, Kind, Shape};
+use crate::definition::in_place::{change, change_args, descend};
+use crate::definition::opt::Access;
 use crate::definition::probe::{self, Relations};
 use crate::definition::{
-    Program, SEPARATOR, arguments, attached, find, needs_spare, spelling, takes_values,
+    Program, SEPARATOR, arguments, attached, needs_spare, spelling, takes_values,
 };
 use crate::layers::wanted::Raw;
 use crate::merge::layer_value::LayerValue;
-use crate::merge::{Merged, MergedOpt, OptValue};
+use crate::merge::{Merged, MergedOpt, OptValue, present_at};
 use crate::sniff::Route;
 
 pub(crate) struct Plan {
     pub(super) path: Vec<String>,
     pub(super) words: Vec<OsString>,
-    changes: Vec<Change>,
+    changes: Vec<Changes>,
+    /// The levels whose command can find our spare options only as it finds abbreviations.
+    inferring: Vec<usize>,
     /// The configured values, in the order that clap meets them on each level.
     pub(super) written: Vec<Written>,
 }
 
-/// What takes the place of the argument number `index` of a level.
-struct Change {
-    level: usize,
-    index: usize,
-    arg: Arg,
-}
+/// For one level, what takes the place of each argument, by its position.
+type Changes = Vec<Option<Box<Arg>>>;
 
 pub(super) struct Written {
     /// Its index among the settings.
@@ -91,22 +91,16 @@ impl Plan {
                 && (!any_is_ours || setting.opt.access == Access::OwnVariable)
                 && probe::captured_variable(&setting.opt.arg).as_deref() == text
         };
-        let left_to_clap: Vec<&MergedOpt> = settings.iter().filter(is_left_to_clap).collect();
-        let mut order: Vec<usize> = (0..settings.len()).collect();
+        let (left, mut order): (Vec<usize>, Vec<usize>) =
+            (0..settings.len()).partition(|index| is_left_to_clap(&&settings[*index]));
+        let left_to_clap: Vec<&MergedOpt> = left.iter().map(|index| &settings[*index]).collect();
         sort::by_key(&mut order, |index| {
             settings[*index]
                 .configured()
                 .map(|winner| (std::cmp::Reverse(winner.priority), winner.origin.line()))
         });
         let mut planner = Planner::new(program, route);
-        for index in order
-            .into_iter()
-            .filter(|index| !left_to_clap.iter().any(|left| std::ptr::eq(*left, &settings[*index])))
-        {
-            let is_required =
-                || settings.iter().any(|setting| setting.is_present() && setting.needs(index));
-            planner.add(index, &settings[index], &is_required);
-        }
+        order.into_iter().for_each(|index| planner.add(index, settings));
         planner.finish(&left_to_clap, typed, snapshot)
     }
 
@@ -117,19 +111,17 @@ impl Plan {
     }
 
     pub(crate) fn redefine(&self, root: &mut Command) {
-        for level in (0..=self.path.len())
-            .filter(|level| self.changes.iter().any(|change| change.level == *level))
+        for (level, changes) in
+            self.changes.iter().enumerate().filter(|(_, changes)| !changes.is_empty())
         {
-            let mut indices = 0..;
+            let mut changes = changes.iter();
             let mut redefined = |arg: Arg| {
-                let index = indices.next();
-                let change = self
-                    .changes
-                    .iter()
-                    .rfind(|change| change.level == level && Some(change.index) == index);
-                change.map_or(arg, |change| change.arg.clone())
+                changes.next().and_then(|change| change.as_deref()).map_or(arg, Arg::clone)
             };
             change_args(descend(root, &self.path[..level]), &mut redefined);
+        }
+        for level in &self.inferring {
+            change(descend(root, &self.path[..*level]), |command| command.infer_long_args(true));
         }
     }
 }
@@ -140,14 +132,35 @@ struct Planner<'a> {
     route: Route,
     /// For each level.
     words: Vec<Vec<OsString>>,
-    changes: Vec<Change>,
+    changes: Vec<Changes>,
+    /// For each level, how many of its spare options are in use.
+    spares_used: Vec<usize>,
     written: Vec<Written>,
 }
 
 impl<'a> Planner<'a> {
     fn new(program: &'a Program, route: &Route) -> Self {
-        let words = vec![Vec::new(); route.levels.len()];
-        Self { program, route: route.clone(), words, changes: Vec::new(), written: Vec::new() }
+        let count = route.levels.len();
+        let (words, changes) = (vec![Vec::new(); count], vec![Vec::new(); count]);
+        Self {
+            program,
+            route: route.clone(),
+            words,
+            changes,
+            spares_used: vec![0; count],
+            written: Vec::new(),
+        }
+    }
+
+    fn argument(&self, level: usize, id: &Id) -> Option<(usize, &'a Arg)> {
+        self.program.argument(&self.route.path[..level], id)
+    }
+
+    /// What will take the place of the argument at `position`, if anything.
+    fn slot(&mut self, level: usize, position: usize) -> &mut Option<Box<Arg>> {
+        let changes = &mut self.changes[level];
+        changes.resize(changes.len().max(position + 1), None);
+        &mut changes[position]
     }
 
     fn command(&self, level: usize) -> &'a Command {
@@ -184,7 +197,19 @@ impl<'a> Planner<'a> {
         }
         let untouched = typed.filter(|_| self.words.iter().all(Vec::is_empty));
         let words = untouched.map_or_else(|| self.line(snapshot), <[_]>::to_vec);
-        Plan { path: self.route.path, words, changes: self.changes, written: self.written }
+        let needs_inferring = |level: &usize| {
+            let was_built =
+                self.program.notes(&self.route.path[..*level]).is_some_and(|notes| notes.was_built);
+            was_built && (self.spares_used[*level] > 0 || self.route.levels[*level].has_separator())
+        };
+        let inferring = (0..self.route.levels.len()).filter(needs_inferring).collect();
+        Plan {
+            path: self.route.path,
+            words,
+            changes: self.changes,
+            inferring,
+            written: self.written,
+        }
     }
 
     /// At each level the configured words, then what is left of the typed ones.
@@ -205,14 +230,14 @@ impl<'a> Planner<'a> {
     /// Changes an argument, on top of any earlier change.
     #[inline(never)]
     fn change(&mut self, level: usize, id: &Id, change: &dyn Fn(Arg) -> Arg) {
-        let Some((index, own)) = place_of(self.command(level), id) else { return };
-        let earlier =
-            self.changes.iter().rposition(|change| (change.level, change.index) == (level, index));
-        let arg = earlier.map_or_else(|| own.clone(), |at| self.changes.swap_remove(at).arg);
-        self.changes.push(Change { level, index, arg: change(arg) });
+        let Some((position, own)) = self.argument(level, id) else { return };
+        let slot = self.slot(level, position);
+        *slot = Some(Box::new(change(slot.take().map_or_else(|| own.clone(), |earlier| *earlier))));
     }
 
-    fn add(&mut self, index: usize, setting: &MergedOpt, is_required: &dyn Fn() -> bool) {
+    /// Writes the setting number `index` into the line, as far as it is not there already.
+    fn add(&mut self, index: usize, settings: &[MergedOpt]) {
+        let setting = &settings[index];
         let opt = &setting.opt;
         let appends =
             setting.configured().filter(|winner| opt.marks.append && winner.given.is_present());
@@ -221,6 +246,7 @@ impl<'a> Planner<'a> {
                 Some(given) if setting.is_on_the_line() => {
                     self.write_everywhere(index, setting, given)
                 }
+                Some(OptValue::Values(_)) => self.empty_list(index, settings),
                 Some(given) => self.switch_off(setting, &given),
                 None => {}
             };
@@ -234,14 +260,11 @@ impl<'a> Planner<'a> {
         }) {
             return self.write(level, index, setting, &winner.given);
         }
-        // clap checks each level before it shares global options among them, so a configured value
-        // would miss the typed global option that it requires.
-        let must_be_shared = opt.home < opt.reach && is_required();
         // Too few or too many typed values are left for clap to report.
         let is_well_typed = || {
             setting.typed.iter().all(|typed| typed.negated || fits(&opt.arg, typed.values.len()))
         };
-        if let Some(given) = (appends.is_some() || must_be_shared)
+        if let Some(given) = (appends.is_some() || setting.is_shared)
             .then(|| setting.explicit())
             .flatten()
             .filter(|_| is_well_typed())
@@ -258,10 +281,33 @@ impl<'a> Planner<'a> {
         let off = match arg.get_action() {
             ArgAction::SetFalse => vec!["true".into()],
             ArgAction::SetTrue | ArgAction::Count => given.words(),
-            _ => Vec::new(),
+            // Any other flag is off when it has its own default.
+            _ => return,
         };
+        self.replace_default(setting, &off);
+    }
+
+    fn replace_default(&mut self, setting: &MergedOpt, values: &[OsString]) {
         for level in setting.opt.home..=setting.opt.reach {
-            self.change(level, arg.get_id(), &|arg| arg.default_values(&off));
+            self.change(level, setting.opt.arg.get_id(), &|arg| arg.default_values(values));
+        }
+    }
+
+    /// A program may count on an option with a default always being in its matches. So the empty list
+    /// is an occurrence with no values; and where the other options forbid one, the default stays.
+    fn empty_list(&mut self, index: usize, settings: &[MergedOpt]) {
+        let (setting, opt) = (&settings[index], &settings[index].opt);
+        if opt.arg.get_default_values().is_empty() || opt.marks.from_spec {
+            return self.replace_default(setting, &[]);
+        }
+        let mut present = present_at(opt.reach, settings);
+        present.push((opt.arg.get_id(), Vec::new()));
+        let valueless =
+            |arg: Arg| arg.action(ArgAction::Append).num_args(0).default_missing_values([""; 0]);
+        if Relations::of(self.command(opt.reach)).accepts(&present)
+            && let Some(name) = self.redefine(opt.reach, opt.arg.get_id(), &valueless).map(spelling)
+        {
+            self.words[opt.reach].push(name.into());
         }
     }
 
@@ -275,20 +321,13 @@ impl<'a> Planner<'a> {
         {
             *occurrences = vec![occurrences.concat()];
         }
-        let may_repeat = || {
-            opt.shape == Shape::Count
-                || !matches!(opt.kind, Kind::Int | Kind::Float) && opt.has_harmless_parser()
-        };
         for level in opt.home..=opt.reach {
             let forbids_options = level < self.route.path.len()
                 && self.command(level).is_args_conflicts_with_subcommands_set();
             match (forbids_options, level == opt.reach) {
                 (true, true) => self.as_default(level, setting, &given),
                 (true, false) => {}
-                (false, deepest) if deepest || may_repeat() => {
-                    self.write(level, index, setting, &given)
-                }
-                (false, _) => self.mention(level, &opt.arg),
+                (false, _) => self.write(level, index, setting, &given),
             }
         }
     }
@@ -301,19 +340,8 @@ impl<'a> Planner<'a> {
         });
     }
 
-    /// Makes the option present with no value at all.
-    fn mention(&mut self, level: usize, arg: &Arg) {
-        let valueless =
-            |arg: Arg| arg.action(ArgAction::Append).num_args(0).default_missing_values([""; 0]);
-        if let Some(name) = self.redefine(level, arg.get_id(), &valueless).map(spelling) {
-            self.words[level].push(name.into());
-        }
-    }
-
     fn write(&mut self, level: usize, index: usize, setting: &MergedOpt, given: &OptValue) {
-        let Some(arg) = find(self.command(level), setting.opt.arg.get_id().as_str()) else {
-            return;
-        };
+        let Some((_, arg)) = self.argument(level, setting.opt.arg.get_id()) else { return };
         let is_typed_here = self.route.levels[level]
             .tokens
             .iter()
@@ -338,10 +366,20 @@ impl<'a> Planner<'a> {
                 }
                 _ => arg,
             };
+        // Above the deepest level the option only meets the others' relations. Its own parser and
+        // requirements apply once, further down, where a command may also have declared it anew.
+        let for_this_level = |arg: Arg| match given {
+            _ if level == setting.opt.reach || is_typed_here => redefined(arg),
+            OptValue::Count(_) => redefined(arg).requires(Reset),
+            OptValue::Values(_) => redefined(arg.action(ArgAction::Append))
+                .requires(Reset)
+                .value_parser(ValueParser::os_string()),
+            _ => redefined(arg).requires(Reset).value_parser(ValueParser::os_string()),
+        };
         let defined = if is_typed_here && !needs_spare(arg) {
             Some(arg)
         } else {
-            self.redefine(level, arg.get_id(), &redefined)
+            self.redefine(level, arg.get_id(), &for_this_level)
         };
         let Some(defined) = defined else { return self.as_default(level, setting, given) };
         let name = spelling(defined);
@@ -376,22 +414,10 @@ impl<'a> Planner<'a> {
     /// Changes the option that takes the configured words of `id`, and returns it.
     /// `None` for a positional whose deferred command has no spare.
     fn redefine(&mut self, level: usize, id: &Id, change: &dyn Fn(Arg) -> Arg) -> Option<&Arg> {
-        let command = self.command(level);
-        let own = find(command, id.as_str())?;
-        let is_free = |(index, spare): &(usize, &Arg)| {
-            let is_spare = spare
-                .get_id()
-                .as_str()
-                .strip_prefix(SEPARATOR)
-                .is_some_and(|number| !number.is_empty());
-            is_spare
-                && !self
-                    .changes
-                    .iter()
-                    .any(|change| (change.level, change.index) == (level, *index))
-        };
-        let spare =
-            needs_spare(own).then(|| command.get_arguments().enumerate().find(is_free)).flatten();
+        let (position, own) = self.argument(level, id)?;
+        let next_spare =
+            || self.argument(level, &format!("{SEPARATOR}{}", self.spares_used[level]).into());
+        let spare = needs_spare(own).then(next_spare).flatten();
         if spare.is_none() && own.is_positional() {
             return None;
         }
@@ -399,20 +425,15 @@ impl<'a> Planner<'a> {
         let unlisted = |arg: Arg| arg.hide(true).required(false);
         let mut new = change(unlisted(own.clone()).env(None));
         if let Some((_, spare)) = spare {
-            new = new.index(None).last(false).long(spare.get_id().to_string());
-        }
-        if spare.is_some() {
+            new = new.index(None).last(false).long(spare.get_long().unwrap_or_default().to_owned());
+            self.spares_used[level] += 1;
             self.change(level, id, &unlisted);
         }
-        let (index, _) = spare.or_else(|| place_of(command, id))?;
-        self.changes.retain(|change| (change.level, change.index) != (level, index));
-        self.changes.push(Change { level, index, arg: new });
-        self.changes.last().map(|change| &change.arg)
+        Some(
+            self.slot(level, spare.map_or(position, |(position, _)| position))
+                .insert(Box::new(new)),
+        )
     }
-}
-
-fn place_of<'a>(command: &'a Command, id: &Id) -> Option<(usize, &'a Arg)> {
-    command.get_arguments().enumerate().find(|(_, arg)| arg.get_id() == id)
 }
 
 /// Whether the option takes `given` as it is defined, one attached value at a time.

@@ -7,7 +7,9 @@ use std::path::Path;
 use clap::{Arg, ArgAction, Command, Id};
 
 use super::{Ask, Level, Line, Pending, Route, Token, Typed};
-use crate::definition::{Program, find};
+use crate::base::text;
+use crate::definition::added::AddedOption;
+use crate::definition::{Program, find, is_flag};
 use crate::{Error, Snapshot};
 
 /// How much of the words to walk.
@@ -57,6 +59,7 @@ pub(crate) fn walk(
     if extent != Extent::BeforeCursor {
         walker.finish(extent)?;
     }
+    walker.line.choice.no_config |= walker.has_no_config_variable();
     Ok(walker.line)
 }
 
@@ -288,6 +291,24 @@ impl Walker<'_> {
             if ends || !multiple { Pending::Nothing } else { Pending::Positional(id.clone()) };
         self.push(word, Some(id), false);
         Ok(())
+    }
+
+    /// Whether the program has a `--no-config` of its own that its variable switches on.
+    fn has_no_config_variable(&self) -> bool {
+        let is_on = |arg: &Arg| {
+            let value = arg.get_env().and_then(|name| self.snapshot.get(name)?.to_str());
+            value.is_some_and(|value| {
+                text::boolean(value) != Some(false) && !matches!(value, "n" | "f" | "N" | "F")
+            })
+        };
+        let mut args = self
+            .program
+            .commands(&self.line.route.path)
+            .into_iter()
+            .flat_map(Command::get_arguments);
+        args.any(|arg| {
+            arg.get_long() == Some(AddedOption::NoConfig.long()) && is_flag(arg) && is_on(arg)
+        })
     }
 
     fn finish(&mut self, extent: Extent) -> Result<(), Error> {

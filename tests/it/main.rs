@@ -5,6 +5,7 @@
 mod adoption;
 mod agreement;
 mod alike;
+mod as_typed;
 mod audit;
 mod binary;
 mod config;
@@ -15,6 +16,7 @@ mod files;
 #[cfg(unix)]
 mod form;
 mod generate;
+mod guards;
 mod help;
 mod imports;
 mod layers;

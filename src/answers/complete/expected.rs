@@ -11,7 +11,7 @@ use crate::answers::help;
 use crate::base::error::Diagnostics;
 use crate::base::sort;
 use crate::definition::added::{AddedOption, opposite_of, undo_help};
-use crate::definition::probe::{Relations, Together};
+use crate::definition::probe::Relations;
 use crate::definition::{
     Program, arguments, find, has_long, has_short, is_flag, name_of, summary, takes_values,
 };
@@ -188,22 +188,27 @@ impl Cursor<'_> {
         let mut others: Vec<&clap::Id> =
             self.typed().map(|typed| &typed.id).filter(|id| *id != arg.get_id()).collect();
         others.dedup();
-        others.iter().any(|other| self.together(other, arg) == Together::Refused)
+        others.iter().any(|other| self.overridden(other, arg).is_none())
     }
 
+    /// Whether `arg` and `other` override each other. `None` if they conflict.
     #[inline(never)]
-    fn together(&self, other: &clap::Id, arg: &Arg) -> Together {
+    fn overridden(&self, other: &clap::Id, arg: &Arg) -> Option<bool> {
+        if self.program.has_no_relations(&self.line.route.path) {
+            return Some(false);
+        }
         let mut relations = self.relations.borrow_mut();
         relations
             .get_or_insert_with(|| Relations::of(self.command))
-            .together(&[other, arg.get_id()])
+            .overridden(&[other, arg.get_id()])
+            .map(|ids| !ids.is_empty())
     }
 
     /// Whether `arg` is the program's own flag for undoing one that a layer has turned on.
     fn undoes_configured(&self, arg: &Arg) -> bool {
         let is_undone = |setting: &MergedOpt| {
             opposite_of(&setting.opt.arg) == name_of(arg)
-                || self.together(setting.opt.arg.get_id(), arg) == Together::Overridden
+                || self.overridden(setting.opt.arg.get_id(), arg) == Some(true)
         };
         is_flag(arg)
             && self
