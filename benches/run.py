@@ -15,6 +15,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from measure import Run, call, measure, table
+from scaling import scaling
 from workload import LINE, TYPED, Shape, growing, master, service_files, write
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -29,9 +30,9 @@ def cargo(*words: str, folder: Path = ROOT) -> str:
     return subprocess.run(["cargo", "--quiet", *words], cwd=folder, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
-def contenders(size: str) -> Path:
+def contenders(size: str, *only: str) -> Path:
     features = ["--features", "large"] if size == "large" else []
-    cargo("build", "--release", "--locked", "--target-dir", str(WORK / size), *features, folder=ROOT / "benches" / "contenders")
+    cargo("build", "--release", "--locked", "--target-dir", str(WORK / size), *features, *only, folder=ROOT / "benches" / "contenders")
     return WORK / size / "release"
 
 
@@ -189,7 +190,7 @@ def weight(folder: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["startup", "service", "growth", "phil", "weight"])
+    parser.add_argument("--only", choices=["startup", "service", "growth", "scaling", "phil", "weight"])
     parser.add_argument("--master", type=Path, help="a PHIL master to use in place of the generated one")
     options = parser.parse_args()
     if missing := [tool for tool in ("cargo", "hyperfine", "valgrind", "time") if not shutil.which(tool)]:
@@ -200,6 +201,7 @@ def main() -> None:
         "startup": startup,
         "service": service,
         "growth": growth,
+        "scaling": lambda folder: scaling(installed(UNDERLAY, folder), installed(contenders("small", "--bin=wide") / "wide", folder), folder),
         "phil": lambda folder: phil(folder, options.master.read_text() if options.master else master()),
         "weight": weight,
     }

@@ -23,7 +23,6 @@ pub(super) fn values(arg: &Arg, index: usize, typed: &str) -> Option<Vec<Candida
 
 /// Marks a completer that offers all its words, whatever is typed.
 #[derive(Clone, Debug)]
-#[cfg_attr(not(feature = "spec"), expect(dead_code))]
 struct Unfiltered;
 
 impl clap::builder::ArgExt for Unfiltered {}
