@@ -193,6 +193,11 @@ impl Snapshot {
         self.get("COLUMNS")?.to_str()?.parse().ok().filter(|columns| *columns > 0)
     }
 
+    /// The width that a listing must fit. One that goes into a pipe has each row on one line.
+    pub(crate) fn listing_columns(&self) -> Option<usize> {
+        self.columns().filter(|_| !self.live || std::io::stdout().is_terminal())
+    }
+
     /// The name of the user's shell, such as `zsh`.
     pub(crate) fn login_shell(&self) -> Option<&str> {
         Path::new(self.get("SHELL")?).file_stem()?.to_str()

@@ -48,6 +48,23 @@ pub(crate) fn width(text: &str) -> usize {
             .sum::<usize>()
 }
 
+/// Plain `text` in at most `room` columns, with `mark` at its end if it had to be cut.
+pub(crate) fn clipped(text: &str, room: usize, mark: &str) -> String {
+    if columns(text) <= room {
+        return text.to_owned();
+    }
+    let Some(room) = room.checked_sub(columns(mark)) else { return String::new() };
+    // An emoji of several characters has a width only as a whole, so each start is measured anew.
+    let ends =
+        text.char_indices().map(|(at, _)| at).take_while(|end| columns(&text[..*end]) <= room);
+    format!("{}{mark}", &text[..ends.take(8 * room + 1).last().unwrap_or(0)])
+}
+
+/// `text` with spaces after it, up to `room` columns.
+pub(crate) fn padded(text: &str, room: usize) -> String {
+    text.to_owned() + &" ".repeat(room.saturating_sub(width(text)))
+}
+
 #[cfg(feature = "form")]
 fn columns(text: &str) -> usize {
     unicode_width::UnicodeWidthStr::width(text)

@@ -5,8 +5,9 @@ use std::ffi::OsString;
 use crate::definition::split_typed;
 use clap::ArgAction;
 
+use crate::Snapshot;
 use crate::base::{secret, text};
-use crate::definition::opt::{Opt, Shape};
+use crate::definition::opt::{Kind, Opt, Shape};
 use crate::formats::{Value, spell};
 use crate::sniff::Typed;
 
@@ -118,6 +119,23 @@ impl OptValue {
             }
         };
         words.iter().map(show).collect::<Vec<_>>().join(", ")
+    }
+
+    /// Like [`show`](Self::show), with `~` for the home folder in a path.
+    pub(crate) fn show_at_home(&self, opt: &Opt, snapshot: &Snapshot) -> String {
+        let mut shortened = self.clone();
+        match &mut shortened {
+            _ if opt.kind != Kind::Path => {}
+            Self::Values(all) => all
+                .iter_mut()
+                .flatten()
+                .for_each(|path| *path = snapshot.shorten(path.as_ref()).into()),
+            Self::Data(Value::Text(path)) => {
+                *path = snapshot.shorten(path.as_ref()).to_string_lossy().into_owned()
+            }
+            _ => {}
+        }
+        shortened.show(opt)
     }
 
     /// What the occurrences on a command line come to.

@@ -202,7 +202,7 @@ impl Values {
             (!self.unknown.is_empty()).then(|| format!("unknown words: {}\n", self.unknown.len()));
         heading
             .into_iter()
-            .chain([columns::aligned(&rows)])
+            .chain([columns::aligned(&rows, None)])
             .chain(unknown)
             .chain(self.chain.iter().map(|link| format!("\n{}", link.table())))
             .collect()

@@ -197,7 +197,7 @@ const RULES: &[Rule] = rules! {
     "get masks nothing": plain, [("APP_DB_TOKEN", "hunter2")], "--configure get db.token" => ["hunter2\n"];
     "get stops where a run would": plain, [("APP_DB_PORT", "x")], "--configure get db.port" => ["error: APP_DB_PORT: invalid value"];
     "an expert setting is not listed": |u| u.setting("db.port", Setting::new().expert()), [], "--configure list" => ["db.host", "!db.port"];
-    "explain has every layer": plain, [LOW, ("APP_DB_PORT", "2")], "--configure explain db.port" => ["db.port = 1", "* /home/.config/app/config.toml:3", "hidden", "A file hides APP_DB_PORT"];
+    "explain has every layer": plain, [LOW, ("APP_DB_PORT", "2")], "--configure explain db.port" => ["db.port = 1", "* ~/.config/app/config.toml:3", "hidden", "A file hides APP_DB_PORT"];
     "set changes one line": plain, [LOW], "--configure set db.port 5" => ["saved:[db]\nhost = 'user'\nport = 5\ntags = ['u']\n"];
     "set checks the value": plain, [LOW], "--configure set db.port x" => ["invalid value 'x' for 'db.port'", "port = 1"];
     "set refuses an unknown key": plain, [], "--configure set db.prot 1" => ["did you mean 'db.port'?", "!saved:"];

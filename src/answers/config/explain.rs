@@ -27,28 +27,34 @@ impl Config<'_> {
 
     fn explanation(&self, path: &[String], setting: &MergedOpt) -> String {
         let (opt, styles) = (&setting.opt, self.program.root().get_styles());
+        let snapshot = self.layers.snapshot;
         let mut out = painted(&opt.key_at(path, path.len()), styles.get_literal());
         let _ = match setting.effective() {
-            Some(given) => writeln!(out, " = {}", given.show(opt)),
+            Some(given) => writeln!(out, " = {}", given.show_at_home(opt, snapshot)),
             None => writeln!(out, " is not set"),
         };
         let help = help_of(setting);
         if !help.is_empty() {
-            let _ = writeln!(out, "{}", text::printable(text::first_line(&help)));
+            out += &self.paragraph(&text::printable(text::first_line(&help)));
         }
         let mut rows = self.rows(path, setting);
         for row in rows.iter_mut().filter(|row| row[0].starts_with('*')) {
             row.iter_mut().for_each(|cell| *cell = painted(cell, styles.get_valid()));
         }
-        let _ = write!(out, "\n{}", columns::aligned(&rows));
+        let _ = write!(out, "\n{}", columns::aligned(&rows, snapshot.listing_columns()));
         if let Some(variable) = setting.configured().and_then(|winner| winner.hides.as_ref()) {
             let choice = self.program.variable("config-precedence");
-            let _ = writeln!(
-                out,
-                "\nA file hides {variable}. To let variables win, set {choice}=env-first."
-            );
+            out += "\n";
+            out += &self.paragraph(&format!(
+                "A file hides {variable}. To let variables win, set {choice}=env-first."
+            ));
         }
         out
+    }
+
+    /// `text` and a line end, broken between words to fit the terminal.
+    fn paragraph(&self, text: &str) -> String {
+        columns::aligned(&[row(text, "", "")], self.layers.snapshot.listing_columns())
     }
 
     /// One for the command line, for each place of each layer, and for the default.
@@ -77,7 +83,11 @@ impl Config<'_> {
                 let count = rows.len();
                 add(&mut rows, &|other| other == place);
                 if rows.len() == count {
-                    rows.push(row(&format!("  {place}"), "", "not set"));
+                    rows.push(row(
+                        &format!("  {}", text::path(&self.layers.snapshot.shorten(place.as_ref()))),
+                        "",
+                        "not set",
+                    ));
                 }
             }
             add(&mut rows, &|other| !places.contains(other));
@@ -99,7 +109,7 @@ impl Config<'_> {
         }
         .read(group);
         let (value, origin) = match &read {
-            Ok(Some((given, origin))) => (given.show(opt), origin),
+            Ok(Some((given, origin))) => (given.show_at_home(opt, self.layers.snapshot), origin),
             _ => (String::new(), &group[0].origin),
         };
         let won = setting
@@ -118,6 +128,6 @@ impl Config<'_> {
             _ => "hidden",
         };
         let mark = if won && setting.dropped.is_none() { "*" } else { " " };
-        row(&format!("{mark} {origin}"), &value, note)
+        row(&format!("{mark} {}", origin.at_home(self.layers.snapshot)), &value, note)
     }
 }

@@ -5,7 +5,6 @@ use clap::builder::Styles;
 
 use super::own_keys::Leaf;
 use super::{Config, add_fields, value};
-use crate::Error;
 use crate::answers::Answer;
 use crate::base::error::Diagnostics;
 use crate::base::json::Json;
@@ -18,6 +17,7 @@ use crate::formats::spell;
 use crate::layers::{Layers, Reserved};
 use crate::merge::{Merged, MergedOpt, Purpose, unknown};
 use crate::sniff::Route;
+use crate::{Error, Snapshot};
 
 /// The names in a verb's `COMMAND` words.
 pub(super) fn parts_of(matches: &ArgMatches) -> Vec<&str> {
@@ -37,8 +37,13 @@ impl Config<'_> {
     }
     pub(super) fn list(&mut self, matches: &ArgMatches) -> Result<String, Error> {
         let parts = parts_of(matches);
-        let (json, with_expert) = (matches.get_flag("json"), matches.get_flag("all"));
         let styles = &self.program.root().get_styles().clone();
+        let listing = Listing {
+            json: matches.get_flag("json"),
+            all: matches.get_flag("all"),
+            styles,
+            snapshot: self.layers.snapshot,
+        };
         let typed = matches
             .get_many::<String>("command")
             .unwrap_or_default()
@@ -53,12 +58,12 @@ impl Config<'_> {
             });
             let rows =
                 root.settings.iter().map(|setting| (setting.opt.name.clone(), setting)).collect();
-            return Ok(table(rows, &[], json, with_expert, styles));
+            return Ok(listing.of(rows, &[]));
         }
         if matches!(parts[..], [only] if Reserved::of(self.program).is_ours(&[only])) {
             let mut leaves = self.own_keys();
             leaves.retain(|leaf| text::same(&leaf.path[0], parts[0]));
-            return Ok(table(Vec::new(), &leaves, json, with_expert, styles));
+            return Ok(listing.of(Vec::new(), &leaves));
         }
         let path = self.named_command(&parts)?;
         let all = self.show_all(&path)?;
@@ -90,7 +95,7 @@ impl Config<'_> {
             }
         }
         let leaves = if path.is_empty() { self.own_keys() } else { Vec::new() };
-        Ok(table(rows, &leaves, json, with_expert, styles))
+        Ok(listing.of(rows, &leaves))
     }
 }
 
@@ -109,7 +114,9 @@ pub(crate) fn print(
     add_fields(&mut merged, program, layers, diagnostics);
     let rows =
         merged.settings.iter().map(|setting| (setting.opt.key(&route.path), setting)).collect();
-    Answer::painted(table(rows, &[], json, all, program.root().get_styles()), program.root())
+    let listing =
+        Listing { json, all, styles: program.root().get_styles(), snapshot: layers.snapshot };
+    Answer::painted(listing.of(rows, &[]), program.root())
 }
 
 /// Whether a field has a row. JSON has each list whole, and the columns have its items.
@@ -126,21 +133,28 @@ fn is_listed(setting: &MergedOpt, json: bool, all: bool) -> bool {
     }
 }
 
-fn table(
-    mut rows: Vec<(String, &MergedOpt)>,
-    leaves: &[Leaf],
+/// How the settings are to be listed.
+#[derive(Clone, Copy)]
+struct Listing<'a> {
     json: bool,
+    /// Expert and hidden settings are listed too.
     all: bool,
-    styles: &Styles,
-) -> String {
-    rows.retain(|(_, setting)| {
-        let opt = &setting.opt;
-        let is_shown = all || !opt.marks.expert && !opt.arg.is_hide_set();
-        is_shown
-            && (opt.access == Access::Layered || setting.is_given() && opt.field.is_none())
-            && is_listed(setting, json, all)
-    });
-    if json { as_json(&rows, leaves) } else { as_columns(&rows, leaves, styles) }
+    styles: &'a Styles,
+    snapshot: &'a Snapshot,
+}
+
+impl Listing<'_> {
+    fn of(self, mut rows: Vec<(String, &MergedOpt)>, leaves: &[Leaf]) -> String {
+        let Self { json, all, styles, snapshot } = self;
+        rows.retain(|(_, setting)| {
+            let opt = &setting.opt;
+            let is_shown = all || !opt.marks.expert && !opt.arg.is_hide_set();
+            is_shown
+                && (opt.access == Access::Layered || setting.is_given() && opt.field.is_none())
+                && is_listed(setting, json, all)
+        });
+        if json { as_json(&rows, leaves) } else { as_columns(&rows, leaves, styles, snapshot) }
+    }
 }
 
 fn as_json(settings: &[(String, &MergedOpt)], leaves: &[Leaf]) -> String {
@@ -159,19 +173,30 @@ fn as_json(settings: &[(String, &MergedOpt)], leaves: &[Leaf]) -> String {
     format!("{}\n", Json::OBJECT.with("values", values).with("origins", origins))
 }
 
-fn as_columns(settings: &[(String, &MergedOpt)], leaves: &[Leaf], styles: &Styles) -> String {
+fn as_columns(
+    settings: &[(String, &MergedOpt)],
+    leaves: &[Leaf],
+    styles: &Styles,
+    snapshot: &Snapshot,
+) -> String {
     let mut rows = vec![columns::row("KEY", "VALUE", "ORIGIN")];
     for (key, setting) in settings {
         let key = text::printable(key);
         rows.push(match setting.effective() {
-            Some(given) => {
-                columns::row(&key, &given.show(&setting.opt), &setting.origin().to_string())
-            }
+            Some(given) => columns::row(
+                &key,
+                &given.show_at_home(&setting.opt, snapshot),
+                &setting.origin().at_home(snapshot),
+            ),
             None => columns::row(&key, "", "unset"),
         });
     }
     for leaf in leaves {
-        rows.push(columns::row(&spell::dotted(&leaf.path), &leaf.show(), &leaf.origin.to_string()));
+        rows.push(columns::row(
+            &spell::dotted(&leaf.path),
+            &leaf.show(),
+            &leaf.origin.at_home(snapshot),
+        ));
     }
     rows[0].iter_mut().for_each(|name| *name = painted(name, styles.get_header()));
     for [key, value, origin] in &mut rows[1..] {
@@ -180,5 +205,5 @@ fn as_columns(settings: &[(String, &MergedOpt)], leaves: &[Leaf], styles: &Style
             *value = painted(value, styles.get_valid());
         }
     }
-    columns::aligned(&rows)
+    columns::aligned(&rows, snapshot.listing_columns())
 }

@@ -143,12 +143,16 @@ impl Config<'_> {
                 }
                 OwnKey::Include(_) => Some(secret::show(line.as_ref(), false)),
             };
-            rows.push(columns::row(&format!("* {origin}"), &shown.unwrap_or_default(), "used"));
+            rows.push(columns::row(
+                &format!("* {}", origin.at_home(self.layers.snapshot)),
+                &shown.unwrap_or_default(),
+                "used",
+            ));
         }
         if rows.is_empty() {
             format!("{name} is not set\n")
         } else {
-            format!("{name}\n\n{}", columns::aligned(&rows))
+            format!("{name}\n\n{}", columns::aligned(&rows, self.layers.snapshot.listing_columns()))
         }
     }
 

@@ -47,6 +47,6 @@ impl Config<'_> {
         for file in &layers.unread_files() {
             rows.push(columns::row("not read", "exists", &text::path(file)));
         }
-        columns::aligned(&rows)
+        columns::aligned(&rows, None)
     }
 }

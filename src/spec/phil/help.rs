@@ -144,7 +144,7 @@ pub(super) fn text(merged: &Merged<'_>, name: &str, level: i64) -> String {
         .iter()
         .map(|(option, help)| columns::row(&format!("  {option}"), help, ""))
         .collect();
-    format!("{out}\nOptions:\n{}", columns::aligned(&rows))
+    format!("{out}\nOptions:\n{}", columns::aligned(&rows, None))
 }
 
 fn wrapped(text: &str) -> Vec<String> {
