@@ -72,7 +72,15 @@ pub(crate) fn matches(pattern: &str, name: &str) -> bool {
     }
 }
 
-/// Sorted, each once.
+/// Whether the characters of `typed` stand in `word` in their order. Letter case and the choice of
+/// `-` or `_` do not matter. No shell matches more than this.
+pub(crate) fn is_loosely_in(typed: &str, word: &str) -> bool {
+    let fold = |c: char| if c == '_' { '-' } else { c.to_lowercase().next().unwrap_or(c) };
+    let mut letters = word.chars().map(fold);
+    typed.chars().map(fold).all(|c| letters.any(|letter| letter == c))
+}
+
+/// The texts, sorted and each once.
 #[inline(never)]
 pub(crate) fn distinct(mut names: Vec<String>) -> Vec<String> {
     sort::by(&mut names, String::cmp);

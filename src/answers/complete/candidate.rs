@@ -3,6 +3,7 @@
 use clap::builder::StyledStr;
 
 use crate::Origin;
+use crate::base::styled::{clipped, width};
 use crate::base::text;
 use crate::merge::MergedOpt;
 
@@ -15,8 +16,8 @@ pub(crate) struct Candidate {
     pub(crate) help: String,
     /// The effective value, masked and printable, and its origin unless it is the default.
     pub(crate) value: Option<(String, Option<String>)>,
-    /// The short name of a long option, if that is offered too.
-    pub(crate) short: Option<char>,
+    /// Its other names that are offered too: an option's short one, or a command's aliases.
+    pub(crate) also: Vec<String>,
     /// More is to follow, so no space does.
     pub(crate) open: bool,
     /// Offered only when nothing else fits.
@@ -48,8 +49,8 @@ impl Candidate {
     }
 
     pub(super) fn label(&self) -> String {
-        let short = self.short.map(|short| format!(", -{short}")).unwrap_or_default();
-        text::printable(&format!("{}{short}", self.word.get(self.stem..).unwrap_or(&self.word)))
+        let others: String = self.also.iter().map(|name| format!(", {name}")).collect();
+        text::printable(&format!("{}{others}", self.word.get(self.stem..).unwrap_or(&self.word)))
     }
 
     pub(super) fn has_description(&self) -> bool {
@@ -59,14 +60,14 @@ impl Candidate {
     /// The value goes first, since it is the end of a description that gets cut.
     pub(crate) fn description(&self, room: usize) -> String {
         let value = match &self.value {
-            None => return text::clip(&text::printable(&self.help), room),
+            None => return clipped(&text::printable(&self.help), room, "..."),
             Some((value, None)) => value.clone(),
             Some((value, Some(origin))) => Some(format!("{value} (from {origin})"))
-                .filter(|full| text::length(full) <= room)
+                .filter(|full| width(full) <= room)
                 .unwrap_or_else(|| format!("now {value}")),
         };
         let bar = if self.help.is_empty() { "" } else { " | " };
-        text::clip(&format!("{value}{bar}{}", text::printable(&self.help)), room)
+        clipped(&format!("{value}{bar}{}", text::printable(&self.help)), room, "...")
     }
 }
 

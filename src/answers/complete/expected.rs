@@ -110,7 +110,12 @@ fn subcommands(
             !child.is_hide_set()
                 && (child.get_name() != "help" || depth == path.len() && !line.at.helping)
         }) {
-            found.push(Candidate::new(child.get_name(), child.get_about()));
+            let also = child
+                .get_visible_aliases()
+                .filter(|_| word.is_empty())
+                .map(str::to_owned)
+                .collect();
+            found.push(Candidate { also, ..Candidate::new(child.get_name(), child.get_about()) });
             // An alias is noise beside a name that fits too.
             let name_fits = !word.is_empty() && child.get_name().starts_with(word);
             for alias in child.get_all_aliases().filter(|alias| !name_fits || *alias == word) {
@@ -328,7 +333,9 @@ impl Cursor<'_> {
         if let Some(long) = arg.get_long() {
             let own = self.option(arg, format_args!("--{long}"));
             aliases_matter = !own.word.starts_with(self.word);
-            found.push(Candidate { short: short.filter(|_| self.word == "-"), ..own });
+            let also =
+                Vec::from_iter(short.filter(|_| self.word == "-").map(|short| format!("-{short}")));
+            found.push(Candidate { also, ..own });
         }
         let visible = arg.get_visible_aliases().unwrap_or_default();
         for alias in arg.get_all_aliases().unwrap_or_default() {

@@ -3,13 +3,7 @@
 use super::candidate::keep;
 use super::{Candidate, Request, Shell};
 
-/// Whether the characters of `typed` stand in `word` in their order. Letter case and the choice of
-/// `-` or `_` do not matter. No shell matches more than this.
-pub(super) fn is_loosely_in(typed: &str, word: &str) -> bool {
-    let fold = |c: char| if c == '_' { '-' } else { c.to_lowercase().next().unwrap_or(c) };
-    let mut letters = word.chars().map(fold);
-    typed.chars().map(fold).all(|c| letters.any(|letter| letter == c))
-}
+use crate::base::text::is_loosely_in;
 
 impl Request {
     pub(super) fn keep_matching(&self, found: &mut Vec<Candidate>) {

@@ -8,7 +8,10 @@ use super::split::Quote;
 use super::{Candidate, Request, Shell};
 use crate::base::json::Json;
 use crate::base::map::TextSet;
-use crate::base::{shell, text};
+use crate::base::{shell, styled, text};
+
+/// A description that would get fewer columns is left out.
+const LEAST_DESCRIPTION: usize = 8;
 
 impl Request {
     pub(crate) fn reply(&self, mut found: Vec<Candidate>) -> String {
@@ -24,11 +27,14 @@ impl Request {
         if found.iter().any(|candidate| !candidate.obscure) {
             keep(&mut found, &mut |candidate| !candidate.obscure);
         }
-        // In a list, a short option shares the row of its long one. fish joins the two itself.
+        // In a list, a short option shares the row of its long one, and an alias that of its command.
         if self.shell == Shell::Zsh || self.field("type") == "63" {
-            let shorts: Vec<String> =
-                found.iter().filter_map(|long| Some(format!("-{}", long.short?))).collect();
-            keep(&mut found, &mut |candidate| !shorts.contains(&candidate.word));
+            let mut shared = TextSet::default();
+            found
+                .iter()
+                .flat_map(|candidate| &candidate.also)
+                .for_each(|name| _ = shared.insert(name));
+            keep(&mut found, &mut |candidate| !shared.contains(&candidate.word));
         }
         let mut out = String::from("underlay 1\n");
         match self.shell {
@@ -87,31 +93,29 @@ impl Request {
         }
     }
 
-    /// The columns left for a description.
-    fn room(&self, found: &[Candidate]) -> usize {
-        let columns = self
-            .field("columns")
-            .parse::<usize>()
-            .ok()
-            .filter(|columns| *columns > 0)
-            .unwrap_or(80);
-        let widest = found
-            .iter()
-            .filter(|candidate| candidate.has_description())
-            .map(|candidate| text::length(&candidate.label()))
-            .max();
-        columns.saturating_sub(widest.unwrap_or(0) + 6).max(20)
+    fn columns(&self) -> usize {
+        self.field("columns").parse().ok().filter(|columns| *columns > 0).unwrap_or(80)
     }
 
-    /// Each candidate's `name` with its description, aligned.
+    /// The columns left for a description, in a shell that lays out the list itself.
+    fn room(&self, found: &[Candidate]) -> usize {
+        let described = found.iter().filter(|candidate| candidate.has_description());
+        let widest = described.map(|candidate| styled::width(&candidate.label())).max();
+        self.columns().saturating_sub(widest.unwrap_or(0) + 6).max(20)
+    }
+
+    /// Each candidate's `name` with as much of its description as fits on the line, aligned.
     fn rows(&self, found: &[Candidate], name: &dyn Fn(&Candidate) -> String) -> Vec<String> {
-        let (room, mut names) = (self.room(found), found.iter().map(name).collect::<Vec<_>>());
+        let mut names: Vec<String> = found.iter().map(name).collect();
         let described =
             found.iter().zip(&names).filter(|(candidate, _)| candidate.has_description());
-        let width = described.map(|(_, name)| text::length(name)).max().unwrap_or(0).min(40);
+        let widths = described.map(|(_, name)| styled::width(name));
+        let width = widths.filter(|width| *width <= self.columns() / 2).max().unwrap_or(0);
         for (candidate, name) in found.iter().zip(&mut names) {
-            if candidate.has_description() {
-                *name = format!("{name:width$}  -- {}", candidate.description(room));
+            let room = self.columns().saturating_sub(width.max(styled::width(name)) + 6);
+            if candidate.has_description() && room >= LEAST_DESCRIPTION {
+                *name =
+                    format!("{}  -- {}", styled::padded(name, width), candidate.description(room));
             }
         }
         names

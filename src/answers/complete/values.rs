@@ -6,9 +6,9 @@ use std::path::{Path, is_separator};
 use clap::{Arg, ValueHint};
 
 use super::candidate::{behind, keep};
-use super::{Candidate, engine, matching};
+use super::{Candidate, engine};
 use crate::base::folder::names_in;
-use crate::base::{secret, sort};
+use crate::base::{secret, sort, text};
 use crate::definition::added::AddedOption;
 use crate::definition::opt::Kind;
 use crate::definition::plugins::is_executable;
@@ -133,7 +133,7 @@ pub(crate) fn files(typed: &str, hint: ValueHint, snapshot: &Snapshot) -> Vec<Ca
         return found;
     };
     let location = snapshot.locate(&location);
-    for name in names_in(&location).iter().filter(|name| matching::is_loosely_in(start, name)) {
+    for name in names_in(&location).iter().filter(|name| text::is_loosely_in(start, name)) {
         let file = location.join(name);
         let (open, obscure) = (file.is_dir(), name.starts_with('.') && !start.starts_with('.'));
         if open || wanted(&file) {
