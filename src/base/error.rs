@@ -40,6 +40,8 @@ pub enum ErrorKind {
     Value,
     /// The program's own definition is wrong.
     Definition,
+    /// The user ended the form with Ctrl-C. There is nothing to print.
+    Interrupted,
 }
 
 impl Error {
@@ -79,6 +81,29 @@ impl Error {
 
     pub(crate) fn answer(output: impl Into<Vec<u8>>) -> Self {
         Self::with(ErrorKind::Answered, Body::Output(output.into()))
+    }
+
+    #[cfg(feature = "form")]
+    pub(crate) fn interrupted() -> Self {
+        Self::with(ErrorKind::Interrupted, Body::Output(Vec::new()))
+    }
+
+    /// Adds a tip to an error about the command line.
+    pub(crate) fn with_tip(mut self, tip: &str) -> Self {
+        use clap::error::{ContextKind, ContextValue};
+        match &mut self.0.body {
+            _ if self.0.kind != ErrorKind::Usage => {}
+            Body::Clap(error) => {
+                let mut tips = vec![tip.to_owned().into()];
+                if let Some(ContextValue::StyledStrs(others)) = error.get(ContextKind::Suggested) {
+                    tips.extend_from_slice(others);
+                }
+                error.insert(ContextKind::Suggested, ContextValue::StyledStrs(tips));
+            }
+            Body::Message(message) => message.extend(["\n\n  tip: ", tip]),
+            Body::Output(_) => {}
+        }
+        self
     }
 
     /// One error that reports all of `errors`, if there are any.
@@ -141,9 +166,13 @@ impl Error {
         self.0.kind
     }
 
-    /// 0 for an answered line, and 2 otherwise.
+    /// The status to exit with: 0 for an answered line, 130 after Ctrl-C, and 2 otherwise.
     pub fn exit_code(&self) -> i32 {
-        if self.kind() == ErrorKind::Answered { 0 } else { 2 }
+        match self.kind() {
+            ErrorKind::Answered => 0,
+            ErrorKind::Interrupted => 130,
+            _ => 2,
+        }
     }
 
     /// What was noticed on the way, such as an unknown key.

@@ -78,7 +78,16 @@ impl Reads {
             repository: None,
             globs: glob::Globs::default(),
         };
-        for place in places.iter().filter(|place| place.is_found()) {
+        for place in places {
+            #[cfg(feature = "form")]
+            if program.is_added_name("config")
+                || program.is_added_name(crate::definition::added::CONFIGURE)
+            {
+                stack.keep_position(place);
+            }
+            if !place.is_found() {
+                continue;
+            }
             stack.repository = (!place.is_trusted)
                 .then(|| Repository::of(&snapshot.locate(&place.path), snapshot));
             let pair = (place.role == Role::Inline).then(|| inline::split(&place.path, snapshot));
@@ -128,9 +137,28 @@ pub(super) struct FileLayers {
     pub(super) dotenv: Vec<Layer>,
 }
 
+/// An empty layer that stands where a file would, so that the form can tell what would hide a new one.
+#[cfg(feature = "form")]
+struct Vacancy(std::path::PathBuf);
+
+#[cfg(feature = "form")]
+impl Store for Vacancy {
+    fn find(
+        &self,
+        _: &super::wanted::Wanted<'_>,
+        _: &mut super::wanted::Found,
+    ) -> Result<(), Error> {
+        Ok(())
+    }
+
+    fn vacancy(&self) -> Option<&Path> {
+        Some(&self.0)
+    }
+}
+
 struct Added<'a> {
     layer: Layer,
-    file: Rc<File>,
+    file: Option<Rc<File>>,
     place: &'a Location,
 }
 
@@ -201,7 +229,8 @@ impl<'a> Stack<'a> {
             // The user's own file keeps its trust and its place, even if a project file got to it first.
             let count = self.added.len();
             self.added.retain(|added| {
-                !(Rc::ptr_eq(&added.file, file) && !added.place.is_trusted && place.is_trusted)
+                let is_same_file = added.file.as_ref().is_some_and(|other| Rc::ptr_eq(other, file));
+                !(is_same_file && !added.place.is_trusted && place.is_trusted)
             });
             if self.added.len() == count {
                 return Ok(());
@@ -236,6 +265,17 @@ impl<'a> Stack<'a> {
         Ok(())
     }
 
+    #[cfg(feature = "form")]
+    fn keep_position(&mut self, place: &'a Location) {
+        if !place.is_found() {
+            self.added.push(Added {
+                layer: Layer::trusted(Vacancy(place.path.clone())),
+                file: None,
+                place,
+            });
+        }
+    }
+
     fn add_carried(&mut self, place: &'a Location) -> Result<(), Error> {
         let (label, table) = (place.path.clone(), &place.table);
         let document = self.parse(&place.text, FileFormat::of(&label), table, &label, None)?;
@@ -258,7 +298,7 @@ impl<'a> Stack<'a> {
         let trust = if place.is_trusted { Trust::User } else { Trust::Project };
         let added = |store: Rc<dyn Store>| Added {
             layer: Layer { store, trust },
-            file: file.clone(),
+            file: Some(file.clone()),
             place,
         };
         if file.document.format == FileFormat::Dotenv {

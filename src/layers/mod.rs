@@ -78,6 +78,12 @@ pub(crate) trait Store {
         None
     }
 
+    /// The path of the file that would be here, if this layer only keeps its position.
+    #[cfg(feature = "form")]
+    fn vacancy(&self) -> Option<&std::path::Path> {
+        None
+    }
+
     /// Itself, if it has sections.
     fn as_file(&self) -> Option<&FilePart> {
         None
@@ -160,6 +166,23 @@ impl<'a> Layers<'a> {
             }
         }
         unread
+    }
+
+    /// The position among the layers of the file at `path`, or of its chosen profile's section. A file
+    /// that is yet to be made has one too, while one of our commands is invoked.
+    #[cfg(feature = "form")]
+    pub(crate) fn position_of(&self, path: &std::path::Path, in_profile: bool) -> Option<usize> {
+        let real =
+            |path: &std::path::Path| crate::base::save::real_path(&self.snapshot.locate(path));
+        let wanted = real(path);
+        self.all.iter().position(|Layer { store, .. }| {
+            let profile = store
+                .as_file()
+                .filter(|part| in_profile && part.is_profile)
+                .map(|part| &*part.file);
+            let location = profile.or(store.file()).map(|file| &*file.location).or(store.vacancy());
+            location.is_some_and(|location| real(location) == wanted)
+        })
     }
 
     /// The layers of variables alone.

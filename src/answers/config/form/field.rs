@@ -65,6 +65,36 @@ impl Field {
         }
     }
 
+    /// Deletes the word before the cursor, with the spaces after that word.
+    pub(super) fn delete_word(&mut self) {
+        let before: String = self.lines[self.line].chars().take(self.column).collect();
+        for _ in before[without_last_word(&before).len()..].chars() {
+            self.press(KeyCode::Backspace);
+        }
+    }
+
+    pub(super) fn delete_to_end(&mut self) {
+        for _ in self.column..self.lines[self.line].chars().count() {
+            self.press(KeyCode::Delete);
+        }
+    }
+
+    /// Puts `text` at the cursor. In a list, each of its lines is an item.
+    pub(super) fn paste(&mut self, text: &str) {
+        for (number, part) in text.split(['\n', '\r']).enumerate() {
+            if number > 0 && !self.lines[self.line].is_empty() {
+                self.press(KeyCode::Enter);
+            }
+            let line = &mut self.lines[self.line];
+            line.insert_str(
+                line.char_indices().nth(self.column).map_or(line.len(), |(at, _)| at),
+                part,
+            );
+            self.column += part.chars().count();
+            self.press(KeyCode::Null);
+        }
+    }
+
     pub(super) fn press(&mut self, key: KeyCode) {
         let mut chars: Vec<char> = self.lines[self.line].chars().collect();
         match key {
@@ -113,4 +143,8 @@ impl Field {
         self.line = line.min(self.lines.len() - 1);
         self.column = self.lines[self.line].chars().count();
     }
+}
+
+pub(super) fn without_last_word(text: &str) -> &str {
+    text.trim_end().trim_end_matches(|c: char| !c.is_whitespace())
 }

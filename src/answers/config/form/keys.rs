@@ -2,18 +2,23 @@
 
 use crossterm::event::{Event, KeyCode, KeyEventKind, KeyModifiers};
 
-use super::field::Field;
-use super::state::{Change, Form};
+use super::field::{Control, Field, without_last_word};
+use super::row::Change;
+use super::state::Form;
 use crate::answers::config::Config;
 use crate::definition::opt::Shape;
 use crate::merge::OptValue;
 
-/// How the user ends the form.
+/// How the user leaves the form.
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Finish {
     Save,
     Print,
     Run,
     Quit,
+    Interrupt,
+    /// The form comes back when the shell continues it.
+    Suspend,
 }
 
 const PAGE: usize = 10;
@@ -22,9 +27,7 @@ pub(super) fn handle(form: &mut Form, config: &mut Config<'_>, event: &Event) ->
     let key = match event {
         Event::Key(key) if key.kind != KeyEventKind::Release => key,
         Event::Paste(text) => {
-            text.chars()
-                .filter(|c| !c.is_control())
-                .for_each(|c| _ = press(form, KeyCode::Char(c), false));
+            paste(form, text);
             check(form, config);
             return None;
         }
@@ -36,13 +39,48 @@ pub(super) fn handle(form: &mut Form, config: &mut Config<'_>, event: &Event) ->
     let has_control =
         key.modifiers & (KeyModifiers::CONTROL | KeyModifiers::ALT) == KeyModifiers::CONTROL;
     let finish = match key.code {
-        KeyCode::Char('j') if has_control => press(form, KeyCode::Enter, was_leaving),
-        KeyCode::Char('h') if has_control => press(form, KeyCode::Backspace, was_leaving),
-        KeyCode::Char(c) if has_control => control(form, c),
+        KeyCode::Char(letter) if has_control => match same_as(letter) {
+            Some(code) => press(form, code, was_leaving),
+            None => control(form, letter),
+        },
         code => press(form, code, was_leaving),
     };
     check(form, config);
     finish
+}
+
+/// The key that Ctrl and `letter` stand for, as in a shell.
+fn same_as(letter: char) -> Option<KeyCode> {
+    Some(match letter {
+        'a' => KeyCode::Home,
+        'e' => KeyCode::End,
+        'b' => KeyCode::Left,
+        'f' => KeyCode::Right,
+        'h' => KeyCode::Backspace,
+        'j' => KeyCode::Enter,
+        _ => return None,
+    })
+}
+
+/// Pasted text goes in whole or not at all.
+fn paste(form: &mut Form, text: &str) {
+    let allowed = match form.field.as_ref().map(|field| field.control) {
+        Some(Control::List) => "\t\n\r",
+        Some(Control::Text) => "\t",
+        _ => "",
+    };
+    form.notice.clear();
+    match (text.chars().find(|c| c.is_control() && !allowed.contains(*c)), &mut form.field) {
+        (Some('\n' | '\r'), _) => {
+            form.notice = "Nothing was pasted: the text has a line break.".to_owned()
+        }
+        (Some(_), _) => {
+            form.notice =
+                "Nothing was pasted: the text has a tab or a control character.".to_owned()
+        }
+        (None, Some(field)) if field.control != Control::Choice => field.paste(text),
+        (None, _) => text.chars().for_each(|c| _ = press(form, KeyCode::Char(c), false)),
+    }
 }
 
 /// Has the option judge the open field.
@@ -55,16 +93,24 @@ fn check(form: &mut Form, config: &mut Config<'_>) {
 
 fn control(form: &mut Form, letter: char) -> Option<Finish> {
     let finish = match (letter, form.current(), &mut form.field) {
-        ('c', ..) => return Some(Finish::Quit),
+        ('c', ..) => return Some(Finish::Interrupt),
+        ('z', ..) => return Some(Finish::Suspend),
         ('s', ..) => Finish::Save,
         ('p', ..) => Finish::Print,
         ('r', ..) => Finish::Run,
-        ('u', _, Some(field)) => {
-            field.clear_line();
+        (_, _, Some(field)) => {
+            match letter {
+                'u' => field.clear_line(),
+                'w' => field.delete_word(),
+                'k' => field.delete_to_end(),
+                'd' => field.press(KeyCode::Delete),
+                _ => {}
+            }
             return None;
         }
-        ('u', _, None) => {
-            (form.search, form.cursor) = (String::new(), 0);
+        ('u' | 'w', ..) => {
+            let kept = if letter == 'w' { without_last_word(&form.search) } else { "" };
+            (form.search, form.cursor) = (kept.to_owned(), 0);
             return None;
         }
         ('d', Some(at), None) => {
@@ -133,9 +179,10 @@ fn browse(form: &mut Form, key: KeyCode) {
 /// A flag goes from unset to true to false and back. Anything else opens a field.
 fn edit(form: &mut Form) {
     let Some(row) = form.current().map(|at| &mut form.rows[at]) else { return };
-    match row.pending(form.file) {
+    match row.pending(row.change.as_ref(), form.file) {
         value if row.opt.shape != Shape::Flag => {
-            form.field = Some(Field::open(&row.opt, value.or_else(|| row.effective.clone())))
+            form.field =
+                Some(Field::open(&row.opt, value.or_else(|| Some(row.effective.clone()?.value))))
         }
         Some(OptValue::Flag(false)) => row.unset(form.file),
         value => row.change = Some(Change::Set(vec![value.is_none().to_string()])),

@@ -2,7 +2,8 @@
 
 use clap::ArgAction;
 
-use super::state::{Change, Form, Row};
+use super::row::{Change, Row};
+use super::state::Form;
 use crate::Error;
 use crate::answers::config::Config;
 use crate::base::shell::{self, Shell};
@@ -88,7 +89,7 @@ fn option(row: &Row, texts: &[String], config: &Config<'_>) -> Result<Vec<String
         return Ok(vec![option, format!("{name}={}", spell::portable(&field.judge.typed(&value)))]);
     }
     let undone = || {
-        if !row.effective.as_ref().is_some_and(|value| value.is_present()) {
+        if !row.effective.as_ref().is_some_and(|now| now.value.is_present()) {
             return Ok(Vec::new());
         }
         let own = Some(opposite_of(arg)).filter(|name| {

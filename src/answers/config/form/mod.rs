@@ -1,8 +1,13 @@
-//! `config form`: the settings on one screen. `state` holds it, `keys` changes it, `view` draws it.
+//! `config form`: the settings on one screen.
+//!
+//! A [`Form`] holds a `Row` for each setting, and at most one open `Field`. Each turn of the loop
+//! has `view` draw it on the [`Screen`] and `keys` change it, until a key asks to [`Finish`].
 
 mod field;
 mod keys;
 mod line;
+mod palette;
+mod row;
 mod screen;
 mod state;
 mod view;
@@ -13,8 +18,9 @@ use std::io::IsTerminal as _;
 use clap::ArgMatches;
 
 use self::keys::Finish;
+use self::row::Change;
 use self::screen::Screen;
-use self::state::{Change, Form};
+use self::state::Form;
 use super::{Config, Ending};
 use crate::Error;
 use crate::answers::Answer;
@@ -40,8 +46,13 @@ pub(crate) fn answer(
         screen.draw(&view::lines(&mut form, columns, rows)).map_err(failed)?;
         let event = screen.next_event().map_err(failed)?;
         let Some(finish) = keys::handle(&mut form, config, &event) else { continue };
+        if finish == Finish::Suspend {
+            screen.suspend();
+            continue;
+        }
         match finished(&mut form, config, line, finish) {
             Ok(ending) => return Ok(ending),
+            Err(error) if finish == Finish::Interrupt => return Err(error),
             Err(error) => form.notice = error.message(),
         }
     }
@@ -65,7 +76,8 @@ fn finished(
             .cloned()
     };
     match finish {
-        Finish::Quit => Ok(said(String::new())),
+        Finish::Quit | Finish::Suspend => Ok(said(String::new())),
+        Finish::Interrupt => Err(Error::interrupted()),
         Finish::Save => save(form, config).map(said),
         Finish::Run => Ok(Ending::Run(
             start().chain(line::words(form, config)?.into_iter().map(Into::into)).collect(),
@@ -86,14 +98,14 @@ fn save(form: &mut Form, config: &mut Config<'_>) -> Result<String, Error> {
         .clone();
     for row in &form.rows {
         if let Some(Change::Set(texts)) = &row.change {
-            config.checked(&row.opt, false, &state::borrowed(texts), &place)?;
+            config.checked(&row.opt, false, &row::borrowed(texts), &place)?;
         }
     }
     let mut report = String::new();
     for row in &form.rows {
         match &row.change {
             Some(Change::Set(texts)) => {
-                report += &config.set_texts(&row.key, &state::borrowed(texts), &place)?
+                report += &config.set_texts(&row.key, &row::borrowed(texts), &place)?
             }
             Some(Change::Unset) if config.unset_key(&row.key, &place)? => {
                 report += &format!(

@@ -3,17 +3,19 @@
 use clap::ArgMatches;
 
 use super::field::Field;
+use super::palette::Palette;
+use super::row::{Change, Row};
 use crate::Error;
-use crate::answers::config::{Config, help_of};
-use crate::base::error::Diagnostics;
+use crate::answers::config::Config;
 use crate::base::text;
 use crate::definition::field::Holds;
-use crate::definition::opt::{Access, Opt, Shape};
+use crate::definition::opt::Access;
 use crate::layers::Trust;
 use crate::layers::places::{Location, Role};
-use crate::merge::{MergedOpt, OptValue, Reader};
+use crate::merge::MergedOpt;
 
 pub(super) struct Form {
+    pub(super) palette: Palette,
     pub(super) title: String,
     /// The command that the form was opened for.
     pub(super) path: Vec<String>,
@@ -33,30 +35,7 @@ pub(super) struct Form {
     pub(super) is_leaving: bool,
 }
 
-pub(super) struct Row {
-    /// The command that declares it.
-    pub(super) path: Vec<String>,
-    pub(super) key: String,
-    pub(super) opt: Opt,
-    pub(super) help: String,
-    pub(super) effective: Option<OptValue>,
-    pub(super) origin: String,
-    /// What each of the form's files has for it.
-    pub(super) saved: Vec<Option<OptValue>>,
-    pub(super) change: Option<Change>,
-}
-
-pub(super) enum Change {
-    /// The words as `config set` would get them.
-    Set(Vec<String>),
-    Unset,
-}
-
 /// `config set` takes one empty word for an empty list.
-pub(super) fn borrowed(texts: &[String]) -> Vec<&str> {
-    if texts.is_empty() { vec![""] } else { texts.iter().map(String::as_str).collect() }
-}
-
 impl Form {
     pub(super) fn new(
         config: &mut Config<'_>,
@@ -84,6 +63,12 @@ impl Form {
                 files.push((place, name));
             }
         }
+        let positions: Vec<Option<usize>> = files
+            .iter()
+            .map(|(place, _)| {
+                config.layers.position_of(&place.path, config.choice.profile.is_some())
+            })
+            .collect();
         let mut rows = Vec::new();
         for merged in config.show_all(&path)? {
             let is_listed = |setting: &&MergedOpt| {
@@ -99,7 +84,7 @@ impl Form {
                     .settings
                     .iter()
                     .filter(is_listed)
-                    .map(|setting| Row::new(config, &merged.path, setting, &files)),
+                    .map(|setting| Row::new(config, &merged.path, setting, &positions)),
             );
         }
         let title = std::iter::once(&config.program.name)
@@ -109,6 +94,7 @@ impl Form {
             .join(" ");
         let (search, notice) = Default::default();
         Ok(Self {
+            palette: Palette::of(config.program.root(), snapshot),
             title,
             path,
             rows,
@@ -127,80 +113,37 @@ impl Form {
         self.files.get(self.file).map(|(place, _)| place)
     }
 
-    /// The rows whose key or help has every word of the search. If some keys have them all, only those.
+    /// The rows that fit every word of the search, by the first of these tests that some row passes:
+    /// its key has the word, its help has it, or its key has the word's letters in their order.
     pub(super) fn found(&self) -> Vec<usize> {
         let words: Vec<_> = self.search.split_whitespace().map(text::fold).collect();
-        let having = |text_of: fn(&Row) -> String| -> Vec<usize> {
-            let has_all = |text: &str| words.iter().all(|word| text.contains(&**word));
+        let tests: [fn(&Row, &str) -> bool; 3] = [
+            |row, word| text::fold(&row.key).contains(word),
+            |row, word| text::fold(&format!("{} {}", row.key, row.help)).contains(word),
+            |row, word| text::is_loosely_in(word, &text::fold(&row.key)),
+        ];
+        let passing = |test: fn(&Row, &str) -> bool| {
             (0..self.rows.len())
-                .filter(|at| has_all(&text::fold(&text_of(&self.rows[*at]))))
+                .filter(|at| words.iter().all(|word| test(&self.rows[*at], word)))
                 .collect()
         };
-        Some(having(|row| row.key.clone()))
-            .filter(|found| !found.is_empty())
-            .unwrap_or_else(|| having(|row| format!("{} {}", row.key, row.help)))
+        tests
+            .into_iter()
+            .map(passing)
+            .find(|found: &Vec<usize>| !found.is_empty())
+            .unwrap_or_default()
+    }
+
+    /// The change to the row that has the cursor, with what its open field holds if the option takes that.
+    pub(super) fn current_change(&self) -> Option<Change> {
+        match self.field.as_ref().filter(|field| field.fault.is_none()) {
+            Some(field) => Some(Change::Set(field.texts())),
+            None => self.rows[self.current()?].change.clone(),
+        }
     }
 
     /// The index of the row that has the cursor.
     pub(super) fn current(&self) -> Option<usize> {
         self.found().get(self.cursor).copied()
-    }
-}
-
-impl Row {
-    fn new(
-        config: &Config<'_>,
-        path: &[String],
-        setting: &MergedOpt,
-        files: &[(Location, String)],
-    ) -> Self {
-        let (opt, snapshot) = (&setting.opt, config.layers.snapshot);
-        let saved_in = |(place, _): &(Location, String)| {
-            let group = setting.groups().find(|group| config.is_in(&group[0].origin, place))?;
-            let read =
-                Reader { opt, snapshot, diagnostics: &mut Diagnostics::default() }.read(group);
-            read.ok().flatten().map(|(value, _)| value)
-        };
-        Self {
-            path: path[..opt.home].to_vec(),
-            key: opt.key(path),
-            opt: opt.clone(),
-            help: opt
-                .arg
-                .get_help_heading()
-                .map(|heading| format!("{heading}: "))
-                .unwrap_or_default()
-                + &help_of(setting),
-            effective: setting.effective(),
-            origin: setting.origin().at_home(snapshot),
-            saved: files.iter().map(saved_in).collect(),
-            change: None,
-        }
-    }
-
-    /// What the file number `file` will have once the form is saved.
-    pub(super) fn pending(&self, file: usize) -> Option<OptValue> {
-        match &self.change {
-            Some(Change::Set(texts)) if self.opt.shape == Shape::Flag => {
-                Some(OptValue::Flag(texts == &["true"]))
-            }
-            Some(Change::Set(texts)) => {
-                Some(OptValue::Values(texts.iter().map(|text| vec![text.into()]).collect()))
-            }
-            Some(Change::Unset) => None,
-            None => self.saved.get(file).cloned().flatten(),
-        }
-    }
-
-    /// Takes the key out of the file number `file`, or forgets the change if it was never there.
-    pub(super) fn unset(&mut self, file: usize) {
-        self.change = self.saved.get(file).is_some_and(Option::is_some).then_some(Change::Unset);
-    }
-
-    /// The option's own verdict on `texts`, wherever they will go.
-    pub(super) fn check(&self, config: &mut Config<'_>, texts: &[String]) -> Result<(), Error> {
-        let opt = Opt { access: Access::Layered, ..self.opt.clone() };
-        let here = Location::new(Role::Named, "form".into());
-        config.checked(&opt, false, &borrowed(texts), &here).map(|_| ())
     }
 }

@@ -1,46 +1,51 @@
-//! The form as lines of text. It uses bold, dim and reverse only, which suit any colour scheme.
+//! The form as lines of text.
 
-use clap::builder::styling::{Effects, Style};
-use unicode_width::{UnicodeWidthChar as _, UnicodeWidthStr as _};
+use clap::builder::styling::Style;
 
 use super::field::{Control, Field};
-use super::state::{Form, Row};
-use crate::base::styled::painted;
+use super::palette::{DIM, Palette, REVERSE};
+use super::row::{Change, Preview, Row};
+use super::state::Form;
+use crate::base::styled::{self, painted};
 use crate::base::{secret, text};
 use crate::definition::opt::Access;
 
-const BOLD: Style = Style::new().bold();
-const DIM: Style = Style::new().dimmed();
-const REVERSE: Style = Style::new().effects(Effects::INVERT);
-
+const PLAIN: Style = Style::new();
 /// The lines above the list, and those below it.
 const HEAD: usize = 3;
 const FOOT: usize = 6;
+/// Below this width there is no column for the origin. The details still name it.
+const LEAST_WIDTH_FOR_ORIGIN: usize = 59;
 
 pub(super) fn lines(form: &mut Form, columns: usize, rows: usize) -> Vec<String> {
     // The last column stays free, since some terminals wrap there.
     let (width, room) = (columns.saturating_sub(1), rows.saturating_sub(HEAD + FOOT).max(1));
-    let file = form.files.get(form.file).map_or("(no file)", |(_, name)| name);
-    let search = match &*form.search {
-        "" => painted(&fitted("Type to search", width), &DIM),
-        search => fitted(&format!("Search: {search}"), width),
-    };
-    let mut lines = vec![
-        painted(&fitted(&format!("{}: editing {file}", form.title), width), &BOLD),
-        search,
-        painted(&cells(["  SETTING", "IN THIS FILE", "EFFECTIVE", "FROM"], width), &DIM),
-    ];
     let (list, focus) = list(form, width);
     // The line above the cursor shows too, since it may be the heading.
     form.scroll = form.scroll.min(focus.saturating_sub(1)).max((focus + 1).saturating_sub(room));
+
+    let line = |text: &str, style: &Style| painted(fitted(text, width).trim_end(), style);
+    let file = form.files.get(form.file).map_or("(no file)", |(_, name)| name);
+    let mut lines = vec![
+        line(&format!("{}: editing {file}", form.title), &form.palette.header),
+        match &*form.search {
+            "" => line("Type to search", &DIM),
+            search => line(&format!("Search: {search}"), &PLAIN),
+        },
+        cells(["  SETTING", "IN THIS FILE", "EFFECTIVE", "FROM"].map(|name| (name, DIM)), width),
+    ];
     lines.extend(
         list.into_iter().skip(form.scroll).chain(std::iter::repeat(String::new())).take(room),
     );
-    lines.push(painted(&"─".repeat(width), &DIM));
+    lines.push(line(&"─".repeat(width), &DIM));
     lines.extend(details(form, width));
-    lines.push(painted(&fitted(&form.notice, width), &BOLD));
-    lines.push(painted(&fitted(keys(form), width), &DIM));
-    lines.truncate(rows);
+    // A notice may need the room of the details on a narrow screen.
+    let notice = wrapped(&text::printable(&form.notice.replace('\n', " ")), width);
+    lines.push(String::new());
+    lines.truncate(lines.len() - notice.len().min(4));
+    lines.extend(notice.iter().take(4).map(|part| line(part, &form.palette.error)));
+    lines.truncate(rows.saturating_sub(1));
+    lines.push(line(&keys(form, width), &DIM));
     lines
 }
 
@@ -50,28 +55,26 @@ fn list(form: &Form, width: usize) -> (Vec<String>, usize) {
     for (number, row) in form.found().into_iter().map(|at| &form.rows[at]).enumerate() {
         if row.path != group {
             group = &row.path;
-            lines.push(painted(&fitted(&format!("[{}]", group.join(".")), width), &BOLD));
+            lines.push(painted(
+                fitted(&format!("[{}]", group.join(".")), width).trim_end(),
+                &form.palette.header,
+            ));
         }
-        let name = format!("{} {}", if row.change.is_some() { '*' } else { ' ' }, row.opt.name);
-        let pending = match row.pending(form.file) {
-            Some(value) => value.show(&row.opt),
-            None if row.opt.access == Access::Layered => "(unset)".to_owned(),
-            None => "(line only)".to_owned(),
-        };
-        let (effective, origin) = effective(row);
-        let line = cells(
-            [&name, &pending, &effective, origin.rsplit(['/', '\\']).next().unwrap_or_default()],
-            width,
-        );
         if number != form.cursor {
-            lines.push(line);
+            lines.push(setting(form, row, row.change.as_ref(), width, None));
             continue;
         }
         focus = lines.len();
-        lines.push(painted(&line, if form.field.is_some() { &BOLD } else { &REVERSE }));
+        lines.push(setting(
+            form,
+            row,
+            form.current_change().as_ref(),
+            width,
+            form.field.is_none().then_some(REVERSE),
+        ));
         if let Some(field) = &form.field {
             focus += 1 + field.line + usize::from(field.fault.is_some());
-            lines.extend(control(field, row, width));
+            lines.extend(control(field, row, &form.palette, width));
         }
     }
     if lines.is_empty() {
@@ -80,29 +83,57 @@ fn list(form: &Form, width: usize) -> (Vec<String>, usize) {
     (lines, focus)
 }
 
-fn effective(row: &Row) -> (String, &str) {
-    row.effective.as_ref().map_or((String::new(), ""), |value| (value.show(&row.opt), &row.origin))
+/// The line of one setting. With a `highlight`, all of it has that style.
+fn setting(
+    form: &Form,
+    row: &Row,
+    change: Option<&Change>,
+    width: usize,
+    highlight: Option<Style>,
+) -> String {
+    let palette = &form.palette;
+    let name = format!("{} {}", if row.change.is_some() { '*' } else { ' ' }, row.opt.name);
+    let pending = match row.pending(change, form.file) {
+        Some(value) => (value.show(&row.opt), PLAIN),
+        None if row.opt.access == Access::Layered => ("(unset)".to_owned(), DIM),
+        None => ("(line only)".to_owned(), DIM),
+    };
+    let Preview { effective, is_hidden } = row.preview(change, form.file);
+    let (value, origin) = effective
+        .map(|effective| (effective.value.show(&row.opt), effective.origin))
+        .unwrap_or_default();
+    let style = if is_hidden {
+        palette.warning
+    } else if origin == "default" {
+        PLAIN
+    } else {
+        palette.value
+    };
+    let origin = origin.rsplit(['/', '\\']).next().unwrap_or_default();
+    let all = [(&*name, palette.key), (&*pending.0, pending.1), (&*value, style), (origin, PLAIN)];
+    match highlight {
+        Some(highlight) => painted(&cells(all.map(|(text, _)| (text, PLAIN)), width), &highlight),
+        None => cells(all, width),
+    }
 }
 
 /// The open field, with the option's objection below the line that has the cursor.
-fn control(field: &Field, row: &Row, width: usize) -> Vec<String> {
+fn control(field: &Field, row: &Row, palette: &Palette, width: usize) -> Vec<String> {
     let mut lines = Vec::new();
     for (number, line) in field.lines.iter().enumerate() {
         let is_secret = secret::hides(line.as_ref(), row.opt.marks.secret);
-        let shown = |c: char| {
-            if is_secret {
-                '*'
-            } else if text::is_unprintable(c) {
-                '?'
-            } else {
-                c
-            }
+        let shown = |c: char| match c {
+            _ if is_secret => '*',
+            '\t' => '→',
+            _ if text::is_unprintable(c) => '?',
+            _ => c,
         };
         let line: String = line.chars().map(shown).collect();
         if number != field.line {
             lines.push(fitted(&format!("      {line}"), width));
             continue;
         }
+        let room = width.saturating_sub(6);
         lines.push(match field.control {
             Control::Choice => {
                 let choice = row
@@ -114,73 +145,111 @@ fn control(field: &Field, row: &Row, width: usize) -> Vec<String> {
                 let help = choice
                     .and_then(|choice| Some(format!(": {}", choice.get_help()?)))
                     .unwrap_or_default();
-                format!(
-                    "    > {}",
-                    painted(fitted(&(line + &help), width.saturating_sub(6)).trim_end(), &REVERSE)
-                )
+                format!("    > {}", painted(fitted(&(line + &help), room).trim_end(), &REVERSE))
             }
-            _ => format!("    > {}", with_cursor(&line, field.column, width.saturating_sub(6))),
+            _ => format!("    > {}", with_cursor(&line, field.column, room)),
         });
-        let fault = field.fault.iter().map(|fault| format!("    ! {}", text::first_line(fault)));
-        lines.extend(fault.map(|fault| painted(&fitted(&fault, width), &BOLD)));
+        let fault = field.fault.iter().flat_map(|fault| wrapped(text::first_line(fault), room));
+        for (number, part) in fault.enumerate() {
+            let mark = if number == 0 { '!' } else { ' ' };
+            lines.push(painted(
+                fitted(&format!("    {mark} {part}"), width).trim_end(),
+                &palette.error,
+            ));
+        }
     }
     lines
 }
 
 /// As much of `line` as fits around the cursor.
 fn with_cursor(line: &str, column: usize, width: usize) -> String {
-    let mut before: String = line.chars().take(column).collect();
+    let mut before: String =
+        line.chars().take(column).skip(column.saturating_sub(4 * width)).collect();
     let under = line.chars().nth(column).unwrap_or(' ').to_string();
-    while !before.is_empty() && before.width() + under.width() > width {
+    while !before.is_empty() && styled::width(&before) + styled::width(&under) > width {
         before.remove(0);
     }
     let after: String = line.chars().skip(column + 1).collect();
-    let after = fitted(&after, width.saturating_sub(before.width() + under.width()));
+    let after =
+        fitted(&after, width.saturating_sub(styled::width(&before) + styled::width(&under)));
     format!("{before}{}{after}", painted(&under, &REVERSE))
 }
 
 /// Three lines on the setting that has the cursor.
-fn details(form: &Form, width: usize) -> [String; 3] {
-    let Some(row) = form.current().map(|at| &form.rows[at]) else { return Default::default() };
-    let (mut first, mut second) = (String::new(), String::new());
-    for word in row.help.split_whitespace() {
-        let fits = second.is_empty() && first.width() + word.width() < width;
-        if fits { &mut first } else { &mut second }.extend([word, " "]);
-    }
-    let value = match effective(row) {
-        (_, "") => format!("{} is not set", row.key),
-        (value, origin) => format!("{} = {value}, from {origin}", row.key),
+fn details(form: &Form, width: usize) -> Vec<String> {
+    let Some(row) = form.current().map(|at| &form.rows[at]) else { return vec![String::new(); 3] };
+    let Preview { effective, is_hidden } = row.preview(form.current_change().as_ref(), form.file);
+    let (state, style) = match effective {
+        None => (format!("{} is not set", row.key), PLAIN),
+        Some(higher) if is_hidden => {
+            (format!("{} would still hide the new value", higher.origin), form.palette.warning)
+        }
+        Some(now) => {
+            (format!("{} = {}, from {}", row.key, now.value.show(&row.opt), now.origin), PLAIN)
+        }
     };
-    [value, first, second].map(|line| fitted(&line, width))
+    let state = wrapped(&state, width)
+        .into_iter()
+        .take(2)
+        .map(|line| painted(fitted(&line, width).trim_end(), &style));
+    let help = wrapped(&row.help, width).into_iter().map(|line| fitted(&line, width));
+    state.chain(help).chain(std::iter::repeat(String::new())).take(3).collect()
 }
 
-fn keys(form: &Form) -> &'static str {
-    match form.field.as_ref().map(|field| field.control) {
-        None => "Enter edit  Del unset  Tab file  ^S save  ^P print line  ^R run  Esc quit",
-        Some(Control::Text) => "Enter accept  ^U clear  Esc cancel",
-        Some(Control::Choice) => "Up/Down choose  Enter accept  Esc cancel",
-        Some(Control::List) => {
-            "Enter next item, or on an empty line accept  ^U clear item  Esc cancel"
+/// The keys that fit. The last is the way out, and the others go from the least needed on.
+fn keys(form: &Form, width: usize) -> String {
+    let mut keys = match form.field.as_ref().map(|field| field.control) {
+        None => vec![
+            ("Enter edit", 2),
+            ("Del unset", 3),
+            ("Tab file", 4),
+            ("^S save", 1),
+            ("^P print line", 6),
+            ("^R run", 5),
+            ("Esc quit", 0),
+        ],
+        Some(Control::Text) => vec![("Enter accept", 1), ("^U clear", 2), ("Esc cancel", 0)],
+        Some(Control::Choice) => {
+            vec![("Up/Down choose", 2), ("Enter accept", 1), ("Esc cancel", 0)]
+        }
+        Some(Control::List) => vec![
+            ("Enter next item", 2),
+            ("Enter twice accept", 1),
+            ("^U clear item", 3),
+            ("Esc cancel", 0),
+        ],
+    };
+    loop {
+        let line = keys.iter().map(|(key, _)| *key).collect::<Vec<_>>().join("  ");
+        let last_rank = keys.len() - 1;
+        if line.len() <= width || last_rank == 0 {
+            return line;
+        }
+        keys.retain(|(_, rank)| *rank < last_rank);
+    }
+}
+
+fn cells(cells: [(&str, Style); 4], width: usize) -> String {
+    let count = if width < LEAST_WIDTH_FOR_ORIGIN { 3 } else { 4 };
+    let room = width / count;
+    let cell =
+        |(text, style): &(&str, Style)| painted(&fitted(text, room.saturating_sub(1)), style) + " ";
+    cells.iter().take(count).map(cell).collect()
+}
+
+/// `text` in lines of at most `width` columns, as far as its words allow.
+fn wrapped(text: &str, width: usize) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split_whitespace() {
+        match lines.last_mut().filter(|line| styled::width(line) + styled::width(word) < width) {
+            Some(line) => line.extend([" ", word]),
+            None => lines.push(word.to_owned()),
         }
     }
-}
-
-fn cells([name, pending, effective, origin]: [&str; 4], width: usize) -> String {
-    let quarter = width / 4;
-    let cell = |text: &str| fitted(text, quarter.saturating_sub(1));
-    fitted(&format!("{} {} {} {origin}", cell(name), cell(pending), cell(effective)), width)
+    lines
 }
 
 /// Printable `text` in exactly `width` columns.
 fn fitted(text: &str, width: usize) -> String {
-    let text = text::printable(text);
-    let is_cut = text.width() > width;
-    let (mut out, mut left) = (String::new(), width.saturating_sub(usize::from(is_cut)));
-    for c in text.chars() {
-        let Some(rest) = left.checked_sub(c.width().unwrap_or(0)) else { break };
-        out.push(c);
-        left = rest;
-    }
-    out.extend((is_cut && width > 0).then_some('…'));
-    out + &" ".repeat(left)
+    styled::padded(&styled::clipped(&text::printable(text), width, "…"), width)
 }
