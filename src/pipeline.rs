@@ -65,7 +65,9 @@ fn stages(
     }
     let (mut line, layers) =
         read_line(program, snapshot.args.clone(), Pipes::Read, snapshot, diagnostics)?;
-    line.refusal.take().map_or(Ok(()), Err)?;
+    if let Some(refusal) = line.refusal.take() {
+        return Err(refusal);
+    }
     let (route, layers) = (&line.route, &layers);
     if let Ask::Plugin(mut plugin) = line.ask {
         diagnostics.stop_on_errors()?;
@@ -91,7 +93,13 @@ fn stages(
         (Ask::PrintConfig { json, all }, Some(config), _) if !line.broken => {
             (config.print)(program, route, *json, *all, layers, diagnostics)
         }
-        _ => return values(program, &line, layers, diagnostics),
+        _ => {
+            let outcome = values(program, &line, layers, diagnostics);
+            return outcome.map_err(|error| match &line.near_miss {
+                Some(name) => error.with_tip(&format!("a similar subcommand exists: '{name}'")),
+                None => error,
+            });
+        }
     };
     Ok(Outcome::Answer(answer))
 }

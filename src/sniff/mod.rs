@@ -32,6 +32,8 @@ pub(crate) struct Line {
     pub(crate) unknown: Vec<OsString>,
     /// The index of a word that stands in place of the first command and names none.
     pub(crate) stray: Option<usize>,
+    /// A command whose name is nearly the word that a default or fallback command was given.
+    pub(crate) near_miss: Option<String>,
     /// A mistake that clap would not see, or would word badly.
     pub(crate) refusal: Option<Error>,
     /// A word fits nowhere.

@@ -274,6 +274,13 @@ impl Walker<'_> {
             target = (command.get_positionals().next().is_some() || command.has_subcommands())
                 .then_some(default);
         }
+        if target.is_some() {
+            let mut commands = self.program.children(&self.line.route.path);
+            commands.retain(|name| {
+                !self.command().find_subcommand(name).is_some_and(Command::is_hide_set)
+            });
+            self.line.near_miss = text::nearest(&word.to_string_lossy(), commands);
+        }
         if self.imply(target)? {
             return self.word(word);
         }

@@ -68,6 +68,12 @@ pub(crate) fn answer(
     let is_brief =
         !long && !ours.is_empty() && program.command(path).get_arguments().any(is_long_help);
     let command = descend(&mut root, path);
+    if let Some(default) =
+        program.routing(path).default.and_then(|name| command.find_subcommand_mut(name))
+    {
+        let about = appended(default.get_about(), " ", "[default]");
+        change(default, |default| default.about(about));
+    }
     if !is_brief {
         add_args(command, ours);
     }

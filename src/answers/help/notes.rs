@@ -3,16 +3,17 @@
 use std::fmt::Write as _;
 
 use clap::builder::{StyledStr, Styles};
-use clap::{Arg, Command};
+use clap::{Arg, Command, Id};
 
 use super::wrap::TIE;
-use crate::base::text;
+use crate::base::map::TextMap;
+use crate::base::{sort, text};
 use crate::definition::added::undo_flag;
 use crate::definition::in_place::{add_args, change, change_args, descend};
-use crate::definition::opt::{Access, Kind};
+use crate::definition::opt::Access;
 use crate::definition::tree::reset;
 use crate::definition::{Program, probe, summary};
-use crate::merge::{Merged, MergedOpt, OptValue};
+use crate::merge::{Merged, MergedOpt};
 use crate::{Origin, Snapshot};
 
 /// Puts each setting's value, origin and variable into its help, and unmarks what a layer has satisfied.
@@ -48,11 +49,43 @@ pub(super) fn annotate(
     };
     let command = descend(root, path);
     change_args(command, &mut annotated);
-    for setting in merged.innermost() {
-        if let Some(opposite) = opposite(program, path, setting, long) {
-            add_args(command, vec![opposite]);
-        }
+    let opposites: Vec<(&Id, Arg)> = merged
+        .innermost()
+        .filter_map(|setting| {
+            Some((setting.opt.arg.get_id(), opposite(program, path, setting, long)?))
+        })
+        .collect();
+    if !opposites.is_empty() {
+        add_opposites(command, opposites);
     }
+}
+
+/// Lists each opposite right after the option with its id. For that, every option gets an even number in clap's own order.
+fn add_opposites(command: &mut Command, opposites: Vec<(&Id, Arg)>) {
+    let name = |arg: &Arg| match (arg.get_short(), arg.get_long()) {
+        (Some(short), _) => {
+            format!("{}{}", short.to_ascii_lowercase(), u8::from(!short.is_ascii_lowercase()))
+        }
+        (None, long) => long.unwrap_or("{").to_owned(),
+    };
+    let mut options: Vec<_> = command
+        .get_arguments()
+        .map(|arg| (arg.get_display_order(), name(arg), arg.get_id()))
+        .collect();
+    sort::by(&mut options, Ord::cmp);
+    let mut orders = TextMap::<usize>::default();
+    for (rank, (.., id)) in options.iter().enumerate() {
+        *orders.entry(id.as_str()) = 2 * rank;
+    }
+    let order_of = |id: &Id| orders.get(id.as_str()).copied().unwrap_or_default();
+    change_args(command, &mut |arg| {
+        let order = order_of(arg.get_id());
+        arg.display_order(order)
+    });
+    add_args(
+        command,
+        opposites.into_iter().map(|(id, flag)| flag.display_order(order_of(id) + 1)).collect(),
+    );
 }
 
 /// clap prints an option's own variable with the value that it found. That stays, where the value
@@ -101,13 +134,7 @@ pub(super) fn notes<'a>(
     let opt = &setting.opt;
     let mut notes = Notes::new(program.command(path).get_styles());
     if let Some((given, origin)) = setting.noteworthy() {
-        let mut given = given.clone();
-        if let (OptValue::Values(all), Kind::Path) = (&mut given, opt.kind) {
-            for path in all.iter_mut().flatten() {
-                *path = snapshot.shorten(path.as_ref()).into();
-            }
-        }
-        let mut note = text::clip(&given.show(opt), 400);
+        let mut note = text::clip(&given.show_at_home(opt, snapshot), 400);
         if let Some(winner) = setting.configured().filter(|_| origin != Origin::Default) {
             for (number, (_, origin)) in winner.parts.iter().rev().enumerate() {
                 let lead = if number == 0 { ", from" } else { " and" };
@@ -186,8 +213,5 @@ fn opposite(program: &Program, path: &[String], setting: &MergedOpt, long: bool)
     let name =
         (is_shown && setting.can_be_undone()).then(|| program.added_opposite(path, arg))??;
     let flag = undo_flag(&name, arg);
-    Some(
-        flag.display_order(arg.get_display_order())
-            .help_heading(reset(arg.get_help_heading().map(|heading| heading.to_owned().into()))),
-    )
+    Some(flag.help_heading(reset(arg.get_help_heading().map(|heading| heading.to_owned().into()))))
 }

@@ -24,15 +24,20 @@ pub(super) enum Block {
 /// An author's help text: paragraphs, with lists and indented examples among them.
 pub(super) fn blocks(help: &str) -> Vec<Block> {
     let (mut all, mut is_open) = (Vec::new(), false);
+    let is_marker = |word: &str| {
+        matches!(word, "-" | "*")
+            || word.strip_suffix('.').is_some_and(|number| number.parse::<u8>().is_ok())
+    };
+    // Help such as "- reads standard input" only starts like a list.
+    let has_several_items =
+        help.lines().skip(1).filter_map(|line| line.split_whitespace().next()).any(is_marker);
     for line in
         help.trim_end().lines().map(|line| text::printable(line.replace('\t', "    ").trim_end()))
     {
         let content = line.trim_start();
-        let is_marker = |word: &str| {
-            matches!(word, "-" | "*")
-                || word.strip_suffix('.').is_some_and(|number| number.parse::<u8>().is_ok())
-        };
-        let bullet = content.split_once(' ').filter(|(marker, _)| is_marker(marker));
+        let bullet = content
+            .split_once(' ')
+            .filter(|(marker, _)| is_marker(marker) && (!all.is_empty() || has_several_items));
         let is_indented = line.starts_with("  ");
         match (all.last_mut().filter(|_| is_open), bullet) {
             _ if content.is_empty() => {}
