@@ -49,6 +49,11 @@ fn escaped(text: &str) -> String {
             _ if is_code => false,
             '_' => !is_inside_word(),
             '#' | '-' | '+' | '=' => at == 0,
+            '.' | ')' => {
+                at > 0
+                    && text[..at].bytes().all(|byte| byte.is_ascii_digit())
+                    && !text[at + 1..].starts_with(|c| c != ' ')
+            }
             _ => "\\*[]<>&|~$".contains(c),
         };
         is_code ^= has_spans && c == '`';
