@@ -113,7 +113,7 @@ fn starters_work_and_overwrite_nothing() {
             let missing =
                 sandbox.sh(&format!("real=$({real}); PATH=/nowhere $real my-{language} greet"));
             assert!(
-                missing.status == 127 && missing.err.contains("cargo install underlay"),
+                missing.status == 127 && missing.err.contains("needs the underlay command"),
                 "{}",
                 missing.err
             );

@@ -51,11 +51,17 @@ pub(crate) fn write(name: &str, language: &str) -> Result<String, String> {
                 .join("\n")
         };
         let text = text.replace("# @SPEC@", &commented("#")).replace("// @SPEC@", &commented("//"));
-        let text = text.replace("@NAME@", name).replace("@VERSION@", env!("CARGO_PKG_VERSION"));
+        let text = text.replace("@NAME@", name).replace("@SOURCE@", &source());
         create(file, &text).map_err(|error| format!("cannot write {}: {error}", file.display()))?;
         message += &format!("Wrote {}\n", file.display());
     }
     Ok(format!("{message}Try: {start} greet --help\n"))
+}
+
+/// The folder that this command was built from, as the inside of a TOML string. The crate is not
+/// published, so a version number would name whatever someone else might publish under its name.
+fn source() -> String {
+    env!("CARGO_MANIFEST_DIR").replace('\\', "/").replace('"', "\\\"")
 }
 
 fn create(file: &Path, text: &str) -> std::io::Result<()> {

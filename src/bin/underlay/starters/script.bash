@@ -6,5 +6,5 @@ cmd_greet() {
     for ((i = 0; i < opt_times; i++)); do printf 'Hello, %s!\n' "$opt_name"; done
 }
 
-command -v underlay >/dev/null || echo 'error: this script needs underlay: cargo install underlay' >&2
+command -v underlay >/dev/null || echo 'error: this script needs the underlay command on PATH' >&2
 eval "$(underlay parse --as bash --call cmd "${BASH_SOURCE[0]}" -- "$@" || echo "exit $?")"

@@ -9,7 +9,7 @@ try:
     # Inherited descriptors keep `--config <(...)` working.
     result = json.loads(subprocess.check_output(line, close_fds=False))
 except FileNotFoundError:
-    print("error: this script needs underlay: cargo install underlay", file=sys.stderr)
+    print("error: this script needs the underlay command on PATH", file=sys.stderr)
     sys.exit(127)
 except subprocess.CalledProcessError as error:
     sys.exit(error.returncode)
