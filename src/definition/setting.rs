@@ -65,6 +65,8 @@ pub struct Setting {
     pub(crate) bounds: [Option<String>; 2],
     /// A spec's `min-values` and `max-values`: more values may follow an attached one, which clap does not allow.
     pub(crate) open_ended: bool,
+    /// A spec's `attached`: `-c2` gives the value, where clap would ask for `-c=2`.
+    pub(crate) attached: bool,
     /// A spec's `pattern`, for the schema and the manual.
     pub(crate) pattern: Option<String>,
     /// A spec's `map`: JSON has its `KEY=VALUE` items as an object.
@@ -232,6 +234,7 @@ impl Setting {
         self.once |= other.once;
         self.layered |= other.layered;
         self.open_ended |= other.open_ended;
+        self.attached |= other.attached;
         self.map |= other.map;
         self.pattern = other.pattern.clone().or(self.pattern.take());
         if other.bounds != [None, None] {

@@ -136,6 +136,13 @@ impl Walker<'_> {
                     self.option(id, token, attached, false);
                     break;
                 }
+                if let Some(value) = attached.filter(|_| {
+                    takes_values(arg) && self.program.marks_of(&self.line.route.path, arg).attached
+                }) {
+                    self.line.edited = true;
+                    self.option(id, definition::attached(&format!("-{c}"), value), attached, false);
+                    break;
+                }
                 self.option(id, format!("-{c}").into(), None, false);
             } else if let Some(command) = self.short_flag_command(c) {
                 self.enter_by_flag(command)?;

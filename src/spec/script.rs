@@ -12,6 +12,7 @@ use super::toml::check;
 use super::toml::command::Header;
 use super::toml::node::{Node, Run, Shared};
 use super::values::Values;
+use crate::answers::advice::{self, Finding};
 use crate::answers::complete;
 use crate::base::error::print_warnings;
 use crate::base::json::Json;
@@ -146,6 +147,45 @@ impl Spec {
         let (header, node) = self.open(snapshot, false)?;
         let named = self.underlay(&header, |command| Ok(command.into()))?;
         Error::all(check::Checker::check(&node, &named.program)).map_or(Ok(()), Err)
+    }
+
+    /// Lists what the author should decide, as [`Underlay::audit`] does. Each finding has its place
+    /// in the spec, and the line that settles it.
+    ///
+    /// ```
+    /// use underlay::{Snapshot, Spec};
+    ///
+    /// let dir = tempfile::tempdir()?;
+    /// std::fs::write(dir.path().join("rm.toml"), "options.force = { type = 'bool' }")?;
+    /// let findings = Spec::new("rm.toml").audit(&Snapshot::new(["rm"]).dir(dir.path()))?;
+    /// assert!(findings[0].starts_with("rm.toml:1: --force") && findings[0].contains("argv-only = true"));
+    /// # Ok::<(), underlay::BoxError>(())
+    /// ```
+    pub fn audit(&self, snapshot: &Snapshot) -> Result<Vec<String>, Error> {
+        #[cfg(feature = "phil")]
+        if self.master().is_some() {
+            return Ok(Vec::new());
+        }
+        let (header, root) = self.open(snapshot, false)?;
+        let mut underlay = self.underlay(&header, |command| root.clone().tree(command))?;
+        let mut lines = Vec::new();
+        for Finding { path, name, text, mark, or_else: (other, meaning) } in
+            advice::findings(&mut underlay.program)?
+        {
+            let node = path.iter().try_fold(root.clone(), |node, command| node.child(command))?;
+            let at = node
+                .def
+                .options
+                .iter()
+                .find(|option| option.name == name)
+                .map_or(0, |option| option.at);
+            let place = format!("{}:{}", text::path(&node.file.label), node.file.line(at));
+            lines.push(format!(
+                "{place}: {text}\n  {} = true  # or {other} = true {meaning}",
+                mark.replace('_', "-")
+            ));
+        }
+        Ok(lines)
     }
 
     /// The program's manual, as [`Underlay::man_page`] gives it.

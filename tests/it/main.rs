@@ -26,6 +26,7 @@ mod ns_xml;
 mod own_tools;
 mod phil;
 mod places;
+mod polish;
 mod relations;
 mod routing;
 #[cfg(unix)]

@@ -119,9 +119,11 @@ fn main() -> ExitCode {
             Spec::new(&line[0]).run(&snapshot.args(&line))
         }
         "parse" => parse(matches, text("as"), snapshot),
-        "check" => Spec::new(file(matches))
-            .check(&snapshot)
-            .map(|()| ("No mistakes found.\n".to_owned(), Vec::new())),
+        "check" => {
+            let spec = Spec::new(file(matches));
+            spec.check(&snapshot)
+                .and_then(|()| Ok(("No mistakes found.\n".to_owned(), spec.audit(&snapshot)?)))
+        }
         "man" => Spec::new(file(matches)).man_page(&snapshot).map(|page| (page, Vec::new())),
         "docs" => Spec::new(file(matches)).markdown(&snapshot).map(|page| (page, Vec::new())),
         "schema" => return print(include_str!("spec.schema.json")),

@@ -92,6 +92,7 @@ impl Node {
     /// A spec may take `-h`, `--help`, `-V` or `--version` for itself. The other spelling then still works.
     fn with_help_flags(&self, mut command: Command) -> Command {
         let options = || self.inherited.iter().chain(&self.def.options);
+        command = command.disable_help_flag(self.def.passes_help.is_some());
         let flags = [
             ("help", 'h', ArgAction::Help, "Print help"),
             ("version", 'V', ArgAction::Version, "Print version"),
@@ -99,6 +100,9 @@ impl Node {
         for (long, short, action, help) in
             flags.into_iter().take(if command.get_version().is_some() { 2 } else { 1 })
         {
+            if long == "help" && self.def.passes_help.is_some() {
+                continue;
+            }
             let long_taken = options().any(|option| {
                 !option.positional
                     && !option.short_only
@@ -140,6 +144,7 @@ impl Node {
             )
             .conflicts_with_all(option.conflicts.value.clone())
             .env(reset(option.env.as_ref().map(|env| env.value.clone().into())))
+            .overrides_with_all(self.undone_by(option).cloned())
             .hide(option.hidden)
             .default_values(option.default.iter().map(|value| self.own_value(option, value)));
         if let Some(heading) = &option.heading {
@@ -176,6 +181,16 @@ impl Node {
         }
     }
 
+    /// The other members of each `last-wins` group that has `option`.
+    fn undone_by<'a>(&'a self, option: &'a OptionDef) -> impl Iterator<Item = &'a String> {
+        let groups = self
+            .def
+            .groups
+            .iter()
+            .filter(|group| group.last_wins && group.options.value.contains(&option.name));
+        groups.flat_map(|group| &group.options.value).filter(|name| **name != option.name)
+    }
+
     fn valued(&self, arg: Arg, option: &OptionDef) -> Arg {
         let rule = &option.rule;
         let names = match &option.value_name {
@@ -198,6 +213,7 @@ impl Node {
             .default_missing_values_os(
                 option.if_bare.iter().map(|value| self.own_value(option, value)),
             )
+            .require_equals(option.marks.attached)
             .trailing_var_arg(option.trailing)
             .allow_hyphen_values(option.trailing)
             .value_names(names)

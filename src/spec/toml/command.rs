@@ -21,6 +21,8 @@ pub(crate) struct CommandDef {
     pub(crate) hidden: bool,
     pub(crate) deprecated: Option<String>,
     pub(crate) pass_args: bool,
+    /// Where `help = false` stands, which makes `-h` and `--help` words like any other.
+    pub(crate) passes_help: Option<usize>,
     pub(crate) aliases: At<Vec<String>>,
     pub(crate) from: Option<At<String>>,
     pub(crate) run: Option<At<Vec<String>>>,
@@ -42,6 +44,7 @@ pub(crate) struct GroupDef {
     pub(crate) options: At<Vec<String>>,
     pub(crate) required: bool,
     pub(crate) exclusive: bool,
+    pub(crate) last_wins: bool,
     pub(crate) default: Option<At<String>>,
 }
 
@@ -179,6 +182,10 @@ impl CommandDef {
         self.examples = fields.names("examples").value;
         self.after_help = fields.text("after-help").map(|text| text.value);
         self.run = command_line(&mut fields, "run");
+        self.passes_help = fields
+            .get("help", "true or false")
+            .filter(|help: &At<bool>| !help.value)
+            .map(|help| help.at);
         if let Some(At { value: true, at }) = fields.get("pass-args", "true or false") {
             self.pass_args = true;
             if self.run.is_none() {
@@ -239,6 +246,7 @@ impl GroupDef {
             default,
             required: fields.flag("required"),
             exclusive: fields.flag("exclusive"),
+            last_wins: fields.flag("last-wins"),
         };
         fields.finish();
         group

@@ -193,6 +193,14 @@ impl Node {
             );
             faults.push(Mistake { at: implied.at, message });
         }
+        let takes_the_rest =
+            self.def.options.iter().any(|option| option.trailing) && self.names().next().is_none();
+        if let Some(at) = self.def.passes_help.filter(|_| !takes_the_rest) {
+            faults.push(Mistake {
+                at,
+                message: "'help = false' needs a 'trailing' argument, and no subcommands".into(),
+            });
+        }
         if self.def.routing.chain && self.names().next().is_none() {
             faults.push(Mistake { at: self.def.at, message: "'chain' needs subcommands".into() });
         }

@@ -164,6 +164,20 @@ impl Rules<'_> {
                 ),
             );
         }
+        let members =
+            || self.def.options.iter().filter(|option| group.options.value.contains(&option.name));
+        let are_alike =
+            members().all(|option| option.global) || members().all(|option| !option.global);
+        let has_inherited = group
+            .options
+            .value
+            .iter()
+            .filter(|name| self.options.contains_key(name.as_str()))
+            .count()
+            > members().count();
+        if group.last_wins && (group.exclusive || !are_alike || has_inherited) {
+            self.fault(group.at, "a 'last-wins' group is not 'exclusive', and has this command's own options, all global or none".into());
+        }
         if let Some(At { value: name, at }) = &group.default {
             let is_flag = self
                 .options
