@@ -130,13 +130,13 @@ impl Underlay {
 
     /// Sets the `APP` of `APP_PORT`. By default it is the command's name in upper case, with `_` for `-`.
     pub fn env_prefix(mut self, prefix: impl Into<String>) -> Self {
-        self.program.prefix = prefix.into().trim_end_matches('_').to_owned();
+        self.program.choices.prefix = prefix.into().trim_end_matches('_').to_owned();
         self
     }
 
     /// Says which of the files and the environment wins.
     pub fn precedence(mut self, precedence: Precedence) -> Self {
-        self.program.precedence = Some(precedence);
+        self.program.choices.precedence = Some(precedence);
         self
     }
 
@@ -155,11 +155,14 @@ impl Underlay {
         for place in places.into_iter().map(Into::into) {
             place.walk(&[], &mut |place: &Place, _| {
                 let variable = place.written().and_then(|path| leading_variable(path.to_str()?));
-                self.program.reserved_variables.extend(variable.map(|(name, _)| name.to_owned()));
+                self.program
+                    .choices
+                    .reserved_variables
+                    .extend(variable.map(|(name, _)| name.to_owned()));
             });
-            self.program.search.own.get_or_insert_default().push(place);
+            self.program.choices.search.own.get_or_insert_default().push(place);
         }
-        self.program.search.own.get_or_insert_default();
+        self.program.choices.search.own.get_or_insert_default();
         self
     }
 
@@ -176,7 +179,7 @@ impl Underlay {
     /// assert!(error.to_string().contains("unknown profile 'prod'"));
     /// ```
     pub fn profile_option(mut self, name: impl Into<String>) -> Self {
-        self.program.profile_option = Some(name.into());
+        self.program.choices.profile_option = Some(name.into());
         self
     }
 
@@ -192,14 +195,14 @@ impl Underlay {
     /// # Ok::<(), underlay::Error>(())
     /// ```
     pub fn lenient(mut self) -> Self {
-        self.program.lenient = true;
+        self.program.choices.lenient = true;
         self
     }
 
     /// Also reads the nearest file of this name, from the working directory upward. Each call adds a
     /// name, and in one folder the earlier name wins.
     pub fn project_file(mut self, name: impl Into<PathBuf>) -> Self {
-        let project = &mut self.program.search.project;
+        let project = &mut self.program.choices.search.project;
         // A file of the program's own comes before a table in a shared one.
         project.insert(
             project.partition_point(|place| place.rules.table.is_empty()),
@@ -211,39 +214,39 @@ impl Underlay {
     /// Also takes the dotted `table` of a shared file, such as `tool.app` of `pyproject.toml`, for
     /// the project file. The nearest file that has its table counts, and the rest of it is never judged.
     pub fn project_table(mut self, file: impl Into<PathBuf>, table: impl Into<String>) -> Self {
-        self.program.search.project.push(Place::path(file).table(table.into()));
+        self.program.choices.search.project.push(Place::path(file).table(table.into()));
         self
     }
 
     /// Also reads this name or glob in each user and system folder, or this `~/` path. It is below
     /// `config.toml`, and below the files that were added before it.
     pub fn user_file(mut self, path: impl Into<PathBuf>) -> Self {
-        self.program.search.user_files.push(path.into());
+        self.program.choices.search.user_files.push(path.into());
         self
     }
 
     /// Also reads variables from the nearest `.env` file of this name. It is below the real
     /// variables, and trusted as little as a project file. The process's environment is not changed.
     pub fn dotenv(mut self, name: impl Into<PathBuf>) -> Self {
-        self.program.search.dotenv_files.push(name.into());
+        self.program.choices.search.dotenv_files.push(name.into());
         self
     }
 
     /// Makes an unknown key or section an error, not a warning.
     pub fn strict(mut self) -> Self {
-        self.program.strict = true;
+        self.program.choices.strict = true;
         self
     }
 
     /// Names config files with the program's option of this long name or id, in place of `--config`.
     pub fn config_option(mut self, name: impl Into<String>) -> Self {
-        self.program.config_option = Some(name.into());
+        self.program.choices.config_option = Some(name.into());
         self
     }
 
     /// Leaves out one of the added options or commands.
     pub fn without(mut self, addition: Addition) -> Self {
-        self.program.without.push(addition);
+        self.program.choices.without.push(addition);
         self
     }
 
@@ -261,7 +264,7 @@ impl Underlay {
 
     /// Layers only the options with these dotted keys. Every other is as on plain clap, its own `env` included.
     pub fn only(mut self, keys: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.program.only_listed = true;
+        self.program.choices.only_listed = true;
         keys.into_iter().fold(self, |underlay, key| {
             underlay.setting(key, Setting { listed: true, ..Setting::new() })
         })
@@ -270,7 +273,7 @@ impl Underlay {
     /// Names variables that the program reads for a purpose of its own. They are never read, shown
     /// or called unknown. A `*` stands for any text, so `APP_*` turns the derived variables off.
     pub fn reserve_variables(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.program.reserved_variables.extend(names.into_iter().map(Into::into));
+        self.program.choices.reserved_variables.extend(names.into_iter().map(Into::into));
         self
     }
 
@@ -420,13 +423,13 @@ impl Underlay {
     /// # Ok::<(), underlay::Error>(())
     /// ```
     pub fn renamed(mut self, old: impl Into<String>, new: impl Into<String>) -> Self {
-        self.program.renamed.push((old.into(), new.into()));
+        self.program.choices.renamed.push((old.into(), new.into()));
         self
     }
 
     /// Adds a layer of the program's own.
     pub fn source(mut self, rank: Rank, source: impl Source + 'static) -> Self {
-        self.program.sources.push((rank, std::rc::Rc::new(source)));
+        self.program.choices.sources.push((rank, std::rc::Rc::new(source)));
         self
     }
 
@@ -464,7 +467,7 @@ impl fmt::Debug for Underlay {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Underlay")
             .field("name", &self.program.name)
-            .field("prefix", &self.program.prefix)
+            .field("prefix", &self.program.choices.prefix)
             .finish_non_exhaustive()
     }
 }

@@ -116,7 +116,7 @@ fn values(
 
     let mut links = Vec::new();
     for (number, route) in routes.iter().enumerate() {
-        let merged = layers.merge(program, route, &routes, Purpose::Run, diagnostics);
+        let merged = Merged::of(program, layers, route, &routes, Purpose::Run, diagnostics);
         if parse::prints_help(program, &merged, route, layers.snapshot) {
             return help::answer(program, route, route.path.len(), false, layers, diagnostics)
                 .map(Outcome::Answer);

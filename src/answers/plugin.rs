@@ -7,7 +7,7 @@ use crate::base::error::Diagnostics;
 use crate::definition::plugins::Plugin;
 use crate::definition::{Program, joined};
 use crate::layers::{Layers, host};
-use crate::merge::Purpose;
+use crate::merge::{Merged, Purpose};
 use crate::sniff::Route;
 
 /// Gives `plugin` its variables, and returns its path. The options typed before its name reach it
@@ -20,7 +20,7 @@ pub(crate) fn prepare(
 ) -> Result<Vec<String>, Error> {
     let path = joined(&route.path, &plugin.name);
     host::hand_over(program, &path, plugin, layers)?;
-    let merged = layers.merge(program, route, &[], Purpose::Run, &mut Diagnostics::default());
+    let merged = Merged::of(program, layers, route, &[], Purpose::Run, &mut Diagnostics::default());
     for setting in &merged.settings {
         if let Some(typed) = setting.typed_value() {
             let name = program.variable(&setting.opt.key(&route.path));

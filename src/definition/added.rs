@@ -139,7 +139,7 @@ impl Program {
             Addition::Completions => self.grammars.completions.is_some(),
             _ => true,
         };
-        is_linked && !self.without.contains(&addition)
+        is_linked && !self.choices.without.contains(&addition)
     }
 
     #[inline(never)]
@@ -196,13 +196,13 @@ impl Program {
         };
         let fits = |option: &AddedOption| match option {
             AddedOption::Config => {
-                self.config_option.is_none() && self.own_config_option(path).is_none()
+                self.choices.config_option.is_none() && self.own_config_option(path).is_none()
             }
             AddedOption::PrintConfig | AddedOption::Completions => {
                 path.is_empty() && !self.has_commands()
             }
-            AddedOption::Configure => self.reads_files && !self.is_added(path),
-            AddedOption::Profile => self.profile_option.is_none(),
+            AddedOption::Configure => self.choices.reads_files && !self.is_added(path),
+            AddedOption::Profile => self.choices.profile_option.is_none(),
             AddedOption::NoConfig => true,
         };
         AddedOption::ALL
@@ -225,7 +225,7 @@ impl Program {
         let can_be_undone = is_setting(arg)
             && !arg.is_positional()
             && !self.is_config_option(arg)
-            && !self.is_profile_option(arg);
+            && !self.choices.is_profile_option(arg);
         if !can_be_undone || !self.has(Addition::Opposites) || self.is_added(path) {
             return None;
         }

@@ -2,6 +2,7 @@
 
 pub(crate) mod added;
 mod args;
+pub(crate) mod author;
 pub(crate) mod field;
 mod flags;
 pub(crate) mod in_place;
@@ -17,8 +18,6 @@ pub(crate) mod source;
 pub(crate) mod structs;
 pub(crate) mod tree;
 
-use std::ffi::OsString;
-
 use clap::{Arg, Command};
 
 use self::added::Addition;
@@ -27,46 +26,29 @@ pub(crate) use self::args::{
     is_called, is_flag, is_help_command, is_setting, keys_for, name_of, names, spelling,
     split_typed, summary, takes_values,
 };
+use self::author::Choices;
 use self::in_place::descend;
 pub(crate) use self::open::needs_spare;
 use self::probe::Abbreviated;
 use self::tree::{Notes, Routing, Tree};
+use crate::Setting;
 use crate::base::text;
-use crate::{Precedence, Rank, Setting, Source};
 
 /// The long name of a hidden option that means nothing. Typed between two words, it keeps the second
 /// from being read as another value. No real command line can hold a NUL.
 pub(crate) const SEPARATOR: &str = "\0";
 
+/// The definition of one program, which every later stage asks about commands and options.
 pub(crate) struct Program {
+    /// The commands, some of which may not be loaded yet.
     pub(crate) tree: Tree,
-    /// Names the config folders. A multicall command loses its own while clap parses.
+    /// The name of the config folders. It is kept here because clap renames a multicall command while it parses.
     pub(crate) name: String,
-    pub(crate) prefix: String,
+    /// The definitions of the commands that we add.
     pub(crate) grammars: added::Grammars,
-    /// `None` unless the author chose.
-    pub(crate) precedence: Option<Precedence>,
     /// The one command of a cargo plug-in, which the program's name already holds.
     pub(crate) cargo_command: Option<String>,
-    /// Only the options marked as `listed` are layered.
-    pub(crate) only_listed: bool,
-    pub(crate) reserved_variables: Vec<String>,
-    pub(crate) search: place::Search,
-    pub(crate) profile_option: Option<String>,
-    pub(crate) strict: bool,
-    pub(crate) config_option: Option<String>,
-    pub(crate) without: Vec<Addition>,
-    pub(crate) sources: Vec<(Rank, std::rc::Rc<dyn Source>)>,
-    pub(crate) structs: Option<Box<dyn structs::Structs>>,
-    /// Each old key, with the key that has taken its place.
-    pub(crate) renamed: Vec<(String, String)>,
-    /// A broken file or a wrong configured value is a warning, and is left out.
-    pub(crate) lenient: bool,
-    /// What a completion script calls, if not the program itself.
-    pub(crate) completer: Vec<OsString>,
-    /// False for the clap view of a PHIL master, whose files are arguments.
-    pub(crate) reads_files: bool,
-    pub(crate) is_spec: bool,
+    pub(crate) choices: Choices,
 }
 
 impl Program {
@@ -81,28 +63,7 @@ impl Program {
         let name = cargo_command
             .as_ref()
             .map_or_else(|| root.get_name().to_owned(), |command| format!("cargo-{command}"));
-        Self {
-            tree,
-            grammars,
-            prefix: text::shout(&name),
-            name,
-            precedence: None,
-            cargo_command,
-            only_listed: false,
-            reserved_variables: Vec::new(),
-            search: place::Search::default(),
-            profile_option: None,
-            strict: false,
-            config_option: None,
-            without: Vec::new(),
-            sources: Vec::new(),
-            structs: None,
-            renamed: Vec::new(),
-            lenient: false,
-            completer: Vec::new(),
-            reads_files: true,
-            is_spec: false,
-        }
+        Self { tree, grammars, choices: Choices::standard(&name), name, cargo_command }
     }
 
     pub(crate) fn root(&self) -> &Command {
@@ -117,19 +78,14 @@ impl Program {
             .as_ref()
             .and_then(|command| key.strip_prefix(command.as_str())?.strip_prefix('.'));
         let key = below_cargo.unwrap_or(key);
-        let joint = if self.prefix.is_empty() { "" } else { "_" };
-        [&self.prefix, joint, &text::shout(key)].concat()
-    }
-
-    /// Whether the program keeps the variable `name` for a use of its own.
-    pub(crate) fn reserves(&self, name: &str) -> bool {
-        self.reserved_variables.iter().any(|reserved| text::matches(reserved, name))
+        let joint = if self.choices.prefix.is_empty() { "" } else { "_" };
+        [&self.choices.prefix, joint, &text::shout(key)].concat()
     }
 
     /// The variable for a dotted key, unless the program reserves it.
     #[inline(never)]
     pub(crate) fn free_variable(&self, key: &str) -> Option<String> {
-        Some(self.variable(key)).filter(|name| !self.reserves(name))
+        Some(self.variable(key)).filter(|name| !self.choices.reserves(name))
     }
 
     /// Whether the open command at `path` accepts the start of a name for the whole.
@@ -294,24 +250,17 @@ impl Program {
 
     /// Whether an option with these marks is left to plain clap, by `only` or because it sets a field.
     pub(crate) fn leaves_out(&self, marks: &Setting) -> bool {
-        self.only_listed && !marks.listed || marks.sets.is_some()
+        self.choices.only_listed && !marks.listed || marks.sets.is_some()
     }
 
     /// Whether a top-level key of this name is a field, or starts the name of a declared table.
     pub(crate) fn has_field(&self, name: &str) -> bool {
-        self.structs.as_ref().is_some_and(|structs| structs.owns(name))
+        self.choices.structs.as_ref().is_some_and(|structs| structs.owns(name))
     }
 
     /// The field at a key that is given part by part. `*` stands for any key or item.
     pub(crate) fn field(&self, parts: &[&str]) -> Option<opt::Opt> {
-        self.structs.as_ref()?.at(self, parts)
-    }
-
-    /// Whether `arg` is the program's own option for choosing the profile.
-    pub(crate) fn is_profile_option(&self, arg: &Arg) -> bool {
-        self.profile_option
-            .as_ref()
-            .is_some_and(|name| arg.get_long() == Some(name) || arg.get_id() == name)
+        self.choices.structs.as_ref()?.at(self, parts)
     }
 
     /// Whether `test` holds for some argument of a command that is loaded.
@@ -335,7 +284,7 @@ impl Program {
 
     /// Whether `arg` is the program's own option for naming config files.
     pub(crate) fn is_config_option(&self, arg: &Arg) -> bool {
-        let named = match &self.config_option {
+        let named = match &self.choices.config_option {
             Some(name) => arg.get_long() == Some(name) || arg.get_id() == name,
             // `--config KEY=VALUE` is a setting, and names no file.
             None => {

@@ -120,7 +120,7 @@ impl Opt {
             access,
             exact_case,
             marks,
-            chooses_profile: program.is_profile_option(arg),
+            chooses_profile: program.choices.is_profile_option(arg),
             field: None,
         };
         opt.tie_to_field(program, path);
@@ -141,7 +141,7 @@ impl Opt {
         let variable = arg.get_env().and_then(|variable| variable.to_str());
         let variable = variable.map(|variable| {
             variable
-                .strip_prefix(&program.prefix)
+                .strip_prefix(&program.choices.prefix)
                 .filter(|rest| rest.starts_with('_'))
                 .unwrap_or(variable)
         });
@@ -156,7 +156,7 @@ impl Opt {
 
     /// Ties the option to the field that it `sets`, or else to the field that has its key.
     fn tie_to_field(&mut self, program: &Program, path: &[String]) {
-        let Some(structs) = &program.structs else { return };
+        let Some(structs) = &program.choices.structs else { return };
         let sharing =
             |depth: usize| Some((depth, structs.sharing(program, &self.key_at(path, depth))?));
         let found = match &self.marks.sets {
@@ -263,7 +263,7 @@ impl Opt {
 
     /// Whether its own `env` counts when it is empty, as it does on plain clap.
     pub(crate) fn reads_empty_variable(&self) -> bool {
-        !self.marks.from_spec && self.access != Access::ArgvOnly
+        !self.marks.layers_own_variable && self.access != Access::ArgvOnly
     }
 
     /// Whether the parser may run for a mere look. One that makes text, a path or a type of its own

@@ -187,7 +187,7 @@ fn is_relative(file: &Path) -> bool {
 impl Program {
     /// The whole search, highest first. The standard search is spelt out in it.
     pub(crate) fn places(&self) -> Vec<Place> {
-        let Search { own, project, user_files, dotenv_files } = &self.search;
+        let Search { own, project, user_files, dotenv_files } = &self.choices.search;
         let mut of_project: Vec<Place> = Vec::new();
         if !project.is_empty() {
             of_project.push(Place::of(Kind::Upward(project.clone())));
@@ -238,7 +238,7 @@ impl Program {
     /// The tables that may hold the program's settings in a file of this name, if the search knows it as a shared file.
     pub(crate) fn tables_of(&self, file: &Path) -> Vec<Vec<String>> {
         let mut tables = Vec::new();
-        for place in self.search.own.iter().flatten().chain(&self.search.project) {
+        for place in self.choices.search.own.iter().flatten().chain(&self.choices.search.project) {
             place.walk(&[], &mut |place, table| {
                 if !table.is_empty()
                     && place.written().is_some_and(|name| name.file_name() == file.file_name())

@@ -58,8 +58,14 @@ pub struct Setting {
     pub(crate) variables: Vec<String>,
     /// It is among the keys of [`Underlay::only`](crate::Underlay::only).
     pub(crate) listed: bool,
-    /// It is a spec's, so there is no plain clap program to agree with.
-    pub(crate) from_spec: bool,
+    /// The option's own `env` is read as a derived variable is, and never left for clap to read.
+    /// So an empty one is unset, and a flag's must be a boolean.
+    pub(crate) layers_own_variable: bool,
+    /// The option's values are one flat list, whatever occurrences they came in, and an empty list
+    /// is the same as none.
+    pub(crate) flat_list: bool,
+    /// Errors about the option may say more than plain clap's, even when nothing is configured.
+    pub(crate) fuller_errors: bool,
     pub(crate) deprecated: Option<String>,
     /// A spec's `min` and `max`, for the schema. A clap parser does not tell its range.
     pub(crate) bounds: [Option<String>; 2],
@@ -225,7 +231,9 @@ impl Setting {
             }
         }
         self.listed |= other.listed;
-        self.from_spec |= other.from_spec;
+        self.layers_own_variable |= other.layers_own_variable;
+        self.flat_list |= other.flat_list;
+        self.fuller_errors |= other.fuller_errors;
         self.secret |= other.secret;
         self.argv_only |= other.argv_only;
         self.trusted |= other.trusted;

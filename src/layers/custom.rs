@@ -13,7 +13,7 @@ struct Custom(Rc<dyn Source>);
 
 /// The sources of one rank. The one added last is highest.
 pub(super) fn layers(program: &Program, rank: Rank) -> Vec<Layer> {
-    let sources = program.sources.iter().rev().filter(|(own, _)| *own == rank);
+    let sources = program.choices.sources.iter().rev().filter(|(own, _)| *own == rank);
     sources.map(|(_, source)| Layer::trusted(Custom(source.clone()))).collect()
 }
 

@@ -73,7 +73,7 @@ pub(crate) fn hand_over(
     let mut set = |name: &str, value: OsString| plugin.snapshot.set(name.into(), value);
     set(PLUGIN, format!("{}-{}", program.name, path.join("-")).into());
     set(SECTION, path.join(" ").into());
-    set(PREFIX, (&program.prefix).into());
+    set(PREFIX, (&program.choices.prefix).into());
     // A plug-in of an earlier release knows of one project file, and would trust any other.
     files.retain(|file| !project.iter().skip(1).any(|later| later == file));
     project.truncate(1);

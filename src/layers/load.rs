@@ -55,13 +55,13 @@ impl Loader {
         let chosen = variable("config-precedence").and_then(|(value, name)| {
             precedence(&value, &name).map_err(|error| diagnostics.errors.push(error)).ok()
         });
-        let precedence = chosen.or(program.precedence);
+        let precedence = chosen.or(program.choices.precedence);
 
         let profile_name = profile.as_ref().map(|profile| profile.name.clone());
         let errors_before = diagnostics.errors.len();
         let FileLayers { files, named_count, dotenv, carried } =
             self.0.layers(program, &places, profile_name.as_deref(), snapshot, diagnostics);
-        if program.lenient {
+        if program.choices.lenient {
             diagnostics.forgive(errors_before);
         }
         let (named, found) = files.split_at(named_count);
@@ -87,7 +87,7 @@ impl Loader {
             profile: profile_name,
         };
         renamed::warn_of_variables(program, &layers, diagnostics);
-        if let Some(structs) = &program.structs {
+        if let Some(structs) = &program.choices.structs {
             structs.learn_from(examples(program, &layers));
         }
         if let Some(profile) = profile.as_ref().filter(|_| diagnostics.errors.is_empty()) {

@@ -114,7 +114,8 @@ impl Searcher<'_> {
             is_dotenv: own.is_dotenv || outer.is_dotenv,
             until: own.until.clone().or_else(|| outer.until.clone()),
         };
-        let (start, is_switched_off) = (self.found.len(), choice.no_config || !program.reads_files);
+        let (start, is_switched_off) =
+            (self.found.len(), choice.no_config || !program.choices.reads_files);
         match &place.kind {
             Kind::Named => self.named(),
             Kind::Text(name, text) => {
@@ -234,7 +235,7 @@ impl Searcher<'_> {
         if let Some((_, arg)) = program.own_config_option(path)
             && names.is_empty()
             && !choice.no_config
-            && program.reads_files
+            && program.choices.reads_files
         {
             for default in arg.get_default_values().iter().rev().filter(|file| !file.is_empty()) {
                 if let Some(file) = snapshot.expand_home(Path::new(default)) {
@@ -270,7 +271,7 @@ impl Searcher<'_> {
     fn location(&self, path: &Path, role: Role, rules: &Rules, folder: Option<&Path>) -> Location {
         let is_dotenv = rules.is_dotenv
             || FileFormat::of(path) == Some(FileFormat::Dotenv)
-                && self.search.program.search.own.is_some();
+                && self.search.program.choices.search.own.is_some();
         let role = match role {
             _ if is_dotenv => Role::Dotenv,
             _ if path.is_relative() => Role::Project,

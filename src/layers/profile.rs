@@ -24,6 +24,7 @@ pub(super) fn chosen(
     variable: &dyn Fn(&str) -> Option<(String, String)>,
 ) -> Option<Profile> {
     let own = program
+        .choices
         .profile_option
         .as_ref()
         .and_then(|_| opt::opts(program, path).into_iter().rfind(|opt| opt.chooses_profile));

@@ -15,7 +15,7 @@ use crate::formats::{Document, Entry, MOST_KEYS};
 pub(crate) fn new_key(program: &Program, path: &[&str]) -> Option<(Vec<String>, usize)> {
     let is_in_command = path.first().is_some_and(|first| program.has_child(first));
     let most_commands = if is_in_command { path.len() } else { 1 };
-    program.renamed.iter().find_map(|(old, new)| {
+    program.choices.renamed.iter().find_map(|(old, new)| {
         let mut ranges = (0..most_commands)
             .flat_map(|start| (start + 1..=path.len()).map(move |end| start..end));
         let range = ranges.find(|range| text::same(&path[range.clone()].join("."), old))?;
@@ -25,7 +25,7 @@ pub(crate) fn new_key(program: &Program, path: &[&str]) -> Option<(Vec<String>, 
 
 /// The new `ending` of a variable that is derived from an old key.
 pub(crate) fn variable(program: &Program, ending: &str) -> Option<String> {
-    program.renamed.iter().find_map(|(old, new)| {
+    program.choices.renamed.iter().find_map(|(old, new)| {
         let spelt = |key: &str, joint: &str| text::shout(&key.replace('.', joint));
         let rest = ending
             .strip_prefix(&spelt(old, "__"))
@@ -44,8 +44,10 @@ pub(super) fn copy(
     diagnostics: &mut Diagnostics,
 ) -> Option<Rc<File>> {
     let mut document = Document::new(file.document.format, MOST_KEYS);
-    for section in
-        tops.iter().filter(|_| !program.renamed.is_empty()).flat_map(|top| top.sections(|_| true))
+    for section in tops
+        .iter()
+        .filter(|_| !program.choices.renamed.is_empty())
+        .flat_map(|top| top.sections(|_| true))
     {
         for entry in section.table.values() {
             let path = [&section.path[..], &[entry.key()]].concat();
@@ -87,12 +89,12 @@ pub(super) fn warn_of_variables(
     diagnostics: &mut Diagnostics,
 ) {
     let stem = program.variable("");
-    for layer in layers.all.iter().filter(|_| !program.renamed.is_empty()) {
+    for layer in layers.all.iter().filter(|_| !program.choices.renamed.is_empty()) {
         let _ = layer.store.variables(program, layers.snapshot, &|_| false, &mut |old| {
             let ending = old
                 .name
                 .strip_prefix(&stem)
-                .filter(|_| !old.value.is_empty() && !program.reserves(old.name));
+                .filter(|_| !old.value.is_empty() && !program.choices.reserves(old.name));
             if let Some(new) = ending.and_then(|ending| variable(program, ending)) {
                 diagnostics
                     .warn(|| format!("{} is now called {stem}{}", old.label(), text::brief(&new)));

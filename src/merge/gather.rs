@@ -31,7 +31,7 @@ pub(crate) fn gather(
             }
             let barred = barred(opt, layer.trust, &raw);
             // An untrusted value may yet be barred, and a lower layer's is then needed.
-            if barred.is_some() || layer.trust == Trust::Project || wanted.program.lenient {
+            if barred.is_some() || layer.trust == Trust::Project || wanted.program.choices.lenient {
                 found.settled[index] = settled_above[index];
             }
             let generality = depth.map_or(0, |depth| 1 + wanted.path.len() - depth);

@@ -211,7 +211,8 @@ impl MergedOpt {
 
     /// The same, if it is all there is and plain clap would read it too. It then keeps clap's meaning.
     pub(crate) fn plain_variable(&self) -> Option<&OsStr> {
-        self.own_variable().filter(|_| !self.opt.marks.from_spec && !self.opt.marks.append)
+        self.own_variable()
+            .filter(|_| !self.opt.marks.layers_own_variable && !self.opt.marks.append)
     }
 
     /// The winner's values that a harmless parser refuses, unless what was typed hides them.
@@ -242,7 +243,7 @@ impl MergedOpt {
         diagnostics: &mut Diagnostics,
     ) {
         self.opt.marks.secret |= self.has_split_secret();
-        if program.lenient {
+        if program.choices.lenient {
             self.bar_invalid_values(snapshot);
         }
         match self.choose(snapshot, room, diagnostics) {

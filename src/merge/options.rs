@@ -11,27 +11,28 @@ use crate::layers::wanted::{Names, Room, Wanted};
 use crate::layers::{Layers, Trust};
 use crate::sniff::{Route, Typed};
 
-impl Layers<'_> {
-    /// For the open command at `path`, with nothing typed.
-    pub(crate) fn show(
-        &self,
+impl Merged {
+    /// The settings of the open command at `path`, as help shows them when nothing is typed.
+    pub(crate) fn untyped(
         program: &Program,
+        layers: &Layers<'_>,
         path: &[String],
         diagnostics: &mut Diagnostics,
-    ) -> Merged {
+    ) -> Self {
         let route = Route { path: path.to_vec(), levels: vec![Default::default(); path.len() + 1] };
-        self.merge(program, &route, &[], Purpose::Show, diagnostics)
+        Self::of(program, layers, &route, &[], Purpose::Show, diagnostics)
     }
 
-    /// `links` are all the commands of the chain that `route` is part of.
-    pub(crate) fn merge(
-        &self,
+    /// The settings of the commands along `route`. If that is one link of a chain of commands,
+    /// `links` has the whole chain.
+    pub(crate) fn of(
         program: &Program,
+        layers: &Layers<'_>,
         route: &Route,
         links: &[Route],
         purpose: Purpose,
         diagnostics: &mut Diagnostics,
-    ) -> Merged {
+    ) -> Self {
         let mut opts = opt::opts(program, &route.path);
         let settled = opts
             .iter()
@@ -41,19 +42,19 @@ impl Layers<'_> {
             .collect();
         let wanted = Wanted {
             program,
-            snapshot: self.snapshot,
+            snapshot: layers.snapshot,
             path: &route.path,
             names: Names::new(&opts),
         };
         let errors_before = diagnostics.errors.len();
-        let mut values = gather(self, &wanted, settled, diagnostics);
+        let mut values = gather(layers, &wanted, settled, diagnostics);
         let nothing = Merged::empty(&route.path);
         let fields =
-            Request { program, layers: self, merged: &nothing, extent: Extent::Join, focus: &[] };
+            Request { program, layers, merged: &nothing, extent: Extent::Join, focus: &[] };
         for (opt, values) in opts.iter().zip(&mut values) {
             fields.join(opt, values);
         }
-        if program.lenient && purpose == Purpose::Run {
+        if program.choices.lenient && purpose == Purpose::Run {
             // A run can leave out a wrong value only if it has tried that value first.
             opts.iter_mut()
                 .zip(&values)
@@ -61,14 +62,14 @@ impl Layers<'_> {
         }
         let lacks_a_layer = diagnostics.errors.len() > errors_before;
 
-        let merger = Merger { program, layers: self, route, links };
+        let merger = Merger { program, layers, route, links };
         merger.protect_trusted(&opts, &mut values);
         let mut merged = merger.choose(opts, values, purpose, diagnostics);
         merged.settings.iter_mut().for_each(|setting| setting.is_faulty |= lacks_a_layer);
         merged.remark(route, diagnostics);
         if purpose == Purpose::Show {
             merged.fill_built_ins(program);
-            merged.fill_from_fields(program, self);
+            merged.fill_from_fields(program, layers);
         }
         merged
     }
@@ -158,14 +159,14 @@ impl Merger<'_> {
             settings.push(setting);
         }
         let is_ours = |setting: &MergedOpt| {
-            setting.opt.marks.from_spec
+            setting.opt.marks.fuller_errors
                 || setting.winner.is_some() && setting.plain_variable().is_none()
         };
         let is_layered = self.layers.file_parts().next().is_some() || settings.iter().any(is_ours);
         let mut merged = Merged { settings, is_layered, ..Merged::empty(&self.route.path) };
         let errors_before = diagnostics.errors.len();
         diagnostics.errors.extend(merged.settle(self.program, purpose));
-        if self.program.lenient {
+        if self.program.choices.lenient {
             diagnostics.forgive(errors_before);
         }
         merged

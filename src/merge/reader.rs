@@ -137,7 +137,7 @@ impl Reader<'_> {
             Raw::Own(raw) if opt.shape == Shape::Flag => {
                 return self.own_flag(layer_value, raw).map(Some);
             }
-            Raw::Own(raw) if !opt.marks.from_spec => {
+            Raw::Own(raw) if !opt.marks.layers_own_variable => {
                 return Ok(Some(OptValue::Count(raw.to_string_lossy().parse().unwrap_or(0))));
             }
             Raw::Own(raw) | Raw::Text(raw) | Raw::Doubtful(raw) => match raw.to_str() {
@@ -246,7 +246,7 @@ impl Reader<'_> {
         let parsed =
             (self.opt.kind == Kind::Bool).then(|| validate::parse_bool(self.opt, raw)).flatten();
         let value = parsed.or_else(|| text::boolean(raw.to_str()?));
-        if value.is_none() && self.opt.marks.from_spec {
+        if value.is_none() && self.opt.marks.layers_own_variable {
             return Err(self.invalid(layer_value, Some(raw), BOOLEANS));
         }
         Ok(OptValue::Flag(
@@ -369,8 +369,8 @@ impl Reader<'_> {
         let range = self.opt.arg.get_num_args().unwrap_or_default();
         let size = match (self.opt.arg.get_action(), range.min_values(), range.max_values()) {
             (ArgAction::Append, 0 | 1, 1) => 1,
-            // A script gets one flat list either way, so a spec's list may be longer than one occurrence.
-            (ArgAction::Append, 0 | 1, most) if self.opt.marks.from_spec && words.len() > most => 1,
+            // A flat list may be longer than one occurrence.
+            (ArgAction::Append, 0 | 1, most) if self.opt.marks.flat_list && words.len() > most => 1,
             (ArgAction::Append, least, most) if least == most => least,
             _ => words.len().max(1),
         };

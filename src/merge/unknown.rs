@@ -28,7 +28,7 @@ pub(crate) fn keys(
     snapshot: &Snapshot,
     diagnostics: &mut Diagnostics,
 ) {
-    let strict = program.strict || scope == Scope::All;
+    let strict = program.choices.strict || scope == Scope::All;
     let mut audit = Audit { strict, ..Audit::new(program, scope, snapshot, diagnostics) };
     for layer in layers.iter().filter(|layer| !layer.foreign && !layer.is_copy) {
         let mut unknown = TextSet::default();
@@ -164,7 +164,8 @@ impl<'a> Audit<'a> {
     /// `unknown` has the sections of this layer that were reported already.
     fn section(&mut self, layer: &FilePart, section: &Section<'_>, unknown: &mut TextSet) {
         let parts = &section.path;
-        let strays = self.program.structs.as_ref().and_then(|structs| structs.strays(section));
+        let strays =
+            self.program.choices.structs.as_ref().and_then(|structs| structs.strays(section));
         // A section with no keys sets nothing, and `unset` may have left it.
         let is_empty = section.table.last_child().is_none();
         if is_empty
@@ -248,7 +249,7 @@ impl<'a> Audit<'a> {
         }
         // Below the top level, a type that denies unknown fields has its own error.
         let strict = self.strict;
-        self.strict |= stray.is_denied && is_top_level && !self.program.lenient;
+        self.strict |= stray.is_denied && is_top_level && !self.program.choices.lenient;
         if self.strict || !stray.is_denied || is_top_level {
             self.known(path);
             self.report(path, &|known| {
@@ -293,6 +294,7 @@ impl<'a> Audit<'a> {
 
         let fields = self
             .program
+            .choices
             .structs
             .as_ref()
             .filter(|_| path.is_empty())

@@ -80,7 +80,7 @@ impl Plan {
                 // clap still reads a typed global option's variable on the other levels.
                 [LayerValue { raw: Raw::Own(text), barred: None, .. }]
                     if setting.is_typed_on()
-                        && !setting.opt.marks.from_spec
+                        && !setting.opt.marks.layers_own_variable
                         && !setting.opt.marks.append =>
                 {
                     Some(&**text)
@@ -297,7 +297,7 @@ impl<'a> Planner<'a> {
     /// is an occurrence with no values; and where the other options forbid one, the default stays.
     fn empty_list(&mut self, index: usize, settings: &[MergedOpt]) {
         let (setting, opt) = (&settings[index], &settings[index].opt);
-        if opt.arg.get_default_values().is_empty() || opt.marks.from_spec {
+        if opt.arg.get_default_values().is_empty() || opt.marks.flat_list {
             return self.replace_default(setting, &[]);
         }
         let mut present = present_at(opt.reach, settings);

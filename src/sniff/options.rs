@@ -91,12 +91,13 @@ impl Walker<'_> {
         {
             return Ok(false);
         }
-        // clap does not take `-.5` for a number. A spec's number means the same with a zero.
-        let is_specs = |arg: Option<&Arg>| takes_negative(arg) && self.program.is_spec;
+        // clap does not take `-.5` for a number, so it is given `-0.5`.
+        let takes_fraction =
+            |arg: Option<&Arg>| takes_negative(arg) && self.program.choices.reads_bare_fractions;
         if let Some(fraction) = word
             .to_str()
             .and_then(|word| word.strip_prefix("-."))
-            .filter(|_| is_specs(self.pending_arg()) || is_specs(self.positional(0)))
+            .filter(|_| takes_fraction(self.pending_arg()) || takes_fraction(self.positional(0)))
             && is_negative_number(format!("-0.{fraction}").as_ref())
             && !fraction.is_empty()
         {
@@ -289,7 +290,7 @@ impl Walker<'_> {
             self.await_added(AddedOption::Config, value);
             return true;
         }
-        let is_profile = |arg: &Arg| self.program.is_profile_option(arg) && is_named(arg);
+        let is_profile = |arg: &Arg| self.program.choices.is_profile_option(arg) && is_named(arg);
         if self.program.is_added(&self.line.route.path)
             && arguments(self.program.root()).any(is_profile)
         {
@@ -383,7 +384,7 @@ impl Walker<'_> {
             .and_then(|level| level.typed.last())
             .is_some_and(|typed| typed.values.is_empty());
         let waiting = self.pending_arg().filter(|arg| {
-            self.program.is_spec
+            self.program.choices.advises_on_dashed_values
                 && has_no_value
                 && arg.get_num_args().is_some_and(|range| range.min_values() > 0)
         });

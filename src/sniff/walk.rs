@@ -210,7 +210,8 @@ impl Walker<'_> {
             let delimiter = find(self.command(), id.as_str()).and_then(Arg::get_value_delimiter);
             self.line.choice.files.extend(crate::definition::split_typed(value, delimiter));
         }
-        if find(self.command(), id.as_str()).is_some_and(|arg| self.program.is_profile_option(arg))
+        if find(self.command(), id.as_str())
+            .is_some_and(|arg| self.program.choices.is_profile_option(arg))
         {
             self.line.choice.profile = Some(value.to_owned());
         }

@@ -122,8 +122,11 @@ impl Spec {
         {
             underlay = underlay.form();
         }
-        underlay.program.precedence = header.precedence;
-        underlay.program.is_spec = true;
+        underlay.program.choices.precedence = header.precedence;
+        // A spec has no completer to run, and no plain clap program whose errors it must keep.
+        underlay.program.choices.restarts_for_completer = false;
+        underlay.program.choices.reads_bare_fractions = true;
+        underlay.program.choices.advises_on_dashed_values = true;
         underlay = header
             .project_tables
             .iter()
@@ -134,7 +137,7 @@ impl Spec {
             underlay = underlay.env_prefix(prefix);
         }
         underlay = header.project_file.iter().fold(underlay, Underlay::project_file);
-        underlay.program.strict = header.strict;
+        underlay.program.choices.strict = header.strict;
         Ok(underlay)
     }
 
@@ -226,7 +229,7 @@ impl Spec {
         let (header, node) = self.open(snapshot, shortcut)?;
         let (shared, warning) = (node.shared.clone(), node.file.warning.clone());
         let mut underlay = self.underlay(&header, |command| node.tree(command))?;
-        underlay.program.completer = completer(&self.path, snapshot);
+        underlay.program.choices.completer = completer(&self.path, snapshot);
         let mut resolved = underlay.try_resolve(snapshot)?;
         let mut warnings: Vec<String> =
             warning.into_iter().chain(resolved.warnings().iter().cloned()).collect();

@@ -114,7 +114,7 @@ fn declared_at(program: &Program, path: &[String]) -> Vec<Opt> {
 /// A name such as `Dust` is often a title, while the users' folder has the name of the binary.
 fn about_the_name(program: &Program) -> Option<String> {
     let (name, usual) = (&program.name, program.name.to_lowercase().replace(' ', "-"));
-    (program.search.own.is_none() && *name != usual).then(|| {
+    (program.choices.search.own.is_none() && *name != usual).then(|| {
         format!(
             "the command is named '{name}', so users' files in a folder '{usual}' would be missed\n  \
              Command::name(\"{usual}\")  // or .places([Place::standard()]) if '{name}' is right"

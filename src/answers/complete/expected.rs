@@ -37,8 +37,14 @@ pub(super) fn at(
     }
     let mut merged = Merged::empty(path);
     if !program.is_added(path) {
-        merged =
-            layers.merge(program, &line.route, &[], Purpose::Show, &mut Diagnostics::default());
+        merged = Merged::of(
+            program,
+            layers,
+            &line.route,
+            &[],
+            Purpose::Show,
+            &mut Diagnostics::default(),
+        );
     } else if !word.starts_with('-')
         && line.at.pending_option().is_none()
         && let Some(found) = super::keys::of_config(program, line, word, layers)

@@ -18,7 +18,7 @@ use crate::definition::in_place::{add_args, add_command};
 use crate::definition::tree::reset;
 use crate::definition::{Program, arguments, is_help_command, joined, summary, takes_values};
 use crate::layers::Layers;
-use crate::merge::MergedOpt;
+use crate::merge::{Merged, MergedOpt};
 
 pub(super) fn script(
     program: &mut Program,
@@ -50,7 +50,8 @@ fn copy(
 ) -> Result<Command, Error> {
     program.open(path)?;
     program.list(path);
-    let merged = (!program.is_added(path)).then(|| layers.show(program, path, diagnostics));
+    let merged =
+        (!program.is_added(path)).then(|| Merged::untyped(program, layers, path, diagnostics));
     let original = program.command(path);
     let mut command = Command::new(original.get_name().to_owned())
         .about(reset(original.get_about().map(|about| inert(&about.to_string()))))

@@ -82,7 +82,7 @@ fn reply_to(program: &mut Program, request: &Request, process: &Snapshot) -> Opt
             .ok()?;
         return request.forwarded(&mut plugin);
     }
-    if !program.is_spec
+    if program.choices.restarts_for_completer
         && may_need_a_completer(program, &line, request.cursor())
         && let Some(reply) = relay::reply(request, process)
     {

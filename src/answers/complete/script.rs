@@ -62,7 +62,7 @@ pub(crate) fn answer(
         Some(shell) => {
             // A live script holds no values, and is loaded with every new shell.
             *diagnostics = Diagnostics::default();
-            live(shell, &names, &program.completer)?
+            live(shell, &names, &program.choices.completer)?
         }
         None => {
             return Err(Error::usage(format_args!(
@@ -85,7 +85,7 @@ pub(crate) fn for_shell(program: &mut Program, shell: &str) -> Result<String, Er
     program.open(&[])?;
     let names = names(program, &snapshot)?;
     match Shell::named(shell) {
-        Some(shell) => live(shell, &names, &program.completer),
+        Some(shell) => live(shell, &names, &program.choices.completer),
         None => fixed::script(
             program,
             shell,
@@ -107,6 +107,7 @@ fn names(program: &Program, snapshot: &Snapshot) -> Result<Vec<String>, Error> {
         )));
     }
     let file = program
+        .choices
         .completer
         .last()
         .map(Path::new)

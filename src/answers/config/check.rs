@@ -16,7 +16,7 @@ use crate::{Error, Origin, Snapshot};
 
 impl Config<'_> {
     pub(super) fn check(&mut self) -> Result<String, Error> {
-        if std::mem::take(&mut self.program.lenient) {
+        if std::mem::take(&mut self.program.choices.lenient) {
             let layers = self.reload(self.choice);
             return Config {
                 program: self.program,
@@ -57,7 +57,7 @@ impl Config<'_> {
             }
         }
 
-        if self.program.structs.is_some() {
+        if self.program.choices.structs.is_some() {
             self.check_types();
         }
 
@@ -95,7 +95,7 @@ impl Config<'_> {
     #[inline(never)]
     fn check_alone(&mut self, layers: &Layers<'_>, paths: &[Vec<String>], verdicts: &mut Verdicts) {
         for path in paths {
-            let mut merged = layers.show(self.program, path, self.diagnostics);
+            let mut merged = Merged::untyped(self.program, layers, path, self.diagnostics);
             if path.is_empty() {
                 // One layer may well lack the list that its items belong to, so only the values are judged here.
                 let mut fields =
@@ -119,7 +119,7 @@ impl Config<'_> {
     fn check_types(&mut self) {
         let layers = self.layers;
         let mut check = |layers: &Layers<'_>| {
-            let options = layers.show(self.program, &[], self.diagnostics);
+            let options = Merged::untyped(self.program, layers, &[], self.diagnostics);
             let fields = options.fields(self.program, layers, Extent::Check, self.diagnostics);
             self.diagnostics.errors.extend(fields.filled.iter().flat_map(|filled| filled.faults()));
         };
@@ -179,7 +179,7 @@ impl Config<'_> {
         for layer in self.layers.all.iter().filter(|_| !stem.is_empty()) {
             let _ = layer.store.variables(program, snapshot, &|_| false, &mut |variable| {
                 let name = variable.name;
-                let is_others = program.reserves(name)
+                let is_others = program.choices.reserves(name)
                     || others_whole.iter().any(|other| other == name)
                     || others.iter().any(|other| name.starts_with(other));
                 let is_set = !variable.value.is_empty() || variable.origin.line().is_some();

@@ -8,7 +8,7 @@ impl Config<'_> {
     /// One line for each value, and nothing for a setting that has none. A script will use what is
     /// printed, so where a run would stop, so does this.
     pub(super) fn get(&mut self, name: &str) -> Result<Vec<u8>, Error> {
-        if self.program.strict {
+        if self.program.choices.strict {
             unknown::on_path(self.program, self.layers, &[], self.diagnostics);
         }
         self.diagnostics.stop_on_errors()?;

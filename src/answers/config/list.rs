@@ -109,7 +109,7 @@ pub(crate) fn print(
     diagnostics: &mut Diagnostics,
 ) -> Answer {
     unknown::on_path(program, layers, &route.path, diagnostics);
-    let mut merged: Merged = layers.merge(program, route, &[], Purpose::Show, diagnostics);
+    let mut merged: Merged = Merged::of(program, layers, route, &[], Purpose::Show, diagnostics);
     diagnostics.errors.append(&mut merged.invalid_values());
     add_fields(&mut merged, program, layers, diagnostics);
     let rows =

@@ -114,7 +114,7 @@ fn verb(config: &mut Config<'_>, name: &str, matches: &ArgMatches) -> Result<Ans
 
 impl<'a> Config<'a> {
     pub(super) fn show(&mut self, path: &[String]) -> Merged {
-        let merged = self.layers.show(self.program, path, self.diagnostics);
+        let merged = Merged::untyped(self.program, self.layers, path, self.diagnostics);
         self.diagnostics.errors.append(&mut merged.invalid_values());
         merged
     }
@@ -135,7 +135,7 @@ impl<'a> Config<'a> {
             (Layers::of(Vec::new(), self.layers.snapshot), &mut Diagnostics::default());
         let paths = self.program.open_all(&[])?;
         let mut all: Vec<Merged> =
-            paths.iter().map(|path| none.show(self.program, path, quiet)).collect();
+            paths.iter().map(|path| Merged::untyped(self.program, &none, path, quiet)).collect();
         let mut fields = all[0].fields(self.program, &none, Extent::Describe, quiet).rows;
         all[0].settings.append(&mut fields);
         Ok(all)
@@ -178,7 +178,7 @@ fn setting_in(
     opt: &Opt,
     diagnostics: &mut Diagnostics,
 ) -> MergedOpt {
-    let merged = layers.show(program, path, diagnostics);
+    let merged = Merged::untyped(program, layers, path, diagnostics);
     diagnostics.errors.append(&mut merged.invalid_values());
     let errors_before = diagnostics.errors.len();
     let found = match opt.as_field() {

@@ -15,7 +15,7 @@ use crate::layers::places::{Location, Role};
 use crate::layers::wanted::{Names, Raw, depth_on_path, prefixed};
 use crate::layers::{Reserved, renamed};
 use crate::merge::layer_value::LayerValue;
-use crate::merge::{Reader, validate};
+use crate::merge::{Merged, Reader, validate};
 
 impl Config<'_> {
     pub(super) fn set(&mut self, name: &str, matches: &ArgMatches) -> Result<String, Error> {
@@ -45,7 +45,7 @@ impl Config<'_> {
             matcher(path, name) && self.new_key(place, path, name).is_none()
         };
         self.save(place, (&section, &written), &values[0], &is_new, key.is_in_item())?;
-        if !self.program.renamed.is_empty() {
+        if !self.program.choices.renamed.is_empty() {
             self.remove(place, &|path, name| matcher(path, name) && !is_new(path, name))?;
         }
         drop(matcher);
@@ -261,6 +261,7 @@ impl Config<'_> {
             let is_field = |field: &Field| {
                 let own = self
                     .program
+                    .choices
                     .structs
                     .as_ref()
                     .and_then(|structs| structs.path_of(&[path, &[name]].concat()));
@@ -292,7 +293,7 @@ impl Config<'_> {
             let setting = setting_in(&layers, self.program, path, opt, self.diagnostics);
             if opt.field.is_some() {
                 add_fields(
-                    &mut layers.show(self.program, path, self.diagnostics),
+                    &mut Merged::untyped(self.program, &layers, path, self.diagnostics),
                     self.program,
                     &layers,
                     self.diagnostics,

@@ -46,7 +46,8 @@ impl Config<'_> {
 
     /// The highest file with this trust that is read, or else the first that can be made without hiding another.
     pub(super) fn file_of(&self, trust: Trust) -> Result<Location, Error> {
-        let (snapshot, has_own_places) = (self.layers.snapshot, self.program.search.own.is_some());
+        let (snapshot, has_own_places) =
+            (self.layers.snapshot, self.program.choices.search.own.is_some());
         let choice = Choice { no_config: false, ..self.choice.clone() };
         let mut all = self.search(&choice).run(&mut Diagnostics::default());
         let wants_profile =
@@ -95,7 +96,7 @@ impl Config<'_> {
 
     /// Why none of `locations` can be written.
     fn no_file(&self, trust: Trust, locations: &[Location]) -> Error {
-        let search = &self.program.search;
+        let search = &self.program.choices.search;
         match (locations.iter().find(|location| location.state == State::WouldHide), trust) {
             (Some(new), _) => Error::file(format_args!(
                 "a new {} would hide the file that is read now; `config path` shows that, and --file names it",

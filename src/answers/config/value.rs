@@ -141,9 +141,8 @@ pub(crate) fn json(opt: &Opt, given: Option<&OptValue>, secrets: Secrets) -> Jso
         (Some(given), Shape::List, Some(size)) => {
             Json::List(given.words().chunks(size).map(list).collect())
         }
-        // A spec's JSON has always been flat.
         (Some(given), Shape::List, None) => {
-            match given.nested(opt).filter(|_| !opt.marks.from_spec) {
+            match given.nested(opt).filter(|_| !opt.marks.flat_list) {
                 Some(occurrences) => {
                     Json::List(occurrences.iter().map(|words| list(words)).collect())
                 }

@@ -55,7 +55,7 @@ pub(crate) fn answer(
     if program.is_added(path) {
         return added(program, route, path, layers);
     }
-    let merged = layers.merge(program, &helped, &[], Purpose::Show, diagnostics);
+    let merged = Merged::of(program, layers, &helped, &[], Purpose::Show, diagnostics);
     diagnostics.errors.append(&mut merged.invalid_values());
     let below = flattened(program, path, layers);
     let mut root = with_other_commands(program, path, layers);
@@ -184,7 +184,8 @@ fn flattened(program: &mut Program, path: &[String], layers: &Layers<'_>) -> Vec
         for name in &program.children(path) {
             let child = joined(path, name);
             if program.open(&child).is_ok() {
-                let mut merged = layers.show(program, &child, &mut Diagnostics::default());
+                let mut merged =
+                    Merged::untyped(program, layers, &child, &mut Diagnostics::default());
                 merged.settings.retain(|setting| setting.opt.home == child.len());
                 all_merged.push(merged);
                 all_merged.extend(flattened(program, &child, layers));

@@ -40,7 +40,7 @@ pub(super) fn annotate(
         let arg = with_variable_as_is(arg, setting, snapshot).hide(hidden);
         if setting.opt.access == Access::OwnVariable
             && setting.sets.is_none()
-            && !setting.opt.marks.from_spec
+            && !setting.opt.marks.layers_own_variable
             && program.leaves_out(&setting.opt.marks)
         {
             return arg;
@@ -99,7 +99,7 @@ fn with_variable_as_is(arg: Arg, setting: &MergedOpt, snapshot: &Snapshot) -> Ar
     match setting.opt.access {
         Access::ArgvOnly => arg.env(None),
         _ if is_unfit
-            || setting.opt.marks.from_spec
+            || setting.opt.marks.layers_own_variable
             || probe::captured_variable(&arg).as_deref() != value =>
         {
             arg.hide_env_values(true)

@@ -26,8 +26,10 @@ pub(crate) fn of(program: &mut Program) -> Result<Manual, Error> {
     paths.retain(|path| {
         program.commands(path).into_iter().skip(1).all(|command| !command.is_hide_set())
     });
-    let mut all: Vec<Merged> =
-        paths.iter().map(|path| layers.show(program, path, &mut Diagnostics::default())).collect();
+    let mut all: Vec<Merged> = paths
+        .iter()
+        .map(|path| Merged::untyped(program, &layers, path, &mut Diagnostics::default()))
+        .collect();
     let mut fields =
         all[0].fields(program, &layers, Extent::Describe, &mut Diagnostics::default()).rows;
     fields.retain(|row| {
@@ -171,7 +173,7 @@ fn facts(program: &Program, path: &[String], setting: &MergedOpt) -> Vec<String>
         opt.marks.deprecated.as_ref().map(|advice| {
             format!("[deprecated{}{advice}]", if advice.is_empty() { "" } else { ": " })
         });
-    let key = (opt.access == Access::Layered && program.reads_files)
+    let key = (opt.access == Access::Layered && program.choices.reads_files)
         .then(|| format!("[config key: {}]", opt.key(path)));
     [default, pattern, deprecated, key].into_iter().flatten().collect()
 }

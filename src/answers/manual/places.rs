@@ -13,7 +13,7 @@ fn term(name: &str, about: &str) -> Block {
 }
 
 pub(super) fn environment(program: &Program, all: &[Merged]) -> Vec<Block> {
-    let order = match program.precedence.unwrap_or_default() {
+    let order = match program.choices.precedence.unwrap_or_default() {
         Precedence::FileFirst => "the config files, then variables",
         Precedence::EnvFirst => "variables, then the config files",
         Precedence::NamedFirst => {
@@ -61,7 +61,7 @@ pub(super) fn environment(program: &Program, all: &[Merged]) -> Vec<Block> {
         ),
         (
             "config-precedence",
-            program.reads_files,
+            program.choices.reads_files,
             "env-first, file-first or named-first: whether variables or config files win.",
         ),
     ];
@@ -120,12 +120,12 @@ fn own_files(program: &Program) -> Vec<Block> {
 }
 
 pub(super) fn files(program: &Program) -> Vec<Block> {
-    if !program.reads_files {
+    if !program.choices.reads_files {
         return blocks(
             "An argument that names a file is read as PHIL. Arguments apply from left to right.",
         );
     }
-    if program.search.own.is_some() {
+    if program.choices.search.own.is_some() {
         return own_files(program);
     }
     let name = &program.name;
@@ -137,7 +137,7 @@ pub(super) fn files(program: &Program) -> Vec<Block> {
     section
         .extend(defaults.map(|file| term(&file.to_string_lossy(), "Read when no file is named.")));
     let nearest = "the nearest one from the working directory upward.";
-    for place in &program.search.project {
+    for place in &program.choices.search.project {
         let about = match &place.rules.table.join(".")[..] {
             "" => format!("The project's file: {nearest}"),
             table => format!("Its table {table} is the project's file: {nearest}"),
@@ -148,14 +148,14 @@ pub(super) fn files(program: &Program) -> Vec<Block> {
         &format!("$XDG_CONFIG_HOME/{name}/config.toml"),
         "The user's file, by default under ~/.config. It may be named config.conf instead.",
     ));
-    section.extend(program.search.user_files.iter().map(|file| {
+    section.extend(program.choices.search.user_files.iter().map(|file| {
         term(&text::path(file), "Read too. A relative name is looked for beside each config.toml.")
     }));
     section.push(term(
         &format!("$XDG_CONFIG_DIRS/{name}/config.toml, /etc/{name}/config.toml"),
         "The system's files, which may also be named config.conf.",
     ));
-    section.extend(program.search.dotenv_files.iter().map(|file| {
+    section.extend(program.choices.search.dotenv_files.iter().map(|file| {
         term(&text::path(file), &format!("Variables, below the real ones: {nearest}"))
     }));
     section

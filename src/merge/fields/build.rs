@@ -82,7 +82,8 @@ impl<'a> Builder<'a> {
             unset_types: Vec::new(),
             templates: HashMap::new(),
             room: Room::default(),
-            has_sources: !request.program.sources.is_empty() && request.extent != Extent::Join,
+            has_sources: !request.program.choices.sources.is_empty()
+                && request.extent != Extent::Join,
             is_named_table: false,
             rows: Vec::new(),
         }
@@ -362,7 +363,7 @@ impl<'a> Builder<'a> {
                 || key == "$schema"
                 || Reserved::of(program).has(key)
                 || program.has_child(key)
-                || program.structs.as_ref().is_some_and(|structs| structs.owns(key))
+                || program.choices.structs.as_ref().is_some_and(|structs| structs.owns(key))
                 || program.commands(&merged.path).into_iter().flat_map(arguments).any(is_option);
         }
         let is_option = || {
@@ -456,7 +457,7 @@ impl<'a> Builder<'a> {
             kind => kind == Kind::List,
         };
         !self.shows_all()
-            && !self.request.program.lenient
+            && !self.request.program.choices.lenient
             && claims
                 .first()
                 .is_none_or(|top| top.speaker.says != Says::SecretFile && is_plain_text(top))

@@ -67,13 +67,13 @@ pub(crate) struct Outcome {
 
 impl Fields {
     fn of(program: &Program) -> Option<&Self> {
-        (program.structs.as_deref()? as &dyn Any).downcast_ref()
+        (program.choices.structs.as_deref()? as &dyn Any).downcast_ref()
     }
 
     /// Has `change` declare something of `program`'s types.
     pub(crate) fn declare(program: &mut Program, change: impl FnOnce(&mut Declared)) {
         let new = || Box::new(Self { declared: Declared::default(), fill, join: tied::join }) as _;
-        let structs = &mut **program.structs.get_or_insert_with(new) as &mut dyn Any;
+        let structs = &mut **program.choices.structs.get_or_insert_with(new) as &mut dyn Any;
         if let Some(fields) = structs.downcast_mut::<Self>() {
             change(&mut fields.declared);
         }
@@ -135,7 +135,7 @@ fn fill(request: &Request<'_>, diagnostics: &mut Diagnostics) -> Outcome {
         let mut builder = Builder::new(request, &marks, diagnostics);
         let node = builder.root(root, &claims);
         outcome.rows.append(&mut builder.rows);
-        if request.program.lenient {
+        if request.program.choices.lenient {
             diagnostics.forgive(0);
         }
         let errors = std::mem::replace(&mut diagnostics.errors, earlier_errors);
@@ -153,7 +153,7 @@ fn fill(request: &Request<'_>, diagnostics: &mut Diagnostics) -> Outcome {
         }
     }
     let mut trees = Trees::new(trees, marks, request);
-    if request.program.lenient && request.extent == Extent::Run {
+    if request.program.choices.lenient && request.extent == Extent::Run {
         trees.leave_out_faults(diagnostics);
     }
     outcome.filled = Some(Arc::new(trees));

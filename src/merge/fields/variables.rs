@@ -175,7 +175,7 @@ impl Reader<'_> {
                 rows.iter().flat_map(|row| row.opt.variables(program, &[])).collect();
             variable.unknown(&program.variable(""), &known)
         };
-        if program.strict {
+        if program.choices.strict {
             self.diagnostics.errors.push(Error::value(message()));
         } else {
             self.diagnostics.warn(message);

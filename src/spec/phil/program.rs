@@ -29,14 +29,14 @@ impl Program<'_> {
     pub(crate) fn underlay(&self, snapshot: &Snapshot) -> Result<Underlay, Error> {
         let (master, name) = (Master::open(self.0, snapshot)?, name_of(self.0));
         let mut underlay = Underlay::new(help::command(&master, &name));
-        underlay.program.without = vec![
+        underlay.program.choices.without = vec![
             crate::Addition::ConfigOption,
             crate::Addition::NoConfig,
             crate::Addition::ConfigProfile,
             crate::Addition::Opposites,
         ];
-        underlay.program.reads_files = false;
-        underlay.program.completer = completer(self.0, snapshot);
+        underlay.program.choices.reads_files = false;
+        underlay.program.choices.completer = completer(self.0, snapshot);
         Ok(underlay)
     }
 

@@ -225,7 +225,10 @@ impl OptionDef {
             public: fields.flag("public"),
             verbatim: fields.flag("verbatim"),
             pure: true,
-            from_spec: true,
+            // A spec has no plain clap program to agree with.
+            layers_own_variable: true,
+            flat_list: true,
+            fuller_errors: true,
             ..Setting::new()
         };
     }
