@@ -94,7 +94,7 @@ pub fn flags(bytes: &[u8]) {
     read_and_edit(bytes, FileFormat::Flags, &[]);
 }
 
-/// The same for YAML and JSON, whose syntax others read but whose edits are ours.
+/// Edits YAML and JSON, whose syntax others read but whose edits are ours.
 pub fn nested(bytes: &[u8]) {
     read_and_edit(bytes, FileFormat::Yaml, &["a".into()]);
     read_and_edit(bytes, FileFormat::Json, &["a".into()]);

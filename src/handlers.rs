@@ -61,7 +61,7 @@ fn names(path: &str) -> Vec<String> {
 }
 
 impl<'a, C> Handlers<'a, C> {
-    /// `start` builds the context, once, before any hook or handler.
+    /// No handlers yet. `start` builds the context, once, before any hook or handler.
     pub fn new(start: impl FnOnce(&Resolved) -> Result<C, BoxError> + 'a) -> Self {
         Self {
             start: Box::new(start),

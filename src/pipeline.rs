@@ -29,7 +29,8 @@ enum Outcome {
     Plugin(Vec<String>, Box<Plugin>),
 }
 
-/// As in clap, the public API hands over an answer as an [`Error`].
+/// Runs every stage on one command line. As in clap, an answer such as help comes back as an
+/// [`Error`].
 pub(crate) fn run(
     mut program: Program,
     answers: Answers,
@@ -156,7 +157,8 @@ fn values(
     Ok(Outcome::Values(Resolved::of_links(links, chain)))
 }
 
-/// clap ends `--version` as it ends a wrong line.
+/// The outcome of a line that clap has refused. That may be an answer, since clap ends `--version`
+/// as it ends a wrong line.
 fn refused(
     mut refusal: parse::Refusal,
     program: &mut Program,

@@ -31,7 +31,7 @@ pub struct Resolved {
     pub(crate) files: Vec<PathBuf>,
     warnings: Vec<String>,
     pub(crate) warnings_are_printed: bool,
-    /// For the usage line of an error that the program's own type makes.
+    /// The program's definition, for the usage line of an error that the program's own type makes.
     pub(crate) definition: Arc<Command>,
     is_plugin: bool,
     pub(crate) plugin: Option<Box<Plugin>>,

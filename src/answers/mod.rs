@@ -1,5 +1,8 @@
-//! What a line can get in place of values. Each answer reads the same merge as a run, and none
-//! does any of the program's work.
+//! What a line can get in place of values: help, TAB, a `config` command or a manual.
+//!
+//! Each of them ends in an [`Answer`], which is text to print. Each reads the same `Merged` as a
+//! run does, which is why they agree with a run, and none does any of the program's work. `advice`
+//! answers the author's `audit`, and `plugin` prepares the process of a plug-in.
 
 pub(crate) mod advice;
 pub(crate) mod complete;

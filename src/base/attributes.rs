@@ -3,14 +3,14 @@
 use std::fs::File;
 use std::io;
 
-/// The owner, the mode and the extended attributes, of which Linux's ACL is one.
+/// Copies the owner, the mode and the extended attributes, of which Linux's ACL is one.
 #[cfg(target_os = "linux")]
 pub(super) fn copy(old: &File, new: &File) -> io::Result<()> {
     use std::os::unix::fs::{MetadataExt as _, fchown};
 
     use rustix::fs::{XattrFlags, fgetxattr, flistxattr, fremovexattr, fsetxattr};
 
-    // Linux allows no more for one value, nor for the list of names.
+    // Linux allows 64 KiB for one value, and as much for the list of names.
     let mut buffer = vec![0; 1 << 16];
     let mut names_of = |file: &File| match flistxattr(file, &mut buffer[..]) {
         Ok(length) => Ok(buffer[..length]
@@ -34,7 +34,8 @@ pub(super) fn copy(old: &File, new: &File) -> io::Result<()> {
     new.set_permissions(metadata.permissions())
 }
 
-/// Elsewhere the standard library cannot read an ACL, so only writing in place is sure to keep it.
+/// Always fails. On this system the standard library cannot read an ACL, so only writing in place
+/// is sure to keep it.
 #[cfg(not(target_os = "linux"))]
 pub(super) fn copy(_: &File, _: &File) -> io::Result<()> {
     Err(io::ErrorKind::Unsupported.into())

@@ -12,8 +12,8 @@ pub(crate) fn row(first: &str, second: &str, third: &str) -> Row {
     [first.to_owned(), second.to_owned(), third.to_owned()]
 }
 
-/// An overlong cell pushes out its own row only. With `columns`, a row that is wider goes on below,
-/// and is broken only between words.
+/// The text of `rows`, aligned. An overlong cell pushes out its own row only. With `columns`, a row
+/// that is wider goes on below, and is broken only between words.
 pub(crate) fn aligned(rows: &[Row], columns: Option<usize>) -> String {
     let columns = columns.unwrap_or(usize::MAX);
     let widest = |cell: usize, most: usize| {

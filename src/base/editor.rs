@@ -18,14 +18,15 @@ pub(crate) fn run(editor: &OsStr, file: &Path, snapshot: &Snapshot) -> io::Resul
     if snapshot.live { wait_through_interrupts(&mut editor) } else { editor.wait() }
 }
 
-/// Ctrl-C is the editor's until it ends.
+/// Waits for the editor, and leaves Ctrl-C to the editor until it ends.
 #[cfg(unix)]
 fn wait_through_interrupts(editor: &mut Child) -> io::Result<ExitStatus> {
     let _taken = super::signals::Taken::new(&[nix::sys::signal::Signal::SIGQUIT], |_| {})?;
     editor.wait()
 }
 
-/// Ctrl-C is the editor's until it ends. This handler cannot be removed, so afterwards it does the default.
+/// Waits for the editor, and leaves Ctrl-C to the editor until it ends. Our handler cannot be
+/// removed, so afterwards the handler does what the default would.
 #[cfg(not(unix))]
 fn wait_through_interrupts(editor: &mut Child) -> io::Result<ExitStatus> {
     use std::sync::atomic::{AtomicBool, Ordering};
@@ -48,7 +49,8 @@ fn command(editor: &OsStr, file: &Path, snapshot: &Snapshot) -> Command {
     command
 }
 
-/// `cmd` keeps backslashes and finds `code.cmd`. It expands a variable once, so the name stays text.
+/// The command that starts the editor through `cmd`, which keeps backslashes and finds `code.cmd`.
+/// `cmd` expands a variable only once, so the file's name stays text.
 #[cfg(windows)]
 fn command(editor: &OsStr, file: &Path, snapshot: &Snapshot) -> Command {
     use std::os::windows::process::CommandExt as _;

@@ -51,7 +51,7 @@ impl Error {
         Self(Box::new(Inner { kind, body, warnings: Vec::new(), palette: None }))
     }
 
-    /// `message` must be printable already.
+    /// An error with this message, which must be printable already.
     #[cold]
     #[inline(never)]
     pub(crate) fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
@@ -188,8 +188,9 @@ impl Error {
         }
     }
 
-    /// The same as a clap error, for a program that handles those. An answer has the kind
-    /// `DisplayHelp`, and ends in one newline. The warnings go to stderr now, since it cannot hold them.
+    /// Converts this to a clap error, for a program that handles those. An answer has the kind
+    /// `DisplayHelp`, and ends in one newline. The warnings go to stderr now, since a clap error
+    /// cannot hold them.
     pub fn into_clap(self) -> clap::Error {
         use clap::error::ErrorKind;
         print_warnings(self.warnings(), self.0.palette.as_deref());
@@ -287,14 +288,14 @@ pub(crate) struct Diagnostics {
     pub(crate) errors: Vec<Error>,
     warnings: Vec<String>,
     unshown: usize,
-    /// A stage stopped looking, so there are more warnings than were counted.
+    /// Whether a stage stopped looking, so that there are more warnings than were counted.
     pub(crate) is_cut_short: bool,
 }
 
 impl Diagnostics {
     const MOST_WARNINGS: usize = 20;
 
-    /// `message` is not called once the warnings are too many to show.
+    /// Adds a warning. `message` is not called once the warnings are too many to show.
     pub(crate) fn warn(&mut self, message: impl FnOnce() -> String) {
         if self.warnings.len() >= Self::MOST_WARNINGS {
             self.unshown += 1;

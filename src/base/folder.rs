@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-/// The names in `folder` that are UTF-8, in no order. None if it cannot be read.
+/// The names in `folder` that are UTF-8, in no order. The list is empty if the folder cannot be
+/// read.
 #[inline(never)]
 pub(crate) fn names_in(folder: &Path) -> Vec<String> {
     let mut names = Vec::new();

@@ -1,4 +1,4 @@
-//! Writing JSON. The crate never reads it, so this spares every user a JSON library.
+//! Writing JSON. The lean library never reads JSON with a library, so this spares its users one.
 
 use std::fmt::{self, Display, Write as _};
 
@@ -7,7 +7,7 @@ pub(crate) enum Json {
     #[default]
     Null,
     Bool(bool),
-    /// Already in JSON's number syntax.
+    /// A number, as text that is already in JSON's syntax.
     Number(String),
     Text(String),
     List(Vec<Json>),
@@ -62,7 +62,7 @@ impl Json {
         text.parse::<i128>().ok().map(|number| Self::Number(number.to_string()))
     }
 
-    /// With each member of an object on a line of its own.
+    /// The JSON text, with each member of an object on a line of its own.
     pub(crate) fn indented(&self, depth: usize) -> String {
         let (mut out, margin) = (String::new(), 2 * depth + 2);
         let mut line = |key: Option<&str>, value: &Self| {
@@ -84,7 +84,7 @@ impl Json {
         format!("{open}{out}\n{:1$}{close}", "", 2 * depth)
     }
 
-    /// JSON has no infinity and no NaN; they become text.
+    /// A number. JSON has no infinity and no NaN, so those become text.
     pub(crate) fn float(number: f64) -> Self {
         if number.is_finite() {
             Self::Number(format!("{number:?}"))

@@ -6,11 +6,11 @@
 use std::collections::BTreeMap;
 use std::mem;
 
-/// In the order of its keys.
+/// A map from text to values, which is iterated in the order of its keys.
 #[derive(Default)]
 pub(crate) struct TextMap<V> {
     keys: TextSet,
-    /// In the order in which their keys were added.
+    /// The values, in the order in which their keys were added.
     values: Vec<V>,
 }
 
@@ -56,12 +56,13 @@ impl<V: Default> FromIterator<(String, V)> for TextMap<V> {
     }
 }
 
-/// In alphabetical order. Each text has the number of those that were added before it.
+/// A set of texts, which is iterated in alphabetical order. Each text is numbered by how many were
+/// added before it.
 #[derive(Default)]
 pub(crate) struct TextSet(BTreeMap<String, usize>);
 
 impl TextSet {
-    /// Says whether `text` is new.
+    /// Adds `text`, and says whether it is new.
     pub(crate) fn insert(&mut self, text: &str) -> bool {
         self.len() == self.add(text)
     }

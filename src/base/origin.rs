@@ -51,7 +51,7 @@ impl Origin {
         }
     }
 
-    /// Without a file's line.
+    /// The origin as text, without a file's line number.
     pub(crate) fn place(&self) -> String {
         if let Self::File { path, .. } = self { text::path(path) } else { self.to_string() }
     }
@@ -60,7 +60,7 @@ impl Origin {
         if let Self::File { line, .. } = self { Some(*line) } else { None }
     }
 
-    /// With `~` for the home folder.
+    /// The origin as text, with `~` for the home folder.
     pub(crate) fn at_home(&self, snapshot: &Snapshot) -> String {
         match self {
             Self::File { path, line } => format!("{}:{line}", text::path(&snapshot.shorten(path))),
@@ -68,7 +68,7 @@ impl Origin {
         }
     }
 
-    /// With a file's folders left out, for where room is short.
+    /// The origin as text, with a file's folders left out, for where room is short.
     pub(crate) fn short(&self) -> String {
         match self {
             Self::File { path, line } => {

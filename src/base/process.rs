@@ -13,7 +13,8 @@ pub(crate) fn exec(command: Command) -> ! {
     exec_or_advise(command, "")
 }
 
-/// The same, with `advice` for a command whose arguments and variables are too long.
+/// Replaces this process as [`exec`] does. If the command's arguments and variables are too long,
+/// the error adds `advice`.
 pub(crate) fn exec_or_advise(mut command: Command, advice: &str) -> ! {
     #[cfg(unix)]
     let error = std::os::unix::process::CommandExt::exec(&mut command);

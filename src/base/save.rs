@@ -17,18 +17,19 @@ pub(crate) enum Readers {
 
 /// The right to replace one file. Other writers wait until this is dropped.
 pub(crate) struct Locked {
-    /// With symbolic links followed, so that they stay links.
+    /// The file's path with symbolic links followed, so that a save leaves them links.
     pub(crate) target: PathBuf,
     readers: Readers,
-    /// `None` on a file system that cannot lock.
+    /// The open lock. It is `None` on a file system that cannot lock.
     lock: Option<File>,
 }
 
-/// Only the holder of a folder's lock writes this, so one that is there was left by a killed save.
+/// The name under which a new file is written first. Only the holder of a folder's lock writes it,
+/// so one that is there was left by a killed save.
 const TEMPORARY: &str = ".underlay.tmp";
 
 impl Locked {
-    /// Makes the file's folder if needed.
+    /// Waits for the right to replace `path`, and makes the file's folder if needed.
     pub(crate) fn new(path: &Path, readers: Readers, snapshot: &Snapshot) -> Result<Self, Error> {
         let locked = || {
             let target = follow_links(path)?;
@@ -149,7 +150,8 @@ fn put(file: &mut File, bytes: &[u8]) -> io::Result<()> {
     file.sync_all()
 }
 
-/// The file itself cannot carry the lock, since renaming replaces it.
+/// Waits for the lock on `folder`. The file itself cannot carry the lock, since renaming replaces
+/// the file.
 fn wait_for_lock(folder: &Path, snapshot: &Snapshot) -> io::Result<Option<File>> {
     let mut tries = 0;
     loop {
@@ -190,7 +192,8 @@ fn try_lock(folder: &Path, _tries: u64) -> io::Result<Option<File>> {
     }
 }
 
-/// Windows cannot lock a folder. The lock is a file that nobody else may open, and that goes when it is closed.
+/// Tries to lock `folder`. Windows cannot lock a folder, so the lock is a file that nobody else may
+/// open, and that goes when it is closed.
 #[cfg(windows)]
 fn try_lock(folder: &Path, tries: u64) -> io::Result<Option<File>> {
     use std::os::windows::fs::OpenOptionsExt as _;
@@ -212,7 +215,8 @@ fn folder_of(file: &Path) -> &Path {
     file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// Unlike `canonicalize`, this also follows a link to a file that is yet to be made.
+/// The file that `path` leads to. Unlike `canonicalize`, this also follows a link to a file that is
+/// yet to be made.
 fn follow_links(path: &Path) -> io::Result<PathBuf> {
     let mut path = path.to_owned();
     for _ in 0..40 {

@@ -77,7 +77,8 @@ fn user_part_of(rest: &str) -> Option<std::ops::Range<usize>> {
     Some(0..password_in(rest).map(|password| password.end).or(authority.rfind('@'))?)
 }
 
-/// `user:password@tcp(host)/database`, as Go's database drivers take it.
+/// Masks the password in `user:password@tcp(host)/database`, which is how Go's database drivers
+/// take a login.
 fn mask_logins(text: &str) -> String {
     let mut out = String::with_capacity(text.len());
     let mut from = 0;
@@ -99,7 +100,7 @@ fn mask_logins(text: &str) -> String {
     out + &text[from..]
 }
 
-/// `password=…` in a query or a connection string, and a line that looks like a secret key.
+/// Masks `password=…` in a query or a connection string, and a line that looks like a secret key.
 fn mask_assignments(text: &str) -> String {
     let (mut out, mut rest) = (String::with_capacity(text.len()), text);
     while let Some(at) = rest.find(['=', ':']) {
@@ -152,8 +153,9 @@ fn secret_length(value: &str, takes_line: bool) -> usize {
     ends.next().map_or(value.len(), |(at, _)| at + 1)
 }
 
-/// People paste passwords with `/`, `#` and `@` unescaped, so a password runs to the last `@`,
-/// unless what follows the colon reads as a port and a path.
+/// Where the password is in the part of a URL after `//`. People paste passwords with `/`, `#` and
+/// `@` unescaped, so a password runs to the last `@`, unless what follows the colon reads as a port
+/// and a path.
 fn password_in(rest: &str) -> Option<std::ops::Range<usize>> {
     let start = rest.find([':', '/', '[']).filter(|at| rest[*at..].starts_with(':'))? + 1;
     let tail = &rest[start..];

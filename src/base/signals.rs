@@ -11,7 +11,8 @@ use std::thread::JoinHandle;
 
 use nix::sys::signal::{SigSet, SigmaskHow, Signal};
 
-/// Until this is dropped, some signals that would reach this thread go to a function of ours.
+/// Signals that we have taken. Until this is dropped, they go to a function of ours and not to this
+/// thread.
 pub(crate) struct Taken {
     mask_before: SigSet,
     waiter: Option<JoinHandle<()>>,

@@ -226,7 +226,7 @@ impl Snapshot {
 }
 
 impl fmt::Debug for Snapshot {
-    /// Leaves out the arguments and the variables, which may hold secrets.
+    /// Shows neither the arguments nor the variables, which may hold secrets.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Snapshot").field("dir", &self.dir).finish_non_exhaustive()
     }

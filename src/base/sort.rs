@@ -5,7 +5,7 @@
 
 use std::cmp::Ordering;
 
-/// Like the standard `sort_by`: equal items keep their order.
+/// Sorts `items` as the standard `sort_by` does: equal items keep their order.
 pub(crate) fn by<T>(items: &mut [T], compare: impl Fn(&T, &T) -> Ordering) {
     for &(a, b) in &swaps(items.len(), &|a, b| compare(&items[a], &items[b])) {
         items.swap(a, b);

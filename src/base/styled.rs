@@ -15,7 +15,8 @@ pub(crate) fn painted(text: &str, style: &Style) -> String {
 /// `text` with its escape sequences.
 #[allow(clippy::useless_format, reason = "the type of `ansi` depends on clap's features")]
 pub(crate) fn ansi(text: &StyledStr) -> String {
-    /// clap has a method of this name only with its feature `color`, and then that one is called.
+    /// Stands in for clap's `ansi` method, which exists only with clap's feature `color`. Where
+    /// clap has it, clap's is called.
     #[allow(dead_code)]
     trait Colourless: ToString {
         fn ansi(&self) -> String {
@@ -26,7 +27,8 @@ pub(crate) fn ansi(text: &StyledStr) -> String {
     format!("{}", text.ansi())
 }
 
-/// What prints `text` in the colour choice of `command`, with nothing in front and one newline after.
+/// A clap error that prints `text` in the colour choice of `command`, with nothing in front and one
+/// newline after.
 pub(crate) fn message(text: String, command: &Command, to_stderr: bool) -> clap::Error {
     // Only help is printed without "error:" in front.
     let mut help = Command::new("").override_help(text).arg_required_else_help(true);
@@ -70,7 +72,8 @@ fn columns(text: &str) -> usize {
     unicode_width::UnicodeWidthStr::width(text)
 }
 
-/// Without Unicode's tables, the main East Asian scripts take two columns, and all else one.
+/// The width of `text` without Unicode's tables: the main East Asian scripts take two columns, and
+/// all else one.
 #[cfg(not(feature = "form"))]
 #[inline(never)]
 fn columns(text: &str) -> usize {

@@ -170,7 +170,7 @@ pub(crate) fn first_line(text: &str) -> &str {
     text.lines().next().unwrap_or_default()
 }
 
-/// There is always at least one.
+/// The parts of `text` between each `separator`. There is always at least one.
 #[inline(never)]
 pub(crate) fn parts(text: &str, separator: char) -> Vec<&str> {
     text.split(separator).collect()
@@ -194,7 +194,7 @@ pub(crate) fn backslashed(text: &str, marks: &str) -> String {
     out
 }
 
-/// In characters.
+/// The length of `text` in characters.
 #[inline(never)]
 pub(crate) fn length(text: &str) -> usize {
     text.chars().count()

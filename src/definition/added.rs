@@ -34,7 +34,7 @@ pub(crate) fn takes_values(verb: &str) -> bool {
     matches!(verb, "set" | "add" | "remove")
 }
 
-/// What makes each of our commands. Their grammars live beside the code that answers them.
+/// The functions that define our commands. Each lives beside the code that answers its command.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Grammars {
     pub(crate) config: Option<fn() -> Command>,
@@ -52,7 +52,8 @@ pub(crate) enum AddedOption {
     Completions,
 }
 
-/// The name in the tree of the command behind `--configure`. No word can be taken for it.
+/// The name that the command behind `--configure` has in the tree. No typed word can be taken for
+/// it.
 pub(crate) const CONFIGURE: &str = "\0configure";
 
 impl AddedOption {
@@ -164,7 +165,7 @@ impl Program {
         }
     }
 
-    /// Those of our options at `path` that help and TAB show.
+    /// The options of ours at `path` that help and TAB show.
     #[inline(never)]
     pub(crate) fn shown_options(&self, path: &[String]) -> Vec<AddedOption> {
         let mut options = self.added_options(path);

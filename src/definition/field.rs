@@ -25,13 +25,13 @@ pub(crate) trait Judge: Send + Sync {
 
 pub(crate) struct Refusal {
     pub(crate) cause: String,
-    /// The cause is in the type's own words, which may quote the value.
+    /// Whether the cause is in the type's own words, which may quote the value.
     pub(crate) may_quote: bool,
 }
 
 #[derive(Clone)]
 pub(crate) struct Field {
-    /// Its key from the top level of a file, as the type spells it.
+    /// The field's key from the top level of a file, as the type spells it.
     pub(crate) path: Vec<String>,
     pub(crate) tie: Tie,
     pub(crate) holds: Holds,
@@ -52,11 +52,12 @@ pub(crate) enum Tie {
 
 #[derive(Clone, PartialEq)]
 pub(crate) enum Holds {
-    /// A scalar, or a list of scalars.
+    /// The field holds a scalar, or a list of scalars.
     Value,
-    /// Other fields. It is open if it may have keys that have no row.
+    /// The field holds other fields. It is open if it may have keys that have no row.
     Table { is_open: bool },
-    /// Items that have rows of their own. `masked` is the whole list with its secrets masked.
+    /// The field holds items that have rows of their own. `masked` is the whole list with its
+    /// secrets masked.
     Items { masked: Value },
 }
 
@@ -92,7 +93,7 @@ pub(crate) fn variable_ending(path: &[impl AsRef<str>]) -> String {
 }
 
 impl Field {
-    /// Whether it stands for the fields of every entry or item, and is no setting itself.
+    /// Whether this stands for a field of every entry or item, and so is no setting itself.
     pub(crate) fn is_pattern(&self) -> bool {
         self.path.iter().any(|part| is_wildcard(part))
     }

@@ -9,8 +9,9 @@ use crate::base::text;
 use crate::formats::Takes;
 
 impl Program {
-    /// By long name, and by short name with its dash. Where commands differ, the first one counts.
-    /// It does not depend on which commands are open, so a run and `config` read a file alike.
+    /// What each flag takes, by long name, and by short name with its dash. Where commands differ,
+    /// the first one counts. The result does not depend on which commands are open, so a run and
+    /// `config` read a file alike.
     pub(crate) fn flags(&self) -> TextMap<Takes> {
         let mut flags = TextMap::default();
         add_flags(self.root(), Some(&self.tree.notes), &mut flags);

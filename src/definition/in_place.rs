@@ -34,7 +34,8 @@ pub(crate) fn add_command(command: &mut Command, child: Command) {
     change(command, |command| command.subcommand(child));
 }
 
-/// It keeps their order, which a built command's table of names depends on.
+/// Replaces each argument of `command`. The arguments keep their order, which a built command's
+/// table of names depends on.
 #[inline(never)]
 pub(crate) fn change_args(command: &mut Command, redefined: &mut dyn FnMut(Arg) -> Arg) {
     change(command, |command| command.mut_args(redefined));

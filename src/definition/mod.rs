@@ -1,4 +1,13 @@
-//! The program being resolved: its command tree, and the author's choices.
+//! The program being resolved: its commands and options, and the author's choices.
+//!
+//! A [`Program`] holds a `Tree` of clap commands and the author's `Choices`. A command is named by
+//! its *path*, the list of command names below the root, and must be *opened* before its arguments
+//! can be read. An `Opt` is one setting of the commands on a path: an option, or a field of a
+//! settings struct. Its `Setting` holds the *marks* that the author gave it, such as `secret`. A
+//! `Place` says where to look for a config file.
+//!
+//! clap keeps some facts private, such as which option requires which. `probe` finds them out by
+//! having clap parse small made-up lines.
 
 pub(crate) mod added;
 mod args;
@@ -209,7 +218,8 @@ impl Program {
         aliased.map(|child| child.get_name().to_owned())
     }
 
-    /// The first level of `path` that has `id`, which is an argument of its last command.
+    /// The level of `path` whose command declares `id`, which is an argument of the last command.
+    /// Only a global option is declared above the last level.
     pub(crate) fn home(&self, path: &[String], id: &clap::Id) -> usize {
         let declares = |level: &usize| {
             self.argument(&path[..*level], id).is_some_and(|(_, arg)| arg.is_global_set())

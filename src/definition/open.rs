@@ -86,7 +86,8 @@ impl Program {
         Ok(())
     }
 
-    /// Only a spec makes one.
+    /// The catalog of the subcommands at `path`, which names them without loading any. Only a spec
+    /// makes a catalog.
     pub(super) fn catalog(&self, path: &[String]) -> Option<Rc<dyn Catalog>> {
         if cfg!(feature = "spec") { self.notes(path)?.catalog.clone() } else { None }
     }
@@ -95,8 +96,8 @@ impl Program {
         self.catalog(path).filter(|catalog| catalog.names().any(|known| known == name))
     }
 
-    /// The stub has received the parent's global options and settings. Standing in for the parent,
-    /// it has clap hand them on.
+    /// Puts a lazily loaded command in the place of its stub. The stub has received the parent's
+    /// global options and settings, so it stands in for the parent while clap hands them on.
     pub(super) fn load_lazy(&mut self, path: &[String], loaded: Tree) {
         let stub = self.command(path).clone();
         let name = path.last().unwrap_or(&self.name).clone();
@@ -168,13 +169,15 @@ pub(crate) fn needs_spare(arg: &Arg) -> bool {
     arg.get_long().is_none() && !is_safe_flag
 }
 
-/// clap does not say so, but building adds the help flag, and gives each argument its number of values.
+/// Whether clap has built `command`. clap does not say so, but building adds the help flag, and
+/// gives each argument its number of values.
 fn is_built(command: &Command) -> bool {
     let has_help = command.is_disable_help_flag_set() || find(command, "help").is_some();
     has_help && command.get_arguments().all(|arg| arg.get_num_args().is_some())
 }
 
-/// The separator for 0, and else a spare option. No long name of these is the start of another.
+/// The hidden option with this number: the separator for 0, and else a spare option. No long name
+/// of these is the start of another.
 fn spare(number: usize) -> Arg {
     let number = number.checked_sub(1).map(|number| number.to_string()).unwrap_or_default();
     Arg::new(format!("{SEPARATOR}{number}"))

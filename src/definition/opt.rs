@@ -14,23 +14,26 @@ use crate::definition::{Program, arguments, is_flag, is_setting, name_of, reflec
 
 #[derive(Clone)]
 pub(crate) struct Opt {
-    /// Its deepest definition on the path. A field's holds only its help and its choices.
+    /// The option's deepest definition on the path. For a field, this holds only its help and its
+    /// choices.
     pub(crate) arg: Arc<Arg>,
-    /// Its key, without the commands above it.
+    /// The setting's key, without the commands above it.
     pub(crate) name: String,
-    /// The first and last level that have it. They differ for a global option.
+    /// `home` and `reach` are the first and the last level of the path that have the option. They
+    /// differ for a global option.
     pub(crate) home: usize,
     pub(crate) reach: usize,
     pub(crate) shape: Shape,
     pub(crate) kind: Kind,
     pub(crate) access: Access,
-    /// Another option's name differs only in letter case, so a key must have this one's case.
+    /// Whether another option's name differs only in letter case, so that a key must have this
+    /// one's case.
     pub(crate) exact_case: bool,
-    /// `secret` is set here whichever way the setting came to be one.
+    /// The author's marks. `secret` is also set here if the setting was only guessed to be one.
     pub(crate) marks: Setting,
-    /// It is the program's own option for the profile, which no file may set.
+    /// Whether this is the program's own option for the profile, which no file may set.
     pub(crate) chooses_profile: bool,
-    /// The field that it is, or that it is tied to.
+    /// The field that the setting is, or is tied to.
     pub(crate) field: Option<Arc<Field>>,
 }
 
@@ -60,7 +63,7 @@ pub(crate) enum Access {
     /// `env` of its own sets it.
     OwnVariable,
     ArgvOnly,
-    /// It names the config files, so they cannot set it.
+    /// The option names the config files, so they cannot set it.
     ConfigOption,
 }
 
@@ -134,7 +137,8 @@ impl Opt {
         opt
     }
 
-    /// Whether one of its names suggests a secret, or the author has hidden the value of its variable.
+    /// Whether one of the setting's names suggests a secret, or the author has hidden the value of
+    /// its variable.
     fn seems_secret(&self, program: &Program) -> bool {
         let (arg, name) = (&self.arg, name_of(&self.arg));
         // The prefix `PASSWORD_STORE` says nothing about one option.
@@ -191,7 +195,8 @@ impl Opt {
         self.field.as_deref().filter(|field| field.tie != Tie::Sets)
     }
 
-    /// The tables that its key is written in, below its command's section, and then the key itself.
+    /// The parts of the setting's key below its command's section: the tables that it is written
+    /// in, and then its name.
     pub(crate) fn parts(&self) -> Vec<String> {
         match self.as_field() {
             Some(field) => field.path.clone(),
@@ -200,14 +205,14 @@ impl Opt {
         }
     }
 
-    /// The names it has as a key, its own first.
+    /// The names that the setting has as a key, its own first.
     pub(crate) fn names(&self) -> Vec<&str> {
         let mut names = self.arg.get_all_aliases().unwrap_or_default();
         names.insert(0, &self.name);
         names
     }
 
-    /// Its dotted key in the section `depth` levels down `path`.
+    /// The setting's dotted key in the section `depth` levels down `path`.
     #[inline(never)]
     pub(crate) fn key_at(&self, path: &[String], depth: usize) -> String {
         text::leading(&path[..depth], ".") + &self.name
@@ -231,7 +236,7 @@ impl Opt {
         }
     }
 
-    /// Every variable that is read, highest first, its own aside.
+    /// Every variable that is read for the setting, highest first, apart from its own clap `env`.
     pub(crate) fn variables(&self, program: &Program, path: &[String]) -> Vec<String> {
         let is_derived = self.access == Access::Layered && !self.marks.no_variable;
         let depths = (0..=self.reach.min(path.len())).rev().filter(|_| is_derived);
@@ -261,13 +266,13 @@ impl Opt {
             || self.arg.is_hide_default_value_set() && !self.marks.public && is_free_text()
     }
 
-    /// Whether its own `env` counts when it is empty, as it does on plain clap.
+    /// Whether the option's own `env` counts when it is empty, as it does on plain clap.
     pub(crate) fn reads_empty_variable(&self) -> bool {
         !self.marks.layers_own_variable && self.access != Access::ArgvOnly
     }
 
-    /// Whether the parser may run for a mere look. One that makes text, a path or a type of its own
-    /// may open a file or read standard input.
+    /// Whether the parser may run for help, TAB or `config`. A parser that makes text, a path or a
+    /// type of its own may open a file or read standard input.
     #[inline(never)]
     pub(crate) fn has_harmless_parser(&self) -> bool {
         let parser = self.arg.get_value_parser();
@@ -309,17 +314,17 @@ impl Opt {
         self.arg.get_num_args().is_some_and(|range| range.max_values() > range.min_values().max(1))
     }
 
-    /// How a message names it: `--port`, or for a field its key.
+    /// How a message names the setting: `--port`, or for a field its key.
     pub(crate) fn spelling(&self) -> String {
         if self.as_field().is_some() { self.name.clone() } else { super::spelling(&self.arg) }
     }
 
-    /// Whether the command `level` levels down has it.
+    /// Whether the command `level` levels down has this option.
     pub(crate) fn is_on(&self, level: usize) -> bool {
         (self.home..=self.reach).contains(&level)
     }
 
-    /// Whether some command has both.
+    /// Whether some command has both this option and `other`.
     pub(crate) fn meets(&self, other: &Self) -> bool {
         self.home <= other.reach && other.home <= self.reach
     }

@@ -40,7 +40,7 @@ pub(crate) enum Kind {
     Folder(String, Vec<PathBuf>),
     Upward(Vec<Place>),
     First(Vec<Place>),
-    /// Each of them, which is what the standard search is once it is spelt out.
+    /// Every one of these places. The standard search becomes this once it is spelt out.
     All(Vec<Place>),
     Named,
     Standard,
@@ -52,7 +52,7 @@ pub(crate) enum Kind {
 pub(crate) struct Rules {
     pub(crate) table: Vec<String>,
     pub(crate) is_trusted: bool,
-    /// The file holds variables, whatever its name.
+    /// Whether the file holds variables, whatever its name.
     pub(crate) is_dotenv: bool,
     /// The last folder of an upward search.
     pub(crate) until: Option<PathBuf>,

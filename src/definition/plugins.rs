@@ -23,7 +23,7 @@ pub(crate) struct Plugin {
     pub(crate) name: String,
     pub(crate) file: PathBuf,
     pub(crate) args: Vec<OsString>,
-    /// Its variables and its folder.
+    /// The plug-in's variables and its working directory.
     pub(crate) snapshot: Snapshot,
     pub(crate) launcher: &'static dyn Launcher,
 }
@@ -77,7 +77,8 @@ impl Launcher for OnPath {
 }
 
 impl Program {
-    /// `app-`, or `app-group-` for a group's plug-ins. `None` unless the command takes plug-ins.
+    /// How the names of this command's plug-ins start: `app-`, or `app-group-` for a group's.
+    /// `None` unless the command takes plug-ins.
     fn plugin_stem(&self, path: &[String]) -> Option<(&'static dyn Launcher, String)> {
         let launcher = self.notes(path)?.routing.plugins?;
         Some((launcher, format!("{}-{}", self.name, text::leading(path, "-"))))

@@ -28,7 +28,7 @@ pub(crate) struct Relations {
 const UNCHECKED: &str = "unchecked";
 
 impl Relations {
-    /// `command` must be built.
+    /// The relations of `command`, which must be built.
     pub(crate) fn of(command: &Command) -> Self {
         // A default bears on no relation, and each one slows clap down.
         let args = arguments(command).map(|arg| arg.clone().default_value(None));
@@ -72,7 +72,7 @@ impl Relations {
         self.parse(present, None).is_ok_and(|matches| absent(&matches, present).is_empty())
     }
 
-    /// Those of `ids` that a later one overrides. `None` if some of them conflict.
+    /// The arguments among `ids` that a later one overrides. `None` if some of them conflict.
     pub(crate) fn overridden(&mut self, ids: &[&Id]) -> Option<Vec<Id>> {
         let present: Vec<Present<'_>> = ids.iter().map(|id| (*id, Vec::new())).collect();
         Some(absent(&self.parse(&present, Some(UNCHECKED)).ok()?, &present))
@@ -142,9 +142,10 @@ impl Implied {
     }
 }
 
-/// Those of `present` that clap has not kept.
+/// The arguments among `present` that clap has not kept.
 fn absent(matches: &ArgMatches, present: &[Present<'_>]) -> Vec<Id> {
-    // Asking about each id would take quadratic time. Those that only got a default are the last.
+    // Asking clap about each id would take quadratic time. In the matches, the ids that only got a
+    // default come last.
     let mut kept = TextSet::default();
     matches
         .ids()

@@ -24,7 +24,7 @@ pub(crate) fn may_be_deferred(command: &Command) -> bool {
 /// Whether `parser` is clap's own for a `String`, an `OsString` or a `PathBuf`. A function of the
 /// program's can make the same types, and only its name tells it apart.
 pub(crate) fn is_plain_parser(parser: &ValueParser) -> bool {
-    /// The names of the three, unless another parser has one of them too.
+    /// The names of those three parsers, unless another parser has one of the names too.
     static PLAIN: LazyLock<Option<[String; 3]>> = LazyLock::new(|| {
         let plain = [ValueParser::string(), ValueParser::os_string(), ValueParser::path_buf()];
         let other = ValueParser::from(NonEmptyStringValueParser::new());
@@ -34,7 +34,8 @@ pub(crate) fn is_plain_parser(parser: &ValueParser) -> bool {
     PLAIN.as_ref().is_some_and(|names| names.contains(&debug_text(parser)))
 }
 
-/// Unlike `{:?}`, this still reaches a hand-written `Debug` under `-Zfmt-debug=none`.
+/// The `Debug` text of `value`. Unlike `{:?}`, this still reaches a hand-written `Debug` under
+/// `-Zfmt-debug=none`.
 fn debug_text(value: &dyn Debug) -> String {
     struct Direct<'a>(&'a dyn Debug);
     impl Display for Direct<'_> {

@@ -56,7 +56,7 @@ pub struct Setting {
     pub(crate) sets: Option<String>,
     /// The variables that the author has chosen, highest first.
     pub(crate) variables: Vec<String>,
-    /// It is among the keys of [`Underlay::only`](crate::Underlay::only).
+    /// Whether the option is among the keys of [`Underlay::only`](crate::Underlay::only).
     pub(crate) listed: bool,
     /// The option's own `env` is read as a derived variable is, and never left for clap to read.
     /// So an empty one is unset, and a flag's must be a boolean.

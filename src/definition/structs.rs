@@ -39,6 +39,6 @@ pub(crate) struct Stray<'a> {
     pub(crate) entry: Entry<'a>,
     /// The fields that the table around it does have.
     pub(crate) names: Vec<String>,
-    /// That table has `deny_unknown_fields`.
+    /// Whether the table around the key has `deny_unknown_fields`.
     pub(crate) is_denied: bool,
 }

@@ -35,27 +35,30 @@ pub struct Tree {
     pub(crate) notes: Notes,
 }
 
-/// Mirrors the command tree, as far as there is anything to note.
+/// What we know of one command beyond clap's definition. Notes nest as commands do, as far as there
+/// is anything to note.
 #[derive(Default)]
 pub(crate) struct Notes {
     pub(crate) routing: Routing,
-    /// By dotted key. Like a config key, one reaches the options of subcommands too.
+    /// Marks by dotted key. Like a config key, such a key reaches the options of subcommands too.
     pub(crate) marks: Vec<(String, Setting)>,
-    /// By option name, for this command's own options only.
+    /// Marks by option name, for this command's own options only.
     pub(crate) own_marks: TextMap<Setting>,
     pub(crate) children: TextMap<Notes>,
     pub(crate) loader: Option<Loader>,
     pub(crate) catalog: Option<Rc<dyn Catalog>>,
-    /// Every command of the catalog has at least a stub.
+    /// Whether every command of the catalog has at least a stub.
     pub(crate) listed: bool,
-    /// No option of it requires, excludes or implies anything. Only a spec can tell, and it spares the probes.
+    /// Whether no option of the command requires, excludes or implies anything. Only a spec can
+    /// tell, and knowing it spares the probes.
     pub(crate) has_no_relations: bool,
-    /// Loaded, and built by clap.
+    /// Whether the command is loaded, and built by clap.
     pub(crate) opened: bool,
-    /// The program had built it already, so clap does not know the names of the options that we added.
+    /// Whether the program had built the command already, so that clap does not know the names of
+    /// the options that we added.
     pub(crate) was_built: bool,
     pub(crate) index: std::cell::OnceCell<Rc<super::index::Index>>,
-    /// One of our commands, and not the program's.
+    /// Whether this is one of our commands, and not the program's.
     pub(crate) added: bool,
     pub(crate) roll: Roll,
     /// What the probes for abbreviated options and subcommands have found.
@@ -65,10 +68,11 @@ pub(crate) struct Notes {
 /// Puts the real command at a path where the program holds only a stub.
 type Loader = Box<dyn FnOnce(&mut Program, &[String])>;
 
-/// Knows at once that a name is new, so that registering many commands takes linear time.
+/// The names of a command's subcommands. It tells at once that a name is new, so that registering
+/// many commands takes linear time.
 #[derive(Default)]
 pub(crate) struct Roll {
-    /// Of names and aliases. One too many only costs a search.
+    /// The hashes of the names and aliases. A hash that is left over only costs a search.
     hashes: BTreeSet<u64>,
     /// How many of the subcommands are entered.
     count: usize,
@@ -109,10 +113,11 @@ pub(crate) struct Routing {
 /// Subcommands that do not even get a stub until a list of them is needed.
 pub(crate) trait Catalog {
     fn names(&self) -> Box<dyn Iterator<Item = &str> + '_>;
-    /// The name, aliases and summary.
+    /// A command with only the name, aliases and summary of the subcommand `name`.
     fn stub(&self, name: &str) -> Command;
     fn load(&self, name: &str) -> Result<Tree, Error>;
-    /// Whether loading touches nothing outside, so that nobody minds if it is done for a look.
+    /// Whether loading the subcommand `name` reads nothing outside the process, so that help and
+    /// TAB may do it.
     fn is_free(&self, name: &str) -> bool;
 }
 
@@ -229,7 +234,7 @@ impl Tree {
         self
     }
 
-    /// `new`, with what was registered on `self` carried over.
+    /// Returns `new`, with what was registered on `self` carried over.
     pub(crate) fn replaced_by(mut self, mut new: Self) -> Self {
         for child in self.command.get_subcommands_mut() {
             if new.command.find_subcommand(child.get_name()).is_none() {
@@ -263,7 +268,7 @@ impl Notes {
     }
 }
 
-/// clap's setters take `None` only in this wrapping.
+/// An optional value for one of clap's setters, which take `None` only in this wrapping.
 pub(crate) fn reset<T>(value: Option<T>) -> clap::builder::Resettable<T> {
     value.into()
 }
@@ -275,7 +280,7 @@ impl From<Command> for Tree {
 }
 
 impl fmt::Debug for Tree {
-    /// Leaves out the command's arguments, since clap keeps variables' values in them.
+    /// Does not show the command's arguments, since clap keeps variables' values in them.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Tree").field("name", &self.command.get_name()).finish_non_exhaustive()
     }

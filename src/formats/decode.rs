@@ -17,7 +17,7 @@ pub(crate) enum Encoding {
 pub(crate) struct Decoded {
     pub(crate) text: String,
     pub(crate) encoding: Encoding,
-    /// The file's lines end in a lone CR, which `text` has as LF.
+    /// Whether the file's lines end in a lone CR, which `text` has as LF.
     carriage_returns: bool,
 }
 
@@ -62,7 +62,8 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<Decoded, LineError> {
     Ok(Decoded { text, encoding, carriage_returns })
 }
 
-/// Two bytes of GBK or Shift JIS are often one character of UTF-8 by chance, but seldom a likely one.
+/// Whether `bytes` look like a legacy encoding, and not like damaged UTF-8. Two bytes of GBK or
+/// Shift JIS are often one character of UTF-8 by chance, but seldom a likely one.
 fn is_legacy(bytes: &[u8]) -> bool {
     let (mut whole, mut damaged, mut any_is_likely) = (0, 0, false);
     for chunk in bytes.utf8_chunks() {

@@ -13,11 +13,11 @@ pub(crate) struct Document {
     pub(crate) format: FileFormat,
     pub(crate) warnings: Vec<LineError>,
     text: String,
-    /// In the order of the file. The first is the top level.
+    /// One record for each entry, in the order of the file. The first is the top level.
     records: Vec<Record>,
-    /// How many keys and items it may hold.
+    /// How many keys and items the document may hold.
     room: usize,
-    /// The files that parts of it were spliced in from.
+    /// The files that parts of the document were spliced in from.
     spliced: Vec<Arc<Path>>,
 }
 
@@ -46,9 +46,10 @@ pub(crate) enum Kind {
 #[derive(Clone, Default)]
 pub(crate) struct Position {
     pub(crate) line: usize,
-    /// The last part of its key.
+    /// The offset of the last part of the entry's key.
     pub(crate) key_at: usize,
-    /// Its value. A table's starts at the `[` or `{` that opens it, and is empty if nothing does.
+    /// Where the entry's value is. A table's span starts at the `[` or `{` that opens it, and is
+    /// empty if nothing does.
     pub(crate) span: Range<usize>,
 }
 
@@ -67,11 +68,12 @@ struct Record {
     kind: Kind,
     depth: u8,
     is_variable: bool,
-    /// 1 for the first of the spliced files.
+    /// The spliced file that the entry is from, counting from 1. It is 0 for the document's own
+    /// file.
     file: u16,
 }
 
-/// A file is at most 16 MiB, so every offset fits.
+/// An offset in 32 bits. A file is at most 16 MiB, so every offset fits.
 fn narrow(offset: usize) -> u32 {
     offset.try_into().unwrap_or(u32::MAX)
 }
@@ -102,7 +104,7 @@ impl Document {
         }
     }
 
-    /// How many keys and items it holds.
+    /// How many keys and items the document holds.
     pub(crate) fn len(&self) -> usize {
         self.records.len() - 1
     }
@@ -148,12 +150,12 @@ impl Document {
         tables
     }
 
-    /// The size of all its keys and values.
+    /// The size of all the document's keys and values.
     pub(crate) fn bytes(&self) -> usize {
         self.text.len()
     }
 
-    /// A run shows few warnings, so a flood of them is not kept.
+    /// Adds a warning. A run shows few warnings, so a flood of them is not kept.
     #[cold]
     #[inline(never)]
     pub(crate) fn warn(&mut self, line: usize, message: impl std::fmt::Display) {
@@ -370,7 +372,7 @@ impl<'a> Entry<'a> {
         self.kind() == Kind::Table
     }
 
-    /// Whether it is a table or a list.
+    /// Whether the entry is a table or a list.
     pub(crate) fn is_container(self) -> bool {
         matches!(self.kind(), Kind::Table | Kind::List)
     }
@@ -406,7 +408,8 @@ impl<'a> Entry<'a> {
             .map(|file| &**file)
     }
 
-    /// Another entry reads it as a `$variable`, so it has a use even if no option has its name.
+    /// Whether another entry reads this one as a `$variable`, so that it has a use even if no
+    /// option has its name.
     pub(crate) fn is_variable(self) -> bool {
         self.record().is_variable
     }
@@ -426,7 +429,7 @@ impl<'a> Entry<'a> {
         !self.is_table() && self.ancestors().skip(1).all(is_attached)
     }
 
-    /// The keys of the tables that it is in, outermost first.
+    /// The keys of the tables that the entry is in, outermost first.
     #[inline(never)]
     pub(crate) fn section(self) -> Vec<&'a str> {
         let mut path: Vec<&str> =
@@ -441,7 +444,7 @@ impl<'a> Entry<'a> {
         std::iter::successors(first, |entry| entry.next())
     }
 
-    /// How many keys or items it has.
+    /// How many keys or items the entry has.
     pub(super) fn count(self) -> usize {
         self.record().count as usize
     }
@@ -459,7 +462,7 @@ impl<'a> Entry<'a> {
         self.children().filter(|child| !child.is_table())
     }
 
-    /// How many values and bytes it holds, with all that is inside it.
+    /// How many values and bytes the entry holds, with all that is inside it.
     pub(crate) fn size(self) -> (usize, usize) {
         self.children()
             .map(Self::size)

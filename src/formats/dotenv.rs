@@ -8,7 +8,8 @@ use super::{Context, FileFormat, LineError};
 use crate::base::map::TextMap;
 use crate::base::text;
 
-/// Release 0.1 read a file of this name like any other, so one with its keys or sections still is.
+/// Whether `text` is to be read as a `.env` file. The first release read a file of this name like
+/// any other, so a file with the program's keys or sections still is.
 pub(super) fn looks_like(text: &str, context: Context<'_>) -> bool {
     let is_of_ini = |line: Line<'_>| {
         line.content.starts_with('[')

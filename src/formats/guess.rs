@@ -40,7 +40,8 @@ fn has_equals_sign(line: &str) -> bool {
     line.split_once('=').is_some_and(|(key, _)| text::is_name(key.trim_end()))
 }
 
-/// `config set` of release 0.1 wrote TOML into a file of any name, or added it to `key: value` lines.
+/// Reads a file whose text is not in the format of its name. The first release's `config set` wrote
+/// TOML into a file of any name, or added it to `key: value` lines.
 pub(super) fn misnamed(text: &str, context: Context<'_>) -> Option<Document> {
     text.contains('=').then(|| text.lines().find(|line| has_equals_sign(line)))??;
     let has_header =
@@ -57,7 +58,8 @@ pub(super) fn misnamed(text: &str, context: Context<'_>) -> Option<Document> {
     Some(document)
 }
 
-/// One slip makes a TOML file INI, where `"a\\b"` means something else. That must not pass unseen.
+/// Reads as INI a file that is not valid TOML, with a warning where that changes a value. One slip
+/// makes a TOML file INI, in which `"a\\b"` means something else.
 pub(super) fn as_ini(
     text: &str,
     context: Context<'_>,

@@ -5,14 +5,15 @@ use std::hash::BuildHasher as _;
 
 use super::document::{Document, Entry, EntryId};
 
-/// The first keys of a table are simply searched.
+/// A table with no more keys than this is simply searched.
 const FEW: usize = 12;
 
 #[derive(Default)]
 pub(super) struct KeyIndex {
-    /// By the hash of table and key, or the next free number after it. It holds no text, to stay small.
+    /// Each entry by the hash of its table and key, or by the next free number after that. The map
+    /// holds no text, to stay small.
     entries: Option<HashMap<u32, EntryId>>,
-    /// How many of the document's entries have been considered for it.
+    /// How many of the document's entries have been considered for the index.
     count: EntryId,
 }
 

@@ -42,7 +42,7 @@ pub(super) fn is_space(c: char) -> bool {
 pub(super) struct Line<'a> {
     pub(super) number: usize,
     pub(super) indent: usize,
-    /// Without the space around it; `at` is its offset.
+    /// The line without the space around it. `at` is the offset of this text.
     pub(super) content: &'a str,
     pub(super) at: usize,
 }
@@ -263,7 +263,7 @@ impl<'a> Reader<'a> {
         Ok((Value::Text(content), start..end))
     }
 
-    /// A `[` list that closes on a later line, however that is indented.
+    /// Reads a `[` list that closes on a later line, however that line is indented.
     fn long_list(&mut self, first: &str) -> Option<(String, usize)> {
         let mut ahead = self.lines.clone();
         let mut text = first.to_owned();

@@ -19,7 +19,7 @@ pub(crate) fn json(text: &str) -> Option<Value> {
 
 struct Json<'a> {
     rest: &'a str,
-    /// How many more values it may hold.
+    /// How many more values the text may hold.
     room: usize,
 }
 
@@ -71,7 +71,7 @@ impl Json<'_> {
         }
     }
 
-    /// The string whose opening quote has been passed.
+    /// Reads the string whose opening quote has been passed.
     fn string(&mut self) -> Option<String> {
         let (mut units, mut chars) = (Vec::new(), self.rest.chars());
         loop {

@@ -50,7 +50,7 @@ struct Reader<'a> {
     scanner: Scanner<'a>,
     document: Document,
     index: KeyIndex,
-    /// For the first entry of each key that is repeated, the latest.
+    /// For each key that is repeated, its latest entry by its first.
     repeated: BTreeMap<EntryId, EntryId>,
     /// The offset and the line of the last token.
     at: usize,

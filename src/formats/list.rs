@@ -34,7 +34,8 @@ pub(super) fn triple_quoted_length(text: &str) -> usize {
     Source::new(text).lex().next().map_or(text.len(), |token| token.span().end())
 }
 
-/// One item a line. Commas are part of an item; quotes around a whole line are not.
+/// The items of a list that has one a line. Commas are part of an item, and quotes around a whole
+/// line are not.
 pub(crate) fn lines<'a>(lines: impl Iterator<Item = &'a str>) -> Vec<String> {
     let item = |line: &str| match quoted(line) {
         Some(Ok((content, "" | ","))) => content,
@@ -61,7 +62,7 @@ pub(crate) fn split(text: &str, delimiter: char) -> Result<Vec<String>, &'static
     Ok(items(text, delimiter)?.into_iter().map(|(item, _)| item).collect())
 }
 
-/// A list of lists, as TOML writes it: `[["a", "b"], ["c"]]`.
+/// Reads a list of lists, as TOML writes it: `[["a", "b"], ["c"]]`.
 pub(crate) fn nested(text: &str) -> Option<Vec<Vec<String>>> {
     let inside = text.trim().strip_prefix('[')?.strip_suffix(']')?;
     let lists =
@@ -74,8 +75,8 @@ pub(crate) fn nested(text: &str) -> Option<Vec<Vec<String>>> {
     lists.iter().map(|(text, _)| bracketed(text).filter(&mut within_limit)).collect()
 }
 
-/// `[::1]` and `[a-z]` are single items, so brackets make a list only around quoted items, numbers
-/// or several items.
+/// Reads a list in brackets. `[::1]` and `[a-z]` are single items, so brackets make a list only
+/// around quoted items, numbers or several items.
 fn bracketed(text: &str) -> Option<Vec<String>> {
     let items = items(text.strip_prefix('[')?.strip_suffix(']')?, ',').ok()?;
     let fits = |(item, quoted): &(String, bool)| {
@@ -84,7 +85,7 @@ fn bracketed(text: &str) -> Option<Vec<String>> {
     items.iter().all(fits).then(|| items.iter().map(|(item, _)| item.clone()).collect())
 }
 
-/// Each item, and whether it was quoted.
+/// Each item of a list, and whether it was quoted.
 fn items(mut rest: &str, delimiter: char) -> Result<Vec<(String, bool)>, &'static str> {
     let (mut items, mut heeds_brackets) = (Vec::new(), delimiter == ',');
     loop {

@@ -1,5 +1,11 @@
 //! Config files as sections of keys with line numbers. Nothing here knows about clap.
 //!
+//! `decode` turns a file's bytes into text, and [`parse`] has the reader of its `FileFormat` turn
+//! that into a `Document`. A document is a tree of `Entry`s, each a key with its place in the text.
+//! An entry's `Value` is kept as it was written, because only the setting that receives it knows
+//! its type. A `Context` tells a reader the little that it must know of the program. `edit` changes
+//! a document's text.
+//!
 //! No message quotes a line of a file: any line may hold a secret, and a broken one cannot be
 //! trusted to show which part is the secret.
 
@@ -40,10 +46,10 @@ pub(crate) use self::sections::Section;
 pub(crate) use self::value::{Value, is_exact_number};
 
 pub(crate) const MOST_BYTES: usize = 16 << 20;
-/// In all the config files together.
+/// The most bytes in all the config files together.
 pub(crate) const MOST_BYTES_IN_ALL: usize = 64 << 20;
 pub(crate) const MOST_KEYS: usize = 1_000_000;
-/// In one list.
+/// The most items in one list.
 pub(crate) const MOST_ITEMS: usize = 100_000;
 pub(crate) const MOST_LEVELS: usize = 64;
 pub(crate) const MOST_INCLUDES: usize = 256;
@@ -80,7 +86,8 @@ pub(crate) struct Context<'a> {
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Environment<'a> {
     pub(crate) snapshot: Option<&'a crate::Snapshot>,
-    /// The file may use their values. One that was merely found may not, since it could copy a secret into a setting.
+    /// Whether the file may use the values of real variables. A file that was merely found may not,
+    /// since it could copy a secret into a setting.
     pub(crate) is_readable: bool,
 }
 
@@ -92,7 +99,7 @@ pub(crate) struct Takes {
 }
 
 impl Context<'static> {
-    /// For a text of which every part counts.
+    /// The context for a text of which every part counts.
     #[cfg(any(test, fuzzing))]
     pub(crate) const STRICT: Self = Self {
         room: MOST_KEYS,
@@ -141,7 +148,7 @@ impl FileFormat {
 pub(crate) struct LineError {
     pub(crate) line: usize,
     pub(crate) message: String,
-    /// The text may be valid, but is too much. It is then not tried as another format.
+    /// Whether the text may be valid, but is over a limit. It is then not tried as another format.
     is_limit: bool,
 }
 

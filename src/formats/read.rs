@@ -13,7 +13,7 @@ pub(crate) fn text(location: &Path, label: &Path) -> Result<Decoded, Error> {
     text_of_size(location, label, metadata.len())
 }
 
-/// The same, for a file whose `size` has just been looked up.
+/// Reads the file at `location` as [`text`] does, where its `size` has just been looked up.
 pub(crate) fn text_of_size(location: &Path, label: &Path, size: u64) -> Result<Decoded, Error> {
     let bytes = bytes(location, size).map_err(|error| failure(error, location, label))?;
     decode(bytes).map_err(|line_error| Error::file(line_error.located(label)))
@@ -36,7 +36,7 @@ fn bytes(location: &Path, size: u64) -> io::Result<Vec<u8>> {
     if bytes.len() > MOST_BYTES { Err(too_large()) } else { Ok(bytes) }
 }
 
-/// Names the causes that the system's own words hide.
+/// The error for a file that cannot be read. It names the causes that the system's own words hide.
 pub(crate) fn failure(error: io::Error, location: &Path, label: &Path) -> Error {
     let error = if location.is_dir() {
         io::Error::other("it is a folder")

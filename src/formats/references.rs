@@ -33,7 +33,7 @@ pub(super) struct Expander<'a> {
 /// The parts of `${NAME:-other}`.
 struct Braced<'t> {
     name: &'t str,
-    /// With a colon, an empty value counts as unset.
+    /// Whether the form has a colon, with which an empty value counts as unset.
     has_colon: bool,
     /// One of `-`, `+` and `?`, with the text after it.
     operation: Option<(char, &'t str)>,
@@ -111,7 +111,8 @@ impl<'a> Expander<'a> {
         self.warning.get_or_insert(warning);
     }
 
-    /// As in Compose and python-dotenv, a real variable is above the file's own.
+    /// The value that `name` stands for. As in Compose and python-dotenv, a real variable is above
+    /// the file's own.
     fn value_of(&mut self, name: &str) -> Option<&'a str> {
         let real = self
             .environment
@@ -128,7 +129,7 @@ impl<'a> Expander<'a> {
 }
 
 impl<'t> Braced<'t> {
-    /// `text` is what follows the `${`.
+    /// Reads a braced form. `text` is what follows its `${`.
     fn read(text: &'t str) -> Option<Self> {
         let (name, after) = Some(leading_name(text)).filter(|(name, _)| !name.is_empty())?;
         if let Some(rest) = after.strip_prefix('}') {

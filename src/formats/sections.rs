@@ -17,7 +17,7 @@ pub(crate) struct Sections<'a, 'e> {
     /// For each open table, the entry to look at next.
     pending: Vec<Option<Entry<'a>>>,
     enters: Enters<'e>,
-    /// The tables in a list count too, each under its index.
+    /// Whether the tables in a list count too, each under its index.
     pub(super) enters_lists: bool,
 }
 

@@ -51,7 +51,7 @@ pub(crate) fn choices(value: &Value, format: FileFormat) -> Vec<String> {
     vec![natural, portable(value), nested(value, &ascii)]
 }
 
-/// For a file whose encoding lacks some character of `text`.
+/// `text` in ASCII with escapes, for a file whose encoding lacks one of its characters.
 fn ascii(text: &str) -> String {
     let mut out = "\"\"".to_owned();
     for c in Quoted(text).to_string().chars() {

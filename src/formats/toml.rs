@@ -71,7 +71,7 @@ struct Reader<'a> {
     source: Source<'a>,
     document: Document,
     index: KeyIndex,
-    /// For each entry.
+    /// What made each entry.
     made_by: Vec<MadeBy>,
     /// An offset that has been passed, and its line.
     line: (usize, usize),

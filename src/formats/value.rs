@@ -84,7 +84,7 @@ impl Value {
             _ => Self::Text(self.text().unwrap_or_default()),
         }
     }
-    /// Whether it is a table, or a list with one somewhere inside.
+    /// Whether the value is a table, or a list with one somewhere inside.
     pub(crate) fn holds_table(&self) -> bool {
         match self {
             Self::List(items) => items.iter().any(Self::holds_table),

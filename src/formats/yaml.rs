@@ -97,7 +97,8 @@ impl<'a> Reader<'a> {
         Ok((event, span))
     }
 
-    /// Reads the keys of `table`. Those of its merge keys come last, where it has none of its own.
+    /// Reads the keys of `table`. The keys that a `<<` merges in come last, and only where the
+    /// table has none of that name.
     fn mapping(&mut self, table: EntryId) -> Result<(), LineError> {
         self.open.push(table);
         let mut merges = Vec::new();
@@ -284,8 +285,8 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// A copy keeps its line, and has no text of its own to edit. It counts towards the limits, which
-    /// is what bounds the expansion of aliases.
+    /// Copies what an alias stands for. A copy keeps its line, and has no text of its own to edit.
+    /// It counts towards the limits, which is what bounds the expansion of aliases.
     fn copy(&mut self, parent: EntryId, key: &str, source: &Anchor) -> Result<EntryId, LineError> {
         let source = match source {
             Anchor::Key(text) => {
@@ -336,8 +337,8 @@ fn kind_of(text: &str, style: ScalarStyle, tag: Option<&Tag>) -> Kind {
     }
 }
 
-/// What to do about the parser's `cause`. Its own words are for those who know the grammar, and may
-/// quote part of a secret.
+/// What the user can do about the parser's `cause`. The parser's own words are for those who know
+/// the grammar, and may quote part of a secret.
 fn advice(cause: &str) -> &'static str {
     let has = |words: &[&str]| words.iter().any(|word| cause.contains(word));
     if has(&["tab"]) {

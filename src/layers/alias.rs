@@ -24,7 +24,7 @@ impl<'a> Alias<'a> {
         self.entry.key()
     }
 
-    /// What it stands for, as one line.
+    /// What the alias stands for, as one line.
     pub(crate) fn line(&self) -> String {
         self.entry
             .value()
@@ -35,7 +35,8 @@ impl<'a> Alias<'a> {
     pub(crate) fn origin(&self) -> Origin {
         self.file.origin(self.entry)
     }
-    /// Split as a shell would split it, though no shell is involved and nothing is expanded.
+    /// The alias's words, split as a shell would split them. No shell is involved, and nothing is
+    /// expanded.
     pub(crate) fn words(&self) -> Result<Vec<String>, Error> {
         let words = match &self.entry.value() {
             Value::List(items) => items.iter().map(Value::text).collect(),
@@ -58,7 +59,7 @@ impl<'a> Alias<'a> {
             .ok_or_else(invalid)
     }
 
-    /// The commands that it stands for. Any other word may be a secret.
+    /// The commands that the alias stands for. Any other word of it may be a secret.
     pub(crate) fn commands(&self, program: &Program, aliases: &[Self]) -> String {
         let (words, mut path) = (self.words().unwrap_or_default(), Vec::new());
         for word in &words {

@@ -18,7 +18,8 @@ pub(super) fn layers(program: &Program, rank: Rank) -> Vec<Layer> {
 }
 
 impl Store for Custom {
-    /// Asking may be slow, so a source is not asked about an option that is settled above it.
+    /// Asks the source about each wanted option. Asking may be slow, so an option that is settled
+    /// above the source is left out.
     fn find(&self, wanted: &Wanted<'_>, found: &mut Found) -> Result<(), Error> {
         for (index, opt) in
             wanted.opts().iter().enumerate().filter(|(_, opt)| opt.access == Access::Layered)

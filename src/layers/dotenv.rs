@@ -15,7 +15,8 @@ use crate::{Error, Snapshot};
 pub(super) struct Dotenv(pub(super) Rc<File>);
 
 impl Dotenv {
-    /// The layers are chosen before it is read, so it has no say in that.
+    /// Warns of a variable in the file that would choose the layers. They are chosen before the
+    /// file is read, so it has no say.
     pub(super) fn warn_of_choices(&self, program: &Program, diagnostics: &mut Diagnostics) {
         let ours = CHOICES.map(|name| program.free_variable(name));
         for entry in self.0.document.top().values() {

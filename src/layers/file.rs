@@ -10,11 +10,11 @@ use crate::formats::{Document, Entry};
 use crate::{Origin, Snapshot};
 
 pub(crate) struct File {
-    /// As the user named it, or as it was found.
+    /// The file's path as the user named it, or as it was found.
     pub(crate) label: PathBuf,
-    /// Empty for `--config KEY=VALUE`.
+    /// Where the file is. This is empty for `--config KEY=VALUE`.
     pub(crate) location: PathBuf,
-    /// False for a pipe, which has no folder for paths to be relative to.
+    /// Whether this is a regular file. A pipe has no folder for paths to be relative to.
     pub(crate) regular: bool,
     pub(crate) document: std::sync::Arc<Document>,
     /// The tables that hold the program's settings: the top level, unless the file is shared.

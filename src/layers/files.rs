@@ -23,21 +23,21 @@ use crate::{Error, Snapshot};
 /// What to do with a named file that is a pipe or a device.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Pipes {
-    /// Read those that the user named.
+    /// Read the pipes that the user named.
     Read,
     /// Also read a `.env` file that is a named pipe, as only a run does.
     ReadAll,
-    /// TAB must neither wait for one nor drain it.
+    /// Read no pipe, since TAB must neither wait for one nor drain it.
     Skip,
 }
 
 /// The files that have been read.
 pub(super) struct Reads {
     pub(super) pipes: Pipes,
-    /// A file is read again if it is reached another way, since its folder, its format and its
-    /// trust all depend on the way.
+    /// Each file with the way that it was reached. A file is read again if it is reached another
+    /// way, since its folder, its format and its trust all depend on the way.
     files: Vec<(Way, Rc<File>)>,
-    /// The size of their text.
+    /// The size of the text of all the files.
     bytes: usize,
 }
 
@@ -127,7 +127,7 @@ fn is_own_pipe(_: &std::fs::Metadata) -> bool {
     false
 }
 
-/// Each highest first.
+/// The layers that the files make. Each list has the highest first.
 #[derive(Default)]
 pub(super) struct FileLayers {
     pub(super) files: Vec<Layer>,
@@ -177,7 +177,7 @@ struct Stack<'a> {
     /// The files whose includes are being read.
     open: Vec<Identity>,
     includes: usize,
-    /// Set while a project file and its includes are being read.
+    /// The repository to stay inside, while a project file and its includes are being read.
     repository: Option<Repository>,
 }
 
@@ -413,7 +413,7 @@ impl<'a> Stack<'a> {
         Ok(file)
     }
 
-    /// A `.env` file may read the variables of `readable`.
+    /// Parses a file's text. A `.env` file may read the variables of `readable`.
     fn parse(
         &self,
         text: &str,

@@ -9,7 +9,7 @@ use crate::{Error, Snapshot};
 /// How many names all the globs of one search, or of all includes, may look at. A folder and a long name count for more.
 const MOST_WORK: usize = 200_000;
 
-/// A file that really has such a name is not a pattern.
+/// Whether `path` is a pattern. A file that really has such a name is not.
 pub(super) fn is_pattern(path: &Path, snapshot: &Snapshot) -> bool {
     has_wildcard(path) && !snapshot.locate(path).exists()
 }
@@ -25,7 +25,8 @@ pub(super) struct Globs {
 }
 
 impl Globs {
-    /// In order of name. With a `repository`, no folder outside it is listed.
+    /// The files that a pattern names, in order of name. With a `repository`, no folder outside it
+    /// is listed.
     pub(super) fn expand(
         &mut self,
         pattern: &Path,

@@ -15,7 +15,8 @@ use crate::{Error, Snapshot};
 const PLUGIN: &str = "UNDERLAY_PLUGIN";
 const SECTION: &str = "UNDERLAY_PLUGIN_SECTION";
 const PREFIX: &str = "UNDERLAY_PLUGIN_PREFIX";
-/// Every file that the host found, highest first; and the one among them that is a project file.
+/// The variables that list every file that the host found, highest first, and the one among them
+/// that is a project file.
 const FILES: &str = "UNDERLAY_PLUGIN_FILES";
 const PROJECT: &str = "UNDERLAY_PLUGIN_PROJECT";
 

@@ -19,7 +19,7 @@ pub(super) fn split<'a>(
         .then(|| (key.trim(), value.trim_start()))
 }
 
-/// As in cargo, the value may be TOML. Anything else is text.
+/// The file that holds this one key. As in cargo, the value may be TOML, and anything else is text.
 pub(super) fn file(key: &str, value: &str) -> Result<File, Error> {
     let label = PathBuf::from(format!("--config {key}"));
     let invalid =

@@ -16,8 +16,8 @@ use crate::formats::{Document, FileFormat, Kind, MOST_KEYS};
 use crate::sniff::{self, Ask, Choice, Extent, Line};
 use crate::{Error, Precedence, Rank, Snapshot};
 
-/// Remembers the files that it has read, since an alias can change the files to load and a pipe
-/// reads only once.
+/// Loads the layers. It remembers the files that it has read, since an alias can change the files
+/// to load and a pipe reads only once.
 pub(crate) struct Loader(Reads);
 
 impl Loader {
@@ -169,7 +169,7 @@ pub(crate) fn read_line<'a>(
     }
 }
 
-/// Those of an alias's `words` that name its command. The first may be another alias.
+/// The words of an alias that name its command. The first may be another alias.
 fn commands_among(program: &mut Program, words: &[String]) -> Vec<String> {
     let mut path = Vec::new();
     for word in words {

@@ -7,13 +7,13 @@ use std::rc::Rc;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Role {
-    /// By `--config` or the variable. It must exist, and may be a pipe.
+    /// A file that `--config` or its variable names. It must exist, and may be a pipe.
     Named,
-    /// `--config KEY=VALUE`. Its path is that word.
+    /// A `--config KEY=VALUE`, whose path is that word.
     Inline,
     /// The default of the program's own `--config`.
     Default,
-    /// It came with the working directory.
+    /// A file that came with the working directory.
     Project,
     /// A `.env` file that the author has the program look for.
     Dotenv,
@@ -35,9 +35,10 @@ pub(crate) enum State {
     Hidden,
     /// The file lacks the program's table.
     NoTable,
-    /// Another user owns it.
+    /// Another user owns the file.
     Foreign,
-    /// Its pattern needs a variable or a profile that is not set, so its path is that pattern.
+    /// The place's pattern needs a variable or a profile that is not set, so the path is that
+    /// pattern.
     Unset,
 }
 
@@ -47,11 +48,12 @@ pub(crate) struct Location {
     pub(crate) path: PathBuf,
     pub(crate) state: State,
     pub(crate) is_trusted: bool,
-    /// A file of the program that started this one as a plug-in.
+    /// Whether this is a file of the program that started this one as a plug-in.
     pub(crate) hosted: bool,
-    /// The user named it for this run. A host's files all count as named, but few of them are this.
+    /// Whether the user named the file for this run. A host's files all have the role of named
+    /// files, but few of them were chosen so.
     pub(crate) is_chosen: bool,
-    /// Its path holds the name of the profile.
+    /// Whether the path holds the name of the profile.
     pub(crate) is_profile: bool,
     /// The table of a shared file that holds the program's settings.
     pub(crate) table: Vec<String>,

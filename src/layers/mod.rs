@@ -1,7 +1,12 @@
 //! Every source of settings below the command line, as layers of one kind.
 //!
-//! A [`Layer`] is a [`Store`] of values with a [`Trust`]. Layers stay unmerged, highest first, so
-//! that a hidden value can be shown. A store only says what it holds; `merge` decides what counts.
+//! `places` follows the program's `Place`s to `Location`s, the paths to look at. `files` reads
+//! those that exist, and `load` puts the result in order with the variables and the program's own
+//! sources.
+//!
+//! A [`Layer`] is a [`Store`] of values with a [`Trust`]. [`Layers`] keeps them unmerged, highest
+//! first, so that a hidden value can be shown. A store only says what it holds for the `Wanted`
+//! options; `merge` decides what counts.
 
 pub(crate) mod alias;
 mod custom;
@@ -41,18 +46,19 @@ pub(crate) struct Layer {
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Trust {
-    /// The user, the system or the program chose what it holds.
+    /// The user, the system or the program chose what the layer holds.
     User,
-    /// It came with the working directory, so someone else may have written it.
+    /// The layer came with the working directory, so someone else may have written it.
     Project,
 }
 
 /// What a layer holds. Each source of settings implements this in a file of its own.
 pub(crate) trait Store {
-    /// Adds each of its values for the wanted options to `found`, with its origin.
+    /// Adds each of the store's values for the wanted options to `found`, with its origin.
     fn find(&self, wanted: &Wanted<'_>, found: &mut Found) -> Result<(), Error>;
 
-    /// Shows `visit` each of its variables that has the program's prefix, or for which `is_named` holds.
+    /// Shows `visit` each of the store's variables that has the program's prefix, or for which
+    /// `is_named` holds.
     fn variables(
         &self,
         _program: &Program,
@@ -63,17 +69,17 @@ pub(crate) trait Store {
         Ok(())
     }
 
-    /// Its text for one dotted key, if it is a store that must be asked key by key.
+    /// The text for one dotted key, if this is a store that must be asked key by key.
     fn ask(&self, _key: &str) -> Result<Option<(crate::Origin, String)>, Error> {
         Ok(None)
     }
 
-    /// Where it would look for `opt`, most specific first, for `explain` to list as not set.
+    /// Where the store would look for `opt`, most specific first, for `explain` to list as not set.
     fn places(&self, _program: &Program, _path: &[String], _opt: &Opt) -> Vec<String> {
         Vec::new()
     }
 
-    /// The file that it stands for. Of the layers of one file, only one does.
+    /// The file that the store stands for. Of the layers of one file, only one has it.
     fn file(&self) -> Option<&file::File> {
         None
     }
@@ -84,7 +90,7 @@ pub(crate) trait Store {
         None
     }
 
-    /// Itself, if it has sections.
+    /// The store as a part of a file, if it is one.
     fn as_file(&self) -> Option<&FilePart> {
         None
     }
@@ -99,17 +105,17 @@ impl Layer {
 /// Everything below the command line that is the same for every command.
 #[derive(Clone)]
 pub(crate) struct Layers<'a> {
-    /// Highest first.
+    /// Every layer, highest first.
     pub(crate) all: Vec<Layer>,
     pub(crate) snapshot: &'a Snapshot,
     pub(crate) places: Vec<places::Location>,
-    /// `None` unless the author or the user chose.
+    /// The order of files and variables. `None` unless the author or the user chose one.
     pub(crate) precedence: Option<Precedence>,
     pub(crate) profile: Option<String>,
 }
 
 impl<'a> Layers<'a> {
-    /// With only `all`, which may be none at all.
+    /// Only the layers in `all`, which may be none at all.
     pub(crate) fn of(all: Vec<Layer>, snapshot: &'a Snapshot) -> Self {
         Self { all, snapshot, places: Vec::new(), precedence: None, profile: None }
     }

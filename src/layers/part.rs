@@ -23,9 +23,10 @@ pub(crate) struct FilePart {
     /// Whether `tops` are the file's own top level, where our sections are.
     is_top_level: bool,
     pub(crate) is_profile: bool,
-    /// The top level of a host's file, of which a plug-in reads the keys it knows and judges none.
+    /// Whether this is the top level of a host's file, of which a plug-in reads the keys that it
+    /// knows and judges none.
     pub(crate) foreign: bool,
-    /// It holds copies of the renamed keys of the part above it.
+    /// Whether this part only holds copies of the renamed keys of the part above it.
     pub(crate) is_copy: bool,
     reserved: Reserved,
 }
@@ -48,7 +49,7 @@ impl FilePart {
         self.reserved.has(name)
     }
 
-    /// Whether it is the one layer that stands for its file.
+    /// Whether this is the one layer that stands for its file.
     pub(crate) fn is_whole(&self) -> bool {
         !self.is_profile && !self.foreign && !self.is_copy
     }
@@ -129,8 +130,8 @@ impl FilePart {
         Self { tops, is_top_level: false, is_profile: true, file: self.file.clone(), ..*self }
     }
 
-    /// Shows `visit` the sections that hold settings, each with its path inside this layer. Those
-    /// whose first part `enters` refuses are passed over.
+    /// Shows `visit` the sections that hold settings, each with its path inside this layer. A
+    /// section is passed over if `enters` refuses its first part.
     #[inline(never)]
     pub(crate) fn for_each_section(
         &self,
@@ -305,7 +306,7 @@ impl Reserved {
         if is_top_level { &path[1..] } else { path }
     }
 
-    /// The same for the part of `path` below `prefix`.
+    /// The part of `path` below `prefix`, where `[DEFAULT]` and `[global]` are the top level.
     pub(crate) fn below<'a, 'b>(
         self,
         path: &'a [&'b str],

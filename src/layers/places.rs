@@ -64,7 +64,7 @@ pub(crate) struct Search<'a> {
     /// The files of the program that started this one as a plug-in.
     pub(crate) hosts: Option<&'a [Location]>,
     pub(crate) snapshot: &'a Snapshot,
-    /// Also look at the places that an earlier one hides.
+    /// Whether the search also looks at the places that an earlier one hides.
     pub(crate) is_thorough: bool,
 }
 
@@ -180,7 +180,8 @@ impl Searcher<'_> {
         }
     }
 
-    /// If no folder has one of `places`, the locations are those in the first folder.
+    /// Adds the locations of an upward search. If no folder has one of `places`, they are the
+    /// locations in the first folder.
     fn upward(&mut self, places: &[Place], rules: &Rules) {
         let snapshot = self.search.snapshot;
         let Some(first_folder) = snapshot.search_start() else {
@@ -306,7 +307,7 @@ impl Searcher<'_> {
         }
     }
 
-    /// Of the files that a glob names, the last is highest.
+    /// Adds the files that a glob names, of which the last is highest.
     fn glob(&mut self, location: Location) {
         let snapshot = self.search.snapshot;
         if !glob::is_pattern(&location.path, snapshot) {
@@ -346,7 +347,8 @@ impl Searcher<'_> {
         self.found.push(Location { state, metadata, ..location });
     }
 
-    /// A dangling link counts, so that reading it can say what is wrong.
+    /// What is at `file`, with no link followed. A dangling link counts, so that reading it can say
+    /// what is wrong.
     #[inline(never)]
     fn look(&mut self, file: &Path) -> Option<Metadata> {
         let file = &self.search.snapshot.locate(file);
@@ -366,7 +368,8 @@ fn role_of(pattern: &str) -> Role {
     if pattern.starts_with("{system}") { Role::System } else { Role::User }
 }
 
-/// A file that is broken counts if it mentions the table, so that reading it can say what is wrong.
+/// Whether a shared file has the program's table. A broken file counts if it mentions the table, so
+/// that reading it can say what is wrong.
 fn has_table(program: &Program, file: &Path, table: &[String]) -> bool {
     let Some(last) = table.last() else { return true };
     let Some(bytes) = file.is_file().then(|| read::bytes_of(file).ok()).flatten() else {

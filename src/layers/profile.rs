@@ -11,11 +11,13 @@ use crate::{Error, Snapshot};
 
 pub(super) struct Profile {
     pub(super) name: String,
-    /// The option or the variable that chose it. An option's default has none, and need not exist.
+    /// The option or the variable that chose the profile. `None` for an option's default, which
+    /// need not exist.
     by: Option<String>,
 }
 
-/// `variable` gives the value and the name of one of our variables.
+/// The profile that is chosen, if any. `variable` gives the value and the name of one of our
+/// variables.
 pub(super) fn chosen(
     program: &Program,
     path: &[String],
@@ -51,7 +53,8 @@ pub(super) fn chosen(
 }
 
 impl Profile {
-    /// The name, unless it would be more than a name in a path.
+    /// The profile's name for use in a path, unless it would lead to another folder or be a
+    /// pattern.
     pub(super) fn for_paths(&self) -> Option<&str> {
         Some(&*self.name).filter(|name| is_name_of_file(name))
     }

@@ -28,7 +28,7 @@ impl Repository {
             .is_ok_and(|inside| inside.components().all(is_plain))
     }
 
-    /// Why a file that it does not hold is left alone.
+    /// The message for a file that is left alone because the repository does not hold it.
     pub(crate) fn excludes(&self, label: &Path) -> String {
         format!("{} leads outside the project in {}", text::path(label), text::path(&self.0))
     }

@@ -30,7 +30,7 @@ pub(crate) struct Variable<'a> {
     pub(crate) raw: Raw,
 }
 
-/// Is shown each variable of a layer.
+/// A function that is shown each variable of a layer.
 pub(crate) type Visit<'a> = &'a mut dyn FnMut(&Variable<'_>) -> Result<(), Error>;
 
 pub(super) fn layers(program: &Program, snapshot: &Snapshot) -> Vec<Layer> {
@@ -221,7 +221,7 @@ impl Variable<'_> {
         self.name.strip_suffix("_FILE").filter(|_| matches!(self.origin, Origin::Env { .. }))
     }
 
-    /// Its name, after its file and line if it has those.
+    /// The variable's name, after its file and line if it has those.
     pub(crate) fn label(&self) -> String {
         match &self.origin {
             Origin::Env { .. } => text::brief(self.name),
@@ -237,7 +237,8 @@ impl Variable<'_> {
         format!("{}: unknown variable{advice}", self.label())
     }
 
-    /// Gives it to the option number `index`, if the author chose it for that.
+    /// Gives the variable to the option number `index`, if the author chose this variable for that
+    /// option.
     fn offer_as_named(
         &self,
         index: usize,
@@ -260,8 +261,9 @@ impl Variable<'_> {
         Ok(())
     }
 
-    /// Gives it to each option that is called `name` in the section `depth` levels down.
-    /// `APP_TOKEN_FILE` names a file that holds the secret `APP_TOKEN`, unless an option has that name.
+    /// Gives the variable to each option that is called `name` in the section `depth` levels down.
+    /// `APP_TOKEN_FILE` names a file that holds the secret `APP_TOKEN`, unless an option has that
+    /// name.
     fn offer_as_derived(
         &self,
         name: &str,

@@ -37,30 +37,31 @@ pub(crate) enum Raw {
     Entry(Rc<File>, EntryId),
     /// What `config set` is about to write into a file in this folder.
     Unsaved(Value, Option<PathBuf>),
-    /// From one of our variables, or a source.
+    /// The text of one of our variables, or of a source.
     Text(OsString),
-    /// From a variable named for an opposite or an alias. If it is invalid, it is someone else's.
+    /// The text of a variable that is named for an opposite or an alias. If the text is invalid,
+    /// the variable is taken to be someone else's.
     Doubtful(OsString),
-    /// From the option's own `env`, which keeps clap's way of reading.
+    /// The text of the option's own `env`, which keeps clap's way of reading.
     Own(OsString),
-    /// From `APP_TOKEN_FILE`. The file is read only if its value is wanted.
+    /// The file that `APP_TOKEN_FILE` names. It is read only if its value is wanted.
     SecretFile(PathBuf),
     ConfigFiles(Vec<PathBuf>),
 }
 
 impl Raw {
-    /// The format of its file, if it is from one.
+    /// The format of the value's file, if it is from one.
     pub(crate) fn format(&self) -> Option<crate::formats::FileFormat> {
         if let Self::Entry(file, _) = self { Some(file.document.format) } else { None }
     }
 
-    /// Whether it is the text of a variable, in the environment or in a `.env` file.
+    /// Whether the value is the text of a variable, in the environment or in a `.env` file.
     pub(crate) fn is_variable(&self) -> bool {
         matches!(self, Self::Text(_) | Self::Doubtful(_))
             || self.format() == Some(crate::formats::FileFormat::Dotenv)
     }
 
-    /// Whether it surely gives its option a value, so that no lower layer matters.
+    /// Whether this surely gives its option a value, so that no lower layer matters.
     fn is_set(&self) -> bool {
         match self {
             Self::Entry(file, id) => {
@@ -75,9 +76,10 @@ impl Raw {
 /// The option that a value is for.
 pub(crate) struct Target {
     pub(crate) index: usize,
-    /// The value's key is the opposite flag's.
+    /// Whether the value's key is the opposite flag's.
     pub(crate) inverted: bool,
-    /// That of its section or variable. A variable that the author named has none, and is above them all.
+    /// How many commands the value's section or variable names. A variable that the author named
+    /// has no depth, and is above all that have one.
     pub(crate) depth: Option<usize>,
     /// Among the variables that the author named, the lowest number wins. clap's own `env` has 0.
     pub(crate) rank: usize,
@@ -165,9 +167,9 @@ impl Found {
 pub(crate) struct Names<'a> {
     opts: &'a [Opt],
     by_name: TextMap<Vec<usize>>,
-    /// Some name has several words, so a table could be its prefix.
+    /// Whether some name has several words, so that a table could be its prefix.
     has_prefixes: bool,
-    /// Some name starts with `no-`.
+    /// Whether some name starts with `no-`.
     has_negatives: bool,
 }
 

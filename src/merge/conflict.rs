@@ -1,5 +1,7 @@
-//! Settling the relations between options, which clap would report as the user's mistake: a
-//! configured value yields in a conflict, and waits for a flag that it requires.
+//! Settling the relations between options, which clap would report as the user's mistake.
+//!
+//! A configured value *yields* when it conflicts with a higher one. It *waits* when it requires a
+//! flag that is absent. Either way it is dropped, and the run goes on without it.
 
 use std::fmt;
 
@@ -13,9 +15,10 @@ use crate::{Error, Origin};
 /// Why a configured value is not used.
 #[derive(Clone)]
 pub(crate) enum Dropped {
-    /// The text is a clause, such as "it conflicts with 'json' from the command line".
+    /// The value yields. The text is a clause, such as "it conflicts with 'json' from the command
+    /// line".
     Because(String),
-    /// It requires this option, which is absent.
+    /// The value requires this option, which is absent.
     WaitingFor(String),
 }
 
@@ -145,7 +148,8 @@ impl Conflicts {
         !settings[index].typed.is_empty() && self.untyped != Some(index)
     }
 
-    /// Most values conflict with nothing, so many are tried at once, and divided only if that fails.
+    /// Keeps each of the settings `new` that conflicts with none above it. Most values conflict
+    /// with nothing, so many are tried at once, and divided only if that fails.
     fn admit(&mut self, levels: &mut Levels<'_>, settings: &[MergedOpt], new: &[usize]) {
         match *new {
             [] => {}

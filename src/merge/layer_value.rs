@@ -9,7 +9,7 @@ use crate::layers::wanted::Raw;
 /// from variables that are equally specific.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Priority {
-    /// The index of its layer.
+    /// The index of the value's layer.
     pub(crate) layer: usize,
     /// 1 for the invoked command's own section or variable, and 1 more for each level above.
     pub(crate) generality: usize,
@@ -25,14 +25,14 @@ pub(crate) struct LayerValue {
     pub(crate) origin: Origin,
     pub(crate) raw: Raw,
     pub(crate) trust: Trust,
-    /// Its key was the opposite flag's.
+    /// Whether the value's key was the opposite flag's.
     pub(crate) inverted: bool,
-    /// Why it is ignored.
+    /// Why the value is ignored, if it is.
     pub(crate) barred: Option<std::rc::Rc<str>>,
 }
 
 impl LayerValue {
-    /// Says so if it is ignored. `name` is that of its setting.
+    /// Warns if the value is ignored. `name` is the name of its setting.
     pub(crate) fn warn_if_barred(&self, name: &str, diagnostics: &mut Diagnostics) {
         if let Some(reason) = &self.barred {
             diagnostics.warn(|| format!("{}: '{name}' is ignored: {reason}", self.origin));

@@ -37,7 +37,8 @@ impl<'a> Levels<'a> {
             .collect()
     }
 
-    /// The usual case, which takes one probe a level: nothing conflicts and nothing is missing.
+    /// Whether nothing conflicts and nothing is missing. This is the usual case, and takes one
+    /// probe for each level.
     pub(super) fn accept(&mut self, settings: &[MergedOpt]) -> bool {
         let present: Vec<&MergedOpt> =
             settings.iter().filter(|setting| setting.is_on_the_line()).collect();

@@ -1,5 +1,11 @@
 //! The winner and its origin for each setting of the invoked commands.
 //!
+//! `gather` asks every layer what it has for each option, and gets `LayerValue`s, highest first. A
+//! `Reader` turns the highest into an `OptValue`, the form in which it could have been typed. That
+//! is the [`Winner`]. `conflict` then drops a winner that clap would refuse beside the other
+//! options. A [`MergedOpt`] holds all this for one setting, and a [`Merged`] holds it for the
+//! invoked commands. `fields` does the same work along a settings struct.
+//!
 //! A run, help, TAB and the `config` commands all read a [`Merged`], which is why they agree.
 
 mod conflict;
@@ -35,23 +41,25 @@ use crate::{Error, Origin, Snapshot};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Purpose {
-    /// What a typed option would have been without the typing does not matter.
+    /// For a run: works out only the values that will be used.
     Run,
-    /// It does, and so do defaults that depend on other options.
+    /// For help and listings: also works out each default, and what typed options would otherwise
+    /// have been.
     Show,
 }
 
 pub(crate) struct Merged {
     pub(crate) path: Vec<String>,
     pub(crate) settings: Vec<MergedOpt>,
-    /// Something is in play that plain clap knows nothing of, so errors may say more than clap's do.
+    /// Whether something is in play that plain clap knows nothing of, so that errors may say more
+    /// than clap's do.
     pub(crate) is_layered: bool,
     /// By id, where each option of the deepest command stood in `settings` when one was first asked for.
     positions: OnceCell<TextMap<usize>>,
 }
 
 impl Merged {
-    /// With no settings at all.
+    /// A merge with no settings at all.
     pub(crate) fn empty(path: &[String]) -> Self {
         Self {
             path: path.to_vec(),
@@ -64,23 +72,25 @@ impl Merged {
 
 pub(crate) struct MergedOpt {
     pub(crate) opt: Opt,
-    /// Highest first.
+    /// What each layer has for the setting, highest first.
     pub(crate) layer_values: Vec<LayerValue>,
     /// The occurrences that count: those of the deepest level that has any.
     pub(crate) typed: Vec<Typed>,
-    /// That level. `None` if they were typed for a parent's option or another link of the chain.
+    /// The level on which `typed` was typed. `None` if that was for a parent's option or another
+    /// link of the chain.
     pub(crate) typed_at: Option<usize>,
-    /// The number of its last occurrence among all that was typed.
+    /// The number of the option's last occurrence among all that was typed.
     pub(crate) typed_last: Option<usize>,
     pub(crate) winner: Option<Winner>,
     pub(crate) dropped: Option<Dropped>,
     /// The absent settings that the winner requires, by index. Any member of an inner list will do.
     pub(crate) requires: Vec<Vec<usize>>,
-    /// It is a typed global option that a configured value needs on another level, so pass 2 repeats it there.
+    /// Whether this is a typed global option that a configured value needs on another level, so
+    /// that pass 2 repeats it there.
     pub(crate) is_shared: bool,
     /// The built-in value. Only filled in for [`Purpose::Show`].
     pub(crate) built_in: Option<OptValue>,
-    /// A run would stop on what the layers say of it.
+    /// Whether a run would stop on what the layers say of the setting.
     pub(crate) is_faulty: bool,
     /// The field that the option `sets`. Only filled in for [`Purpose::Show`].
     pub(crate) sets: Option<Box<MergedOpt>>,
@@ -156,7 +166,8 @@ impl MergedOpt {
         (self.opt.arg.get_id(), values)
     }
 
-    /// Whether its winner requires the setting number `index`, or one of a group that has it.
+    /// Whether the winner requires the setting number `index`, or one of a group that has that
+    /// setting.
     pub(crate) fn needs(&self, index: usize) -> bool {
         self.requires.iter().any(|any| any.contains(&index))
     }
@@ -185,7 +196,7 @@ impl MergedOpt {
         }
     }
 
-    /// Whether it has a value that is not the built-in one.
+    /// Whether the setting has a value that is not the built-in one.
     pub(crate) fn is_given(&self) -> bool {
         !self.typed.is_empty() || self.configured().is_some()
     }
@@ -209,7 +220,8 @@ impl MergedOpt {
         })
     }
 
-    /// The same, if it is all there is and plain clap would read it too. It then keeps clap's meaning.
+    /// The text of the option's own `env`, when that can be left for clap to read. It then keeps
+    /// clap's meaning.
     pub(crate) fn plain_variable(&self) -> Option<&OsStr> {
         self.own_variable()
             .filter(|_| !self.opt.marks.layers_own_variable && !self.opt.marks.append)
@@ -229,7 +241,7 @@ impl MergedOpt {
         self.layer_values.chunk_by(|a, b| a.priority == b.priority)
     }
 
-    /// Those that are not ignored.
+    /// The groups of values that their layers are allowed to set.
     pub(crate) fn groups(&self) -> impl Iterator<Item = &[LayerValue]> {
         self.all_groups().filter(|group| group[0].barred.is_none())
     }

@@ -240,8 +240,8 @@ impl Reader<'_> {
             && !takes_booleans()
     }
 
-    /// clap gives such a variable to the flag's own parser, and takes the result as the flag's value.
-    /// Pass 2 leaves it to clap to do that and to report a bad one, so this is only what is shown.
+    /// Reads a flag's own `env`. clap gives such a variable to the flag's parser, and takes the
+    /// result as the flag's value. Pass 2 leaves that to clap, so this value is only for showing.
     fn own_flag(&self, layer_value: &LayerValue, raw: &OsStr) -> Result<OptValue, Error> {
         let parsed =
             (self.opt.kind == Kind::Bool).then(|| validate::parse_bool(self.opt, raw)).flatten();
@@ -254,7 +254,8 @@ impl Reader<'_> {
         ))
     }
 
-    /// A variable that is not UTF-8 goes to the parser as it is, split without regard to quotes.
+    /// Reads a variable that is not UTF-8. It goes to the parser as it is, split without regard to
+    /// quotes.
     fn bytes(&self, layer_value: &LayerValue, raw: &OsStr) -> Result<OptValue, Error> {
         let mut words = match self.opt.shape {
             Shape::Single => vec![raw.to_owned()],
@@ -321,7 +322,8 @@ impl Reader<'_> {
         self.occurrences(layer_value, words)
     }
 
-    /// In TOML a list has brackets, so a string that holds a comma may well be meant as one item.
+    /// Warns that a string was split. In TOML a list has brackets, so a string that holds a comma
+    /// may well be meant as one item.
     fn warn_of_split(&mut self, layer_value: &LayerValue, text: &str, items: &[Value]) {
         let opt = self.opt;
         let is_toml = matches!(&layer_value.origin, crate::Origin::File { path, .. } if FileFormat::of(path) == Some(FileFormat::Toml));
@@ -454,7 +456,8 @@ impl Reader<'_> {
         })
     }
 
-    /// In `"C:\temp"` the `\t` is a tab, in each format that has escapes.
+    /// Warns of a Windows path that has lost a backslash. In `"C:\temp"` the `\t` is a tab, in each
+    /// format that has escapes.
     fn warn_of_escape(&mut self, layer_value: &LayerValue, text: &str) {
         let advice = match layer_value.raw.format() {
             _ if layer_value.origin.line().is_none() => return,

@@ -73,7 +73,8 @@ fn is_bare_line(entry: Entry<'_>) -> bool {
     entry.kind() == Kind::Bare || is_padded()
 }
 
-/// Stands among the keys for a list option's table of `KEY=VALUE` items. No key can hold a NUL.
+/// The name that stands among the keys for a list option's table of `KEY=VALUE` items. No real key
+/// can hold its NUL.
 fn table_of(name: &str) -> String {
     format!("\0{}", text::fold(name))
 }
@@ -124,7 +125,8 @@ struct Known {
     /// The subcommands, sorted.
     commands: Vec<String>,
     unvisited: Vec<Vec<String>>,
-    /// A command below could not be looked at, so an unknown key may be one of its own.
+    /// Whether a command below could not be looked at, so that an unknown key may be one of its
+    /// own.
     unsure: bool,
 }
 
@@ -136,7 +138,7 @@ struct Audit<'a> {
     ids: bool,
     snapshot: &'a Snapshot,
     diagnostics: &'a mut Diagnostics,
-    /// By dotted path.
+    /// The names that each command's section may hold, by the command's dotted path.
     known: TextMap<Known>,
     reported: usize,
 }
@@ -161,7 +163,8 @@ impl<'a> Audit<'a> {
         }
     }
 
-    /// `unknown` has the sections of this layer that were reported already.
+    /// Judges the keys of one section. `unknown` has the sections of this layer that were reported
+    /// already.
     fn section(&mut self, layer: &FilePart, section: &Section<'_>, unknown: &mut TextSet) {
         let parts = &section.path;
         let strays =
@@ -236,7 +239,8 @@ impl<'a> Audit<'a> {
         let is_used = if is_in_section {
             self.has_a_use(layer, parts, path, entry)
         } else {
-            // It is the section itself or a table above that, unless it is in an item of a list.
+            // The stray is the section itself or a table above that, unless it is in an item of a
+            // list.
             let is_section = entry.is_table() && entry.id <= section.table.id;
             let has_only_options = |audit: &mut Self| {
                 section.table.values().all(|key| audit.has_a_use(layer, parts, path, key))
@@ -317,7 +321,7 @@ impl<'a> Audit<'a> {
         false
     }
 
-    /// Past this, even counting the rest would take too long.
+    /// Whether so much has been reported that even counting the rest would take too long.
     fn has_seen_enough(&self) -> bool {
         self.reported > if self.strict { MOST_ERRORS } else { 50 * MOST_ERRORS }
     }

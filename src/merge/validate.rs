@@ -16,7 +16,8 @@ use crate::{Error, Origin};
 
 const ID: &str = "value";
 
-/// clap runs a value parser only inside a command, so this makes one with nothing else in it.
+/// A function that runs the option's value parser. clap runs a parser only inside a command, so
+/// this makes a command with nothing else in it.
 fn parser_of(opt: &Opt) -> impl FnMut(&OsStr) -> Result<ArgMatches, clap::Error> {
     let arg = Arg::new(ID)
         .long(ID)
@@ -142,7 +143,7 @@ pub(crate) fn unchecked(opt: &Opt, given: &OptValue) -> Option<String> {
     })
 }
 
-/// `cause` starts with its own punctuation.
+/// The error for an invalid value. `cause` starts with its own punctuation.
 pub(crate) fn invalid(
     origin: Option<&Origin>,
     name: &str,

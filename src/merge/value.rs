@@ -23,7 +23,7 @@ pub(crate) enum OptValue {
 }
 
 impl OptValue {
-    /// Whether it puts the option on the line. False, zero and the empty list do not.
+    /// Whether the value puts the option on the line. False, zero and the empty list do not.
     pub(crate) fn is_present(&self) -> bool {
         match self {
             Self::Flag(on) => *on,
@@ -33,7 +33,7 @@ impl OptValue {
         }
     }
 
-    /// How many values it holds, and the size of their text.
+    /// How many values this holds, and the size of their text.
     pub(crate) fn size(&self) -> (usize, usize) {
         let Self::Values(occurrences) = self else { return (0, 0) };
         let words = || occurrences.iter().flatten();
@@ -48,7 +48,7 @@ impl OptValue {
         }
     }
 
-    /// Whether it is one occurrence with no value.
+    /// Whether this is one occurrence with no value.
     pub(crate) fn is_bare(&self) -> bool {
         matches!(self, Self::Values(occurrences) if matches!(&occurrences[..], [only] if only.is_empty()))
     }
@@ -87,7 +87,7 @@ impl OptValue {
         }
     }
 
-    /// As it may be printed. Items that would be unclear are quoted.
+    /// The value as it may be printed. Items that would be unclear are quoted.
     pub(crate) fn show(&self, opt: &Opt) -> String {
         if let Some(occurrences) = self.nested(opt).filter(|_| !opt.masks_configured()) {
             let one =

@@ -14,7 +14,7 @@ use crate::sniff::Typed;
 
 /// Why pass 2 gave no matches.
 pub(crate) enum Refusal {
-    /// From a rehearsal, in which only harmless parsers ran.
+    /// clap refused the line in a rehearsal, in which only harmless parsers ran.
     Line(clap::Error),
     Run(clap::Error),
     /// A parser refused the configured value of this setting, and clap was told to ignore errors.

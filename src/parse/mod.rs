@@ -1,7 +1,9 @@
 //! Pass 2: clap parses the line, with the configured values written into it.
 //!
 //! That is how a configured value comes to act as if typed. As a `default_value` it would satisfy
-//! no `required`, trigger no `requires` and fill no optional flattened struct.
+//! no `required`, trigger no `requires` and fill no optional flattened struct. A [`Plan`] is the
+//! new line, with the changes that the options need to accept it. A [`Refusal`] is clap's error,
+//! which `errors` traces back to the layer at fault.
 //!
 //! A value parser may open a file or read standard input, so only [`matches`] runs one that is not
 //! known to be harmless, and it parses once. Everything else is a [`rehearse`] on a copy.
@@ -57,7 +59,7 @@ pub(crate) fn rehearse(mut root: Command, plan: &Plan, merged: &Merged) -> Resul
     rehearse_redefined(root, plan, merged)
 }
 
-/// The same, for a `root` that the plan has redefined already.
+/// Rehearses as [`rehearse`] does, for a `root` that the plan has redefined already.
 pub(crate) fn rehearse_redefined(
     mut root: Command,
     plan: &Plan,
@@ -101,7 +103,7 @@ pub(crate) fn prints_help(
             .is_err()
 }
 
-/// A line that is wrong whatever the layers say gets an error that speaks only of what was typed.
+/// The error for a line that is wrong whatever the layers say. It speaks only of what was typed.
 /// With no layer in play, the run's own parse gives that error.
 pub(crate) fn refusal_as_typed(
     program: &mut Program,

@@ -42,7 +42,7 @@ pub(crate) struct Plan {
 type Changes = Vec<Option<Box<Arg>>>;
 
 pub(super) struct Written {
-    /// Its index among the settings.
+    /// The index of the value's setting.
     pub(super) setting: usize,
     /// The option as clap's errors name it. `None` if its parser is harmless, and so can be asked again.
     pub(super) risky: Option<String>,
@@ -128,9 +128,9 @@ impl Plan {
 
 struct Planner<'a> {
     program: &'a Program,
-    /// Without the typed words that `words` says again.
+    /// The route, without the typed words that `words` says again.
     route: Route,
-    /// For each level.
+    /// The configured words for each level.
     words: Vec<Vec<OsString>>,
     changes: Vec<Changes>,
     /// For each level, how many of its spare options are in use.
@@ -212,7 +212,7 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// At each level the configured words, then what is left of the typed ones.
+    /// The whole line: at each level the configured words, then what is left of the typed ones.
     fn line(&self, snapshot: &Snapshot) -> Vec<OsString> {
         let mut line: Vec<OsString> = Vec::new();
         if !self.program.root().is_no_binary_name_set() {
@@ -293,8 +293,9 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// A program may count on an option with a default always being in its matches. So the empty list
-    /// is an occurrence with no values; and where the other options forbid one, the default stays.
+    /// Writes an empty list. A program may count on an option with a default always being in its
+    /// matches, so the empty list is an occurrence with no values. Where the other options forbid
+    /// an occurrence, the default stays.
     fn empty_list(&mut self, index: usize, settings: &[MergedOpt]) {
         let (setting, opt) = (&settings[index], &settings[index].opt);
         if opt.arg.get_default_values().is_empty() || opt.marks.flat_list {
@@ -311,8 +312,8 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// A global option goes on every level, to meet the relations there. clap hands the deepest
-    /// level's values to all, so the parser need not run on the others.
+    /// Writes a global option on every level, so that it meets the relations there. clap hands the
+    /// deepest level's values to all, so the parser need not run on the others.
     fn write_everywhere(&mut self, index: usize, setting: &MergedOpt, mut given: OptValue) {
         let opt = &setting.opt;
         if let OptValue::Values(occurrences) = &mut given

@@ -1,8 +1,13 @@
 //! Pass 1: a walk over the words that finds the command path, the config files and what was typed.
 //!
+//! The result is a [`Line`]. Its [`Route`] is the path of commands, with a [`Level`] for each: the
+//! words that clap will get there, and the arguments that were [`Typed`]. Its [`Choice`] is what
+//! the line says about config files, and its [`Ask`] says whether it wants values or an answer. Its
+//! [`Position`] tells TAB what the cursor expects.
+//!
 //! clap cannot do this for us. With `ignore_errors` it loses a `--config` that follows `--help`, a
 //! bad value or an unknown flag. So the walk follows clap's grammar itself, never stops at a
-//! mistake, and leaves reporting mistakes to pass 2. It also tells TAB what the cursor expects.
+//! mistake, and leaves reporting mistakes to pass 2.
 
 mod options;
 mod routes;
@@ -36,9 +41,9 @@ pub(crate) struct Line {
     pub(crate) near_miss: Option<String>,
     /// A mistake that clap would not see, or would word badly.
     pub(crate) refusal: Option<Error>,
-    /// A word fits nowhere.
+    /// Whether some word fits nowhere.
     pub(crate) broken: bool,
-    /// The tokens no longer spell the line as it was typed.
+    /// Whether the tokens no longer spell the line as it was typed.
     pub(crate) edited: bool,
     /// The state after the last word.
     pub(crate) at: Position,
@@ -63,7 +68,7 @@ pub(crate) struct Level {
     /// What clap gets to see of this command's words, ending in the next command's name.
     pub(crate) tokens: Vec<Token>,
     pub(crate) typed: Vec<Typed>,
-    /// Some word was typed here, be it one of our options.
+    /// Whether some word was typed here, even if it was only one of our options.
     pub(crate) touched: bool,
 }
 
@@ -72,7 +77,7 @@ pub(crate) struct Token {
     pub(crate) word: OsString,
     /// The argument that the word names or is a value of.
     pub(crate) id: Option<Id>,
-    /// The word before would mean something else if this one were simply left out.
+    /// Whether the word before would mean something else if this one were simply left out.
     pub(crate) closes: bool,
     pub(crate) starts_option: bool,
 }
@@ -123,7 +128,7 @@ impl Level {
 pub(crate) struct Typed {
     pub(crate) id: Id,
     pub(crate) values: Vec<OsString>,
-    /// It was our opposite of the flag.
+    /// Whether our opposite of the flag was typed, and not the flag.
     pub(crate) negated: bool,
 }
 
@@ -157,15 +162,15 @@ pub(crate) struct Position {
     pub(crate) pending: Pending,
     /// How many positionals are filled.
     pub(crate) filled: usize,
-    /// After `--`, or inside a trailing argument.
+    /// Whether the walk is after `--`, or inside a trailing argument.
     pub(crate) trailing: bool,
-    /// The current command has been given an argument.
+    /// Whether the current command has been given an argument.
     pub(crate) used: bool,
-    /// After the `help` subcommand, where words only name commands.
+    /// Whether the walk is after the `help` subcommand, where words only name commands.
     pub(crate) helping: bool,
-    /// After an external subcommand, whose words are not ours to read.
+    /// Whether the walk is after an external subcommand, whose words are not ours to read.
     pub(crate) external: bool,
-    /// The last positional was placed by a look at the word after it.
+    /// Whether the last positional was placed by a look at the word after it.
     peeked: bool,
 }
 

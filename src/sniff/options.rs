@@ -24,7 +24,8 @@ impl Walker<'_> {
         let Some(name) = name.to_str() else { return self.unknown(word).map(|()| true) };
         if !self.line.at.helping {
             if let Some((id, whole_name)) = self.find_long(name) {
-                // In full, an abbreviation stays clear of the options that help adds.
+                // An abbreviation is written out in full, so that it stays clear of the options
+                // that help adds.
                 let word = value
                     .map_or((&whole_name).into(), |value| definition::attached(&whole_name, value));
                 self.option(id, word, value, true);
@@ -272,7 +273,8 @@ impl Walker<'_> {
         verb.map_or(Ok(()), |verb| self.word(verb)).map(|()| true)
     }
 
-    /// Our opposite undoes the option wherever it was typed before.
+    /// Notes our opposite of the option `id`, which undoes that option wherever it was typed
+    /// before.
     fn negate(&mut self, id: Id) {
         let home = self.program.home(&self.line.route.path, &id);
         for level in &mut self.line.route.levels[home..] {
@@ -306,8 +308,9 @@ impl Walker<'_> {
         true
     }
 
-    /// A global option means nothing to our commands, but is as welcome after them as before. Not
-    /// so after `config set`, where the word may be a value that would be lost.
+    /// The global option that `is_named` picks, if it may be passed over. A global option means
+    /// nothing to our commands, but is as welcome after them as before. After `config set` it is
+    /// not, since the word may be a value that would be lost.
     #[inline(never)]
     fn passed_global(&self, is_named: &dyn Fn(&Arg) -> bool) -> Option<&Arg> {
         let path = &self.line.route.path;
@@ -374,7 +377,8 @@ impl Walker<'_> {
         }
     }
 
-    /// Where an option waits for its value, clap advises `-- -x`, which fails. A spec has no plain clap to agree with.
+    /// Advises attaching `word` to the option that waits for a value. clap would advise `-- -x`,
+    /// which fails there.
     fn advise_attaching(&mut self, word: &OsStr) {
         let has_no_value = self
             .line

@@ -16,9 +16,9 @@ use crate::{Error, Snapshot};
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Extent {
     All,
-    /// All but the last, which is being typed.
+    /// Walk all the words but the last, which is being typed.
     BeforeCursor,
-    /// The same, then on into a default or fallback command.
+    /// Walk all the words but the last, and go on into a default or fallback command.
     IntoImplied,
 }
 
@@ -143,7 +143,7 @@ impl Walker<'_> {
         self.push(word, None, true);
     }
 
-    /// A multicall program's first command is the name it was called by.
+    /// Enters the first command of a multicall program, which is the name that it was called by.
     fn applet(&mut self) -> Result<(), Error> {
         let stem = self.words.first().and_then(|word| Path::new(word).file_stem()?.to_str());
         if let Some(name) = stem.and_then(|stem| self.program.child(&[], stem)) {

@@ -197,7 +197,7 @@ impl Spec {
         self.documented(snapshot)?.man_page()
     }
 
-    /// The same in Markdown, as [`Underlay::markdown`] gives it.
+    /// The manual in Markdown, as [`Underlay::markdown`] gives it.
     #[cfg(feature = "man")]
     pub fn markdown(&self, snapshot: &Snapshot) -> Result<String, Error> {
         self.documented(snapshot)?.markdown()

@@ -23,7 +23,7 @@ impl Node {
 #[derive(Clone, Copy)]
 struct Reader<'a> {
     node: &'a Node,
-    /// Set while the node's key is read, and not its value.
+    /// The node's key, while that is being read in place of its value.
     key: Option<&'a str>,
 }
 

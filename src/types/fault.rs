@@ -19,7 +19,7 @@ pub(crate) struct Fault {
 pub(crate) enum Cause {
     /// A wrong value. The message does not quote it.
     Value,
-    /// The type refuses a value in its own words, which may quote it.
+    /// The type refuses a value in its own words, which may quote the value.
     Custom,
     Missing(&'static str),
     /// A field was given twice. It has this name, whichever alias was used.

@@ -12,7 +12,8 @@ use crate::formats::{Document, Entry, Kind, Value, is_exact_number};
 /// A document, and where it came from.
 pub(crate) struct Sheet {
     pub(crate) document: Arc<Document>,
-    /// For a whole file its line is 0, since each entry has a line of its own.
+    /// Where the document came from. For a whole file the line is 0, since each entry has a line of
+    /// its own.
     pub(crate) origin: Origin,
 }
 
@@ -68,13 +69,13 @@ pub(crate) trait Position: Send + Sync {
 
 #[derive(Clone)]
 pub(crate) struct Node {
-    /// Its key in its table, as the type spells it.
+    /// The node's key in its table, as the type spells it.
     pub(crate) name: Cow<'static, str>,
     pub(crate) content: Content,
     pub(crate) position: Option<Arc<dyn Position>>,
-    /// The entry that had the last word on it.
+    /// The entry that had the last word on the node.
     pub(crate) written: Option<(Arc<Sheet>, EntryId)>,
-    /// Made from `written` when it is first asked for, unless it was given.
+    /// The node's origin. Unless it was given, it is made from `written` when first asked for.
     origin: OnceLock<Box<Origin>>,
 }
 
@@ -175,7 +176,7 @@ impl Node {
         }
     }
 
-    /// The last part of the key of its child number `position`.
+    /// The last part of the key of the child number `position`.
     pub(crate) fn key_of(&self, position: usize) -> String {
         match &self.content {
             Content::Table(members) => members[position].name.to_string(),

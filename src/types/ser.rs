@@ -16,7 +16,7 @@ pub(crate) struct Open {
     value: Value,
     /// The key whose value comes next.
     key: String,
-    /// The enum's variant that holds it.
+    /// The enum's variant that holds the list or the table.
     variant: Option<&'static str>,
 }
 

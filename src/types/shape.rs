@@ -19,7 +19,8 @@ pub(crate) struct Type {
     pub(super) description: Option<Box<dyn Describe>>,
     /// The user's own values, for a required field that takes none of the made-up ones.
     pub(crate) examples: Mutex<Vec<Arc<Document>>>,
-    /// Some required field had no example, so more may be learnt once the files are read.
+    /// Whether some required field had no example, so that more may be learnt once the files are
+    /// read.
     pub(crate) lacked_example: AtomicBool,
 }
 
@@ -41,7 +42,8 @@ impl Type {
 
 /// What the author has written about a type, beyond what serde needs.
 pub(crate) trait Describe: Send + Sync {
-    /// `path` has the name of each member on the way, and `None` for an item of a list.
+    /// What is written about one position. `path` has the name of each member on the way, and
+    /// `None` for an item of a list.
     fn about(&self, path: &[Option<&str>]) -> About;
 }
 
@@ -57,7 +59,7 @@ pub(crate) struct About {
 }
 
 pub(crate) struct Shape {
-    /// `None` for a position that the type cannot be asked about.
+    /// How to reach this position. `None` for a position that the type cannot be asked about.
     pub(super) way: Option<Way>,
     pub(super) form: OnceLock<Form>,
 }
@@ -126,7 +128,7 @@ pub(crate) struct Table {
     pub(super) asked: Option<Mutex<TextMap<Option<Option<Member>>>>>,
     /// What a map holds under any other key.
     pub(crate) rest: Option<Arc<Shape>>,
-    /// The type has `deny_unknown_fields`.
+    /// Whether the type has `deny_unknown_fields`.
     pub(crate) denies: bool,
     pub(super) beside: Arc<Beside>,
     pub(super) required: OnceLock<Vec<String>>,
@@ -321,7 +323,7 @@ impl Shape {
         units.map(|variant| &*variant.name).collect()
     }
 
-    /// Whether its value is one scalar, or may be.
+    /// Whether the value here is one scalar, or may be.
     pub(crate) fn takes_scalar(&self) -> bool {
         match self.form() {
             Form::Any | Form::Scalar(_) | Form::Unit => true,

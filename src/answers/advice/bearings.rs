@@ -15,7 +15,8 @@ use crate::definition::{arguments, choices, is_flag, is_setting, spelling};
 /// By the id of an option, the spelling of another option that bears on it.
 pub(super) type Causes = TextMap<String>;
 
-/// Is given the options that are present and some others, and returns those others that are affected.
+/// A probe is given the options that are present and some others. It returns those of the others
+/// that the present ones affect.
 type Probe<'a> = dyn FnMut(&[Present<'_>], &[Id]) -> Vec<Id> + 'a;
 
 /// The options of `command` that another one requires.

@@ -51,7 +51,8 @@ pub(super) fn is_an_action(opt: &Opt) -> bool {
         _ if opt.shape != Shape::Flag => false,
         [only] if is_among(only, LONE_ACTIONS) => true,
         [verb, subject, ..] if is_among(verb, VERBS) && is_among(subject, SUBJECTS) => true,
-        // Such a flag prints where something is, and a variable of that name tends to hold a path.
+        // A flag such as `--cache-dir` with this help prints where something is. A variable of that
+        // name tends to hold a path, which would switch the flag on.
         [_, .., "dir" | "file" | "path"] if help.starts_with("show ") => true,
         _ => is_among(words[0], ACTIONS),
     };

@@ -25,9 +25,9 @@ pub(crate) struct Finding {
     pub(crate) name: String,
     /// A sentence that starts with the option's spelling.
     pub(crate) text: String,
-    /// The mark that most likely settles it.
+    /// The mark that most likely settles the finding.
     pub(crate) mark: &'static str,
-    /// The other mark that settles it, and when that one is right.
+    /// The other mark that settles the finding, and the case in which that mark is the right one.
     pub(crate) or_else: (&'static str, &'static str),
 }
 
@@ -89,7 +89,8 @@ pub(crate) fn findings(program: &mut Program) -> Result<Vec<Finding>, Error> {
     Ok(findings)
 }
 
-/// Makes one finding of those that several commands have alike. Its key then reaches all of them.
+/// Makes one finding of those that several commands have alike. The key of that finding then
+/// reaches all of those commands.
 fn joined(findings: Vec<Finding>) -> Vec<Finding> {
     let (mut joined, mut texts): (Vec<Finding>, _) = (Vec::new(), TextSet::default());
     for finding in findings {
@@ -111,7 +112,8 @@ fn declared_at(program: &Program, path: &[String]) -> Vec<Opt> {
     opts
 }
 
-/// A name such as `Dust` is often a title, while the users' folder has the name of the binary.
+/// Warns of a name that would miss the users' folder. A name such as `Dust` is often a title, while
+/// the folder has the name of the binary.
 fn about_the_name(program: &Program) -> Option<String> {
     let (name, usual) = (&program.name, program.name.to_lowercase().replace(' ', "-"));
     (program.choices.search.own.is_none() && *name != usual).then(|| {
@@ -217,7 +219,7 @@ impl<'a> Auditor<'a> {
         }
     }
 
-    /// Why a configured value might surprise.
+    /// Why a configured value for `opt` might surprise the author.
     fn doubt(&self, opt: &Opt) -> Option<String> {
         let id = opt.arg.get_id().as_str();
         if guesses::removes_a_safeguard(opt) {
@@ -237,7 +239,8 @@ impl<'a> Auditor<'a> {
     }
 }
 
-/// A hint is for TAB. The text may still be a name or a pattern, which a folder in front would spoil.
+/// Whether `opt` is taken for a path only because of its hint. A hint is for TAB: the text may
+/// still be a name or a pattern, which a folder in front would spoil.
 fn is_only_hinted_as_a_path(opt: &Opt) -> bool {
     let made = opt.arg.get_value_parser().type_id();
     let makes_a_path =

@@ -11,18 +11,21 @@ use crate::merge::MergedOpt;
 pub(crate) struct Candidate {
     /// The whole word, unescaped.
     pub(crate) word: String,
-    /// A listing leaves out this many bytes at its start: `--opt=`, or the folders of a path.
+    /// How many bytes at the start of the word a listing leaves out: `--opt=`, or the folders of a
+    /// path.
     pub(crate) stem: usize,
     pub(crate) help: String,
     /// The effective value, masked and printable, and its origin unless it is the default.
     pub(crate) value: Option<(String, Option<String>)>,
-    /// Its other names that are offered too: an option's short one, or a command's aliases.
+    /// The other names that are offered for the same thing: an option's short one, or a command's
+    /// aliases.
     pub(crate) also: Vec<String>,
-    /// More is to follow, so no space does.
+    /// Whether more is to follow the word, so that the shell adds no space.
     pub(crate) open: bool,
-    /// Offered only when nothing else fits.
+    /// Whether the candidate is offered only when nothing else fits.
     pub(crate) obscure: bool,
-    /// The program's own completer has chosen it for the typed word, which need not be its start.
+    /// Whether the program's own completer chose the candidate, which then need not start with the
+    /// typed word.
     pub(crate) is_chosen: bool,
 }
 
@@ -57,7 +60,8 @@ impl Candidate {
         self.value.is_some() || !self.help.is_empty()
     }
 
-    /// The value goes first, since it is the end of a description that gets cut.
+    /// The description, in at most `room` columns. The value goes first, because a cut takes off
+    /// the end.
     pub(crate) fn description(&self, room: usize) -> String {
         let value = match &self.value {
             None => return clipped(&text::printable(&self.help), room, "..."),
@@ -71,7 +75,7 @@ impl Candidate {
     }
 }
 
-/// `retain`, compiled once.
+/// Keeps the candidates that are `wanted`. This is `Vec::retain`, compiled only once.
 #[inline(never)]
 pub(super) fn keep(found: &mut Vec<Candidate>, wanted: &mut dyn FnMut(&Candidate) -> bool) {
     found.retain(wanted);

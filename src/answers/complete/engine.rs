@@ -52,7 +52,7 @@ fn converted(candidates: Vec<CompletionCandidate>) -> Vec<Candidate> {
     candidates.into_iter().filter_map(one).collect()
 }
 
-/// `arg` with a completer that gives words and their descriptions for what is typed.
+/// Gives `arg` a completer that returns words and their descriptions for what is typed.
 #[cfg(feature = "spec")]
 pub(crate) fn with_completer(
     arg: Arg,

@@ -172,7 +172,8 @@ impl Cursor<'_> {
         last.or_else(next).filter(|arg| !self.conflicts(arg))
     }
 
-    /// `bound` says that a value with a dash in front could not be mistaken for an option.
+    /// The candidates for value number `index` of `arg`. `bound` says that a value with a dash in
+    /// front could not be mistaken for an option.
     fn values(&self, arg: &Arg, index: usize, typed: &str, bound: bool) -> Vec<Candidate> {
         let mut found = values::of(
             arg,
@@ -355,7 +356,7 @@ impl Cursor<'_> {
         }
     }
 
-    /// Our opposite of `arg`.
+    /// The candidate for the opposite that we add for `arg`, such as `--no-color`.
     fn opposite(&self, arg: &Arg) -> Option<Candidate> {
         let setting = self.merged.setting(arg.get_id());
         let is_on = setting.is_some_and(|setting| {

@@ -66,7 +66,8 @@ fn copy(
         .filter(|arg| !arg.is_hide_set() && arg.get_long().is_none_or(is_plain_name))
     {
         let setting = merged.as_ref().and_then(|merged| merged.setting(arg.get_id()));
-        // Without its `required` and `last`, a positional after a list would be refused.
+        // The copy of a positional keeps its `required` and `last`. Without them, clap would refuse
+        // a positional after a list.
         if arg.is_positional()
             && command.get_positionals().any(|arg| matches!(arg.get_action(), ArgAction::Append))
         {
@@ -164,7 +165,8 @@ fn copy_of(arg: &Arg, setting: Option<&MergedOpt>, number: usize) -> Option<Arg>
     })
 }
 
-/// For the places where every generator quotes, though not all of them escape everything.
+/// Makes `text` safe for the places where every generator quotes, though not all of them escape
+/// everything.
 fn inert(text: &str) -> StyledStr {
     let safe = |c: char| match c {
         '\\' => '∖',
@@ -175,7 +177,8 @@ fn inert(text: &str) -> StyledStr {
     text::printable(text::first_line(text)).chars().map(safe).collect::<String>().into()
 }
 
-/// A choice's description ends up inside double quotes that are evaluated a second time.
+/// Keeps only what is safe in a choice's description, which ends up inside double quotes that are
+/// evaluated a second time.
 fn words_only(text: &str) -> StyledStr {
     text.chars()
         .map(|c| if text::is_letter_or(c, ".,-_/+=@") { c } else { ' ' })

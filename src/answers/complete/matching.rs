@@ -14,7 +14,8 @@ impl Request {
         let fits = |word: &str| match self.field("match") {
             _ if is_settled => false,
             "any-case" => word.to_lowercase().starts_with(&lower),
-            // Nearly every long option holds a few given letters.
+            // Loose matching would offer nearly every long option, since most of them hold any few
+            // letters.
             "loose"
                 if self.shell == Shell::Fish && typed.starts_with('-') && !typed.contains('=') =>
             {

@@ -1,7 +1,12 @@
-//! TAB. A short script sends the raw line, and all the work is done here.
+//! TAB completion. A short script sends the raw line, and all the work is done here.
 //!
-//! Installed scripts outlive releases, so what version 1 of the request and of the reply mean is
-//! fixed; docs/completion.md states both.
+//! `request` reads what the script sent, and `split` divides the half-typed line into words. Pass 1
+//! then reads those words as it would for a run. `expected` says what may stand at the cursor, as a
+//! list of `Candidate`s. `matching` keeps those that fit the typed word, and `reply` writes them in
+//! the form that the shell's script expects. `script`, `fixed` and `install` make the scripts.
+//!
+//! Installed scripts outlive releases, so the meaning of version 1 of the request and of the reply
+//! is fixed. docs/architecture.md states both.
 
 pub(crate) mod candidate;
 pub(crate) mod engine;
@@ -32,10 +37,11 @@ use crate::layers::{self, Layers, Pipes, host};
 use crate::sniff::{self, Ask, Extent, Line, Route};
 use crate::{Error, Snapshot};
 
-/// In every script of ours, so that `--install` replaces nobody else's.
+/// This text is in every script of ours, so that `--install` can tell ours from anybody else's.
 const MARK: &str = "made by Underlay";
 
-/// The ways into this module.
+/// The functions that answer TAB and `completions`. A program that does not name them does not link
+/// them.
 #[derive(Clone, Copy)]
 pub(crate) struct Answers {
     pub(crate) reply: fn(&mut Program, &Snapshot) -> String,
@@ -123,7 +129,8 @@ fn may_need_a_completer(program: &Program, line: &Line, word: &str) -> bool {
 }
 
 impl Request {
-    /// The reply, if the cursor is not on one of the program's arguments.
+    /// The reply that leaves completion to the shell, if the cursor is not on one of the program's
+    /// arguments.
     pub(crate) fn shells_own(&self) -> Option<String> {
         let files = || values::files(self.cursor(), clap::ValueHint::AnyPath, &self.snapshot);
         match self.before.last.redirected {
@@ -132,7 +139,8 @@ impl Request {
         }
     }
 
-    /// Asks a plug-in, if it is known to understand the request. Any other would take it for work to do.
+    /// Asks a plug-in for the reply, if the plug-in is known to understand the request. Any other
+    /// plug-in would take the request for work to do.
     fn forwarded(&self, plugin: &mut Plugin) -> Option<String> {
         if !process::mentions(&plugin.file, &[FLAG, " /// underlay", "env -S underlay run"]) {
             return Some(self.reply(values::files(

@@ -1,5 +1,7 @@
-//! A program's own completer may read the line from the process's arguments, where clap_complete
-//! puts it: `app -- app WORDS…`. So the program is started again in that form, to give the reply.
+//! Running a completer that reads the line from the process's arguments.
+//!
+//! clap_complete starts a program as `app -- app WORDS…`, and a program's own completer may count
+//! on that. So the program is started again in that form, and the second process gives the reply.
 
 use std::ffi::OsString;
 
@@ -7,7 +9,7 @@ use super::Request;
 use crate::Snapshot;
 use crate::base::process;
 
-/// Holds the arguments of the first process.
+/// The variable that carries the arguments of the first process to the second.
 const REQUEST: &str = "UNDERLAY_COMPLETION_REQUEST";
 
 /// The request that this process was started again to answer, if it was.
@@ -17,9 +19,10 @@ pub(super) fn received(snapshot: &Snapshot) -> Option<Vec<OsString>> {
     Some(words.into_iter().map(Into::into).collect())
 }
 
-/// The reply of a second process. `snapshot` is that of this one.
+/// Starts a second process and returns its reply. `snapshot` describes the present process.
 pub(super) fn reply(request: &Request, snapshot: &Snapshot) -> Option<String> {
-    // A program that makes its own line might take the second one for work to do.
+    // A program that makes its own command line might take the second process's line for work to
+    // do.
     if !snapshot.live
         || snapshot.get(REQUEST).is_some()
         || !std::env::args_os().eq(snapshot.args.iter().cloned())
@@ -35,7 +38,7 @@ pub(super) fn reply(request: &Request, snapshot: &Snapshot) -> Option<String> {
         .env(REQUEST, shell_words::join(snapshot.args.iter().map(|word| word.to_string_lossy())));
     match process::output_in_time(command) {
         Some(reply) => Some(reply).filter(|reply| reply.starts_with("underlay 1\n")),
-        // The completer would take as long in this process.
+        // The second process took too long, and the completer would take as long in this one.
         None => Some(request.reply(Vec::new())),
     }
 }

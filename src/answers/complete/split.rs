@@ -10,17 +10,17 @@ pub(crate) enum Quote {
     None,
     Single,
     Double,
-    /// `$'…'`
+    /// Inside `$'…'`, where a backslash starts an escape.
     Escaping,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Word {
-    /// As the program would receive it, except that a leading `~` is left for later.
+    /// The word as the program would receive it, except that a leading `~` is left for later.
     pub(crate) text: String,
-    /// Unquoted, with variables as they were typed.
+    /// The word without its quotes, with variables as they were typed.
     pub(crate) literal: String,
-    /// The file of a redirection.
+    /// Whether the word is the file of a redirection.
     pub(crate) redirected: bool,
     started: bool,
 }
@@ -32,9 +32,9 @@ pub(crate) struct Split {
     /// The word that the text ends in, which may be empty.
     pub(crate) last: Word,
     pub(crate) quote: Quote,
-    /// The text ends in a backslash that escapes nothing yet.
+    /// Whether the text ends in a backslash that escapes nothing yet.
     pub(crate) dangling: bool,
-    /// The text ends in a variable's name or a comment.
+    /// Whether the text ends in a variable's name or a comment.
     pub(crate) opaque: bool,
     /// Where `last` starts.
     last_at: usize,
@@ -111,7 +111,7 @@ impl Splitter<'_> {
         (self.now.quote, self.now.last.started) = (quote, true);
     }
 
-    /// False if `c` ends the command and `ends_here`.
+    /// Takes in the character `c`. Returns false if `c` ends the command and `ends_here` is set.
     fn step(&mut self, at: usize, c: char, ends_here: bool) -> bool {
         let closes = self.outer.last().is_some_and(|(.., closer)| *closer == c);
         match (self.now.quote, c) {
@@ -199,7 +199,8 @@ impl Splitter<'_> {
     fn close(&mut self, at: usize) {
         if let Some((outer, from, _)) = self.outer.pop() {
             self.now = outer;
-            // Only the outermost keeps its text, or deep nesting would cost its square.
+            // Only the outermost substitution keeps its text. Otherwise deep nesting would take
+            // quadratic time.
             let written = if self.outer.is_empty() { &self.text[from..=at] } else { "()" };
             written.chars().for_each(|c| self.push(c));
         }

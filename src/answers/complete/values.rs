@@ -16,7 +16,8 @@ use crate::layers::Layers;
 use crate::merge::{MergedOpt, OptValue, validate};
 use crate::{Origin, Snapshot};
 
-/// For the value number `index` of `arg`, of which `typed` is there so far. The effective value is first.
+/// The candidates for value number `index` of `arg`, of which `typed` is there so far. The
+/// effective value comes first.
 pub(crate) fn of(
     arg: &Arg,
     setting: Option<&MergedOpt>,

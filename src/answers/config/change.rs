@@ -47,7 +47,8 @@ impl<'a> Config<'a> {
         })
     }
 
-    /// A profile named on the line is the one to change. It has a section, unless the file is its own.
+    /// The section that holds the keys of `commands`. If the line names a profile, that is the
+    /// profile's section, unless the whole file is that profile's.
     pub(super) fn section_of(&self, place: &Location, commands: &[String]) -> Vec<String> {
         match self.choice.profile.as_ref().filter(|_| !place.is_profile) {
             Some(name) => [&text::owned(&["profile", &name.to_string_lossy()]), commands].concat(),
@@ -116,7 +117,7 @@ impl<'a> Config<'a> {
         bytes.map(|bytes| locked.write(&bytes)).transpose().map(|written| written.is_some())
     }
 
-    /// Says whether the key was there.
+    /// Removes the key that `is_it` recognises, and says whether the key was there.
     pub(super) fn remove(&self, place: &Location, is_it: Matcher<'_>) -> Result<bool, Error> {
         let remove = |editor: &Editor<'_>| {
             let editor = Editor { enters_lists: editor.find(is_it).is_empty(), ..*editor };

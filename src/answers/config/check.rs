@@ -115,7 +115,8 @@ impl Config<'_> {
         }
     }
 
-    /// A type is whole only when merged: as a run has it, and under each profile.
+    /// Checks the program's types as a run has them, and under each profile. A type is whole only
+    /// when the layers are merged.
     fn check_types(&mut self) {
         let layers = self.layers;
         let mut check = |layers: &Layers<'_>| {

@@ -52,12 +52,13 @@ impl Config<'_> {
         out
     }
 
-    /// `text` and a line end, broken between words to fit the terminal.
+    /// Breaks `text` between words to fit the terminal, and ends the line.
     fn paragraph(&self, text: &str) -> String {
         columns::aligned(&[row(text, "", "")], self.layers.snapshot.listing_columns())
     }
 
-    /// One for the command line, for each place of each layer, and for the default.
+    /// The rows of an explanation: one for the command line, one for each place of each layer, and
+    /// one for the default.
     fn rows(&self, path: &[String], setting: &MergedOpt) -> Vec<Row> {
         let opt = &setting.opt;
         let sets_it = |other: &Opt| {

@@ -5,8 +5,8 @@ use crate::Error;
 use crate::merge::{OptValue, unknown};
 
 impl Config<'_> {
-    /// One line for each value, and nothing for a setting that has none. A script will use what is
-    /// printed, so where a run would stop, so does this.
+    /// What `get` prints: one line for each value, and nothing for a setting that has none. A
+    /// script will use this text, so `get` fails wherever a run would.
     pub(super) fn get(&mut self, name: &str) -> Result<Vec<u8>, Error> {
         if self.program.choices.strict {
             unknown::on_path(self.program, self.layers, &[], self.diagnostics);

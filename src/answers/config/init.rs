@@ -46,7 +46,8 @@ impl Config<'_> {
     }
 }
 
-/// A header that would itself choose something, such as a variant, is a comment too.
+/// Adds the header of a struct or a map. A header that would itself choose something, such as a
+/// variant, is written as a comment.
 fn add_table(sections: &mut Sections, setting: &MergedOpt, field: &Field) {
     let item = crate::definition::joined(&field.path, ANY_ITEM);
     let section = sections.of(if field.is_table() { &field.path } else { &item });

@@ -109,7 +109,7 @@ impl Config<'_> {
         Ok(changed)
     }
 
-    /// Says whether the file has changed.
+    /// Adds or removes the items, and says whether the file has changed.
     fn change_items(
         &self,
         place: &Location,

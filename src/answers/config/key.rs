@@ -12,9 +12,10 @@ use crate::layers::{Reserved, renamed};
 
 pub(crate) struct Key {
     pub(crate) section: Vec<String>,
-    /// The field or the options that it sets, each with its command. In a parent's section there can be several.
+    /// The field or the options that the key sets, each with its command. A key in a parent's
+    /// section can set several.
     pub(crate) targets: Vec<(Vec<String>, Opt)>,
-    /// It is the name of the flag's opposite.
+    /// Whether the key is the name of the flag's opposite.
     pub(crate) inverted: bool,
 }
 
@@ -23,7 +24,7 @@ impl Key {
         &self.targets[0].1
     }
 
-    /// An error if it names a table, which has no value of its own.
+    /// Returns the key, or an error if it names a struct or a map, which has no value of its own.
     pub(super) fn not_a_table(self) -> Result<Self, Error> {
         if self.opt().as_field().is_some_and(|field| field.is_table()) {
             let name = text::brief(&self.opt().name);
@@ -34,7 +35,7 @@ impl Key {
         Ok(self)
     }
 
-    /// Whether it is inside an item of a list.
+    /// Whether the key is inside an item of a list.
     pub(super) fn is_in_item(&self) -> bool {
         self.opt().as_field().is_some_and(|field| field.within == Within::Item)
     }
@@ -74,7 +75,7 @@ impl Config<'_> {
         field.filter(|opt| opt.as_field().is_some_and(|field| !field.is_pattern()))
     }
 
-    /// An old key stands for the one that has taken its place.
+    /// Looks up a dotted key. An old key stands for the one that has taken its place.
     pub(crate) fn key(&mut self, key: &str) -> Result<Key, Error> {
         let written = text::parts(key, '.');
         let new = renamed::new_key(self.program, &written)
@@ -112,7 +113,8 @@ impl Config<'_> {
         )))
     }
 
-    /// Where the type leaves open whether a field is a list, its present value decides.
+    /// The key of `field`. Where the type leaves open whether the field is a list, its present
+    /// value decides.
     fn key_of_field(&self, field: &Opt) -> Key {
         let now =
             super::setting_in(self.layers, self.program, &[], field, &mut Default::default()).opt;
@@ -123,7 +125,8 @@ impl Config<'_> {
         }
     }
 
-    /// `key` is `name` in the section that `start` spells.
+    /// The known key that `key` is most likely a misspelling of. `key` is `name` in the section
+    /// that `start` spells.
     fn nearest_key(&mut self, key: &str, start: &str, name: &str) -> Result<Option<String>, Error> {
         let mut keys = Vec::new();
         for all in &self.built_in()? {

@@ -78,7 +78,7 @@ impl Config<'_> {
                 let above = parent
                     .and_then(|parent| parent.setting(setting.opt.arg.get_id()))
                     .filter(|_| setting.opt.home < depth);
-                // So is an option that is one setting with a field.
+                // An option that is one setting with a field is listed once, as that field.
                 let is_its_field = |row: &&MergedOpt| {
                     row.opt
                         .keyed_field()
@@ -99,7 +99,7 @@ impl Config<'_> {
     }
 }
 
-/// What a run of this very line would get.
+/// Answers `--print-config` with what a run of this very line would get.
 pub(crate) fn print(
     program: &mut Program,
     route: &Route,
@@ -137,7 +137,7 @@ fn is_listed(setting: &MergedOpt, json: bool, all: bool) -> bool {
 #[derive(Clone, Copy)]
 struct Listing<'a> {
     json: bool,
-    /// Expert and hidden settings are listed too.
+    /// Whether expert and hidden settings are listed too.
     all: bool,
     styles: &'a Styles,
     snapshot: &'a Snapshot,

@@ -1,4 +1,10 @@
-//! The `config` command. `grammar` lists its verbs, and each has a file here.
+//! The `config` command.
+//!
+//! `grammar` lists the verbs as clap parses them. A `Config` holds what every verb needs: the
+//! program, its layers and the diagnostics. Each verb is a method of `Config` in a file of its own.
+//! A `Key` is a dotted KEY of the command line, looked up among the options and the fields. The
+//! verbs that write go through `target`, which chooses the file, and `change`, which edits that
+//! file under a lock.
 
 mod change;
 mod check;
@@ -37,7 +43,8 @@ use crate::merge::{Merged, MergedOpt};
 use crate::parse;
 use crate::sniff::{Choice, Line, Route};
 
-/// The ways into this module.
+/// The functions that answer `config` and `--print-config`. A program that does not name them does
+/// not link them.
 #[derive(Clone, Copy)]
 pub(crate) struct Answers {
     pub(crate) command: Verbs,
@@ -76,7 +83,7 @@ fn answer(
     let (path, command) = (&line.route.path, program.command(&line.route.path[..1]).clone());
     let matches =
         parse::added(program, command, &line.route, layers.snapshot).map_err(|error| {
-            // The word may be a secret, so it is not repeated.
+            // The unknown word may be a secret, so the error does not repeat it.
             let is_unknown = error.kind() == clap::error::ErrorKind::UnknownArgument;
             let Some(verb) = path.last().filter(|verb| is_unknown && takes_values(verb)) else {
                 return parse::errors::cleaned(error, &|_| false);
@@ -146,7 +153,7 @@ impl<'a> Config<'a> {
         setting_in(self.layers, self.program, path, opt, self.diagnostics)
     }
 
-    /// Reads the files again after one has changed. What was wrong with the old ones is forgotten.
+    /// Reads the files again after one has changed, and forgets what was wrong with the old ones.
     fn reload(&mut self, choice: &Choice) -> Layers<'a> {
         *self.diagnostics = Diagnostics::default();
         Loader::new(Pipes::Skip).load(

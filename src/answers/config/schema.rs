@@ -163,12 +163,12 @@ fn any_of(schemas: Vec<Json>) -> Json {
     Json::OBJECT.with("anyOf", Json::List(schemas))
 }
 
-/// `head` has the members that go first.
+/// The schema of a section. The members of `head` go first.
 fn section(head: Json, properties: &Properties) -> Json {
     object(head, properties, Json::Bool(false))
 }
 
-/// `others` is the schema of any key that is not among `properties`.
+/// The schema of an object. `others` is the schema of any key that is not among `properties`.
 fn object(head: Json, properties: &Properties, others: Json) -> Json {
     let mut members = Json::OBJECT;
     for (name, schemas) in properties.iter().filter(|(name, _)| *name != ANY_KEY) {

@@ -32,7 +32,7 @@ impl Sections {
         &mut self.list[index]
     }
 
-    /// A section with no lines is left out.
+    /// The text of the whole file. A section with no lines is left out.
     pub(super) fn text(&self) -> String {
         let mut out = String::new();
         for Section { above, header, lines } in

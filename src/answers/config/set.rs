@@ -73,7 +73,8 @@ impl Config<'_> {
         (section, name)
     }
 
-    /// The names that `key` may have at `place`, highest first. There are none unless that is a `.env` file.
+    /// The variables that may stand for `key` at `place`, highest first. There are none unless
+    /// `place` is a `.env` file.
     fn variables_in(&self, place: &Location, key: &Key) -> Vec<String> {
         let (opt, mut names) = (key.opt(), Vec::new());
         if FileFormat::of(&place.path) != Some(FileFormat::Dotenv) {
@@ -114,7 +115,8 @@ impl Config<'_> {
         })
     }
 
-    /// A key that no setting has can be removed too, which is how a misspelt one is repaired.
+    /// Removes a key, and says whether it was there. A key that no setting has can be removed too,
+    /// which is how a misspelt one is repaired.
     pub(crate) fn unset_key(&mut self, name: &str, place: &Location) -> Result<bool, Error> {
         if let Some(key) = self.own_key(name) {
             return self.remove(place, &|path, name| key.matches(path, name));
@@ -199,7 +201,8 @@ impl Config<'_> {
         Ok((written.unwrap_or(value), validate::unchecked(opt, &given)))
     }
 
-    /// A path is typed relative to the working directory, but read relative to the file.
+    /// The text to save for a typed path. A path is typed relative to the working directory, but
+    /// read relative to the file.
     pub(super) fn path_for(&self, typed: &str, place: &Location) -> Result<String, Error> {
         let snapshot = self.layers.snapshot;
         let (file, path) = (snapshot.locate(&place.path), Path::new(typed));
@@ -286,7 +289,7 @@ impl Config<'_> {
         }
     }
 
-    /// Says so if a run would not get what the user now expects.
+    /// Warns after a change if a run would not get what the user now expects.
     pub(super) fn report(&mut self, key: &Key, place: &Location, was_set: bool) {
         let Some(layers) = self.reload_after(place, was_set) else { return };
         for (path, opt) in &key.targets {

@@ -12,7 +12,7 @@ use crate::definition::opt::{Kind, Opt, Shape};
 use crate::formats::{self, Value};
 use crate::merge::OptValue;
 
-/// `None` if no file can hold it.
+/// The value to write into a file, or `None` if no file can hold it.
 pub(super) fn written(opt: &Opt, given: &OptValue) -> Option<Value> {
     let one = |word: &OsString| {
         let text = word.to_str()?;
@@ -50,7 +50,7 @@ pub(super) fn written(opt: &Opt, given: &OptValue) -> Option<Value> {
     }
 }
 
-/// TOML has no null, but a key that is left out means the same.
+/// Leaves out each null of `value`. TOML has no null, but a key that is left out means the same.
 fn without_nulls(value: &Value) -> Option<Value> {
     Some(match value {
         Value::Null => return None,
@@ -76,7 +76,7 @@ fn masked(opt: &Opt, value: &Value) -> Value {
     }
 }
 
-/// `value` is as a TOML file would hold it.
+/// The JSON for a value that is typed as a TOML file would hold it.
 pub(super) fn json_of(value: &Value) -> Json {
     match value {
         Value::List(items) => Json::List(items.iter().map(json_of).collect()),
@@ -92,12 +92,13 @@ pub(super) fn json_of(value: &Value) -> Json {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Secrets {
     Masked,
-    /// For the program itself.
+    /// Secrets are left as they are, because the JSON goes to the program itself.
     #[cfg(feature = "spec")]
     Plain,
 }
 
-/// Typed. A list whose values come a fixed several at a time is a list of lists.
+/// A value as JSON, with its type. A list whose values come a fixed number at a time is a list of
+/// lists.
 pub(crate) fn json(opt: &Opt, given: Option<&OptValue>, secrets: Secrets) -> Json {
     let masked = secrets == Secrets::Masked;
     let one = |word: &OsString| {

@@ -11,7 +11,7 @@ use crate::layers::Layers;
 use crate::merge::fields::Extent;
 use crate::merge::{Merged, MergedOpt};
 
-/// No reader gets through more.
+/// Help lists at most this many fields, since no reader gets through more.
 const MOST_FIELDS: usize = 300;
 
 /// The section with its heading, or nothing if the program has no fields.
@@ -35,7 +35,8 @@ pub(super) fn section(program: &Program, layers: &Layers<'_>, options: &Merged) 
     if out.is_empty() { out } else { styled::painted("Settings:", styles.get_header()) + &out }
 }
 
-/// A struct has nothing to show of its own, and the entries of a map or a list are the user's.
+/// Whether help lists the field. A struct has nothing to show of its own, and the entries of a map
+/// or a list are the user's.
 fn is_listed(row: &MergedOpt) -> bool {
     row.opt.as_field().is_some_and(|field| {
         let is_map =

@@ -1,4 +1,8 @@
 //! Help that tells the truth: a copy of the definition is annotated, and clap prints it.
+//!
+//! The settings come from a `Merged`, as a run's do. `notes` writes each option's value, origin and
+//! variable into its help text. `fields` adds a section for the fields of a settings struct. `wrap`
+//! then fits what clap has laid out to the terminal.
 
 mod fields;
 mod notes;
@@ -22,7 +26,8 @@ use crate::merge::{Merged, Purpose, unknown};
 use crate::parse::{self, Plan};
 use crate::sniff::Route;
 
-/// No reader gets through more, and clap's checks of a list of commands take quadratic time.
+/// Help lists at most this many aliases. No reader gets through more, and clap's checks of a list
+/// of commands take quadratic time.
 const MOST_ALIASES: usize = 200;
 
 /// Answers a line that asks for help on the command `depth` levels down `route`.
@@ -40,7 +45,8 @@ pub(crate) fn asked(
     answer(program, route, depth, long, layers, diagnostics)
 }
 
-/// The same, with no word on unknown keys.
+/// The help of the command `depth` levels down `route`. Unlike [`asked`], this does not look for
+/// unknown keys.
 pub(crate) fn answer(
     program: &mut Program,
     route: &Route,

@@ -88,7 +88,7 @@ fn add_opposites(command: &mut Command, opposites: Vec<(&Id, Arg)>) {
     );
 }
 
-/// clap prints an option's own variable with the value that it found. That stays, where the value
+/// Decides whether clap may print the value of the option's own variable. It may where that value
 /// is the one that counts and is fit to print.
 fn with_variable_as_is(arg: Arg, setting: &MergedOpt, snapshot: &Snapshot) -> Arg {
     let Some(name) = arg.get_env() else { return arg };
@@ -186,7 +186,7 @@ impl<'a> Notes<'a> {
         );
     }
 
-    /// `arg` with the notes at the end of its help.
+    /// Puts the notes at the end of the help of `arg`.
     pub(super) fn beside(&self, arg: Arg) -> Arg {
         if self.text.is_empty() {
             return arg;

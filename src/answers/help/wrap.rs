@@ -55,7 +55,7 @@ fn wrap_line(line: &str, columns: usize, out: &mut String) {
     }
 }
 
-/// clap's own `[env:` is one word with what follows it, as ours is.
+/// The words of `text`. clap's own `[env:` counts as one word with what follows it, as ours does.
 fn words(text: &str) -> Vec<String> {
     let mut words: Vec<String> = Vec::new();
     for word in text.split(' ') {

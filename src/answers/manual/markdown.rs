@@ -31,7 +31,7 @@ fn written(block: &Block) -> String {
     }
 }
 
-/// More backticks than stand together in `text`, and at least `least`.
+/// A run of backticks that is longer than any in `text`, and at least `least` long.
 fn fence(text: &str, least: usize) -> String {
     "`".repeat(text.split(|c| c != '`').map(|run| run.len() + 1).fold(least, usize::max))
 }

@@ -1,4 +1,8 @@
-//! The manual. It is installed once and read on any machine, so it holds built-in defaults only.
+//! The manual, as a manual page or as Markdown.
+//!
+//! This file turns the program into a `Manual`, which is sections of `Block`s and knows no markup.
+//! `page` writes that as roff, and `markdown` as Markdown. A manual is installed once and read on
+//! any machine, so it holds built-in defaults only.
 
 mod markdown;
 mod model;

@@ -25,7 +25,8 @@ impl Manual {
     }
 }
 
-/// The first paragraph needs no request, since a heading or a term stands before it.
+/// Writes `blocks` as roff. The first paragraph needs no request, since a heading or a term stands
+/// before it.
 fn write(roff: &mut Roff, blocks: &[Block]) {
     let mut is_first = true;
     for block in blocks {

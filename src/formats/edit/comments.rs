@@ -34,7 +34,8 @@ impl Editor<'_> {
         }
     }
 
-    /// As whole lines, the comments and blank lines from the start of the value of `entry` up to `end`.
+    /// The comments and blank lines from the start of the value of `entry` up to `end`, as whole
+    /// lines.
     fn comments_in(&self, entry: Entry<'_>, end: usize) -> String {
         let (text, mut content) = (&self.file.text, Vec::new());
         if self.document.format == FileFormat::Ini && !text[entry.span()].starts_with(['"', '\'']) {
@@ -51,7 +52,7 @@ impl Editor<'_> {
         lines
     }
 
-    /// In `gap` there is only punctuation, space and comments.
+    /// Adds the comments in `gap` to `lines`. A gap holds only punctuation, space and comments.
     fn add_comments(&self, gap: Range<usize>, lines: &mut String) {
         let (text, mut at) = (&self.file.text, gap.start);
         while at < gap.end {

@@ -9,7 +9,7 @@ use crate::formats::{Entry, FileFormat, Kind, Value};
 /// A setting that is a list.
 #[derive(Clone, Copy)]
 pub(crate) struct List<'a> {
-    /// Where it goes if the file does not have it yet.
+    /// The section that the list goes into if the file does not have it yet.
     pub(crate) section: &'a [String],
     pub(crate) key: &'a str,
     pub(crate) is_it: Matcher<'a>,
@@ -27,7 +27,8 @@ pub(super) struct Holder<'a> {
 
 pub(super) struct Item {
     pub(super) value: Value,
-    /// `None` if it has no text of its own, as when a reference stands for it.
+    /// Where the item is written. `None` if it has no text of its own, as when a reference stands
+    /// for it.
     pub(super) span: Option<Range<usize>>,
 }
 
@@ -88,7 +89,7 @@ impl<'a> Editor<'a> {
         }
     }
 
-    /// Looks for each of `values` after the one before it.
+    /// Where each of `values` is written. Each is looked for after the one before it.
     fn spans_in_text(
         &self,
         entry: Entry<'_>,

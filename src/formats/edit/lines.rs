@@ -8,7 +8,7 @@ use crate::base::text;
 use crate::formats::{Entry, FileFormat, Kind, Value};
 
 impl Editor<'_> {
-    /// The ways to set a key, best first. `kept` is the entry that it has now.
+    /// The ways to set a key, best first. `kept` is the entry that the key has now.
     pub(super) fn line_edits(
         &self,
         kept: Option<Entry<'_>>,

@@ -88,7 +88,8 @@ impl Editor<'_> {
         }
     }
 
-    /// The last resort writes the list anew, unless that would spell out a reference of a `.env` file.
+    /// The bytes of the file with the list written anew, which is the last resort. `None` if that
+    /// would spell out a reference of a `.env` file.
     fn rewritten(&self, list: List<'_>, items: Vec<Value>) -> Option<Vec<u8>> {
         let is_spelt_out = self.has_reference(list.is_it) && !items.is_empty();
         (!is_spelt_out)

@@ -1,8 +1,12 @@
 //! Changing one key of a file and no other byte.
 //!
-//! An edit is a splice of the text. Each is proposed, then proved: the result is encoded, read
-//! again, and must hold exactly the old entries and the new value. So no layout, however odd, can
-//! make an edit change the meaning of another line.
+//! An [`Editor`] holds a file's text and its `Document`. An edit is a list of `Splice`s, each of
+//! which replaces a part of the text. `sections`, `nested` and `lines` propose edits for their
+//! formats, and `lists` for the items of a list, best first.
+//!
+//! Each proposal is then proved: the result is encoded and read again, and must hold exactly the
+//! old entries and the new value. So no layout, however odd, can make an edit change the meaning of
+//! another line. If no proposal holds, `refusal` says why.
 
 mod comments;
 mod habits;
@@ -31,7 +35,7 @@ pub(crate) struct Editor<'a> {
     pub(crate) context: Context<'a>,
     /// The table of a shared file that holds the program's settings. Every path starts there.
     pub(crate) table: &'a [String],
-    /// The key to change is inside an item of a list.
+    /// Whether the key to change is inside an item of a list.
     pub(crate) enters_lists: bool,
 }
 
@@ -61,7 +65,8 @@ impl<'a> Editor<'a> {
         by_items.or_else(|| self.set_whole(section, key, value, is_it))
     }
 
-    /// Like [`set`](Self::set), where a list too is written anew.
+    /// Sets a key as [`set`](Self::set) does, but writes a list anew and does not keep its items'
+    /// lines.
     fn set_whole(
         &self,
         section: &[String],

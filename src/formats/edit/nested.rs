@@ -17,7 +17,7 @@ impl Editor<'_> {
         !self.is_yaml() || content.is_some_and(|word| word.starts_with(['[', '{']))
     }
 
-    /// The ways to set a key, best first. `kept` is the entry that it has now.
+    /// The ways to set a key, best first. `kept` is the entry that the key has now.
     pub(super) fn nested_edits(
         &self,
         kept: Option<Entry<'_>>,

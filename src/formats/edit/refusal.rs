@@ -5,7 +5,8 @@ use crate::base::text;
 use crate::formats::{Entry, FileFormat, Kind, Value, spell};
 
 impl Editor<'_> {
-    /// The reason, as the rest of a sentence about the file. `value` is what was to be written at `path`, if anything was.
+    /// Why the edit cannot be made, as the rest of a sentence about the file. `value` is what was
+    /// to be written at `path`, if anything was.
     pub(crate) fn refusal(
         &self,
         path: &[String],
@@ -34,7 +35,7 @@ impl Editor<'_> {
         self.document.format == FileFormat::Dotenv && self.find(is_it).last().is_some_and(expands)
     }
 
-    /// A name cannot be both a key and a section.
+    /// The reason to refuse `path`, if it would make one name both a key and a section.
     fn clash(&self, path: &[String]) -> Option<String> {
         let (path, mut table) = ([self.table, path].concat(), self.document.top());
         for (depth, name) in path.iter().enumerate() {

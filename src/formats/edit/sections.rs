@@ -5,7 +5,7 @@ use crate::base::text;
 use crate::formats::{Entry, FileFormat, Kind, Section, Value, spell};
 
 impl Editor<'_> {
-    /// The ways to set a key, best first. `kept` is the entry that it has now.
+    /// The ways to set a key, best first. `kept` is the entry that the key has now.
     pub(super) fn section_edits(
         &self,
         kept: Option<Entry<'_>>,
@@ -84,7 +84,8 @@ impl Editor<'_> {
         places
     }
 
-    /// The places in the last two sections that are `depth` levels down `path`. The rest of it goes into a dotted key.
+    /// The places for a new key in the last two sections that are `depth` levels down `path`. The
+    /// rest of the path goes into a dotted key.
     #[inline(never)]
     fn within(&self, path: &[String], depth: usize, key: &str, written: &str) -> Vec<Splice> {
         let leads_there = |start: &[&str]| {
@@ -150,7 +151,8 @@ impl Editor<'_> {
         }
     }
 
-    /// Before the first statement and the comments that are attached to it.
+    /// The offset for a new top-level key: before the first statement and the comments that are
+    /// attached to it.
     fn top_level_end(&self) -> usize {
         let (text, mut at, mut attached) = (&self.file.text, 0, None);
         while at < text.len() {

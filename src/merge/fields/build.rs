@@ -27,7 +27,7 @@ use crate::{Error, Origin};
 /// How much of a type is walked, and which of its fields get a row.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Extent {
-    /// What the layers set. A plain value in a file gets no row.
+    /// For a run: only what the layers set. A plain value in a file gets no row.
     Run,
     /// Every field that exists as the layers stand, set or not.
     Show,
@@ -48,11 +48,12 @@ pub(super) struct Builder<'a> {
     pub(super) within: Within,
     /// The structs on the path that no layer sets. Meeting one again means that the type is recursive.
     unset_types: Vec<String>,
-    /// Each with the shape whose address is its key, which must stay alive.
+    /// The template of each shape, by the shape's address. The shape is kept too, so that its
+    /// address stays in use.
     templates: HashMap<*const Shape, (Arc<Shape>, Rc<Template>)>,
     room: Room,
     has_sources: bool,
-    /// A declared table's keys are listed as their file spells them.
+    /// Whether a declared table is being built, whose keys are listed as their file spells them.
     is_named_table: bool,
     pub(super) rows: Vec<MergedOpt>,
 }
@@ -89,7 +90,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// `claims` are those on the top level of the files.
+    /// Builds the tree of one declared type. `claims` are the claims on the top level of the files.
     pub(super) fn root(&mut self, root: &Root, claims: &[Claim]) -> Option<Node> {
         if !root.name.iter().zip(self.request.focus).all(|(a, b)| text::same(a, b)) {
             return None;
@@ -235,7 +236,8 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// Bars what a project file says of a trusted field, and a value of its that would replace one.
+    /// Bars what a project file says of a trusted field, and any value of a project file that would
+    /// replace such a field.
     fn bar(&self, claims: &mut [Claim]) {
         for claim in claims
             .iter_mut()
@@ -376,7 +378,7 @@ impl<'a> Builder<'a> {
         !is_map && (claim.is_default() || is_option())
     }
 
-    /// `groups` with the members that nothing claims, in the type's own order.
+    /// Adds to `groups` the members that nothing claims, in the type's own order.
     fn with_unset(&self, shape: &Arc<Shape>, mut groups: Vec<Group>, is_set: bool) -> Vec<Group> {
         let is_enum = matches!(shape.form(), Form::Enum(_));
         // Which variant's fields exist is not for a source to decide.
@@ -414,7 +416,7 @@ impl<'a> Builder<'a> {
         fields.any(|field| field.tie == Tie::Joined && field.path == self.path)
     }
 
-    /// A scalar, or a list of scalars.
+    /// The node of a position that holds a scalar, or a list of scalars.
     fn value(&mut self, shape: &Arc<Shape>, mut claims: Vec<Claim>) -> Option<Node> {
         if self.is_joined() {
             claims.retain(|claim| claim.speaker.says == Says::Outcome || claim.is_default());

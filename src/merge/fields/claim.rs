@@ -18,7 +18,7 @@ use crate::{Error, Origin};
 pub(super) struct Claim {
     pub(super) speaker: Rc<Speaker>,
     id: EntryId,
-    /// Why it is ignored.
+    /// Why the claim is ignored, if it is.
     pub(super) barred: Option<Rc<str>>,
 }
 
@@ -110,7 +110,7 @@ impl Claim {
         Loose::trusted(Origin::Default, lowest, Says::Keys).claim(path, value)
     }
 
-    /// The same source's claim with another `value`, which is what its text turned out to hold.
+    /// A claim of the same source with another `value`, which is what its text turned out to hold.
     pub(super) fn with_value(&self, value: &Value) -> Result<Self, Error> {
         let Speaker { file, priority, trust, .. } = &*self.speaker;
         let loose = Loose {
@@ -148,7 +148,7 @@ impl Claim {
         self.speaker.priority
     }
 
-    /// Whether it is not ignored.
+    /// Whether the claim counts, which it does unless it is barred.
     pub(super) fn counts(&self) -> bool {
         self.barred.is_none()
     }

@@ -35,12 +35,12 @@ pub(super) struct Reached {
     pub(super) within: Within,
 }
 
-/// Which `_` of a name may stand between two fields.
+/// Which `_` of a variable's name may stand between two fields.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Joints {
-    /// Only `__`.
+    /// Only `__` parts two fields.
     Double,
-    /// Any, before and after the type's own names.
+    /// Any `_` may part two fields, before and after the type's own names.
     Any,
 }
 

@@ -35,7 +35,7 @@ pub(super) struct Tree {
     pub(super) of: Arc<Type>,
     pub(super) shape: Arc<Shape>,
     pub(super) node: Node,
-    /// What went wrong while it was merged.
+    /// What went wrong while the type was merged.
     pub(super) errors: Vec<(ErrorKind, String)>,
 }
 

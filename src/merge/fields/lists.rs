@@ -14,7 +14,8 @@ fn holds_tables(entry: Entry<'_>) -> bool {
     entry.kind() == Kind::List && entry.children().any(|item| item.is_table() || holds_tables(item))
 }
 
-/// Whether a claim is a table whose keys are all indices, as that of `APP_UPSTREAMS__0__URL` is.
+/// Whether a claim is a table whose keys are all indices, as the claim of `APP_UPSTREAMS__0__URL`
+/// is.
 fn names_items(claim: &Claim) -> bool {
     claim.is_table() && claim.entry().children().all(|entry| entry.key().parse::<usize>().is_ok())
 }
@@ -45,7 +46,8 @@ impl Builder<'_> {
         }
     }
 
-    /// The highest list stands alone, unless the field is `append`. Claims on single items above it change those.
+    /// Builds a list item by item. The highest list stands alone, unless the field is `append`. A
+    /// higher claim on a single item changes that item.
     pub(super) fn list(&mut self, shape: &Arc<Shape>, claims: Vec<Claim>) -> Option<Node> {
         let item = shape.item().unwrap_or_else(Shape::any);
         let whole: Vec<Claim> = claims.iter().filter(|claim| !claim.is_table()).cloned().collect();

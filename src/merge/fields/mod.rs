@@ -39,7 +39,8 @@ use crate::types::{Content, Node};
 /// The program's types, with the code that fills them.
 pub(crate) struct Fields {
     declared: Declared,
-    /// These are pointers so that a program with no type links none of their code.
+    /// The code that fills the types. It is reached through pointers so that a program with no type
+    /// links none of it.
     fill: fn(&Request<'_>, &mut Diagnostics) -> Outcome,
     join: fn(&Request<'_>, &Opt, &mut Vec<LayerValue>),
 }
@@ -52,13 +53,14 @@ pub(crate) struct Request<'a> {
     /// The options of the invoked commands, some of which set fields.
     pub(crate) merged: &'a Merged,
     pub(crate) extent: Extent,
-    /// Only the field at this path is wanted, and those below it.
+    /// The path of the only field that is wanted, with those below it.
     pub(crate) focus: &'a [String],
 }
 
 #[derive(Default)]
 pub(crate) struct Outcome {
-    /// The fields, parents first. A run has only those that needed more than their file's text.
+    /// The fields, parents first. A run has rows only for the fields that needed more than their
+    /// file's text.
     pub(crate) rows: Vec<MergedOpt>,
     pub(crate) filled: Option<Arc<dyn Filled>>,
     /// The variables, and the lines of `.env` files, that name a field.
@@ -81,7 +83,8 @@ impl Fields {
 }
 
 impl Merged {
-    /// The fields beside these options. One that is joined to an option has that option's row, and none here.
+    /// The fields beside these options. A field that is joined to an option has that option's row,
+    /// and none here.
     pub(crate) fn fields(
         &self,
         program: &Program,

@@ -18,7 +18,7 @@ use crate::types::{Cause, Form, Position, Scalar, Shape};
 
 /// What all the fields at one position of a type have in common, such as each item's `url`.
 pub(super) struct Template {
-    /// It holds the field's help and choices, as an option's does.
+    /// The field's help and choices, held as an option's are.
     arg: Arc<Arg>,
     judge: Arc<dyn Judge>,
     /// The default that the type's description names. It is only shown.

@@ -85,7 +85,7 @@ struct Giver<'a> {
 }
 
 impl Giver<'_> {
-    /// The option's clap default. What clap implies for a flag is none.
+    /// The option's clap default. The default that clap implies for a flag does not count.
     fn default(&self) -> Option<Value> {
         let values: Vec<OsString> =
             self.opt.arg.get_default_values().iter().map(OsString::from).collect();

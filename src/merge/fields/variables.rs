@@ -19,7 +19,7 @@ pub(super) struct Reader<'a> {
     pub(super) declared: &'a Declared,
     pub(super) marks: &'a Marks,
     pub(super) layer: &'a Layer,
-    /// That of the layer's top level.
+    /// The priority of the layer's top level.
     pub(super) priority: Priority,
     /// The places of the variables that name a field.
     pub(super) read: &'a mut Vec<String>,

@@ -54,7 +54,7 @@ fn in_common(a: &Meant, b: &Meant) -> Meant {
 }
 
 impl Builder<'_> {
-    /// An enum whose highest claim is a table, if it has any.
+    /// Builds an enum whose highest claim, if it has any, is a table.
     pub(super) fn variant(
         &mut self,
         shape: &Arc<Shape>,

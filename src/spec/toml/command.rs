@@ -34,7 +34,7 @@ pub(crate) struct CommandDef {
     pub(crate) routing: Routing,
     /// Where `default-command` and `fallback-command` stand.
     pub(crate) implied: Vec<At<String>>,
-    /// Its own, without those of its subcommands, so that a run is stopped only by what it uses.
+    /// The command's own faults, without those of its subcommands, so that a run is stopped only by what it uses.
     pub(crate) faults: Vec<Mistake>,
 }
 

@@ -149,6 +149,7 @@ impl Row {
     }
 }
 
+/// `texts` as the words of `config set`, which takes one empty word for an empty list.
 pub(super) fn borrowed(texts: &[String]) -> Vec<&str> {
     if texts.is_empty() { vec![""] } else { texts.iter().map(String::as_str).collect() }
 }

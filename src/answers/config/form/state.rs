@@ -35,7 +35,6 @@ pub(super) struct Form {
     pub(super) is_leaving: bool,
 }
 
-/// `config set` takes one empty word for an empty list.
 impl Form {
     pub(super) fn new(
         config: &mut Config<'_>,
