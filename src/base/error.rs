@@ -320,7 +320,10 @@ impl Diagnostics {
     }
 
     pub(crate) fn stop_on_errors(&mut self) -> Result<(), Error> {
-        Error::all(std::mem::take(&mut self.errors)).map_or(Ok(()), Err)
+        match Error::all(std::mem::take(&mut self.errors)) {
+            Some(error) => Err(error),
+            None => Ok(()),
+        }
     }
 
     /// The warnings, followed by the errors that stopped nothing.

@@ -101,14 +101,13 @@ impl Opt {
             _ if super::holds_list(arg) => Shape::List,
             _ => Shape::Single,
         };
+        let is_plain_positional = arg.is_positional() && !marks.layered;
+        let turns_files_off = name == AddedOption::NoConfig.long();
         let access = if program.is_config_option(arg) {
             Access::ConfigOption
         } else if marks.argv_only {
             Access::ArgvOnly
-        } else if arg.is_positional() && !marks.layered
-            || name == AddedOption::NoConfig.long()
-            || program.leaves_out(&marks)
-        {
+        } else if is_plain_positional || turns_files_off || program.leaves_out(&marks) {
             Access::OwnVariable
         } else {
             Access::Layered

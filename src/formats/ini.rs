@@ -130,7 +130,7 @@ impl<'a> Reader<'a> {
         if !is_nothing(rest) {
             return Err(line_error("only a comment may follow a section's name"));
         }
-        let mut path = parts(name, true, line.number)?;
+        let mut path = parts(name, NameOf::Section, line.number)?;
         // In `[profile eu.prod]` the dot is part of the name, unless a section of the program's follows it.
         if name
             .trim_start()
@@ -160,7 +160,7 @@ impl<'a> Reader<'a> {
         let separator = uncommented.find(['=', ':']);
         let name = uncommented[..separator.unwrap_or(uncommented.len())].trim_end_matches(is_space);
         let (name, adds_item) = name.strip_suffix("[]").map_or((name, false), |name| (name, true));
-        let mut path = parts(name, false, line.number)?;
+        let mut path = parts(name, NameOf::Key, line.number)?;
         let Some(key) = path.pop().filter(|_| separator.is_some() || text::is_name(name)) else {
             self.stray
                 .extend((self.section == TOP && self.stray.len() < 1000).then_some(line.number));
@@ -210,19 +210,20 @@ impl<'a> Reader<'a> {
         if first.starts_with("\"\"\"") || first.starts_with("'''") {
             return self.triple_quoted(line, start);
         }
-        if first.ends_with(" \\")
-            || first.ends_with(",\\")
-            || first.ends_with('\\')
-                && self.lines.clone().next().is_some_and(|next| next.indent > line.indent)
-        {
+        let is_next_indented =
+            || self.lines.clone().next().is_some_and(|next| next.indent > line.indent);
+        let seems_continued = first
+            .strip_suffix('\\')
+            .is_some_and(|before| before.ends_with([' ', ',']) || is_next_indented());
+        if seems_continued {
             self.document.warn(line.number, "the backslash at the end is kept, and continues nothing; indent the next line to continue a value");
         } else if first.strip_suffix('"').unwrap_or(first).contains("\\\"")
             && !first.starts_with('[')
         {
             self.document.warn(line.number, "the backslash before a quote is kept; to escape quotes, put the value in \"\"\"triple quotes\"\"\"");
         }
-        if first.starts_with('[') && (first == "[" || first.ends_with(',') && !first.contains(']'))
-        {
+        let has_open_end = first.ends_with(',') && !first.contains(']');
+        if first == "[" || first.starts_with('[') && has_open_end {
             if let Some((text, end)) = self.long_list(first) {
                 return Ok((Value::Plain(text), start..end));
             } else if first.contains(['"', '\'']) {
@@ -384,15 +385,22 @@ fn before_comment(text: &str) -> &str {
     text
 }
 
-/// The parts of `db.migrate`, `remote "origin"` or, in a header, `db migrate`.
-fn parts(name: &str, header: bool, line: usize) -> Result<Vec<String>, LineError> {
-    let divides = |c: char| c == '.' || header && is_space(c);
+/// What a name stands for.
+#[derive(Clone, Copy, PartialEq)]
+enum NameOf {
+    Section,
+    Key,
+}
+
+/// The parts of `db.migrate`, `remote "origin"` or, in a section's name, `db migrate`.
+fn parts(name: &str, of: NameOf, line: usize) -> Result<Vec<String>, LineError> {
+    let divides = |c: char| c == '.' || of == NameOf::Section && is_space(c);
     let (mut parts, mut rest) = (Vec::new(), name);
     loop {
         rest = rest.trim_start_matches(|c| c == '.' || is_space(c));
         if rest.is_empty() {
             return Ok(parts);
-        } else if parts.len() == MOST_LEVELS + usize::from(!header) {
+        } else if parts.len() == MOST_LEVELS + usize::from(of == NameOf::Key) {
             return Err(LineError::too_deep(line));
         }
         if let Some(Ok((content, after))) = list::quoted(rest) {

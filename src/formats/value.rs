@@ -181,15 +181,12 @@ impl Value {
 
     /// Like [`items`](Self::items), where text is a list only if it is written as one.
     pub(crate) fn unsplit_items(&self) -> Result<Vec<Self>, &'static str> {
+        let is_written_as_list = |text: &str| {
+            text == "[]"
+                || text.strip_prefix('[').is_some_and(|rest| rest.starts_with(['"', '\'', '[']))
+        };
         match self {
-            Self::Plain(text)
-                if text.starts_with("[\"")
-                    || text.starts_with("['")
-                    || text.starts_with("[[")
-                    || text == "[]" =>
-            {
-                self.items(',')
-            }
+            Self::Plain(text) if is_written_as_list(text) => self.items(','),
             Self::Text(_) | Self::Plain(_) => Ok(vec![self.clone()]),
             _ => self.items(','),
         }

@@ -56,12 +56,10 @@ pub(crate) fn hand_over(
     let (mut files, mut project, mut chosen) = (Vec::new(), Vec::new(), Vec::new());
     for place in &layers.places {
         let file = layers.snapshot.locate(&place.path);
+        let is_whole_config_file =
+            place.table.is_empty() && !matches!(place.role, Role::Dotenv | Role::Carried);
         // A pipe has been read by now, and holds nothing more.
-        if !place.is_found()
-            || !place.table.is_empty()
-            || matches!(place.role, Role::Dotenv | Role::Carried)
-            || !file.is_file()
-        {
+        if !place.is_found() || !is_whole_config_file || !file.is_file() {
             continue;
         }
         match place.role {

@@ -148,7 +148,8 @@ impl Searcher<'_> {
         }
         let looked_at = &self.found[start..];
         let has_file = looked_at.iter().any(Location::is_found);
-        if place.is_required && !has_file && !is_switched_off && folder.is_none() {
+        let must_have_file = place.is_required && !is_switched_off && folder.is_none();
+        if must_have_file && !has_file {
             let paths: Vec<String> =
                 looked_at.iter().map(|location| text::path(&location.path)).collect();
             let message =

@@ -165,11 +165,8 @@ pub(super) fn ending(
 ) -> Option<String> {
     let rest = name.strip_prefix(stem)?;
     let names_files = program.has(Addition::ConfigOption) && name == program.variable("config");
-    if names_files
-        || program.choices.reserves(name)
-        || value.is_empty()
-        || text::shout(rest) != rest
-    {
+    let has_another_use = names_files || program.choices.reserves(name);
+    if has_another_use || value.is_empty() || text::shout(rest) != rest {
         return None;
     }
     match renamed::variable(program, rest) {

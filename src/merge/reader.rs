@@ -293,10 +293,9 @@ impl Reader<'_> {
                     "a comma separates the items of a list; write numbers with a decimal point and no thousands separator",
                 ));
             }
-            if self.opt.kind == Kind::Float
-                && text.split(',').count() == 2
-                && text.chars().all(|c| c.is_ascii_digit() || ",-".contains(c))
-            {
+            let may_have_decimal_comma = text.split(',').count() == 2
+                && text.chars().all(|c| c.is_ascii_digit() || ",-".contains(c));
+            if self.opt.kind == Kind::Float && may_have_decimal_comma {
                 self.diagnostics.warn(|| format!("{}: '{}' is read as two numbers; put a space after the comma, or use a decimal point", layer_value.origin, self.opt.name));
             }
         }

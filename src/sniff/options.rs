@@ -198,7 +198,7 @@ impl Walker<'_> {
         self.line.choice.no_config |=
             is_flag(arg) && arg.get_long() == Some(AddedOption::NoConfig.long());
         let closes = self.close();
-        self.push(word, Some(id.clone()), closes);
+        self.push_token(word, Some(id.clone()), closes);
         if let Some(token) = self.level().tokens.last_mut() {
             token.starts_option = true;
         }
@@ -238,7 +238,10 @@ impl Walker<'_> {
             (Some(AddedOption::Completions), ..) if !self.line.broken => {
                 self.program.add_command("completions");
                 self.enter_by_flag("completions".into())?;
-                return value.map_or(Ok(()), |shell| self.word(shell)).map(|()| true);
+                if let Some(shell) = value {
+                    self.word(shell)?;
+                }
+                return Ok(true);
             }
             (Some(AddedOption::NoConfig), ..) => self.line.choice.no_config = true,
             (Some(_), _, ask @ Ask::Run) => *ask = Ask::PrintConfig { json: false, all: false },
@@ -260,17 +263,20 @@ impl Walker<'_> {
     fn configure(&mut self, verb: Option<&OsStr>) -> Result<bool, Error> {
         let is_contested = self.takes_hyphen_positional()
             || self.program.routing(&self.line.route.path).allow_unknown;
-        if self.line.broken
-            || self.line.at.helping
-            || is_contested && verb.is_none() && !self.next_confirms(CONFIGURE)
-        {
+        if self.line.broken || self.line.at.helping {
+            return Ok(false);
+        }
+        if is_contested && verb.is_none() && !self.next_confirms(CONFIGURE) {
             return Ok(false);
         }
         self.line.route.path.clear();
         self.line.route.levels.truncate(1);
         (self.line.links, self.line.at) = Default::default();
         self.enter_added(CONFIGURE)?;
-        verb.map_or(Ok(()), |verb| self.word(verb)).map(|()| true)
+        if let Some(verb) = verb {
+            self.word(verb)?;
+        }
+        Ok(true)
     }
 
     /// Notes our opposite of the option `id`, which undoes that option wherever it was typed

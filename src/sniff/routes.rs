@@ -203,7 +203,7 @@ impl Walker<'_> {
         let helping = self.line.at.helping;
         let is_help = is_help_command(self.command(), &name);
         self.close();
-        self.push(&name, None, true);
+        self.push_closing(&name);
         if !is_help {
             self.line.route.path.push(name);
             self.program.open(&self.line.route.path)?;
@@ -226,7 +226,7 @@ impl Walker<'_> {
                 .or_else(|| Some(format!("-{}", child.get_short_flag()?)))
         });
         if self.close() && flag.is_none() {
-            self.push(Token::separator(), None, true);
+            self.push_closing(Token::separator());
         }
         let level = self.line.route.path.len();
         self.enter(name)?;
@@ -289,7 +289,7 @@ impl Walker<'_> {
             self.line.unknown.push(word.to_owned());
         } else if self.command().is_allow_external_subcommands_set() && !self.line.at.helping {
             self.line.at.external = true;
-            self.push(word, None, true);
+            self.push_closing(word);
         } else {
             self.reject(word);
         }

@@ -117,9 +117,19 @@ impl Walker<'_> {
     }
 
     #[inline(never)]
-    pub(super) fn push(&mut self, word: impl Into<OsString>, id: Option<Id>, closes: bool) {
+    /// Gives clap a word that ends whatever was taking values before it.
+    pub(super) fn push_closing(&mut self, word: impl Into<OsString>) {
+        self.push_token(word.into(), None, true);
+    }
+
+    /// Gives clap a word that does not change what the word before it means.
+    fn push(&mut self, word: impl Into<OsString>, id: Option<Id>) {
+        self.push_token(word.into(), id, false);
+    }
+
+    pub(super) fn push_token(&mut self, word: OsString, id: Option<Id>, closes: bool) {
         self.level().touched = true;
-        self.level().tokens.push(Token { word: word.into(), id, closes, starts_option: false });
+        self.level().tokens.push(Token { word, id, closes, starts_option: false });
     }
 
     /// Leaves the current word out of what clap sees.
@@ -127,7 +137,7 @@ impl Walker<'_> {
         self.line.edited = true;
         self.level().touched = true;
         if self.close() {
-            self.push(Token::separator(), None, true);
+            self.push_closing(Token::separator());
         }
     }
 
@@ -140,7 +150,7 @@ impl Walker<'_> {
     pub(super) fn reject(&mut self, word: impl Into<OsString>) {
         self.line.broken = true;
         self.close();
-        self.push(word, None, true);
+        self.push_closing(word);
     }
 
     /// Enters the first command of a multicall program, which is the name that it was called by.
@@ -159,7 +169,7 @@ impl Walker<'_> {
             return Ok(());
         }
         if self.line.at.external {
-            self.push(word, None, false);
+            self.push(word, None);
             return Ok(());
         }
         if self.added_value(word) {
@@ -194,7 +204,7 @@ impl Walker<'_> {
         self.line.at.filled +=
             usize::from(self.positional(0).is_some_and(|arg| is_terminator(arg, word)));
         self.line.at.trailing = true;
-        self.push(word, None, false);
+        self.push(word, None);
         Ok(())
     }
 
@@ -228,7 +238,7 @@ impl Walker<'_> {
         if ends || self.add_value(&id, word) >= most {
             self.line.at.pending = Pending::Nothing;
         }
-        self.push(word, Some(id), false);
+        self.push(word, Some(id));
     }
 
     /// Moves on to the last positional where clap would: after `--`, or when the word is the last of a run.
@@ -290,7 +300,7 @@ impl Walker<'_> {
         self.line.at.filled += usize::from(ends || !multiple);
         self.line.at.pending =
             if ends || !multiple { Pending::Nothing } else { Pending::Positional(id.clone()) };
-        self.push(word, Some(id), false);
+        self.push(word, Some(id));
         Ok(())
     }
 

@@ -42,7 +42,8 @@ impl<'a> Reader<'a> {
     /// Ends the reading at a probe, with a fault that says what the type wanted.
     #[inline(never)]
     fn stop_at_probe(self, asked: &dyn Fn() -> Asked) -> Result<(), Fault> {
-        self.probe().map_or(Ok(()), |number| Err(Fault::probed(number, asked())))
+        let Some(number) = self.probe() else { return Ok(()) };
+        Err(Fault::probed(number, asked()))
     }
 
     fn scalar(self) -> Option<(Kind, &'a str)> {
@@ -216,7 +217,8 @@ impl<'de> de::VariantAccess<'de> for Variant<'_> {
     type Error = Fault;
 
     fn unit_variant(self) -> Result<(), Fault> {
-        self.held.map_or(Ok(()), |held| held.stop_at_probe(&|| Asked::Unit))
+        let Some(held) = self.held else { return Ok(()) };
+        held.stop_at_probe(&|| Asked::Unit)
     }
 
     fn newtype_variant_seed<T: DeserializeSeed<'de>>(self, seed: T) -> Result<T::Value, Fault> {

@@ -85,7 +85,8 @@ pub(super) fn at(
             && line.at.pending_option().is_none()
             && cursor.positional().is_none()
     };
-    if takes_options && !line.at.helping && (is_dashed || expects_nothing_else()) {
+    let may_be_an_option = takes_options && !line.at.helping;
+    if may_be_an_option && (is_dashed || expects_nothing_else()) {
         found.append(&mut cursor.dashed());
     }
     found
@@ -283,10 +284,8 @@ impl Cursor<'_> {
                 return Vec::new();
             };
             let rest = &cluster[at + c.len_utf8()..];
-            if takes_values(arg)
-                && !rest.is_empty()
-                && (rest.starts_with('=') || !arg.is_require_equals_set())
-            {
+            let may_be_attached = rest.starts_with('=') || !arg.is_require_equals_set();
+            if takes_values(arg) && !rest.is_empty() && may_be_attached {
                 let value = rest.strip_prefix('=').unwrap_or(rest);
                 let prefix = &self.word[..self.word.len() - value.len()];
                 return behind(prefix, self.values(arg, 0, value, true));

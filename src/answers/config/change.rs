@@ -15,6 +15,13 @@ use crate::layers::file::with_context;
 use crate::layers::places::{Location, Role};
 use crate::{Error, Origin};
 
+/// What a verb has done to a key of a file.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Change {
+    Set,
+    Unset,
+}
+
 /// What an edit comes to: the file's new bytes, `None` if there is nothing to change, or why it cannot be made.
 pub(super) type Edited = Result<Option<Vec<u8>>, String>;
 
@@ -130,9 +137,9 @@ impl<'a> Config<'a> {
     }
 
     /// The layers after a change. `None`, with a warning, if a key was set in a file that is not among them.
-    pub(super) fn reload_after(&mut self, place: &Location, was_set: bool) -> Option<Layers<'a>> {
+    pub(super) fn reload_after(&mut self, place: &Location, change: Change) -> Option<Layers<'a>> {
         let layers = self.reload(self.choice);
-        if was_set && !layers.files().any(|file| self.is_at(&file.location, place)) {
+        if change == Change::Set && !layers.files().any(|file| self.is_at(&file.location, place)) {
             let file = text::path(&place.path);
             self.diagnostics
                 .warn(|| format!("{file} is not among the files that a run from here reads"));

@@ -184,7 +184,8 @@ impl Config<'_> {
                     || others_whole.iter().any(|other| other == name)
                     || others.iter().any(|other| name.starts_with(other));
                 let is_set = !variable.value.is_empty() || variable.origin.line().is_some();
-                if name.starts_with(&stem) && is_set && !is_others && count < 1000 {
+                let is_ours = name.starts_with(&stem) && !is_others;
+                if is_ours && is_set && count < 1000 {
                     count += 1;
                     let is_old = renamed::variable(program, &name[stem.len()..]).is_some();
                     if !is_old
@@ -220,10 +221,9 @@ impl Verdicts {
                     diagnostics: &mut Diagnostics::default(),
                 }
                 .read(group);
-                let checked = read.and_then(|read| {
-                    read.map_or(Ok(()), |(given, origin)| {
-                        validate::check(&setting.opt, &given, Some(&origin))
-                    })
+                let checked = read.and_then(|read| match read {
+                    Some((given, origin)) => validate::check(&setting.opt, &given, Some(&origin)),
+                    None => Ok(()),
                 });
                 let mut fault = checked.err().filter(|_| group[0].barred.is_none());
                 for layer_value in group {

@@ -2,6 +2,7 @@
 
 use clap::ArgMatches;
 
+use super::change::Change;
 use super::change::Edited;
 use super::own_keys::OwnKey;
 use super::{Config, texts_of};
@@ -100,7 +101,8 @@ impl Config<'_> {
             change,
             &items,
         )?;
-        self.report(&key, place, changed || change == ListChange::Add);
+        let is_set_now = changed || change == ListChange::Add;
+        self.report(&key, place, if is_set_now { Change::Set } else { Change::Unset });
         if change == ListChange::Add
             && texts.iter().any(|text| secret::hides(text.as_ref(), opt.marks.secret))
         {

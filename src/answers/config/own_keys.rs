@@ -174,7 +174,7 @@ impl Config<'_> {
             &|path, name| key.matches(path, name),
             false,
         )?;
-        self.reload_after(place, false);
+        self.reload_after(place, super::change::Change::Unset);
         Ok(format!("Set {section}.{} in {}\n", text::brief(name), text::path(&place.path)))
     }
 

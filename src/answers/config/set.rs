@@ -4,6 +4,7 @@ use std::path::Path;
 
 use clap::{ArgMatches, Command};
 
+use super::change::Change;
 use super::key::Key;
 use super::{Config, add_fields, setting_in, texts_of, value};
 use crate::Error;
@@ -49,7 +50,7 @@ impl Config<'_> {
             self.remove(place, &|path, name| matcher(path, name) && !is_new(path, name))?;
         }
         drop(matcher);
-        self.report(&key, place, true);
+        self.report(&key, place, Change::Set);
         if texts.iter().any(|text| secret::hides(text.as_ref(), key.opt().marks.secret)) {
             self.warn_of_shared_secret(&key.opt().name, place);
         }
@@ -124,7 +125,7 @@ impl Config<'_> {
         match self.key(name) {
             Ok(key) => {
                 let removed = self.remove(place, &self.matcher(&key, place))?;
-                self.report(&key, place, false);
+                self.report(&key, place, Change::Unset);
                 Ok(removed)
             }
             Err(unknown) => {
@@ -206,11 +207,11 @@ impl Config<'_> {
     pub(super) fn path_for(&self, typed: &str, place: &Location) -> Result<String, Error> {
         let snapshot = self.layers.snapshot;
         let (file, path) = (snapshot.locate(&place.path), Path::new(typed));
-        if path.is_absolute()
-            || path.starts_with("~")
-            || snapshot.expand_variable(typed).is_ok_and(|expanded| expanded != path)
-            || file.parent() == snapshot.dir.as_deref()
-        {
+        let starts_with_variable =
+            snapshot.expand_variable(typed).is_ok_and(|expanded| expanded != path);
+        let is_the_same_everywhere =
+            path.is_absolute() || path.starts_with("~") || starts_with_variable;
+        if is_the_same_everywhere || file.parent() == snapshot.dir.as_deref() {
             return Ok(typed.to_owned());
         }
         let path = snapshot.locate(path);
@@ -290,8 +291,9 @@ impl Config<'_> {
     }
 
     /// Warns after a change if a run would not get what the user now expects.
-    pub(super) fn report(&mut self, key: &Key, place: &Location, was_set: bool) {
-        let Some(layers) = self.reload_after(place, was_set) else { return };
+    pub(super) fn report(&mut self, key: &Key, place: &Location, change: Change) {
+        let Some(layers) = self.reload_after(place, change) else { return };
+        let was_set = change == Change::Set;
         for (path, opt) in &key.targets {
             let setting = setting_in(&layers, self.program, path, opt, self.diagnostics);
             if opt.field.is_some() {

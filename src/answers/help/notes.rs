@@ -38,11 +38,10 @@ pub(super) fn annotate(
         let Some(setting) = merged.setting(arg.get_id()) else { return arg };
         let hidden = arg.is_hide_set() || setting.opt.marks.expert && !long;
         let arg = with_variable_as_is(arg, setting, snapshot).hide(hidden);
-        if setting.opt.access == Access::OwnVariable
-            && setting.sets.is_none()
-            && !setting.opt.marks.layers_own_variable
+        let is_left_to_clap = setting.opt.access == Access::OwnVariable
             && program.leaves_out(&setting.opt.marks)
-        {
+            && !setting.opt.marks.layers_own_variable;
+        if is_left_to_clap && setting.sets.is_none() {
             return arg;
         }
         notes(program, path, setting.shown(), long, snapshot).beside(arg).default_value(None)

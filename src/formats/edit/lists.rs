@@ -366,9 +366,10 @@ impl Editor<'_> {
         let (starts_line, ends_line) =
             (before.ends_with(['\n', '\r']), after.is_empty() || after.starts_with(['\n', '\r']));
         let has_comment = after.starts_with(self.comment_marks()) && !after.starts_with(delimiter);
+        let has_item_after = comma.is_some() && !ends_line && !has_comment;
         if starts_line && ends_line {
             before.len()..self.next_line(end)
-        } else if starts_line || comma.is_some() && !ends_line && !has_comment {
+        } else if starts_line || has_item_after {
             start..text.len() - after.len()
         } else if comma.is_some() {
             before.len()..end

@@ -41,8 +41,8 @@ impl Editor<'_> {
 
     /// The ways to write `value` on one line, best first.
     pub(super) fn nested_spellings(&self, value: &Value) -> Vec<String> {
-        let plain = self.is_yaml().then(|| spelt(value, true));
-        plain.into_iter().chain([spelt(value, false)]).collect()
+        let plain = self.is_yaml().then(|| spelt(value, Quotes::WhereNeeded));
+        plain.into_iter().chain([spelt(value, Quotes::Always)]).collect()
     }
 
     /// Adds the key to the deepest table on its path that the file has.
@@ -93,7 +93,7 @@ impl Editor<'_> {
                 .or_else(of_merge_key)
                 .unwrap_or_else(deeper);
             let lines = names.iter().enumerate().map(|(depth, name)| {
-                format!("{margin}{}{}:", step.repeat(depth), scalar(name, true))
+                format!("{margin}{}{}:", step.repeat(depth), scalar(name, Quotes::WhereNeeded))
             });
             let block = format!("{} {written}", lines.collect::<Vec<_>>().join(newline));
             let at =
@@ -166,8 +166,16 @@ impl Editor<'_> {
     }
 }
 
-/// `value` on one line. With `plain`, text that YAML cannot take for anything else has no quotes.
-fn spelt(value: &Value, plain: bool) -> String {
+/// Which texts get quotes.
+#[derive(Clone, Copy, PartialEq)]
+enum Quotes {
+    Always,
+    /// Only a text that YAML could take for something else.
+    WhereNeeded,
+}
+
+/// `value` on one line.
+fn spelt(value: &Value, quotes: Quotes) -> String {
     match value {
         // JSON is stricter than TOML about numbers.
         Value::Number(written) if written.starts_with('+') || written.ends_with(['f', 'n']) => {
@@ -176,22 +184,27 @@ fn spelt(value: &Value, plain: bool) -> String {
         Value::Number(written) => written.clone(),
         Value::List(items) => format!(
             "[{}]",
-            items.iter().map(|item| spelt(item, plain)).collect::<Vec<_>>().join(", ")
+            items.iter().map(|item| spelt(item, quotes)).collect::<Vec<_>>().join(", ")
         ),
         Value::Table(members) => {
             let member = |(key, _, value): &(String, usize, Value)| {
-                format!("{}: {}", scalar(key, plain), spelt(value, plain))
+                format!("{}: {}", scalar(key, quotes), spelt(value, quotes))
             };
             format!("{{{}}}", members.iter().map(member).collect::<Vec<_>>().join(", "))
         }
-        other => scalar(&other.text().unwrap_or_default(), plain),
+        other => scalar(&other.text().unwrap_or_default(), quotes),
     }
 }
 
-fn scalar(text: &str, plain: bool) -> String {
+fn scalar(text: &str, quotes: Quotes) -> String {
     // Readers of YAML 1.1 take more words for booleans.
     let is_word = text.starts_with(char::is_alphabetic) && text::has_only_letters_or(text, "-_./");
     let is_special = text::boolean(text).is_some()
         || ["null", "y", "n"].iter().any(|word| text.eq_ignore_ascii_case(word));
-    if plain && is_word && !is_special { text.to_owned() } else { Quoted(text).to_string() }
+    let needs_none = is_word && !is_special;
+    if quotes == Quotes::WhereNeeded && needs_none {
+        text.to_owned()
+    } else {
+        Quoted(text).to_string()
+    }
 }

@@ -184,7 +184,8 @@ impl<'a> Builder<'a> {
     pub(super) fn ask_sources(&mut self, member: Option<&str>, claims: &mut Vec<Claim>) {
         let (below, path) = (text::owned(member.as_slice()), self.owned_path());
         let key = [&path[..], &below].concat().join(".");
-        if !self.has_sources || key.is_empty() || key.contains('\0') || self.is_joined() {
+        let names_one_field = !key.is_empty() && !key.contains('\0');
+        if !self.has_sources || !names_one_field || self.is_joined() {
             return;
         }
         let wants_all = self.shows_all() || self.marks.any(&self.path, |marks| marks.append);
@@ -381,8 +382,9 @@ impl<'a> Builder<'a> {
     /// Adds to `groups` the members that nothing claims, in the type's own order.
     fn with_unset(&self, shape: &Arc<Shape>, mut groups: Vec<Group>, is_set: bool) -> Vec<Group> {
         let is_enum = matches!(shape.form(), Form::Enum(_));
+        let has_chosen_variant = is_set && !groups.is_empty();
         // Which variant's fields exist is not for a source to decide.
-        if is_enum && (is_set && !groups.is_empty() || !self.shows_all()) {
+        if is_enum && (has_chosen_variant || !self.shows_all()) {
             return groups;
         }
         let (mut all, within) =

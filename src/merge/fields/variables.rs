@@ -160,11 +160,8 @@ impl Reader<'_> {
             table.is_some_and(|table| !table.shape.takes_scalar())
         };
         let is_meant = ending.contains("__") || is_in_struct();
-        if extent == Extent::Check
-            || !focus.is_empty()
-            || !is_meant
-            || self.has_other_use(variable, ending)
-        {
+        let is_reported_elsewhere = extent == Extent::Check || !focus.is_empty();
+        if is_reported_elsewhere || !is_meant || self.has_other_use(variable, ending) {
             return;
         }
         let request = Request { extent: Extent::Describe, ..*self.request };
