@@ -20,13 +20,26 @@ use crate::{
 };
 
 /// `parse`, with config files and variables under the command line. Every [`clap::Parser`] has it.
+///
+/// ```
+/// use underlay::Layered;
+///
+/// #[derive(clap::Parser)]
+/// #[command(name = "app")]
+/// struct Cli {
+///     #[arg(long, default_value_t = 8080)]
+///     port: u16,
+/// }
+///
+/// assert_eq!(Cli::parse_layered_from(["app", "--config", "port=81"]).port, 81);
+/// ```
 pub trait Layered: clap::Parser {
     /// Like [`Parser::parse`](clap::Parser::parse): prints and exits on help or an error.
     fn parse_layered() -> Self {
         Self::parse_layered_from(std::env::args_os())
     }
 
-    /// Like [`Parser::parse_from`](clap::Parser::parse_from): the same for a command line of the
+    /// Like [`Parser::parse_from`](clap::Parser::parse_from): layers a command line of the
     /// program's own making, with its name first.
     fn parse_layered_from(args: impl IntoIterator<Item = impl Into<OsString>>) -> Self {
         Underlay::new(Self::command())
@@ -38,10 +51,11 @@ pub trait Layered: clap::Parser {
     /// Like [`parse_layered`](Self::parse_layered), and also fills the program's settings struct
     /// from the same files and variables. See [`Underlay::settings`].
     ///
-    /// ```no_run
+    /// ```
     /// use underlay::Layered;
     ///
     /// #[derive(clap::Parser)]
+    /// #[command(name = "app")]
     /// struct Cli {}
     ///
     /// #[derive(serde::Deserialize)]
@@ -98,6 +112,16 @@ impl Underlay {
     /// Like [`new`](Self::new), with the layers and help only. The code of our commands and of TAB
     /// stays out of the program unless it calls [`config_command`](Self::config_command) or
     /// [`completions`](Self::completions).
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Snapshot, Underlay};
+    /// let command = || Command::new("app").arg(arg!(--port <PORT>));
+    /// let line = Snapshot::new(["app", "--print-config"]);
+    /// let status = |underlay: Underlay| underlay.try_resolve(&line).unwrap_err().exit_code();
+    /// assert_eq!(status(Underlay::bare(command())), 2);
+    /// assert_eq!(status(Underlay::bare(command()).config_command()), 0);
+    /// ```
     pub fn bare(command: impl Into<Tree>) -> Self {
         Self {
             program: Program::new(command.into(), Grammars::default()),
@@ -129,6 +153,16 @@ impl Underlay {
     }
 
     /// Sets the `APP` of `APP_PORT`. By default it is the command's name in upper case, with `_` for `-`.
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Snapshot, Underlay};
+    /// let resolved = Underlay::new(Command::new("my-tool").arg(arg!(--port <PORT>)))
+    ///     .env_prefix("MT")
+    ///     .try_resolve(&Snapshot::new(["my-tool"]).var("MT_PORT", "81"))?;
+    /// assert_eq!(resolved.origin("port").unwrap().to_string(), "MT_PORT");
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
     pub fn env_prefix(mut self, prefix: impl Into<String>) -> Self {
         self.program.choices.prefix = prefix.into().trim_end_matches('_').to_owned();
         self
@@ -201,6 +235,20 @@ impl Underlay {
 
     /// Also reads the nearest file of this name, from the working directory upward. Each call adds a
     /// name, and in one folder the earlier name wins.
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Snapshot, Underlay};
+    /// let dir = tempfile::tempdir()?;
+    /// std::fs::write(dir.path().join(".app.toml"), "width = 72")?;
+    ///
+    /// let resolved = Underlay::new(Command::new("app").arg(arg!(--width <N>)))
+    ///     .project_file("app.toml")
+    ///     .project_file(".app.toml")
+    ///     .try_resolve(&Snapshot::new(["app"]).dir(dir.path()))?;
+    /// assert_eq!(resolved.matches().get_one::<String>("width").unwrap(), "72");
+    /// # Ok::<(), underlay::BoxError>(())
+    /// ```
     pub fn project_file(mut self, name: impl Into<PathBuf>) -> Self {
         let project = &mut self.program.choices.search.project;
         // A file of the program's own comes before a table in a shared one.
@@ -213,6 +261,19 @@ impl Underlay {
 
     /// Also takes the dotted `table` of a shared file, such as `tool.app` of `pyproject.toml`, for
     /// the project file. The nearest file that has its table counts, and the rest of it is never judged.
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Snapshot, Underlay};
+    /// let dir = tempfile::tempdir()?;
+    /// std::fs::write(dir.path().join("pyproject.toml"), "[tool.app]\nwidth = 72")?;
+    ///
+    /// let resolved = Underlay::new(Command::new("app").arg(arg!(--width <N>)))
+    ///     .project_table("pyproject.toml", "tool.app")
+    ///     .try_resolve(&Snapshot::new(["app"]).dir(dir.path()))?;
+    /// assert_eq!(resolved.matches().get_one::<String>("width").unwrap(), "72");
+    /// # Ok::<(), underlay::BoxError>(())
+    /// ```
     pub fn project_table(mut self, file: impl Into<PathBuf>, table: impl Into<String>) -> Self {
         self.program.choices.search.project.push(Place::path(file).table(table.into()));
         self
@@ -220,6 +281,19 @@ impl Underlay {
 
     /// Also reads this name or glob in each user and system folder, or this `~/` path. It is below
     /// `config.toml`, and below the files that were added before it.
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Snapshot, Underlay};
+    /// let dir = tempfile::tempdir()?;
+    /// std::fs::write(dir.path().join(".apprc"), "--width=72")?;
+    ///
+    /// let resolved = Underlay::new(Command::new("app").arg(arg!(--width <N>)))
+    ///     .user_file("~/.apprc")
+    ///     .try_resolve(&Snapshot::new(["app"]).var("HOME", dir.path()).var("USERPROFILE", dir.path()))?;
+    /// assert_eq!(resolved.matches().get_one::<String>("width").unwrap(), "72");
+    /// # Ok::<(), underlay::BoxError>(())
+    /// ```
     pub fn user_file(mut self, path: impl Into<PathBuf>) -> Self {
         self.program.choices.search.user_files.push(path.into());
         self
@@ -227,18 +301,52 @@ impl Underlay {
 
     /// Also reads variables from the nearest `.env` file of this name. It is below the real
     /// variables, and trusted as little as a project file. The process's environment is not changed.
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Snapshot, Underlay};
+    /// let dir = tempfile::tempdir()?;
+    /// std::fs::write(dir.path().join(".env"), "APP_WIDTH=72")?;
+    ///
+    /// let resolved = Underlay::new(Command::new("app").arg(arg!(--width <N>)))
+    ///     .dotenv(".env")
+    ///     .try_resolve(&Snapshot::new(["app"]).dir(dir.path()))?;
+    /// assert_eq!(resolved.matches().get_one::<String>("width").unwrap(), "72");
+    /// # Ok::<(), underlay::BoxError>(())
+    /// ```
     pub fn dotenv(mut self, name: impl Into<PathBuf>) -> Self {
         self.program.choices.search.dotenv_files.push(name.into());
         self
     }
 
     /// Makes an unknown key or section an error, not a warning.
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Snapshot, Underlay};
+    /// let underlay = Underlay::new(Command::new("app").arg(arg!(--width <N>))).strict();
+    /// let error = underlay.try_resolve(&Snapshot::new(["app", "--config", "widht=72"])).unwrap_err();
+    /// assert!(error.to_string().contains("did you mean 'width'?"));
+    /// ```
     pub fn strict(mut self) -> Self {
         self.program.choices.strict = true;
         self
     }
 
     /// Names config files with the program's option of this long name or id, in place of `--config`.
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Snapshot, Underlay};
+    /// let dir = tempfile::tempdir()?;
+    /// std::fs::write(dir.path().join("my.toml"), "width = 72")?;
+    ///
+    /// let command = Command::new("app").args([arg!(--settings <FILE>), arg!(--width <N>)]);
+    /// let line = Snapshot::new(["app", "--settings", "my.toml"]).dir(dir.path());
+    /// let resolved = Underlay::new(command).config_option("settings").try_resolve(&line)?;
+    /// assert_eq!(resolved.origin("width").unwrap().to_string(), "my.toml:1");
+    /// # Ok::<(), underlay::BoxError>(())
+    /// ```
     pub fn config_option(mut self, name: impl Into<String>) -> Self {
         self.program.choices.config_option = Some(name.into());
         self
@@ -263,6 +371,16 @@ impl Underlay {
     }
 
     /// Layers only the options with these dotted keys. Every other is as on plain clap, its own `env` included.
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Snapshot, Underlay};
+    /// let command = Command::new("app").args([arg!(--color), arg!(--delete)]);
+    /// let line = Snapshot::new(["app"]).var("APP_COLOR", "yes").var("APP_DELETE", "yes");
+    /// let matches = Underlay::new(command).only(["color"]).try_resolve(&line)?.into_matches();
+    /// assert!(matches.get_flag("color") && !matches.get_flag("delete"));
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
     pub fn only(mut self, keys: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.program.choices.only_listed = true;
         keys.into_iter().fold(self, |underlay, key| {
@@ -272,6 +390,16 @@ impl Underlay {
 
     /// Names variables that the program reads for a purpose of its own. They are never read, shown
     /// or called unknown. A `*` stands for any text, so `APP_*` turns the derived variables off.
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Snapshot, Underlay};
+    /// let resolved = Underlay::new(Command::new("app").arg(arg!(--log <FILE>)))
+    ///     .reserve_variables(["APP_LOG"])
+    ///     .try_resolve(&Snapshot::new(["app"]).var("APP_LOG", "debug"))?;
+    /// assert_eq!(resolved.matches().get_one::<String>("log"), None);
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
     pub fn reserve_variables(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.program.choices.reserved_variables.extend(names.into_iter().map(Into::into));
         self
@@ -309,6 +437,12 @@ impl Underlay {
     /// The script that `completions SHELL` prints, for a program with a `--completions` of its own.
     /// `shell` is a name such as `"bash"`, or clap_complete's `Shell`. A shell that has no live
     /// completion gets a static script, with built-in values only.
+    ///
+    /// ```
+    /// let script = underlay::Underlay::new(clap::Command::new("app")).completion_script("zsh")?;
+    /// assert!(script.starts_with("#compdef app"));
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
     pub fn completion_script(mut self, shell: impl fmt::Display) -> Result<String, Error> {
         crate::answers::complete::script::for_shell(&mut self.program, &shell.to_string())
     }
@@ -362,7 +496,8 @@ impl Underlay {
         self
     }
 
-    /// Declares a `T` under the dotted `name`, for [`Resolved::table`] to read. It is in every other
+    /// Declares that the table with the dotted `name` is a `T`, for [`Resolved::table`] to read.
+    /// It is in every other
     /// way what [`settings`](Self::settings) declares at the top level.
     ///
     /// ```
@@ -382,7 +517,7 @@ impl Underlay {
         self
     }
 
-    /// Makes `value` the lowest layer of the fields, so that a file which sets one member of a
+    /// Makes `value` the lowest layer of the fields, so that a file which sets one key of a
     /// table keeps the defaults of the others. Its origin is `default`. A later call is above an earlier one.
     ///
     /// ```

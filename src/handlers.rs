@@ -8,6 +8,13 @@ use crate::base::{secret, text};
 use crate::{BoxError, Resolved};
 
 /// What a command came to: an exit status, or an error, for which the status is 1.
+///
+/// ```
+/// fn search(found: bool) -> underlay::Outcome {
+///     Ok(if found { 0 } else { 1 })
+/// }
+/// assert!(matches!(search(false), Ok(1)));
+/// ```
 pub type Outcome = Result<u8, BoxError>;
 
 type Handler<'a, C> = Box<dyn FnMut(&mut C, &Resolved) -> Outcome + 'a>;

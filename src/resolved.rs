@@ -18,6 +18,25 @@ use crate::types::Node;
 use crate::{Error, ErrorKind, Origin};
 
 /// A command line with its layers applied.
+///
+/// ```
+/// use clap::{CommandFactory, Parser};
+/// use underlay::{Snapshot, Underlay};
+///
+/// #[derive(Parser)]
+/// #[command(name = "app")]
+/// struct Cli {
+///     #[arg(long)]
+///     port: u16,
+/// }
+///
+/// let line = Snapshot::new(["app", "--config", "prot=1"]).var("APP_PORT", "81");
+/// let resolved = Underlay::new(Cli::command()).try_resolve(&line)?;
+/// assert_eq!(resolved.parse::<Cli>()?.port, 81);
+/// assert_eq!(resolved.origin("port").unwrap().to_string(), "APP_PORT");
+/// assert!(resolved.warnings()[0].contains("unknown key 'prot'"));
+/// # Ok::<(), underlay::Error>(())
+/// ```
 #[derive(Default)]
 pub struct Resolved {
     pub(crate) matches: ArgMatches,
@@ -126,6 +145,21 @@ impl Resolved {
     }
 
     /// A module's own options, from the deepest invoked command that has them all.
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Snapshot, Tree, Underlay};
+    /// #[derive(clap::Args)]
+    /// struct Logging {
+    ///     #[arg(long)]
+    ///     quiet: bool,
+    /// }
+    ///
+    /// let tree = Tree::new(Command::new("app")).args::<Logging>();
+    /// let resolved = Underlay::new(tree).try_resolve(&Snapshot::new(["app"]).var("APP_QUIET", "yes"))?;
+    /// assert!(resolved.args::<Logging>()?.quiet);
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
     pub fn args<T: clap::Args>(&self) -> Result<T, Error> {
         let own = T::augment_args(Command::new(""));
         let wanted = || {

@@ -10,6 +10,16 @@ use super::styled;
 ///
 /// Like [`clap::Error`], it knows what to print and which status to exit with. Secrets are masked
 /// in all of it, the answer to `config get` aside.
+///
+/// ```
+/// # use clap::{Command, arg};
+/// # use underlay::{Snapshot, Underlay};
+/// let port = arg!(--port <PORT>).value_parser(clap::value_parser!(u16));
+/// let line = Snapshot::new(["app"]).var("APP_PORT", "http");
+/// let error = Underlay::new(Command::new("app").arg(port)).try_resolve(&line).unwrap_err();
+/// assert!(error.to_string().starts_with("error: APP_PORT: invalid value 'http'"));
+/// assert_eq!(error.exit_code(), 2);
+/// ```
 pub struct Error(Box<Inner>);
 
 struct Inner {
@@ -27,6 +37,17 @@ enum Body {
 }
 
 /// The broad cause of an [`Error`].
+///
+/// ```
+/// # use clap::{Command, arg};
+/// # use underlay::{ErrorKind, Snapshot, Underlay};
+/// let kind_of = |line: &[&str]| {
+///     Underlay::new(Command::new("app")).try_resolve(&Snapshot::new(line)).unwrap_err().kind()
+/// };
+/// assert_eq!(kind_of(&["app", "--help"]), ErrorKind::Answered);
+/// assert_eq!(kind_of(&["app", "--what"]), ErrorKind::Usage);
+/// assert_eq!(kind_of(&["app", "--config", "missing.toml"]), ErrorKind::File);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {

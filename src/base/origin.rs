@@ -8,6 +8,17 @@ use crate::base::snapshot::Snapshot;
 use crate::base::text;
 
 /// Where a value came from. It displays as help shows it: `example.conf:7`, `APP_PORT`.
+///
+/// ```
+/// # use clap::{Command, arg};
+/// # use underlay::{Origin, Snapshot, Underlay};
+/// let command = Command::new("app").args([arg!(--host <HOST>), arg!(--port <PORT>)]);
+/// let line = Snapshot::new(["app", "--host", "a"]).var("APP_PORT", "81");
+/// let resolved = Underlay::new(command).try_resolve(&line)?;
+/// assert_eq!(resolved.origin("host"), Some(&Origin::Argv));
+/// assert!(matches!(resolved.origin("port"), Some(Origin::Env { name, .. }) if name == "APP_PORT"));
+/// # Ok::<(), underlay::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Origin {

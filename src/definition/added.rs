@@ -12,6 +12,15 @@ use crate::base::text;
 
 /// Something this crate adds to a program, which [`Underlay::without`](crate::Underlay::without)
 /// leaves out.
+///
+/// ```
+/// # use clap::{Command, arg};
+/// # use underlay::{Addition, Snapshot, Underlay};
+/// let underlay = || Underlay::new(Command::new("app").arg(arg!(--color)));
+/// let line = Snapshot::new(["app", "--no-color"]);
+/// assert!(underlay().try_resolve(&line).is_ok());
+/// assert!(underlay().without(Addition::Opposites).try_resolve(&line).is_err());
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Addition {

@@ -85,16 +85,49 @@ impl Place {
     }
 
     /// The nearest folder, from the working directory upward, that has one of `places`; and there, the first.
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Place, Snapshot, Underlay};
+    /// let dir = tempfile::tempdir()?;
+    /// std::fs::write(dir.path().join("app.toml"), "width = 72")?;
+    ///
+    /// let resolved = Underlay::new(Command::new("app").arg(arg!(--width <N>)))
+    ///     .places([Place::upward([".app.toml", "app.toml"])])
+    ///     .try_resolve(&Snapshot::new(["app"]).dir(dir.path().join("src/deep")))?;
+    /// assert_eq!(resolved.files(), [dir.path().join("app.toml")]);
+    /// # Ok::<(), underlay::BoxError>(())
+    /// ```
     pub fn upward(places: impl IntoIterator<Item = impl Into<Self>>) -> Self {
         Self::of(Kind::Upward(places.into_iter().map(Into::into).collect()))
     }
 
     /// Only the first of `places` that exists.
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Place, Snapshot, Underlay};
+    /// let dir = tempfile::tempdir()?;
+    /// std::fs::write(dir.path().join("b.toml"), "")?;
+    /// std::fs::write(dir.path().join("c.toml"), "")?;
+    ///
+    /// let resolved = Underlay::new(Command::new("app"))
+    ///     .places([Place::first(["a.toml", "b.toml", "c.toml"])])
+    ///     .try_resolve(&Snapshot::new(["app"]).dir(dir.path()))?;
+    /// assert_eq!(resolved.files(), [dir.path().join("b.toml")]);
+    /// # Ok::<(), underlay::BoxError>(())
+    /// ```
     pub fn first(places: impl IntoIterator<Item = impl Into<Self>>) -> Self {
         Self::of(Kind::First(places.into_iter().map(Into::into).collect()))
     }
 
     /// The files of `--config` and its variable. If a list lacks this place, they are on top of it.
+    ///
+    /// ```
+    /// # use underlay::Place;
+    /// // A file that the user names is read in place of the usual one, and not on top of it.
+    /// let place = Place::first([Place::named(), Place::at("~/.app.toml")]);
+    /// ```
     pub fn named() -> Self {
         Self::of(Kind::Named)
     }
@@ -110,6 +143,19 @@ impl Place {
     }
 
     /// Reads only the table with this dotted name. A file without it does not count.
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Place, Snapshot, Underlay};
+    /// let dir = tempfile::tempdir()?;
+    /// std::fs::write(dir.path().join("Cargo.toml"), "[package.metadata.app]\nwidth = 72")?;
+    ///
+    /// let resolved = Underlay::new(Command::new("app").arg(arg!(--width <N>)))
+    ///     .places([Place::at("Cargo.toml").table("package.metadata.app")])
+    ///     .try_resolve(&Snapshot::new(["app"]).dir(dir.path()))?;
+    /// assert_eq!(resolved.matches().get_one::<String>("width").unwrap(), "72");
+    /// # Ok::<(), underlay::BoxError>(())
+    /// ```
     pub fn table(mut self, name: impl AsRef<str>) -> Self {
         self.rules.table =
             name.as_ref().split('.').filter(|part| !part.is_empty()).map(str::to_owned).collect();
@@ -118,6 +164,19 @@ impl Place {
 
     /// Ends an upward search at `folder`, which is still looked in. A relative one starts at the
     /// working directory, so `"."` keeps the search inside that. A search that does not pass `folder` goes to the top.
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Place, Snapshot, Underlay};
+    /// let dir = tempfile::tempdir()?;
+    /// std::fs::write(dir.path().join("app.toml"), "")?;
+    ///
+    /// let resolved = Underlay::new(Command::new("app"))
+    ///     .places([Place::upward(["app.toml"]).until(".")])
+    ///     .try_resolve(&Snapshot::new(["app"]).dir(dir.path().join("below")))?;
+    /// assert!(resolved.files().is_empty());
+    /// # Ok::<(), underlay::BoxError>(())
+    /// ```
     pub fn until(mut self, folder: impl Into<PathBuf>) -> Self {
         self.rules.until = Some(folder.into());
         self
@@ -130,6 +189,20 @@ impl Place {
 
     /// Trusts a relative or upward place as the user's own file. Without this, it is trusted as
     /// little as a project file, since it comes with the working directory.
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Place, Setting, Snapshot, Underlay};
+    /// let dir = tempfile::tempdir()?;
+    /// std::fs::write(dir.path().join("app.toml"), "width = 72")?;
+    ///
+    /// let resolved = Underlay::new(Command::new("app").arg(arg!(--width <N>)))
+    ///     .setting("width", Setting::new().trusted())
+    ///     .places([Place::at("app.toml").trusted()])
+    ///     .try_resolve(&Snapshot::new(["app"]).dir(dir.path()))?;
+    /// assert_eq!(resolved.matches().get_one::<String>("width").unwrap(), "72");
+    /// # Ok::<(), underlay::BoxError>(())
+    /// ```
     pub fn trusted(mut self) -> Self {
         self.rules.is_trusted = true;
         self

@@ -37,6 +37,15 @@ impl Marked for Arg {
 }
 
 /// Marks on one option or field, given to [`Marked::underlay`] or [`Underlay::setting`](crate::Underlay::setting).
+///
+/// ```
+/// # use clap::{Command, arg};
+/// # use underlay::{Setting, Snapshot, Underlay};
+/// let underlay = Underlay::new(Command::new("app").arg(arg!(--pin <PIN>)))
+///     .setting("pin", Setting::new().secret().trusted());
+/// let help = underlay.try_resolve(&Snapshot::new(["app", "-h"]).var("APP_PIN", "1234")).unwrap_err();
+/// assert!(help.to_string().contains("[default: ***, from APP_PIN]"));
+/// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Setting {
@@ -96,11 +105,36 @@ impl Setting {
     }
 
     /// Never takes the value from a project file, nor from what one includes.
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Setting, Snapshot, Underlay};
+    /// let dir = tempfile::tempdir()?;
+    /// std::fs::write(dir.path().join("app.toml"), "pager = 'rm'")?;
+    ///
+    /// let resolved = Underlay::new(Command::new("app").arg(arg!(--pager <COMMAND>)))
+    ///     .project_file("app.toml")
+    ///     .setting("pager", Setting::new().trusted())
+    ///     .try_resolve(&Snapshot::new(["app"]).dir(dir.path()))?;
+    /// assert_eq!(resolved.matches().get_one::<String>("pager"), None);
+    /// # Ok::<(), underlay::BoxError>(())
+    /// ```
     pub fn trusted(self) -> Self {
         Self { trusted: true, ..self }
     }
 
     /// Joins the lists of all layers, lowest first. Without it the highest layer's list stands alone.
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Setting, Snapshot, Underlay};
+    /// let resolved = Underlay::new(Command::new("app").arg(arg!(--tag <TAG> ...)))
+    ///     .setting("tag", Setting::new().append())
+    ///     .try_resolve(&Snapshot::new(["app", "--tag", "c"]).var("APP_TAG", "a,b"))?;
+    /// let tags: Vec<&String> = resolved.matches().get_many("tag").unwrap().collect();
+    /// assert_eq!(tags, ["a", "b", "c"]);
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
     pub fn append(self) -> Self {
         Self { append: true, ..self }
     }
@@ -117,6 +151,16 @@ impl Setting {
 
     /// Lets files and variables set a positional argument, under its id. On an option, which they
     /// can set anyway, it tells [`Underlay::audit`](crate::Underlay::audit) that this is meant.
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Setting, Snapshot, Underlay};
+    /// let resolved = Underlay::new(Command::new("app").arg(arg!(<remote>)))
+    ///     .setting("remote", Setting::new().layered())
+    ///     .try_resolve(&Snapshot::new(["app"]).var("APP_REMOTE", "origin"))?;
+    /// assert_eq!(resolved.matches().get_one::<String>("remote").unwrap(), "origin");
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
     pub fn layered(self) -> Self {
         Self { layered: true, ..self }
     }
@@ -137,11 +181,30 @@ impl Setting {
     }
 
     /// Takes configured text as it stands: it is not split into items, nor made relative to its file.
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Setting, Snapshot, Underlay};
+    /// let resolved = Underlay::new(Command::new("app").arg(arg!(--header <LINE> ...)))
+    ///     .setting("header", Setting::new().verbatim())
+    ///     .try_resolve(&Snapshot::new(["app"]).var("APP_HEADER", "Accept: a, b"))?;
+    /// assert_eq!(resolved.matches().get_one::<String>("header").unwrap(), "Accept: a, b");
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
     pub fn verbatim(self) -> Self {
         Self { verbatim: true, ..self }
     }
 
     /// Says that the option's value parser only looks at its text, so help, TAB and `config` may run it.
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Setting, Snapshot, Underlay};
+    /// let host = arg!(--host <IP>).value_parser(clap::value_parser!(std::net::IpAddr));
+    /// let underlay = Underlay::new(Command::new("app").arg(host)).setting("host", Setting::new().pure());
+    /// let line = Snapshot::new(["app", "--configure", "check"]).var("APP_HOST", "nowhere");
+    /// assert!(underlay.try_resolve(&line).unwrap_err().to_string().contains("invalid value 'nowhere'"));
+    /// ```
     pub fn pure(self) -> Self {
         Self { pure: true, ..self }
     }
@@ -203,6 +266,26 @@ impl Setting {
 
     /// Says that the value is a path: a relative one starts at the folder of the file that set it,
     /// and `~/` expands. An option that makes a `PathBuf` needs no such mark, but a field does.
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Setting, Snapshot, Underlay};
+    /// #[derive(serde::Deserialize)]
+    /// struct Settings {
+    ///     cache: std::path::PathBuf,
+    /// }
+    ///
+    /// let dir = tempfile::tempdir()?;
+    /// std::fs::write(dir.path().join("app.toml"), "cache = 'tmp'")?;
+    ///
+    /// let resolved = Underlay::new(Command::new("app"))
+    ///     .settings::<Settings>()
+    ///     .setting("cache", Setting::new().path())
+    ///     .project_file("app.toml")
+    ///     .try_resolve(&Snapshot::new(["app"]).dir(dir.path()))?;
+    /// assert_eq!(resolved.settings::<Settings>()?.cache, dir.path().join("tmp"));
+    /// # Ok::<(), underlay::BoxError>(())
+    /// ```
     pub fn path(self) -> Self {
         Self { path: true, ..self }
     }

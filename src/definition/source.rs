@@ -1,6 +1,11 @@
 //! Layers that a program brings itself, and the order of all layers.
 
 /// Any error that a program's own code returns to this crate.
+///
+/// ```
+/// let error: underlay::BoxError = "the keyring is locked".into();
+/// assert_eq!(error.to_string(), "the keyring is locked");
+/// ```
 pub type BoxError = Box<dyn std::error::Error + Send + Sync>;
 
 /// A layer of the program's own, such as a keyring or a database.
@@ -38,6 +43,27 @@ pub trait Source {
 }
 
 /// Where a [`Source`] stands among the layers. Within a rank, the source added last wins.
+///
+/// ```
+/// # use clap::{Command, arg};
+/// # use underlay::{BoxError, Rank, Snapshot, Source, Underlay};
+/// struct Policy;
+///
+/// impl Source for Policy {
+///     fn get(&self, key: &str) -> Result<Option<String>, BoxError> {
+///         Ok((key == "region").then(|| "eu".into()))
+///     }
+///     fn origin(&self, _: &str) -> String {
+///         "company policy".into()
+///     }
+/// }
+///
+/// let resolved = Underlay::new(Command::new("app").arg(arg!(--region <NAME>)))
+///     .source(Rank::Highest, Policy)
+///     .try_resolve(&Snapshot::new(["app"]).var("APP_REGION", "us"))?;
+/// assert_eq!(resolved.origin("region").unwrap().to_string(), "company policy");
+/// # Ok::<(), underlay::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Rank {
@@ -51,6 +77,20 @@ pub enum Rank {
 
 /// Which of the config files and the environment wins. Whoever runs the program can choose too,
 /// with `APP_CONFIG_PRECEDENCE=env-first`, `file-first` or `named-first`.
+///
+/// ```
+/// # use clap::{Command, arg};
+/// # use underlay::{Precedence, Snapshot, Underlay};
+/// let dir = tempfile::tempdir()?;
+/// std::fs::write(dir.path().join("app.toml"), "width = 72")?;
+///
+/// let resolved = Underlay::new(Command::new("app").arg(arg!(--width <N>)))
+///     .project_file("app.toml")
+///     .precedence(Precedence::EnvFirst)
+///     .try_resolve(&Snapshot::new(["app"]).dir(dir.path()).var("APP_WIDTH", "80"))?;
+/// assert_eq!(resolved.matches().get_one::<String>("width").unwrap(), "80");
+/// # Ok::<(), underlay::BoxError>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Precedence {

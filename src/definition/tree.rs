@@ -159,6 +159,17 @@ impl Tree {
 
     /// Mounts what `make` returns, calling it only when that command is run, helped or completed,
     /// or when a `config` command or a static script needs every option.
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Snapshot, Tree, Underlay};
+    /// let tree = Tree::new(Command::new("app"))
+    ///     .mount("list", Command::new("list"))
+    ///     .lazy("sync", "Fetch news", || -> Command { panic!("only `app sync` needs this") });
+    /// let resolved = Underlay::new(tree).try_resolve(&Snapshot::new(["app", "list"]))?;
+    /// assert_eq!(resolved.command(), ["list"]);
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
     pub fn lazy<T: Into<Self>>(
         self,
         path: &str,
@@ -197,12 +208,33 @@ impl Tree {
     }
 
     /// Hands a word that names no subcommand to the subcommand `name`, as its first argument.
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Snapshot, Tree, Underlay};
+    /// let command = Command::new("app").subcommand(Command::new("view").arg(arg!(<ID>)));
+    /// let tree = Tree::new(command).fallback_command("view");
+    /// let resolved = Underlay::new(tree).try_resolve(&Snapshot::new(["app", "1234"]))?;
+    /// assert_eq!(resolved.command(), ["view"]);
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
     pub fn fallback_command(mut self, name: impl Into<String>) -> Self {
         self.notes.routing.fallback = Some(name.into());
         self
     }
 
     /// Lets several subcommands follow one another. See [`Resolved::chain`](crate::Resolved::chain).
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Snapshot, Tree, Underlay};
+    /// let command = Command::new("app").subcommands([Command::new("build"), Command::new("test")]);
+    /// let line = Snapshot::new(["app", "build", "test"]);
+    /// let resolved = Underlay::new(Tree::new(command).chain()).try_resolve(&line)?;
+    /// let names: Vec<String> = resolved.chain().iter().map(|link| link.command().join(" ")).collect();
+    /// assert_eq!(names, ["build", "test"]);
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
     pub fn chain(mut self) -> Self {
         self.notes.routing.chain = true;
         self
@@ -222,6 +254,15 @@ impl Tree {
 
     /// Collects options that this command does not know in
     /// [`Resolved::unknown`](crate::Resolved::unknown), in place of failing.
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Snapshot, Tree, Underlay};
+    /// let tree = Tree::new(Command::new("app")).allow_unknown();
+    /// let resolved = Underlay::new(tree).try_resolve(&Snapshot::new(["app", "--depth=2"]))?;
+    /// assert_eq!(resolved.unknown(), ["--depth=2"]);
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
     pub fn allow_unknown(mut self) -> Self {
         self.notes.routing.allow_unknown = true;
         self
@@ -229,6 +270,16 @@ impl Tree {
 
     /// Here and below, an option that both a command and its subcommand declare keeps the value
     /// typed for the command unless it is typed again.
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Snapshot, Tree, Underlay};
+    /// let push = Command::new("push").arg(arg!(--dry));
+    /// let tree = Tree::new(Command::new("app").arg(arg!(--dry)).subcommand(push)).inherit_options();
+    /// let resolved = Underlay::new(tree).try_resolve(&Snapshot::new(["app", "--dry", "push"]))?;
+    /// assert!(resolved.matches().subcommand_matches("push").unwrap().get_flag("dry"));
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
     pub fn inherit_options(mut self) -> Self {
         self.notes.routing.inherit = true;
         self

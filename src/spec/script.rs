@@ -38,6 +38,15 @@ pub struct Spec {
 }
 
 /// The language that [`Spec::parse`] answers in.
+///
+/// ```
+/// use underlay::{Format, Snapshot, Spec};
+///
+/// let line = Snapshot::new(["app", "lux", "--foo", "hi"]);
+/// let (code, _warnings) = Spec::new("examples/app.toml").parse(&line, Format::Bash)?;
+/// assert!(code.contains("opt_foo='hi'"));
+/// # Ok::<(), underlay::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
@@ -85,6 +94,15 @@ impl Spec {
 
     /// Makes the shell code of [`parse`](Self::parse) end by calling the command's function:
     /// `cmd_db_migrate` for the prefix `cmd`.
+    ///
+    /// ```
+    /// use underlay::{Format, Snapshot, Spec};
+    ///
+    /// let spec = Spec::new("examples/app.toml").call("cmd");
+    /// let (code, _warnings) = spec.parse(&Snapshot::new(["app", "db", "migrate"]), Format::Bash)?;
+    /// assert!(code.contains("cmd_db_migrate"));
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
     #[must_use]
     pub fn call(self, prefix: impl Into<String>) -> Self {
         Self { call: Some(prefix.into()), ..self }

@@ -16,6 +16,16 @@ use crate::Error;
 /// that could not be carried over. The spec has a comment for each, too.
 ///
 /// Includes of local files are followed. Nothing is fetched, and no entity is expanded.
+///
+/// ```
+/// let dir = tempfile::tempdir()?;
+/// let file = dir.path().join("hello.xml");
+/// std::fs::write(&file, "<program xmlns='http://xsd.nore.fr/program' version='2.0'><name>hello</name></program>")?;
+///
+/// let (spec, _warnings) = underlay::ns_xml::import(&file)?;
+/// assert_eq!(spec.trim(), r#"name = "hello""#);
+/// # Ok::<(), underlay::BoxError>(())
+/// ```
 pub fn import(path: impl AsRef<Path>) -> Result<(String, Vec<String>), Error> {
     let root = Loader::load(path.as_ref())?;
     if root.name != "program" {

@@ -57,6 +57,14 @@ use crate::formats::phil::syntax::{Object, Place};
 use crate::{Error, ErrorKind, Snapshot};
 
 /// The parameters of a program, with their types and defaults.
+///
+/// ```
+/// use underlay::{Snapshot, phil::Master};
+///
+/// let master = Master::parse("fit.phil", "cycles = 3; .type = int", &Snapshot::new(["fit"]))?;
+/// assert_eq!(master.merge(&[])?.to_phil(), "cycles = 3\n");
+/// # Ok::<(), underlay::Error>(())
+/// ```
 pub struct Master {
     parameters: Vec<Parameter>,
     home: Option<PathBuf>,
@@ -64,12 +72,30 @@ pub struct Master {
 }
 
 /// Values for a [`Master`], from a user's file or an argument.
+///
+/// ```
+/// # use underlay::{Snapshot, phil::{Input, Master}};
+/// let snapshot = Snapshot::new(["fit"]);
+/// let master = Master::parse("fit.phil", "cycles = 3; .type = int", &snapshot)?;
+/// let input = Input::parse("site.phil", "cycles = 5", &snapshot)?;
+/// assert_eq!(master.merge(&[input])?.diff(), "cycles = 5\n");
+/// # Ok::<(), underlay::Error>(())
+/// ```
 pub struct Input {
     objects: Vec<Object>,
     warnings: Vec<String>,
 }
 
 /// A master with inputs applied. Every value in it has passed its type's checks.
+///
+/// ```
+/// # use underlay::{Snapshot, phil::{Input, Master}};
+/// let snapshot = Snapshot::new(["fit"]);
+/// let master = Master::parse("fit.phil", "cycles = 3; .type = int", &snapshot)?;
+/// let merged = master.merge(&[Input::parse("site.phil", "cylces = 5", &snapshot)?])?;
+/// assert!(merged.diff().is_empty() && merged.warnings()[0].contains("cylces"));
+/// # Ok::<(), underlay::Error>(())
+/// ```
 pub struct Merged<'a> {
     master: &'a Master,
     fetched: Vec<Fetched>,
