@@ -1,38 +1,17 @@
 //! Config files, environment variables, truthful help and TAB completion for any [clap] program.
 //!
-//! Change `Cli::parse()` to [`Cli::parse_layered()`](Layered::parse_layered). An option that is not
-//! typed then takes its value from a config file, else from a variable, else from its built-in
-//! default, and `--help` and TAB say which.
+//! - For options alone, change `Cli::parse()` to [`Cli::parse_layered()`](Layered::parse_layered).
+//! - For a serde struct of settings too, call [`Layered::parse_with_settings`].
+//! - To make choices, build an [`Underlay`]. It takes [`Place`]s to look for files, [`Setting`] marks
+//!   and [`Source`]s of your own, and gives a [`Resolved`].
+//! - For default, chained, lazy and plug-in commands, see [`Tree`] and [`Handlers`].
 //!
-//! ```
-//! use clap::Parser;
-//! use underlay::{Layered, Snapshot};
+//! This page is a [tutorial](#tutorial), followed by [recipes](#recipes) for the usual jobs. The
+//! rest of the manual is in the crate's `docs/` folder.
 //!
-//! #[derive(Parser)]
-//! #[command(name = "app")]
-//! struct Cli {
-//!     /// Port to listen on
-//!     #[arg(long, default_value_t = 8080)]
-//!     port: u16,
-//!     #[arg(long)]
-//!     host: String,
-//! }
+#![doc = include_str!("../docs/tutorial.md")]
 //!
-//! // A program calls `Cli::parse_layered()`. A test hands over a snapshot instead.
-//! let dir = tempfile::tempdir()?;
-//! std::fs::write(dir.path().join("my.conf"), "port = 9000")?;
-//! let line = Snapshot::new(["app", "--config", "my.conf"]).dir(dir.path()).var("APP_HOST", "example.org");
-//!
-//! let cli = Cli::try_parse_layered(&line)?;
-//! assert_eq!((cli.port, cli.host.as_str()), (9000, "example.org"));
-//!
-//! let help = Cli::try_parse_layered(&line.args(["app", "--help", "--config", "my.conf"])).err().unwrap();
-//! assert!(help.to_string().contains("[default: 9000, from my.conf:1] [env: APP_PORT]"));
-//! # Ok::<(), underlay::BoxError>(())
-//! ```
-//!
-//! [`Underlay`] is the same with choices: precedence, a project file, [`Setting`] marks, tables and
-//! [`Source`]s of your own. [`Tree`] and [`Handlers`] are for large programs that need routing.
+#![doc = include_str!("../docs/recipes.md")]
 
 // In the order of their imports: each module uses only those above it. docs/architecture.md has the map.
 mod base;
@@ -84,3 +63,22 @@ pub use spec::ns_xml;
 pub use spec::phil;
 #[cfg(feature = "spec")]
 pub use spec::script::{Format, Spec};
+
+/// Has `cargo test` run the Rust in each of these pages.
+#[cfg(doctest)]
+macro_rules! pages {
+    ($($name:ident: $path:literal,)*) => {$(
+        #[doc = include_str!($path)]
+        struct $name;
+    )*};
+}
+
+#[cfg(doctest)]
+pages! {
+    Readme: "../README.md",
+    Adopting: "../docs/adopting.md",
+    Library: "../docs/library.md",
+    Places: "../docs/places.md",
+    Routing: "../docs/routing.md",
+    Settings: "../docs/settings.md",
+}
