@@ -296,14 +296,18 @@ pub(crate) fn value_of(written: &str) -> Option<Value> {
 
 /// Names a character that a word processor or a web page puts in place of a plain one.
 pub(super) fn odd_character(line: &str) -> Option<&'static str> {
-    let is_odd_space =
-        |c: char| c.is_whitespace() && !c.is_ascii() || matches!(c, '\u{feff}' | '\u{200b}');
     let quotes = line
         .contains(['“', '”', '‘', '’', '„'])
         .then_some("the line has curly quotes; it needs straight ones");
-    quotes.or(line
-        .contains(is_odd_space)
-        .then_some("the line has a no-break or other special space; replace it with a plain one"))
+    quotes.or(odd_space(line))
+}
+
+/// Names a character that looks like a space, or like nothing, and is no space to a parser.
+pub(super) fn odd_space(line: &str) -> Option<&'static str> {
+    let is_odd =
+        |c: char| c.is_whitespace() && !c.is_ascii() || matches!(c, '\u{feff}' | '\u{200b}');
+    line.contains(is_odd)
+        .then_some("the line has a no-break or other special space; replace it with a plain one")
 }
 
 /// Names the everyday causes of a syntax error in `line`.

@@ -10,6 +10,16 @@ use super::index::KeyIndex;
 use super::{FileFormat, LineError, MOST_LEVELS};
 
 pub(super) fn parse(text: &str, room: usize) -> Result<Document, LineError> {
+    read(text, room).map_err(|mut error| {
+        let line = text.lines().nth(error.line.saturating_sub(1)).unwrap_or_default();
+        if let Some(tip) = super::toml::odd_space(line).filter(|_| !error.is_limit) {
+            error.message += &format!("\n\n  tip: {tip}");
+        }
+        error
+    })
+}
+
+fn read(text: &str, room: usize) -> Result<Document, LineError> {
     let mut reader = Reader {
         text,
         events: Parser::new_from_str(text),

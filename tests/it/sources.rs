@@ -104,6 +104,7 @@ fn each_format_gives_values_with_their_lines() {
 fn what_is_broken_or_doubtful_names_its_line() {
     for (name, text, part) in [
         ("c.yaml", "go:\n  port: 81\n host: [h\n", "c.yaml:3: invalid YAML"),
+        ("c.yaml", "port:\u{a0}81\n", "no-break or other special space"),
         ("c.yaml", "port: 1\nport: 2\n", "c.yaml:2"),
         ("c.yaml", "port: 1\n---\nport: 2\n", "one YAML document"),
         ("c.yaml", "a: &a [*a]\n", "its own anchor"),
