@@ -2,8 +2,8 @@
 
 use std::io::{ErrorKind, Read as _, Write as _};
 use std::path::Path;
-use std::process::{Command, Stdio};
-use std::time::Duration;
+use std::process::{ChildStdout, Command, Stdio};
+use std::time::{Duration, Instant};
 
 use crate::base::text;
 
@@ -47,13 +47,7 @@ pub(crate) fn output_in_time(mut command: Command) -> Option<String> {
     std::os::unix::process::CommandExt::process_group(&mut command, 0);
     let mut child =
         command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().ok()?;
-    let (stdout, (sender, receiver)) = (child.stdout.take()?, std::sync::mpsc::channel());
-    let reader = std::thread::Builder::new().spawn(move || {
-        let mut bytes = Vec::new();
-        let _ = stdout.take(1 << 20).read_to_end(&mut bytes);
-        sender.send(bytes)
-    });
-    let output = reader.ok().and_then(|_| receiver.recv_timeout(PATIENCE).ok());
+    let output = child.stdout.take().and_then(read_in_time);
     #[cfg(unix)]
     if output.is_none() {
         let _ = rustix::process::kill_process_group(
@@ -64,6 +58,25 @@ pub(crate) fn output_in_time(mut command: Command) -> Option<String> {
     let _ = child.kill();
     let _ = child.wait();
     Some(String::from_utf8_lossy(&output?).into_owned())
+}
+
+/// The first MiB of `stdout`. `None` if it has not ended within [`PATIENCE`].
+fn read_in_time(stdout: ChildStdout) -> Option<Vec<u8>> {
+    let deadline = Instant::now() + PATIENCE;
+    let read = move || {
+        let mut bytes = Vec::new();
+        let _ = stdout.take(1 << 20).read_to_end(&mut bytes);
+        bytes
+    };
+    let reader = std::thread::Builder::new().spawn(read).ok()?;
+    // Waiting on a channel would link all of `mpsc` into every program.
+    while !reader.is_finished() {
+        if Instant::now() > deadline {
+            return None;
+        }
+        std::thread::sleep(Duration::from_micros(200));
+    }
+    reader.join().ok()
 }
 
 /// Whether the first 256 MiB of `file` hold one of `marks`.
