@@ -137,7 +137,8 @@ pub(crate) fn opposite(name: &str) -> String {
 /// Reads true/false, yes/no, on/off and 1/0, in any letter case.
 #[inline(never)]
 pub(crate) fn boolean(text: &str) -> Option<bool> {
-    let among = |words: [&str; 4]| words.iter().any(|word| word.eq_ignore_ascii_case(text.trim()));
+    let text = text.trim();
+    let among = |words: [&str; 4]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
     among(["true", "yes", "on", "1"])
         .then_some(true)
         .or(among(["false", "no", "off", "0"]).then_some(false))

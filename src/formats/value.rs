@@ -31,6 +31,9 @@ pub(crate) enum Value {
 
 /// Whether unquoted text is a number that would print back the same, as `007` and `1.10` would not.
 pub(crate) fn is_exact_number(text: &str) -> bool {
+    if !text.starts_with(|c: char| c.is_ascii_digit() || c == '-') {
+        return false;
+    }
     text.parse::<i64>().is_ok_and(|n| n.to_string() == text)
         || text.parse::<f64>().is_ok_and(|n| n.is_finite() && format!("{n:?}") == text)
 }

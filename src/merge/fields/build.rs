@@ -422,7 +422,7 @@ impl<'a> Builder<'a> {
     fn value(&mut self, shape: &Arc<Shape>, mut claims: Vec<Claim>) -> Option<Node> {
         if self.is_joined() {
             claims.retain(|claim| claim.speaker.says == Says::Outcome || claim.is_default());
-            claims.sort_by_key(Claim::is_default);
+            sort::by_key(&mut claims, Claim::is_default);
             claims.dedup_by(|later, _| !later.is_default());
         }
         if self.is_plain(shape, &claims) {

@@ -59,6 +59,10 @@ fn children(shapes: &[Arc<Shape>], key: &str) -> Vec<Arc<Shape>> {
 }
 
 fn look_at<'a>(shapes: &[Arc<Shape>], entry: Entry<'a>, strays: &mut Vec<Stray<'a>>) {
+    // Most keys are a struct's own and have nothing inside, so no list of shapes is made for them.
+    if !entry.is_container() && shapes.iter().any(|shape| shape.member(entry.key()).is_some()) {
+        return;
+    }
     let below = children(shapes, entry.key());
     if below.is_empty() {
         strays.push(stray(shapes, entry));
