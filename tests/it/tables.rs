@@ -158,7 +158,8 @@ fn config_shows_the_keys_that_a_run_would_get() {
     assert_has(&said(&sandbox, "config get mirrors.a.ulr"), &["did you mean 'mirrors.a.url'?"]);
     assert_has(&said(&sandbox, "config get mirrors.a"), &["is a table"]);
     let explained = said(&sandbox, "config explain mirrors.a.max-load");
-    assert_has(&explained, &["= 2", ".app.toml:2", "config.toml:3  1  hidden"]);
+    let unpadded = explained.split_whitespace().collect::<Vec<_>>().join(" ");
+    assert_has(&unpadded, &["= 2", ".app.toml:2 2 used", "config.toml:3 1 hidden"]);
     let tab = "--underlay-complete 1 shell=fish 'before=app config get mirrors.a.'";
     assert_has(&said(&sandbox, tab), &["mirrors.a.password\t***"]);
     for line in ["config list", "config diff", "config explain mirrors.a.password", tab] {
