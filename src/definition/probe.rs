@@ -124,7 +124,12 @@ impl Implied {
             }
             args.push(arg.clone());
         }
-        Relations::among(command.get_groups().cloned().collect(), args).implied(present)
+        // clap checks the line after it has filled in the defaults, and most of its time goes there.
+        // An exclusive argument on the line ends those checks at the first one.
+        let exclusive = Id::from("\0");
+        args.push(Arg::new(&exclusive).exclusive(true));
+        let line = [&[(&exclusive, Vec::new())], present].concat();
+        Relations::among(command.get_groups().cloned().collect(), args).implied(&line)
     }
 
     /// The default that `id` has, or would have if it were absent.
