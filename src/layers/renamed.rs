@@ -13,12 +13,13 @@ use crate::formats::{Document, Entry, MOST_KEYS};
 /// The key that has taken the place of the one at `path`, or of a table that holds it, and how many
 /// parts of `path` the old name has. As with any key, a command's section may stand in front.
 pub(crate) fn new_key(program: &Program, path: &[&str]) -> Option<(Vec<String>, usize)> {
-    let is_in_command = path.first().is_some_and(|first| program.has_child(first));
-    let most_commands = if is_in_command { path.len() } else { 1 };
     program.choices.renamed.iter().find_map(|(old, new)| {
-        let mut ranges = (0..most_commands)
-            .flat_map(|start| (start + 1..=path.len()).map(move |end| start..end));
+        let mut ranges =
+            (0..path.len()).flat_map(|start| (start + 1..=path.len()).map(move |end| start..end));
         let range = ranges.find(|range| text::same(&path[range.clone()].join("."), old))?;
+        if range.start > 0 && !program.has_child(path[0]) {
+            return None;
+        }
         Some((text::owned(&[&path[..range.start], &text::parts(new, '.')].concat()), range.end))
     })
 }
