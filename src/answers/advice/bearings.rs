@@ -1,7 +1,7 @@
 //! Finding which options require another or change its default, in few probes.
 //!
-//! One probe for each option would take too long for a large program. So a probe has half of the
-//! options present at once, and only a half that has some effect is divided further.
+//! One probe for each option would take too long for a large program. So a probe has a tenth of the
+//! options present at once, and only a group that has some effect is divided further.
 
 use std::ffi::OsString;
 
@@ -59,12 +59,13 @@ fn without_conflicts(command: &Command, keeps_default: &dyn Fn(&Arg) -> bool) ->
 fn causes(command: &Command, probe: &mut Probe<'_>) -> Causes {
     let args: Vec<&Arg> = arguments(command).filter(|arg| is_setting(arg)).collect();
     let mut causes = Causes::default();
-    // Any two positions differ in some bit, so some probe has the one option present and the other absent.
-    for bit in (0..usize::BITS).map(|bit| 1 << bit).take_while(|bit| *bit < args.len()) {
-        for side in [0, bit] {
+    // Each probe has the options whose position has one digit in one place. Any two positions
+    // differ in some place, so some probe has the one option present and the other absent.
+    for place in (0..).map(|power| 10_usize.pow(power)).take_while(|place| *place < args.len()) {
+        for digit in 0..10 {
             let (mut present, mut absent) = (Vec::new(), Vec::new());
             for (position, arg) in args.iter().enumerate() {
-                if position & bit == side {
+                if position / place % 10 == digit {
                     present.push(*arg);
                 } else if causes.get(arg.get_id().as_str()).is_none() {
                     absent.push(arg.get_id().clone());
@@ -79,7 +80,7 @@ fn causes(command: &Command, probe: &mut Probe<'_>) -> Causes {
 /// Finds, for each of `others` that `suspects` affect, one suspect that does so alone.
 fn narrow_down(suspects: &[&Arg], mut others: Vec<Id>, probe: &mut Probe<'_>, causes: &mut Causes) {
     others.retain(|id| causes.get(id.as_str()).is_none());
-    if others.is_empty() {
+    if suspects.is_empty() || others.is_empty() {
         return;
     }
     let present: Vec<Present<'_>> = suspects.iter().map(|arg| with_every_choice(arg)).collect();
