@@ -41,6 +41,7 @@ pub(crate) use self::open::needs_spare;
 use self::probe::Abbreviated;
 use self::tree::{Notes, Routing, Tree};
 use crate::Setting;
+use crate::base::map::TextSet;
 use crate::base::text;
 
 /// The long name of a hidden option that means nothing. Typed between two words, it keeps the second
@@ -148,7 +149,18 @@ impl Program {
 
     /// Whether it is known that no option of the command at `path` bears on another.
     pub(crate) fn has_no_relations(&self, path: &[String]) -> bool {
-        self.all_notes(path).filter(|notes| notes.has_no_relations).count() > path.len()
+        self.knows_relations(path, &|related| related.len() == 0)
+    }
+
+    /// Whether it is known that `arg` has no part in the relations of the command at `path`.
+    pub(crate) fn stands_alone(&self, path: &[String], arg: &Arg) -> bool {
+        self.knows_relations(path, &|related| !related.contains(arg.get_id().as_str()))
+    }
+
+    /// Whether each command down to `path` lists its related options, and each list passes `test`.
+    fn knows_relations(&self, path: &[String], test: &dyn Fn(&TextSet) -> bool) -> bool {
+        let lists = self.all_notes(path).filter_map(|notes| notes.related.as_ref());
+        lists.filter(|related| test(related)).count() > path.len()
     }
 
     #[inline(never)]

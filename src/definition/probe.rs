@@ -30,9 +30,18 @@ const UNCHECKED: &str = "unchecked";
 impl Relations {
     /// The relations of `command`, which must be built.
     pub(crate) fn of(command: &Command) -> Self {
-        // A default bears on no relation, and each one slows clap down.
-        let args = arguments(command).map(|arg| arg.clone().default_value(None));
-        Self::among(command.get_groups().cloned().collect(), args.collect())
+        Self::without(command, &|_| false)
+    }
+
+    /// The relations of `command`, less the arguments that are known to stand alone. clap's time
+    /// grows with the square of the arguments, so a probe has as few as it can.
+    pub(crate) fn without(command: &Command, stands_alone: &dyn Fn(&Arg) -> bool) -> Self {
+        let mut args = Vec::new();
+        for arg in arguments(command).filter(|arg| !stands_alone(arg)) {
+            // A default bears on no relation, and each one slows clap down.
+            args.push(arg.clone().default_value(None));
+        }
+        Self::among(command.get_groups().cloned().collect(), args)
     }
 
     pub(crate) fn among(groups: Vec<ArgGroup>, args: Vec<Arg>) -> Self {
@@ -69,13 +78,26 @@ impl Relations {
 
     /// Whether clap keeps all of `present`, and asks for nothing more.
     pub(crate) fn accepts(&mut self, present: &[Present<'_>]) -> bool {
-        self.parse(present, None).is_ok_and(|matches| absent(&matches, present).is_empty())
+        self.parse(present, None).is_ok_and(|matches| self.absent(&matches, present).is_empty())
     }
 
     /// The arguments among `ids` that a later one overrides. `None` if some of them conflict.
     pub(crate) fn overridden(&mut self, ids: &[&Id]) -> Option<Vec<Id>> {
         let present: Vec<Present<'_>> = ids.iter().map(|id| (*id, Vec::new())).collect();
-        Some(absent(&self.parse(&present, Some(UNCHECKED)).ok()?, &present))
+        let matches = self.parse(&present, Some(UNCHECKED)).ok()?;
+        Some(self.absent(&matches, &present))
+    }
+
+    /// The arguments among `present` that clap was given and has not kept.
+    fn absent(&self, matches: &ArgMatches, present: &[Present<'_>]) -> Vec<Id> {
+        // Asking clap about each id would take quadratic time. In the matches, the ids that only
+        // got a default come last.
+        let mut kept = TextSet::default();
+        for id in matches.ids().rev().skip_while(|id| !was_given(matches, id)) {
+            kept.insert(id.as_str());
+        }
+        let is_lost = |id: &str| self.numbers.get(id).is_some() && !kept.contains(id);
+        present.iter().filter(|(id, _)| is_lost(id.as_str())).map(|(id, _)| (*id).clone()).collect()
     }
 
     /// Whether each occurrence of `id` replaces the one before.
@@ -114,11 +136,17 @@ impl Relations {
 pub(crate) struct Implied(ArgMatches);
 
 impl Implied {
-    pub(crate) fn beside(command: &Command, present: &[Present<'_>]) -> Self {
+    /// What `command` gives its arguments beside `present`. Those that stand alone are left out,
+    /// and so get nothing.
+    pub(crate) fn beside(
+        command: &Command,
+        present: &[Present<'_>],
+        stands_alone: &dyn Fn(&Arg) -> bool,
+    ) -> Self {
         // An argument that is present gets no default, so a twin in front of it gets that default.
         let (mut args, mut given) = (Vec::new(), TextSet::default());
         present.iter().for_each(|(id, _)| _ = given.insert(id.as_str()));
-        for arg in arguments(command) {
+        for arg in arguments(command).filter(|arg| !stands_alone(arg)) {
             if given.contains(arg.get_id().as_str()) {
                 args.push(arg.clone().id(twin(arg.get_id())));
             }
@@ -145,23 +173,6 @@ impl Implied {
     pub(crate) fn value_of(&self, id: &Id) -> Vec<OsString> {
         raw_values(&self.0, id)
     }
-}
-
-/// The arguments among `present` that clap has not kept.
-fn absent(matches: &ArgMatches, present: &[Present<'_>]) -> Vec<Id> {
-    // Asking clap about each id would take quadratic time. In the matches, the ids that only got a
-    // default come last.
-    let mut kept = TextSet::default();
-    matches
-        .ids()
-        .rev()
-        .skip_while(|id| !was_given(matches, id))
-        .for_each(|id| _ = kept.insert(id.as_str()));
-    present
-        .iter()
-        .filter(|(id, _)| !kept.contains(id.as_str()))
-        .map(|(id, _)| (*id).clone())
-        .collect()
 }
 
 fn twin(id: &Id) -> Id {

@@ -8,7 +8,7 @@ use clap::Command;
 
 use super::plugins::{Launcher, OnPath};
 use super::{Program, names};
-use crate::base::map::TextMap;
+use crate::base::map::{TextMap, TextSet};
 use crate::{Error, Setting};
 
 /// A command with routing that clap leaves to the program. [`Underlay::new`](crate::Underlay::new)
@@ -49,9 +49,9 @@ pub(crate) struct Notes {
     pub(crate) catalog: Option<Rc<dyn Catalog>>,
     /// Whether every command of the catalog has at least a stub.
     pub(crate) listed: bool,
-    /// Whether no option of the command requires, excludes or implies anything. Only a spec can
-    /// tell, and knowing it spares the probes.
-    pub(crate) has_no_relations: bool,
+    /// The ids on either side of the command's relations, by which an option requires, excludes or
+    /// implies something. Only a spec can tell, and the probes then leave the other options out.
+    pub(crate) related: Option<TextSet>,
     /// Whether the command is loaded, and built by clap.
     pub(crate) opened: bool,
     /// Whether the program had built the command already, so that clap does not know the names of

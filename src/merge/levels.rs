@@ -3,7 +3,7 @@
 //! clap checks each command's arguments apart, before it shares the global options among them. So
 //! each level of the path has its own probe.
 
-use clap::Id;
+use clap::{Arg, Id};
 
 use super::{Dropped, MergedOpt, present_at};
 use crate::base::map::TextSet;
@@ -26,7 +26,9 @@ impl<'a> Levels<'a> {
 
     fn at(&mut self, level: usize) -> &mut Relations {
         self.made[level].get_or_insert_with(|| {
-            Box::new(Relations::of(self.program.command(&self.path[..level])))
+            let (program, path) = (self.program, &self.path[..level]);
+            let stands_alone = |arg: &Arg| program.stands_alone(path, arg);
+            Box::new(Relations::without(program.command(path), &stands_alone))
         })
     }
 

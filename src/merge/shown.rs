@@ -65,6 +65,7 @@ impl Merged {
             }
         }
     }
+
     /// Has clap work out each built-in default, which may depend on other options, and the value of
     /// each option that is configured bare.
     pub(super) fn fill_built_ins(&mut self, program: &Program) {
@@ -73,12 +74,15 @@ impl Merged {
                 continue;
             }
             let path = &self.path[..level];
+            let stands_alone = |arg: &clap::Arg| program.stands_alone(path, arg);
             let implied = (!program.has_no_relations(path)).then(|| {
-                Implied::beside(program.command(path), &present_at(level, &self.settings))
+                let present = present_at(level, &self.settings);
+                Implied::beside(program.command(path), &present, &stands_alone)
             });
             for setting in self.settings.iter_mut().filter(|setting| setting.opt.is_on(level)) {
                 let (arg, id) = (&setting.opt.arg, setting.opt.arg.get_id());
-                let defaults = match &implied {
+                let implied = implied.as_ref().filter(|_| !stands_alone(arg));
+                let defaults = match implied {
                     Some(implied) => implied.default_of(id),
                     None => arg.get_default_values().iter().map(OsString::from).collect(),
                 };
@@ -88,7 +92,7 @@ impl Merged {
                 let is_used = setting.typed.is_empty()
                     && setting.dropped.is_none()
                     && setting.opt.reach == level;
-                if let Some(implied) = &implied
+                if let Some(implied) = implied
                     && let Some(winner) =
                         setting.winner.as_mut().filter(|winner| is_used && winner.given.is_bare())
                 {

@@ -171,3 +171,39 @@ fn the_schema_of_specs_has_exactly_the_keys_that_are_read() {
         }
     }
 }
+
+#[test]
+fn options_without_relations_act_the_same_as_in_a_group_that_demands_nothing() {
+    const RELATED: &str = r#"
+name = "own"
+options.quiet = { type = "bool", global = true, conflicts = "loud" }
+options.loud = { type = "bool", global = true }
+[commands.go]
+options.free = { default = "1" }
+options.depth = { requires = "walk" }
+options.walk = { type = "bool" }
+options.color = { if-bare = "always", default = "auto" }
+options.json = { type = "bool" }
+options.text = { type = "bool" }
+groups.form = { options = ["json", "text"], exclusive = true, default = "text" }
+"#;
+    let configured = |spec: &str, file: &str| {
+        Sandbox::new().own_spec(spec).file("home/.config/own/config.toml", file)
+    };
+    // A member of any group is shown to clap, which then judges it too.
+    let grouped = format!("{RELATED}groups.idle.options = ['free', 'walk']");
+    let keys = ["quiet = true", "free = 2", "depth = 3", "color = true", "json = true"];
+    for chosen in 0..1 << keys.len() {
+        let lines = keys.iter().enumerate().filter(|(place, _)| chosen >> place & 1 == 1);
+        let file: String = lines.map(|(_, key)| format!("{key}\n")).collect();
+        let [apart, together] = [RELATED, &grouped].map(|spec| configured(spec, &file));
+        for line in ["go", "go --loud --free 4", "go --walk --text"] {
+            assert_eq!(apart.parse(line)["values"], together.parse(line)["values"], "{file}{line}");
+        }
+        assert_eq!(apart.answer("go -h"), together.answer("go -h"), "{file}");
+    }
+    let sandbox = configured(RELATED, &keys.join("\n"));
+    let values =
+        ["quiet", "free", "depth", "color", "text"].map(|name| sandbox.value("go --loud", name));
+    assert_eq!(values, [json!(false), json!("2"), json!(null), json!("always"), json!(false)]);
+}

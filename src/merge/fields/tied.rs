@@ -99,7 +99,7 @@ impl Giver<'_> {
         let (arg, id) = (&self.opt.arg, self.opt.arg.get_id());
         let when_bare = || {
             let command = self.program.command(&self.path[..self.opt.reach]);
-            Implied::beside(command, &[(id, Vec::new())]).value_of(id)
+            Implied::beside(command, &[(id, Vec::new())], &|_| false).value_of(id)
         };
         let words = match (given, arg.get_action()) {
             // The key of a joined flag says whether the flag is given, whatever clap makes of that.

@@ -11,6 +11,7 @@ use super::command::{CommandDef, is_command_name};
 use super::node::Node;
 use super::option::OptionDef;
 use super::types::Type;
+use crate::base::map::TextSet;
 use crate::base::styled::painted;
 use crate::base::{process, text};
 use crate::definition::plugins::is_executable;
@@ -54,17 +55,12 @@ impl Node {
         let own_marks =
             def.options.iter().map(|option| (option.name.clone(), option.marks.clone())).collect();
         let (routing, has_commands) = (def.routing.clone(), self.names().next().is_some());
-        let stands_alone = |option: &OptionDef| {
-            option.requires.value.is_empty()
-                && option.conflicts.value.is_empty()
-                && option.if_bare.is_none()
-        };
-        let has_no_relations = def.groups.is_empty() && def.options.iter().all(stands_alone);
+        let related = Some(related(def));
         Ok(Tree {
             command,
             notes: Notes {
                 routing,
-                has_no_relations,
+                related,
                 own_marks,
                 catalog: has_commands.then(|| Rc::new(self) as _),
                 ..Notes::default()
@@ -347,4 +343,20 @@ pub(crate) fn command_of(
     let mut command = snapshot.command(words.next().unwrap_or_default());
     command.args(words);
     command
+}
+
+/// The options that require, exclude or imply something, and those that they name.
+fn related(def: &CommandDef) -> TextSet {
+    let mut names: Vec<&String> =
+        def.groups.iter().flat_map(|group| &group.options.value).collect();
+    for option in &def.options {
+        let named = option.requires.value.iter().chain(&option.conflicts.value);
+        if named.clone().next().is_some() || option.if_bare.is_some() {
+            names.push(&option.name);
+            names.extend(named);
+        }
+    }
+    let mut related = TextSet::default();
+    names.into_iter().for_each(|name| _ = related.insert(name));
+    related
 }
