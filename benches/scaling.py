@@ -14,13 +14,15 @@ from workload import write
 Job = Callable[[], None]
 
 
-def milliseconds(job: Job) -> float:
-    times = []
-    for _ in range(5):
-        start = time.perf_counter()
-        job()
-        times.append((time.perf_counter() - start) * 1000)
-    return statistics.median(times)
+def milliseconds(jobs: dict[str, Job]) -> dict[str, float]:
+    """The median time of each job. The jobs take turns, so that a slow moment of the machine hits all of them."""
+    times: dict[str, list[float]] = {name: [] for name in jobs}
+    for _ in range(7):
+        for name, job in jobs.items():
+            start = time.perf_counter()
+            job()
+            times[name].append((time.perf_counter() - start) * 1000)
+    return {name: statistics.median(each) for name, each in times.items()}
 
 
 def running(line: list[str], folder: Path, expected: str, **variables: str) -> Job:
@@ -81,6 +83,6 @@ def jobs(underlay: str, wide: str, folder: Path, scale: int) -> dict[str, Job]:
 
 
 def scaling(underlay: str, wide: str, folder: Path) -> None:
-    small, large = ({name: milliseconds(job) for name, job in jobs(underlay, wide, folder / str(scale), scale).items()} for scale in (1, 10))
+    small, large = (milliseconds(jobs(underlay, wide, folder / str(scale), scale)) for scale in (1, 10))
     rows = [[name, f"{small[name]:.1f} ms", f"{large[name]:.1f} ms", f"{large[name] / small[name]:.1f}×"] for name in small]
     table("Growth of other jobs", ["job", "as named", "ten times that", "ratio"], rows)
