@@ -71,7 +71,7 @@ def jobs(underlay: str, wide: str, folder: Path, scale: int) -> dict[str, Job]:
 
     count = str(len(many))
     return {
-        "help, where a project's value conflicts with a trusted one (40 options)": running([underlay, "run", "trust.toml", "-h"], folder, "would change"),
+        "a spec's help, where a project's value conflicts with a trusted one (40 options)": running([underlay, "run", "trust.toml", "-h"], folder, "would change"),
         "`config add` on a commented list (9,000 items)": add,
         "a spec's run with every option configured (1,000 options)": running([underlay, "parse", "wide.toml"], folder, "value"),
         "TAB there": running([underlay, "run", "wide.toml", "--underlay-complete", "1", "shell=fish", "before=wide --"], folder, "value"),
