@@ -207,12 +207,13 @@ impl Cursor<'_> {
     /// Whether `arg` and `other` override each other. `None` if they conflict.
     #[inline(never)]
     fn overridden(&self, other: &clap::Id, arg: &Arg) -> Option<bool> {
-        if self.program.has_no_relations(&self.line.route.path) {
+        let stands_alone = |arg: &Arg| self.program.stands_alone(&self.line.route.path, arg);
+        if stands_alone(arg) {
             return Some(false);
         }
         let mut relations = self.relations.borrow_mut();
         relations
-            .get_or_insert_with(|| Relations::of(self.command))
+            .get_or_insert_with(|| Relations::without(self.command, &stands_alone))
             .overridden(&[other, arg.get_id()])
             .map(|ids| !ids.is_empty())
     }
