@@ -27,6 +27,9 @@ pub(crate) struct Relations {
 /// A subcommand that switches off the check for required arguments.
 const UNCHECKED: &str = "unchecked";
 
+/// The id of an argument that conflicts with all others. A twin's id starts with only one NUL.
+const EXCLUSIVE: &str = "\0\0exclusive";
+
 impl Relations {
     /// The relations of `command`, which must be built.
     pub(crate) fn of(command: &Command) -> Self {
@@ -154,7 +157,7 @@ impl Implied {
         }
         // clap checks the line after it has filled in the defaults, and most of its time goes there.
         // An exclusive argument on the line ends those checks at the first one.
-        let exclusive = Id::from("\0");
+        let exclusive = Id::from(EXCLUSIVE);
         args.push(Arg::new(&exclusive).exclusive(true));
         let line = [&[(&exclusive, Vec::new())], present].concat();
         Relations::among(command.get_groups().cloned().collect(), args).implied(&line)
