@@ -303,3 +303,15 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn an_empty_word_is_an_item_to_add_and_an_empty_list_to_set() {
+    for name in ["a.toml", "a.ini", "a.yaml", "a.json", ".env"] {
+        let sandbox = Sandbox::new().own_spec(SPEC);
+        let tags = || sandbox.value(&format!("--config {name}"), "tag");
+        assert_has(&sandbox.answer(&format!("config add --file {name} tag ''")), &["Added"]);
+        assert_eq!(tags(), json!([""]), "{name}");
+        sandbox.answer(&format!("config set --file {name} tag ''"));
+        assert_eq!(tags(), json!([]), "{name}");
+    }
+}

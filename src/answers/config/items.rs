@@ -72,7 +72,7 @@ impl Config<'_> {
             )));
         }
         // An item that is invalid must still be removable.
-        let items = match self.checked(opt, false, texts, place) {
+        let items = match self.checked_word_for_word(opt, false, texts, place) {
             Ok((Value::List(items), _)) if change == ListChange::Add => items,
             Ok((Value::List(items), _)) if items.iter().any(Value::holds_table) => items,
             Err(error) if change == ListChange::Add => return Err(error),

@@ -138,8 +138,20 @@ impl Config<'_> {
     }
 
     /// Reads the words as a file's value would be read, and returns what to write, with a note if
-    /// the value could not be checked.
+    /// the value could not be checked. To a list, one empty word means no items.
     pub(crate) fn checked(
+        &mut self,
+        opt: &Opt,
+        inverted: bool,
+        texts: &[&str],
+        place: &Location,
+    ) -> Result<(Value, Option<String>), Error> {
+        let is_empty_list = opt.shape == Shape::List && texts == [""];
+        self.checked_word_for_word(opt, inverted, if is_empty_list { &[] } else { texts }, place)
+    }
+
+    /// As [`checked`](Self::checked), where an empty word is an item like any other.
+    pub(super) fn checked_word_for_word(
         &mut self,
         opt: &Opt,
         inverted: bool,
@@ -185,7 +197,6 @@ impl Config<'_> {
             }
         }
         let value = match (opt.shape, texts) {
-            (Shape::List, [""]) => Value::List(Vec::new()),
             (Shape::List, [_]) if matches!(items[..], [Value::List(_)]) => items.swap_remove(0),
             (Shape::List, _) | (_, [_, _, ..]) => Value::List(items),
             _ => items.swap_remove(0),
