@@ -12,12 +12,12 @@ impl Repository {
     /// home folder in git, which does not make all of it part of each project below it.
     pub(crate) fn of(project_file: &Path, snapshot: &crate::Snapshot) -> Self {
         let folder = project_file.parent().unwrap_or(project_file);
-        let home = snapshot.home().map(save::real_path);
-        let is_below_home = |folder: &&Path| {
-            home.as_ref().is_none_or(|home| !home.starts_with(save::real_path(folder)))
+        let is_below_home = |root: &PathBuf| {
+            snapshot.home().is_none_or(|home| !save::real_path(home).starts_with(root))
         };
         let root = folder.ancestors().find(|folder| folder.join(".git").symlink_metadata().is_ok());
-        Self(save::real_path(root.filter(is_below_home).unwrap_or(folder)))
+        let root = root.map(save::real_path).filter(is_below_home);
+        Self(root.unwrap_or_else(|| save::real_path(folder)))
     }
 
     /// Whether `file` is inside once links are followed. `.git` is not: it is the user's own, and may hold a token.
