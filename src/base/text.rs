@@ -144,6 +144,11 @@ pub(crate) fn boolean(text: &str) -> Option<bool> {
         .or(among(["false", "no", "off", "0"]).then_some(false))
 }
 
+/// Whether `text` is a Windows path whose first backslash was taken for an escape.
+pub(crate) fn is_mangled_path(text: &str) -> bool {
+    matches!(text.as_bytes(), [drive, b':', next, ..] if drive.is_ascii_alphabetic() && next.is_ascii_control())
+}
+
 /// Whether a terminal would act on `c`, or reorder the text around it.
 pub(crate) fn is_unprintable(c: char) -> bool {
     c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')

@@ -27,6 +27,9 @@ pub(crate) trait Structs: Any {
     /// The field that an option's key names too, as `database-url` names `database.url`.
     fn sharing(&self, program: &Program, key: &str) -> Option<Opt>;
 
+    /// Whether a top-level `table` is seen at a glance to hold nothing but fields.
+    fn has_only_fields(&self, table: Entry<'_>) -> bool;
+
     /// The keys of `section` that no field has. `None` if the section is in none of the types.
     fn strays<'a>(&self, section: &Section<'a>) -> Option<Vec<Stray<'a>>>;
 

@@ -19,6 +19,7 @@ pub(crate) struct Document {
     room: usize,
     /// The files that parts of the document were spliced in from.
     spliced: Vec<Arc<Path>>,
+    has_unique_keys: bool,
 }
 
 /// The place of an entry in its document.
@@ -101,7 +102,13 @@ impl Document {
             records: vec![top],
             room,
             spliced: Vec::new(),
+            has_unique_keys: false,
         }
+    }
+
+    /// A document whose reader sees to it that a key has only one value in its table.
+    pub(super) fn with_unique_keys(format: FileFormat, room: usize) -> Self {
+        Self { has_unique_keys: true, ..Self::new(format, room) }
     }
 
     /// How many keys and items the document holds.
@@ -364,6 +371,14 @@ impl<'a> Entry<'a> {
         self.kept(self.record().key)
     }
 
+    /// Whether the entry's key is exactly `key`. Most keys differ in length or in their first letter,
+    /// and testing those is much quicker than comparing texts.
+    pub(crate) fn has_key(self, key: &str) -> bool {
+        let [start, end] = self.record().key;
+        let own = &self.document.text.as_bytes()[start as usize..end as usize];
+        own.len() == key.len() && own.first() == key.as_bytes().first() && own == key.as_bytes()
+    }
+
     pub(crate) fn kind(self) -> Kind {
         self.record().kind
     }
@@ -375,6 +390,11 @@ impl<'a> Entry<'a> {
     /// Whether the entry is a table or a list.
     pub(crate) fn is_container(self) -> bool {
         matches!(self.kind(), Kind::Table | Kind::List)
+    }
+
+    /// Whether no key can stand twice in a table of the entry's document.
+    pub(crate) fn has_unique_keys(self) -> bool {
+        self.document.has_unique_keys
     }
 
     pub(crate) fn is_list_of_tables(self) -> bool {
@@ -445,7 +465,7 @@ impl<'a> Entry<'a> {
     }
 
     /// How many keys or items the entry has.
-    pub(super) fn count(self) -> usize {
+    pub(crate) fn count(self) -> usize {
         self.record().count as usize
     }
 
@@ -453,7 +473,8 @@ impl<'a> Entry<'a> {
         (self.record().count > 0).then(|| self.document.entry(self.record().body[1]))
     }
 
-    pub(super) fn next(self) -> Option<Self> {
+    /// The entry after this one in its table or list.
+    pub(crate) fn next(self) -> Option<Self> {
         (self.record().next != TOP).then(|| self.document.entry(self.record().next))
     }
 

@@ -24,7 +24,7 @@ pub(super) fn parse(text: &str, room: usize) -> Result<Document, LineError> {
     let mut reader = Reader {
         text,
         scanner: Scanner::new(text, &STRICT),
-        document: Document::new(FileFormat::Json, room),
+        document: Document::with_unique_keys(FileFormat::Json, room),
         index: KeyIndex::default(),
         repeated: BTreeMap::new(),
         at: 0,

@@ -8,8 +8,8 @@ pub(crate) struct Section<'a> {
     pub(crate) table: Entry<'a>,
 }
 
-/// Says whether a walk goes into the table at a path.
-type Enters<'e> = Box<dyn Fn(&[&str]) -> bool + 'e>;
+/// Says whether a walk goes into a table, given its path and itself.
+type Enters<'e> = Box<dyn Fn(&[&str], Entry<'_>) -> bool + 'e>;
 
 pub(crate) struct Sections<'a, 'e> {
     top: Option<Entry<'a>>,
@@ -23,8 +23,11 @@ pub(crate) struct Sections<'a, 'e> {
 
 impl<'a> Entry<'a> {
     /// This table and those inside it, parents first, with their paths from here. It passes over
-    /// a table, and all inside, whose path `enters` refuses.
-    pub(crate) fn sections<'e>(self, enters: impl Fn(&[&str]) -> bool + 'e) -> Sections<'a, 'e> {
+    /// a table, and all inside, that `enters` refuses.
+    pub(crate) fn sections<'e>(
+        self,
+        enters: impl Fn(&[&str], Entry<'_>) -> bool + 'e,
+    ) -> Sections<'a, 'e> {
         let pending = vec![self.children().next()];
         Sections {
             top: Some(self),
@@ -53,7 +56,7 @@ impl<'a> Iterator for Sections<'a, '_> {
             *self.pending.last_mut()? = entry.next();
             self.path.push(entry.key());
             let is_list = self.enters_lists && entry.is_list_of_tables();
-            if !(entry.is_table() || is_list) || !(self.enters)(&self.path) {
+            if !(entry.is_table() || is_list) || !(self.enters)(&self.path, entry) {
                 self.path.pop();
                 continue;
             }

@@ -20,7 +20,7 @@ pub(crate) fn parse(text: &str, room: usize) -> Result<Document, LineError> {
     }
     let mut reader = Reader {
         source: Source::new(text),
-        document: Document::new(FileFormat::Toml, room),
+        document: Document::with_unique_keys(FileFormat::Toml, room),
         index: KeyIndex::default(),
         made_by: vec![MadeBy::Header],
         line: (0, 1),

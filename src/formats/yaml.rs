@@ -23,7 +23,7 @@ fn read(text: &str, room: usize) -> Result<Document, LineError> {
     let mut reader = Reader {
         text,
         events: Parser::new_from_str(text),
-        document: Document::new(FileFormat::Yaml, room),
+        document: Document::with_unique_keys(FileFormat::Yaml, room),
         index: KeyIndex::default(),
         anchors: BTreeMap::new(),
         open: Vec::new(),

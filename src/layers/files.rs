@@ -390,7 +390,7 @@ impl<'a> Stack<'a> {
             // The rest of a shared file is not ours to judge.
             let mut ours = Vec::new();
             for top in &tops {
-                for section in document.entry(*top).sections(|_| true) {
+                for section in document.entry(*top).sections(|_, _| true) {
                     ours.extend(section.table.values().map(Entry::line));
                 }
             }

@@ -131,18 +131,17 @@ impl FilePart {
     }
 
     /// Shows `visit` the sections that hold settings, each with its path inside this layer. A
-    /// section is passed over if `enters` refuses its first part.
+    /// section is passed over if `enters` refuses the top-level table that it is in.
     #[inline(never)]
     pub(crate) fn for_each_section(
         &self,
-        enters: &dyn Fn(&str) -> bool,
+        enters: &dyn Fn(Entry<'_>) -> bool,
         visit: &mut dyn FnMut(&Section<'_>) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let is_entered = |path: &[&str]| {
+        let is_entered = |path: &[&str], table: Entry<'_>| {
             let path = self.reserved.without_top_level(path);
             let is_ours = self.is_top_level && path.len() > 1 && self.reserved.is_ours(path);
-            path.first()
-                .is_none_or(|first| !self.foreign && !is_ours && (path.len() > 1 || enters(first)))
+            path.is_empty() || !self.foreign && !is_ours && (path.len() > 1 || enters(table))
         };
         for top in &self.tops {
             for mut section in self.entry(*top).sections(is_entered) {
@@ -180,7 +179,8 @@ impl FilePart {
 
     fn find_options(&self, wanted: &Wanted<'_>, found: &mut Found) -> Result<(), Error> {
         let commands: Vec<&clap::Command> = wanted.program.commands(wanted.path);
-        let may_hold_some = |first: &str| {
+        let may_hold_some = |table: Entry<'_>| {
+            let first = table.key();
             commands.get(1).is_some_and(|command| is_called(command, first))
                 || wanted.names.any_under(first)
                 || wanted.names.list(first, 0).is_some()

@@ -48,7 +48,7 @@ pub(super) fn copy(
     for section in tops
         .iter()
         .filter(|_| !program.choices.renamed.is_empty())
-        .flat_map(|top| top.sections(|_| true))
+        .flat_map(|top| top.sections(|_, _| true))
     {
         for entry in section.table.values() {
             let path = [&section.path[..], &[entry.key()]].concat();

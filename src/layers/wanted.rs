@@ -101,6 +101,16 @@ impl Room {
         self.values > MOST_VALUES || self.bytes > MOST_BYTES
     }
 
+    /// Takes that much room if there is so much left, and says whether there was.
+    pub(crate) fn try_to_take(&mut self, values: usize, bytes: usize) -> bool {
+        let after = Self { values: self.values + values, bytes: self.bytes + bytes };
+        let fits = !after.is_exceeded();
+        if fits {
+            *self = after;
+        }
+        fits
+    }
+
     pub(crate) fn take(
         &mut self,
         values: usize,

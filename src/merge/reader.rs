@@ -466,7 +466,9 @@ impl Reader<'_> {
             Some(FileFormat::Json) => "write each one twice",
             _ => return,
         };
-        if is_mangled_path(text) || self.opt.kind == Kind::Path && text.contains(char::is_control) {
+        if text::is_mangled_path(text)
+            || self.opt.kind == Kind::Path && text.contains(char::is_control)
+        {
             let (origin, name) = (&layer_value.origin, &self.opt.name);
             self.diagnostics.warn(|| {
             format!("{origin}: the path in '{name}' holds a control character; in double quotes a backslash starts an escape, so {advice}")
@@ -513,11 +515,6 @@ pub(crate) fn items_of(
             .collect()),
         _ => value.items(delimiter.unwrap_or(',')),
     }
-}
-
-/// Whether `text` is a Windows path whose first backslash was taken for an escape.
-pub(super) fn is_mangled_path(text: &str) -> bool {
-    matches!(text.as_bytes(), [drive, b':', next, ..] if drive.is_ascii_alphabetic() && next.is_ascii_control())
 }
 
 /// The text of a file that holds a secret, without its last newline. Help and TAB read it too, so

@@ -7,6 +7,7 @@ use crate::definition::structs::Stray;
 use crate::definition::{
     Program, arguments, holds_list, is_flag, is_setting, joined, keys_for, name_of,
 };
+use crate::formats::document::EntryId;
 use crate::formats::{Entry, FileFormat, Kind, Section};
 use crate::layers::wanted::{is_under, prefixed};
 use crate::layers::{FilePart, Layers, renamed};
@@ -32,7 +33,9 @@ pub(crate) fn keys(
     let mut audit = Audit { strict, ..Audit::new(program, scope, snapshot, diagnostics) };
     for layer in layers.iter().filter(|layer| !layer.foreign && !layer.is_copy) {
         let mut unknown = TextSet::default();
-        let _ = layer.for_each_section(&|_| true, &mut |section| {
+        let sound = tables_of_fields(audit.program, layer);
+        let is_in_doubt = |table: Entry<'_>| sound.binary_search(&table.id).is_err();
+        let _ = layer.for_each_section(&is_in_doubt, &mut |section| {
             if !audit.has_seen_enough() {
                 audit.section(layer, section, &mut unknown);
             }
@@ -57,6 +60,15 @@ pub(crate) fn on_path(
     let parts: Vec<&FilePart> = layers.file_parts().map(|(part, _)| part).collect();
     keys(program, &parts, Scope::Path(path), layers.snapshot, diagnostics);
     layers.warn_of_project_aliases(diagnostics);
+}
+
+/// The top-level tables of `layer` that hold nothing but fields, in ascending order.
+fn tables_of_fields(program: &Program, layer: &FilePart) -> Vec<EntryId> {
+    let Some(structs) = &program.choices.structs else { return Vec::new() };
+    let mut tables = layer.file.document.tables_in(&layer.top_levels(), &|_| true);
+    tables.retain(|id| structs.has_only_fields(layer.file.document.entry(*id)));
+    sort::by_key(&mut tables, |id| *id);
+    tables
 }
 
 const MOST_ERRORS: usize = 1000;

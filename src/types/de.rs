@@ -5,6 +5,7 @@ use serde_core::de::{self, DeserializeOwned, DeserializeSeed, Expected, Visitor}
 
 use super::fault::{Asked, Cause, Fault, probe_bytes};
 use super::node::{Content, Node, Scalar};
+use super::source::{Inside, Source};
 use crate::base::text;
 use crate::formats::{Kind, Value, list};
 
@@ -16,25 +17,25 @@ pub(super) const BY_NUMBER: &str = "\0field ";
 
 impl Node {
     pub(crate) fn read<T: DeserializeOwned>(&self) -> Result<T, Fault> {
-        T::deserialize(Reader { node: self, key: None })
+        T::deserialize(Reader::of(Source::Node(self)))
     }
 }
 
 #[derive(Clone, Copy)]
 struct Reader<'a> {
-    node: &'a Node,
-    /// The node's key, while that is being read in place of its value.
+    source: Source<'a>,
+    /// The source's key, while that is being read in place of its value.
     key: Option<&'a str>,
 }
 
 impl<'a> Reader<'a> {
-    fn of(node: &'a Node) -> Self {
-        Self { node, key: None }
+    fn of(source: Source<'a>) -> Self {
+        Self { source, key: None }
     }
 
     fn probe(self) -> Option<usize> {
-        match (self.key, &self.node.content) {
-            (None, Content::Probe(number)) => Some(*number),
+        match (self.key, self.source.content()) {
+            (None, Some(Content::Probe(number))) => Some(*number),
             _ => None,
         }
     }
@@ -47,7 +48,7 @@ impl<'a> Reader<'a> {
     }
 
     fn scalar(self) -> Option<(Kind, &'a str)> {
-        self.key.map(|key| (Kind::Text, key)).or_else(|| self.node.scalar())
+        self.key.map(|key| (Kind::Text, key)).or_else(|| self.source.scalar())
     }
 
     #[inline(never)]
@@ -98,12 +99,11 @@ impl<'a> Reader<'a> {
 
     #[inline(never)]
     fn members(self, fields: &'static [&'static str]) -> Result<Children<'a>, Fault> {
-        match &self.node.content {
-            Content::Table(_) | Content::Absent if self.key.is_none() => {
-                Ok(Children { nodes: self.node.children(), fields, next: 0 })
-            }
-            _ => Err(Fault::value("expected a table")),
+        let is_table = self.source.is_table() || self.source.is_absent();
+        if self.key.is_some() || !is_table {
+            return Err(Fault::value("expected a table"));
         }
+        Ok(Children::of(self.source, fields))
     }
 }
 
@@ -119,28 +119,40 @@ fn spelt<'a>(key: &'a str, names: &[&'a str]) -> &'a str {
 
 /// The members of a table or the items of a list, as serde goes through them.
 struct Children<'a> {
-    nodes: &'a [Node],
+    unread: Inside<'a>,
+    count: usize,
     fields: &'static [&'static str],
     next: usize,
 }
 
 impl<'a> Children<'a> {
+    fn of(source: Source<'a>, fields: &'static [&'static str]) -> Self {
+        let (unread, count) = source.inside();
+        Self { unread, count, fields, next: 0 }
+    }
+
+    fn among(nodes: &'a [Node], fields: &'static [&'static str]) -> Self {
+        Self { unread: Inside::Nodes(nodes), count: nodes.len(), fields, next: 0 }
+    }
+
     #[inline(never)]
     fn key(&self) -> Result<Option<Reader<'a>>, Fault> {
-        let Some(node) = self.nodes.get(self.next) else { return Ok(None) };
-        if matches!(node.content, Content::Stop) {
-            return Err(Fault::new(Cause::Stopped, &""));
-        }
-        Ok(Some(Reader { node, key: Some(spelt(&node.name, self.fields)) }))
+        let Some(source) = self.unread.first() else { return Ok(None) };
+        let key = match source {
+            Source::Node(Node { content: Content::Stop, .. }) => {
+                return Err(Fault::new(Cause::Stopped, &""));
+            }
+            Source::Node(node) => spelt(&node.name, self.fields),
+            Source::Entry(exact, _) => exact.key(),
+        };
+        Ok(Some(Reader { source, key: Some(key) }))
     }
 
     #[inline(never)]
     fn take(&mut self) -> Result<Reader<'a>, Fault> {
-        self.next += 1;
-        self.nodes
-            .get(self.next - 1)
-            .map(Reader::of)
-            .ok_or_else(|| Fault::value("a value is missing"))
+        let source = self.unread.first();
+        (self.unread, self.next) = (self.unread.without_first(), self.next + 1);
+        source.map(Reader::of).ok_or_else(|| Fault::value("a value is missing"))
     }
 }
 
@@ -160,7 +172,7 @@ impl<'de> de::MapAccess<'de> for Children<'_> {
     }
 
     fn size_hint(&self) -> Option<usize> {
-        Some(self.nodes.len().saturating_sub(self.next))
+        Some(self.count.saturating_sub(self.next))
     }
 }
 
@@ -171,7 +183,7 @@ impl<'de> de::SeqAccess<'de> for Children<'_> {
         &mut self,
         seed: T,
     ) -> Result<Option<T::Value>, Fault> {
-        if self.next >= self.nodes.len() {
+        if self.next >= self.count {
             return Ok(None);
         }
         de::MapAccess::next_value_seed(self, seed).map(Some)
@@ -188,14 +200,16 @@ impl<'a> Variant<'a> {
     #[inline(never)]
     fn of(reader: Reader<'a>, names: &'static [&'static str]) -> Result<Self, Fault> {
         reader.stop_at_probe(&|| Asked::Enum(names))?;
-        let (name, held) = match (reader.key, &reader.node.content) {
-            (None, Content::Table(members)) => match &members[..] {
-                [only] => (&*only.name, Some(Reader::of(only))),
-                _ => return Err(Fault::value(&format!("expected one of {}", names.join(", ")))),
-            },
-            _ => (reader.text()?, None),
+        let (name, held) = if reader.key.is_none() && reader.source.is_table() {
+            let (members, count) = reader.source.inside();
+            let Some(only) = members.first().filter(|_| count == 1) else {
+                return Err(Fault::value(&format!("expected one of {}", names.join(", "))));
+            };
+            (only.name(), Some(Reader::of(only)))
+        } else {
+            (reader.text()?, None)
         };
-        Ok(Self { name: Reader { node: reader.node, key: Some(spelt(name, names)) }, held })
+        Ok(Self { name: Reader { source: reader.source, key: Some(spelt(name, names)) }, held })
     }
 
     fn read<T>(self, read: impl FnOnce(Reader<'a>) -> Result<T, Fault>) -> Result<T, Fault> {
@@ -254,16 +268,16 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
         if let Some(number) = self.probe() {
             return visitor.visit_bytes(&probe_bytes(number));
         }
-        match (self.key, self.scalar(), &self.node.content) {
-            (Some(key), ..) => visitor.visit_str(key),
-            (_, Some((Kind::Null, _)), _) => visitor.visit_unit(),
-            (_, Some((kind, text)), _) => match self.node.read_as(kind, text) {
+        match (self.key, self.scalar()) {
+            (Some(key), _) => visitor.visit_str(key),
+            (_, Some((Kind::Null, _))) => visitor.visit_unit(),
+            (_, Some((kind, text))) => match Scalar::at(self.source.position(), kind, text) {
                 Scalar::Bool => self.deserialize_bool(visitor),
                 Scalar::Int => self.deserialize_i64(visitor),
                 Scalar::Float => self.deserialize_f64(visitor),
                 Scalar::Text => self.deserialize_str(visitor),
             },
-            (.., Content::List(_)) => self.deserialize_seq(visitor),
+            _ if self.source.is_list() => self.deserialize_seq(visitor),
             _ => self.deserialize_map(visitor),
         }
     }
@@ -316,7 +330,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
         // The fault is only for whoever listens; the reading goes on to what the option holds.
         let _ = self.stop_at_probe(&|| Asked::Optional);
-        let is_absent = self.key.is_none() && matches!(self.node.content, Content::Absent);
+        let is_absent = self.key.is_none() && self.source.is_absent();
         if is_absent || matches!(self.scalar(), Some((Kind::Empty | Kind::Null, _))) {
             visitor.visit_none()
         } else {
@@ -343,12 +357,12 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
         self.stop_at_probe(&|| Asked::List)?;
-        let is_list = matches!(self.node.content, Content::List(_) | Content::Absent);
+        let is_list = self.source.is_list() || self.source.is_absent();
         let split = if is_list { Vec::new() } else { self.split()? };
-        let nodes = if is_list { self.node.children() } else { &split };
-        let mut items = Children { nodes, fields: &[], next: 0 };
+        let mut items =
+            if is_list { Children::of(self.source, &[]) } else { Children::among(&split, &[]) };
         let read = visitor.visit_seq(&mut items)?;
-        if items.next < nodes.len() {
+        if items.next < items.count {
             return Err(Fault::value(&format!("expected a list of {} items", items.next)));
         }
         Ok(read)
@@ -382,7 +396,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
         let date;
         let members = if name == TOML_DATE {
             date = [Node::text(fields.first().copied().unwrap_or_default(), self.text()?)];
-            Children { nodes: &date, fields, next: 0 }
+            Children::among(&date, fields)
         } else {
             self.stop_at_probe(&|| Asked::Struct(words_of(&visitor), fields))?;
             self.members(fields)?

@@ -12,12 +12,14 @@
 mod de;
 #[cfg(feature = "schemars")]
 pub(crate) mod described;
+mod exact;
 mod fault;
 mod learn;
 mod node;
 mod sample;
 pub(crate) mod ser;
 mod shape;
+mod source;
 
 pub(crate) use self::fault::{Cause, Fault};
 pub(crate) use self::node::{Content, Node, Position, Scalar, Sheet};

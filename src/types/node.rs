@@ -39,6 +39,12 @@ pub(crate) enum Scalar {
 }
 
 impl Scalar {
+    /// What a scalar that is written as `kind` and `text` is read as at `position`.
+    pub(super) fn at(position: Option<&dyn Position>, kind: Kind, text: &str) -> Self {
+        let guess = Self::guess(kind, text);
+        position.map_or(guess, |position| position.scalar(guess))
+    }
+
     /// With no type to go by, unquoted text is a number or a boolean only if it would print back the same.
     pub(super) fn guess(kind: Kind, text: &str) -> Self {
         let is_number = kind == Kind::Number || kind == Kind::Plain && is_exact_number(text);
@@ -65,6 +71,12 @@ pub(crate) trait Position: Send + Sync {
 
     /// An empty table for the member `name`, if that is a struct or an enum with a tag.
     fn empty_member(&self, name: &str) -> Option<Node>;
+
+    /// The position of `entry`, which is right inside an exact table or list here.
+    fn of_exact(&self, entry: Entry<'_>) -> Option<&dyn Position>;
+
+    /// The members of an [unopened](Content::Unopened) table.
+    fn open(&self, sheet: &Arc<Sheet>, table: Entry<'_>) -> Vec<Node>;
 }
 
 #[derive(Clone)]
@@ -85,6 +97,8 @@ pub(crate) enum Content {
     Written,
     Scalar(Kind, String),
     Table(Vec<Node>),
+    /// A table that is read straight from its document, so that its members have no nodes.
+    Unopened,
     List(Vec<Node>),
     /// A table that no layer has. It reads as `None`, or as an empty table or list.
     Absent,
@@ -156,6 +170,18 @@ impl Node {
         }
     }
 
+    /// Gives a node to everything inside the unopened tables at or below this one.
+    pub(crate) fn open_all(&mut self) {
+        if let (Content::Unopened, Some(position), Some((sheet, id))) =
+            (&self.content, &self.position, &self.written)
+        {
+            self.content = Content::Table(position.open(sheet, sheet.document.entry(*id)));
+        }
+        if let Content::Table(inside) | Content::List(inside) = &mut self.content {
+            inside.iter_mut().for_each(Self::open_all);
+        }
+    }
+
     pub(crate) fn placed_at(self, origin: Origin) -> Self {
         Self { origin: Box::new(origin).into(), ..self }
     }
@@ -204,12 +230,6 @@ impl Node {
         }
     }
 
-    /// What a scalar that is written as `kind` and `text` is read as here.
-    pub(super) fn read_as(&self, kind: Kind, text: &str) -> Scalar {
-        let guess = Scalar::guess(kind, text);
-        self.position.as_ref().map_or(guess, |position| position.scalar(guess))
-    }
-
     /// The node as a TOML file would hold it, where a [`Value::Number`] is anything without quotes.
     pub(crate) fn value(&self) -> Value {
         let Some((kind, text)) = self.scalar() else {
@@ -221,7 +241,7 @@ impl Node {
         };
         let digits =
             || if kind == Kind::Number { Value::decimal(text) } else { text.trim().into() };
-        let unquoted = match (kind, self.read_as(kind, text)) {
+        let unquoted = match (kind, Scalar::at(self.position.as_deref(), kind, text)) {
             (Kind::Null, _) => return Value::Null,
             (Kind::Empty, _) => return Value::Empty,
             (Kind::Bare, Scalar::Bool) => Some("true".to_owned()),

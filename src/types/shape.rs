@@ -8,10 +8,10 @@ use std::sync::{Arc, Mutex, OnceLock};
 use serde_core::de::DeserializeOwned;
 
 use super::fault::Fault;
-use super::node::{Content, Node, Position, Scalar};
+use super::node::{Content, Node, Position, Scalar, Sheet};
 use crate::base::map::TextMap;
 use crate::base::text;
-use crate::formats::{Document, Value};
+use crate::formats::{Document, Entry, Value};
 
 /// One of the program's types.
 pub(crate) struct Type {
@@ -372,7 +372,7 @@ impl Shape {
     }
 
     /// The type's own spelling of the variant that `text` names.
-    fn choice(&self, text: &str) -> Option<&str> {
+    pub(super) fn choice(&self, text: &str) -> Option<&str> {
         let Form::Enum(choice @ Enum { tagging: Tagging::External, .. }) = self.form() else {
             return None;
         };
@@ -416,6 +416,14 @@ impl Position for Shape {
             let names = members.iter().map(|member| member.name.to_string());
             names.filter(|name| self.empty_member(name).is_none()).collect()
         })
+    }
+
+    fn of_exact(&self, entry: Entry<'_>) -> Option<&dyn Position> {
+        Some(&**self.exact_member(entry)?.1)
+    }
+
+    fn open(&self, sheet: &Arc<Sheet>, table: Entry<'_>) -> Vec<Node> {
+        self.exact_members(sheet, table)
     }
 
     fn empty_member(&self, name: &str) -> Option<Node> {

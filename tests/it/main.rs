@@ -11,6 +11,7 @@ mod binary;
 mod config;
 mod edit_lines;
 mod editing;
+mod exact;
 mod fields;
 mod files;
 #[cfg(unix)]

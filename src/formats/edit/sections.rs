@@ -88,7 +88,7 @@ impl Editor<'_> {
     /// rest of the path goes into a dotted key.
     #[inline(never)]
     fn within(&self, path: &[String], depth: usize, key: &str, written: &str) -> Vec<Splice> {
-        let leads_there = |start: &[&str]| {
+        let leads_there = |start: &[&str], _: Entry<'_>| {
             start.len() <= depth && start.iter().zip(path).all(|(a, b)| text::same(a, b))
         };
         let dot = if depth < path.len() { "." } else { "" };

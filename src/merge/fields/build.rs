@@ -51,8 +51,8 @@ pub(super) struct Builder<'a> {
     /// The template of each shape, by the shape's address. The shape is kept too, so that its
     /// address stays in use.
     templates: HashMap<*const Shape, (Arc<Shape>, Rc<Template>)>,
-    room: Room,
-    has_sources: bool,
+    pub(super) room: Room,
+    pub(super) has_sources: bool,
     /// Whether a declared table is being built, whose keys are listed as their file spells them.
     is_named_table: bool,
     pub(super) rows: Vec<MergedOpt>,
@@ -165,6 +165,9 @@ impl<'a> Builder<'a> {
         {
             self.fail(error);
             return None;
+        }
+        if let Some(node) = self.unmerged(shape, &claims) {
+            return Some(node);
         }
         let is_table = highest(&claims).map(Claim::is_table);
         match shape.form() {
@@ -451,12 +454,9 @@ impl<'a> Builder<'a> {
 
     /// Whether a run can hand the highest claim to the type as it is written, with nothing to report.
     pub(super) fn is_plain(&self, shape: &Arc<Shape>, claims: &[Claim]) -> bool {
-        let changes_value =
-            |marks: &crate::Setting| marks.path || marks.append || marks.deprecated.is_some();
         let is_plain_text = |top: &Claim| match top.kind() {
             Kind::Text | Kind::Plain | Kind::Whole | Kind::Number => {
-                !matches!(shape.form(), Form::List(_))
-                    && !crate::merge::reader::is_mangled_path(top.entry().text())
+                !matches!(shape.form(), Form::List(_)) && !text::is_mangled_path(top.entry().text())
             }
             kind => kind == Kind::List,
         };
@@ -517,6 +517,11 @@ impl<'a> Builder<'a> {
             Reader { opt, snapshot: self.request.layers.snapshot, diagnostics: self.diagnostics };
         Some(reader.read(&[claim.layer_value()]).ok()??.0)
     }
+}
+
+/// Whether a field with these marks gets something other than its file's text, or a remark with it.
+pub(super) fn changes_value(marks: &crate::Setting) -> bool {
+    marks.path || marks.append || marks.deprecated.is_some()
 }
 
 pub(super) const WOULD_REPLACE_TRUSTED: &str =

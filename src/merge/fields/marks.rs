@@ -51,6 +51,11 @@ impl Marks {
         self.reaching(path).any(|(_, setting)| test(setting))
     }
 
+    /// Whether some mark that passes `test` reaches the field at `path`, or one below it.
+    pub(super) fn any_near(&self, path: &[impl AsRef<str>], test: fn(&Setting) -> bool) -> bool {
+        self.0.iter().any(|(pattern, setting)| test(setting) && agree(pattern, path))
+    }
+
     /// Whether some field below `path` is marked `trusted`.
     pub(super) fn guards_below(&self, path: &[impl AsRef<str>]) -> bool {
         self.0.iter().any(|(pattern, setting)| {

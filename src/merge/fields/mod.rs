@@ -4,7 +4,8 @@
 //! in one is a [`Claim`](claim::Claim), and the [`Builder`] walks a type and its claims together.
 //! Where it reaches a value, it makes a [`MergedOpt`] of it, as for an option. So marks, trust,
 //! masking and every `config` verb treat the two alike. A run skips that step for a plain value
-//! in a file, which the type then reads straight from its document.
+//! in a file, which the type then reads straight from its document, and for a whole table that
+//! holds only such values.
 
 mod build;
 mod claim;
@@ -15,11 +16,12 @@ mod marks;
 mod row;
 mod strays;
 mod tied;
+mod unmerged;
 mod variables;
 mod variants;
 
 use std::any::Any;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use self::build::Builder;
 pub(crate) use self::build::Extent;
@@ -149,6 +151,7 @@ fn fill(request: &Request<'_>, diagnostics: &mut Diagnostics) -> Outcome {
             of: root.of.clone(),
             shape: root.shape(),
             node: node.unwrap_or(absent),
+            opened: OnceLock::new(),
             errors: errors.iter().map(|error| (error.kind(), error.message())).collect(),
         });
         if request.extent != Extent::Run {

@@ -13,7 +13,7 @@ use crate::definition::Program;
 use crate::definition::field::{Field, Holds, Judge, Refusal, Tie, Within, is_wildcard};
 use crate::definition::opt::{self, Access, Kind, Opt};
 use crate::definition::structs::{Stray, Structs};
-use crate::formats::{Document, Section, Value, spell};
+use crate::formats::{Document, Entry, Section, Value, spell};
 use crate::types::{Cause, Form, Position, Scalar, Shape};
 
 /// What all the fields at one position of a type have in common, such as each item's `url`.
@@ -170,6 +170,10 @@ impl Structs for Fields {
         let mut found = self.declared.spelt(&text::shout(key), Joints::Any);
         found.retain(|field| field.within < Within::Entry);
         Some(self.opt(program, found.pop().filter(|_| found.is_empty())?))
+    }
+
+    fn has_only_fields(&self, table: Entry<'_>) -> bool {
+        super::strays::has_none(&self.declared, table)
     }
 
     fn strays<'a>(&self, section: &Section<'a>) -> Option<Vec<Stray<'a>>> {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::declared::Declared;
+use super::declared::{Declared, Root};
 use crate::base::text;
 use crate::definition::structs::Stray;
 use crate::formats::{Entry, Kind, Section};
@@ -42,6 +42,21 @@ pub(super) fn of<'a>(declared: &Declared, section: &Section<'a>) -> Option<Vec<S
         }
     }
     Some(strays)
+}
+
+/// Whether a top-level `table` is exactly as the one type that it belongs to has it.
+pub(super) fn has_none(declared: &Declared, table: Entry<'_>) -> bool {
+    let may_own =
+        |root: &&Root| root.name.first().is_none_or(|first| text::same(first, table.key()));
+    let mut owners = declared.roots.iter().filter(may_own);
+    let shape = match (owners.next(), owners.next()) {
+        (Some(root), None) if root.name.len() == 1 => Some(root.shape()),
+        (Some(root), None) if root.name.is_empty() => {
+            root.shape().member(table.key()).map(|member| member.shape)
+        }
+        _ => None,
+    };
+    shape.is_some_and(|shape| shape.exact_amount(table).is_some())
 }
 
 /// What `key` may lead to from any of `shapes`.
