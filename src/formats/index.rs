@@ -1,7 +1,7 @@
 //! Finding a key of a table while a document is being read, for formats in which a key stands once.
 
 use std::collections::HashMap;
-use std::hash::BuildHasher as _;
+use std::hash::{BuildHasher as _, BuildHasherDefault, Hasher, RandomState};
 
 use super::document::{Document, Entry, EntryId};
 
@@ -12,9 +12,31 @@ const FEW: usize = 12;
 pub(super) struct KeyIndex {
     /// Each entry by the hash of its table and key, or by the next free number after that. The map
     /// holds no text, to stay small.
-    entries: Option<HashMap<u32, EntryId>>,
-    /// How many of the document's entries have been considered for the index.
-    count: EntryId,
+    entries: NumberMap,
+    /// Making this costs a system call, so it waits for the first large table.
+    hasher: Option<RandomState>,
+    /// The last key of each large table that is among `entries`.
+    last_keys: NumberMap,
+}
+
+type NumberMap = HashMap<u32, EntryId, BuildHasherDefault<Spread>>;
+
+/// Hashes a number that no file can choose freely, by spreading it over 64 bits.
+#[derive(Default)]
+struct Spread(u64);
+
+impl Hasher for Spread {
+    fn write_u32(&mut self, number: u32) {
+        self.0 = number.into();
+    }
+
+    fn write(&mut self, bytes: &[u8]) {
+        self.0 = bytes.iter().fold(self.0, |number, byte| number << 8 | u64::from(*byte));
+    }
+
+    fn finish(&self) -> u64 {
+        self.0 << 32 | self.0
+    }
 }
 
 impl KeyIndex {
@@ -24,28 +46,27 @@ impl KeyIndex {
         table: EntryId,
         key: &str,
     ) -> Option<Entry<'a>> {
-        let early = document.entry(table).children().take(FEW).find(|child| child.key() == key);
-        if early.is_some() || document.entry(table).count() <= FEW {
-            return early;
+        let holder = document.entry(table);
+        if holder.count() <= FEW {
+            return holder.children().find(|child| child.has_key(key));
         }
-        let entries = self.entries.get_or_insert_default();
-        while (self.count as usize) < document.len() {
-            self.count += 1;
-            let entry = document.entry(self.count);
-            let is_large_table = |parent: &Entry<'_>| parent.is_table() && parent.count() > FEW;
-            let Some(parent) = entry.parent().filter(is_large_table) else { continue };
-            let mut number = entries.hasher().hash_one((parent.id, entry.key())) as u32;
+        let (entries, hasher) = (&mut self.entries, self.hasher.get_or_insert_default());
+        let last_key = self.last_keys.get(&table).map(|id| document.entry(*id));
+        let first_new = last_key.map_or(holder.children().next(), Entry::next);
+        self.last_keys.insert(table, holder.last_child()?.id);
+        for entry in std::iter::successors(first_new, |entry| entry.next()) {
+            let mut number = hasher.hash_one((table, entry.key())) as u32;
             while entries.contains_key(&number) {
                 number = number.wrapping_add(1);
             }
             entries.insert(number, entry.id);
         }
-        let first = entries.hasher().hash_one((table, key)) as u32;
+        let first = hasher.hash_one((table, key)) as u32;
         let mut candidates = (0..)
             .map_while(|step| entries.get(&first.wrapping_add(step)))
             .map(|id| document.entry(*id));
         candidates.find(|entry| {
-            entry.key() == key && entry.parent().is_some_and(|parent| parent.id == table)
+            entry.has_key(key) && entry.parent().is_some_and(|parent| parent.id == table)
         })
     }
 }
