@@ -34,7 +34,8 @@ pub(crate) fn is_exact_number(text: &str) -> bool {
     if !text.starts_with(|c: char| c.is_ascii_digit() || c == '-') {
         return false;
     }
-    text.parse::<i64>().is_ok_and(|n| n.to_string() == text)
+    let has_no_extra_zero = text == "0" || !text.trim_start_matches('-').starts_with('0');
+    has_no_extra_zero && text.parse::<i64>().is_ok()
         || text.parse::<f64>().is_ok_and(|n| n.is_finite() && format!("{n:?}") == text)
 }
 

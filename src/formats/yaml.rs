@@ -1,9 +1,10 @@
 //! YAML 1.2, from `granit_parser`'s events. A scalar keeps its text, and the option decides its type.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use granit_parser::{Event, Parser, ScalarStyle, Span, Tag};
+use granit_parser::{Event, Parser, ScalarStyle, Tag};
 
 use super::document::{Document, EntryId, Kind, Position, TOP};
 use super::index::KeyIndex;
@@ -27,38 +28,35 @@ fn read(text: &str, room: usize) -> Result<Document, LineError> {
         index: KeyIndex::default(),
         anchors: BTreeMap::new(),
         open: Vec::new(),
+        line: 1,
+        span: 0..0,
         end: 0,
     };
     let mut has_content = false;
     loop {
         match reader.next()? {
-            (Event::StreamEnd { .. }, _) => return Ok(reader.document),
-            (Event::MappingStart { anchor_id, .. }, span) if !has_content => {
+            Event::StreamEnd { .. } => return Ok(reader.document),
+            Event::MappingStart { anchor_id, .. } if !has_content => {
+                let start = reader.span.start;
                 reader.anchors.insert(anchor_id, Anchor::Entry(TOP));
                 reader.mapping(TOP)?;
-                reader.document.place(
-                    TOP,
-                    &Position { line: 1, key_at: 0, span: range(span).start..reader.end },
-                );
+                reader
+                    .document
+                    .place(TOP, &Position { line: 1, key_at: 0, span: start..reader.end });
                 has_content = true;
             }
-            (Event::Scalar { value, style: ScalarStyle::Plain { .. }, .. }, _)
-                if is_null(&value) => {}
-            (event, span) if event.is_node() || event.is_alias() => {
+            Event::Scalar { value, style: ScalarStyle::Plain { .. }, .. } if is_null(&value) => {}
+            event if event.is_node() || event.is_alias() => {
                 let cause = if has_content {
                     "a config file holds one YAML document"
                 } else {
                     "expected `key: value` lines at the top level"
                 };
-                return Err(LineError::new(span.start.line(), cause));
+                return Err(LineError::new(reader.line, cause));
             }
             _ => {}
         }
     }
-}
-
-fn range(span: Span) -> Range<usize> {
-    span.byte_range().unwrap_or_default()
 }
 
 fn is_null(text: &str) -> bool {
@@ -79,32 +77,28 @@ struct Reader<'a> {
     anchors: BTreeMap<usize, Anchor>,
     /// The mappings and lists that are not closed yet.
     open: Vec<EntryId>,
+    /// The line that the last event starts on.
+    line: usize,
+    /// Where the last event stands in the text.
+    span: Range<usize>,
     /// Where the last thing that was read ends.
     end: usize,
 }
 
 impl<'a> Reader<'a> {
-    fn next(&mut self) -> Result<(Event<'a>, Span), LineError> {
-        let invalid = |error: granit_parser::ScanError| match error.info() {
-            cause if cause.contains("recursion") || cause.contains("nesting") => {
-                LineError::too_deep(error.marker().line())
-            }
-            cause => LineError::new(
-                error.marker().line(),
-                format_args!("invalid YAML: {}", advice(&cause)),
-            ),
+    fn next(&mut self) -> Result<Event<'a>, LineError> {
+        let (event, span) = match self.events.next_event() {
+            Some(Ok(next)) => next,
+            Some(Err(error)) => return Err(invalid(&error)),
+            None => return Err(LineError::new(1, "invalid YAML: it ends too soon")),
         };
-        let (event, span) = self
-            .events
-            .next_event()
-            .ok_or_else(|| LineError::new(1, "invalid YAML: it ends too soon"))?
-            .map_err(invalid)?;
+        (self.line, self.span) = (span.start.line(), span.byte_range().unwrap_or_default());
         // The end of a block has no text, and stands wherever the next thing does.
-        let written = self.text.get(range(span)).unwrap_or_default().trim_end();
+        let written = self.text.get(self.span.clone()).unwrap_or_default().trim_end();
         if !written.is_empty() {
-            self.end = self.end.max(range(span).start + written.len());
+            self.end = self.end.max(self.span.start + written.len());
         }
-        Ok((event, span))
+        Ok(event)
     }
 
     /// Reads the keys of `table`. The keys that a `<<` merges in come last, and only where the
@@ -113,8 +107,8 @@ impl<'a> Reader<'a> {
         self.open.push(table);
         let mut merges = Vec::new();
         loop {
-            let (event, span) = self.next()?;
-            let line = span.start.line();
+            let event = self.next()?;
+            let (line, span) = (self.line, self.span.clone());
             let key = match event {
                 Event::MappingEnd { .. } => break,
                 Event::Scalar { value, style: ScalarStyle::Plain { .. }, .. } if value == "<<" => {
@@ -122,14 +116,16 @@ impl<'a> Reader<'a> {
                     continue;
                 }
                 Event::Scalar { value, anchor_id, .. } => {
-                    self.anchors.extend(
-                        (anchor_id != 0).then(|| (anchor_id, Anchor::Key(value.to_string()))),
-                    );
-                    Some(value.into_owned())
+                    if anchor_id != 0 {
+                        self.anchors.insert(anchor_id, Anchor::Key(value.to_string()));
+                    }
+                    Some(value)
                 }
                 Event::Alias { anchor_id, .. } => match self.anchors.get(&anchor_id) {
-                    Some(Anchor::Key(key)) => Some(key.clone()),
-                    Some(Anchor::Entry(id)) => self.document.entry(*id).value().text(),
+                    Some(Anchor::Key(key)) => Some(key.clone().into()),
+                    Some(Anchor::Entry(id)) => {
+                        self.document.entry(*id).value().text().map(Cow::Owned)
+                    }
                     _ => None,
                 },
                 _ => None,
@@ -144,12 +140,12 @@ impl<'a> Reader<'a> {
                 ));
             }
             // An entry's span starts after its colon, so that an edit replaces all that follows.
-            let after_key = self.text.get(range(span).end..).unwrap_or_default();
+            let after_key = self.text.get(span.end..).unwrap_or_default();
             let start = after_key
                 .trim_start()
                 .strip_prefix(':')
-                .map_or(range(span).end, |rest| self.text.len() - rest.len());
-            if start == range(span).end && key.contains(':') {
+                .map_or(span.end, |rest| self.text.len() - rest.len());
+            if start == span.end && key.contains(':') {
                 self.document
                     .warn(line, "a key here has no value, since no space follows its colon");
             }
@@ -158,29 +154,30 @@ impl<'a> Reader<'a> {
                 table,
                 &key,
                 event,
-                Position { line, key_at: range(span).start, span: start..start },
+                Position { line, key_at: span.start, span: start..start },
             )?;
         }
         self.open.pop();
         merges.into_iter().try_for_each(|source| self.merge(table, &source))
     }
 
+    /// Adds the value that `event`, the last one read, starts.
     fn node(
         &mut self,
         parent: EntryId,
         key: &str,
-        (event, span): (Event<'a>, Span),
+        event: Event<'a>,
         position: Position,
     ) -> Result<(), LineError> {
         if event.tag().is_some_and(|tag| !tag.is_yaml_core_schema() && tag.original() != "!") {
-            self.document.warn(span.start.line(), "the YAML tag is ignored");
+            self.document.warn(self.line, "the YAML tag is ignored");
         }
         let (id, anchor) = match event {
             Event::Scalar { value, style, anchor_id, tag, .. } => {
                 let kind = kind_of(&value, style, tag.as_deref());
                 // The parser gives `~` for a value that is left out.
                 let text = if kind == Kind::Null
-                    || matches!(style, ScalarStyle::Plain { .. }) && range(span).is_empty()
+                    || matches!(style, ScalarStyle::Plain { .. }) && self.span.is_empty()
                 {
                     ""
                 } else {
@@ -207,24 +204,25 @@ impl<'a> Reader<'a> {
             _ => return Err(LineError::new(position.line, "invalid YAML: a value is missing")),
         };
         self.document.end(id, self.end.max(position.span.start));
-        self.anchors.extend((anchor != 0).then_some((anchor, Anchor::Entry(id))));
+        self.anchor(anchor, id);
         Ok(())
     }
 
     fn items(&mut self, list: EntryId) -> Result<(), LineError> {
         loop {
-            match self.next()? {
-                (Event::SequenceEnd { .. }, _) => return Ok(()),
-                (event, span) => {
-                    let at = range(span).start;
-                    self.node(
-                        list,
-                        "",
-                        (event, span),
-                        Position { line: span.start.line(), key_at: at, span: at..at },
-                    )?;
-                }
+            let event = self.next()?;
+            if let Event::SequenceEnd { .. } = event {
+                return Ok(());
             }
+            let at = self.span.start;
+            self.node(list, "", event, Position { line: self.line, key_at: at, span: at..at })?;
+        }
+    }
+
+    /// Remembers the entry that an anchor is on. The number 0 stands for no anchor.
+    fn anchor(&mut self, anchor: usize, id: EntryId) {
+        if anchor != 0 {
+            self.anchors.insert(anchor, Anchor::Entry(id));
         }
     }
 
@@ -240,9 +238,9 @@ impl<'a> Reader<'a> {
 
     /// Reads the value of a `<<`: a mapping, an alias of one, or a list of those.
     fn merge_sources(&mut self, line: usize, sources: &mut Vec<Anchor>) -> Result<(), LineError> {
-        let (mut event, mut is_list) = (self.next()?.0, false);
+        let (mut event, mut is_list) = (self.next()?, false);
         if let Event::SequenceStart { .. } = event {
-            (event, is_list) = (self.next()?.0, true);
+            (event, is_list) = (self.next()?, true);
         }
         loop {
             sources.push(match event {
@@ -261,7 +259,7 @@ impl<'a> Reader<'a> {
             if !is_list {
                 return Ok(());
             }
-            event = self.next()?.0;
+            event = self.next()?;
         }
     }
 
@@ -269,7 +267,7 @@ impl<'a> Reader<'a> {
     fn set_aside(&mut self, anchor: usize, line: usize) -> Result<Anchor, LineError> {
         let table = self.document.add_detached(line)?;
         self.mapping(table)?;
-        self.anchors.extend((anchor != 0).then_some((anchor, Anchor::Entry(table))));
+        self.anchor(anchor, table);
         Ok(Anchor::Entry(table))
     }
 
@@ -341,9 +339,18 @@ fn kind_of(text: &str, style: ScalarStyle, tag: Option<&Tag>) -> Kind {
         Some("str") => Kind::Whole,
         None | Some("") if !matches!(style, ScalarStyle::Plain { .. }) => Kind::Whole,
         _ if is_null(text) => Kind::Null,
-        _ if text.contains([',', '\n']) => Kind::Whole,
+        _ if text.bytes().any(|byte| matches!(byte, b',' | b'\n')) => Kind::Whole,
         _ if super::is_exact_number(text) || is_number() => Kind::Number,
         _ => Kind::Plain,
+    }
+}
+
+fn invalid(error: &granit_parser::ScanError) -> LineError {
+    let (cause, line) = (error.info(), error.marker().line());
+    if cause.contains("recursion") || cause.contains("nesting") {
+        LineError::too_deep(line)
+    } else {
+        LineError::new(line, format_args!("invalid YAML: {}", advice(&cause)))
     }
 }
 
