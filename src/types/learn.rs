@@ -42,10 +42,18 @@ pub(super) fn probe(name: impl Into<Cow<'static, str>>, number: usize) -> Node {
 
 impl Beside {
     /// The table of `members` and of what they need beside them.
-    pub(super) fn around(&self, members: Vec<Node>) -> Node {
-        let is_new = |other: &&Node| members.iter().all(|member| member.name != other.name);
-        let (tag, others) = (self.tag.iter().filter(is_new), self.others.iter().filter(is_new));
-        Node::new("", Content::Table(tag.chain(&members).chain(others).cloned().collect()))
+    pub(super) fn around(&self, mut members: Vec<Node>) -> Node {
+        let given = members.len();
+        for other in &self.others {
+            if members[..given].iter().all(|member| member.name != other.name) {
+                members.push(other.clone());
+            }
+        }
+        let is_new = |tag: &&Node| members[..given].iter().all(|member| member.name != tag.name);
+        if let Some(tag) = self.tag.as_ref().filter(is_new) {
+            members.insert(0, tag.clone());
+        }
+        Node::new("", Content::Table(members))
     }
 }
 
