@@ -105,8 +105,11 @@ def startup(folder: Path) -> None:
 def service(folder: Path) -> None:
     """Two YAML files, a variable and a flag into one struct."""
     names = ["underlay", "figment", "config"]
-    cargo("build", "--release", "--locked", "--target-dir", str(WORK / "service"), "--features", "service", *(f"--bin=service-{name}" for name in names), folder=ROOT / "benches" / "contenders")
+    build, source = ["build", "--release", "--locked", "--features", "service", "--target-dir"], ROOT / "benches" / "contenders"
+    cargo(*build, str(WORK / "service"), *(f"--bin=service-{name}" for name in names), folder=source)
     programs = {name: installed(WORK / "service" / "release" / f"service-{name}", folder) for name in names}
+    cargo(*build, str(WORK / "service-for-size"), "--bin=service-underlay", "--config", 'profile.release.package.underlay.opt-level="s"', folder=source)
+    programs["underlay, built for size"] = installed(WORK / "service-for-size" / "release" / "service-underlay", folder / "for-size")
     sizes = {}
     for size, routes in {"small": 2, "large": 2500}.items():
         write(folder / size, service_files(routes))
@@ -115,7 +118,7 @@ def service(folder: Path) -> None:
             agree(run.name, call(run.line, folder / size).stdout, f"production 80 variable 4 {routes} {routes * 18}\n")
         sizes[size] = measure(runs, folder / size, 100 if size == "small" else 10, count=True)
     kib = {name: Path(program).stat().st_size // 1024 for name, program in programs.items()}
-    cells = {name: [cell for runs in sizes.values() for cell in (f"{runs[name].ms:.2f}", f"{runs[name].instructions / 1e6:.2f}", f"{runs[name].kib / 1024:.1f}")] for name in names}
+    cells = {name: [cell for runs in sizes.values() for cell in (f"{runs[name].ms:.2f}", f"{runs[name].instructions / 1e6:.2f}", f"{runs[name].kib / 1024:.1f}")] for name in programs}
     table("A settings struct", ["program"] + [f"{size}: {unit}" for size in sizes for unit in ("ms", "M instr.", "MiB")] + ["stripped KiB"], [[name, *row, str(kib[name])] for name, row in cells.items()])
     small, large = sizes["small"], sizes["large"]
     table("Against figment", ["what", "ratio", "goal", ""], [
@@ -164,7 +167,7 @@ def weight(folder: Path) -> None:
     figment = clap + serde + 'figment = { version = "0.10", features = ["toml", "env"] }\n'
     script = 'if let Ok(shell) = std::env::var("COMPLETE") { clap_complete::generate(shell.parse::<clap_complete::Shell>().unwrap(), &mut <Cli as clap::CommandFactory>::command(), "bench", &mut std::io::stdout()) }'
     ours = clap + f'underlay = {{ path = {json.dumps(str(ROOT))}, default-features = false }}\n'
-    for_size = ours + '[profile.release.package.underlay]\nopt-level = "z"\n'
+    for_size = ours + '[profile.release.package.underlay]\nopt-level = "s"\n'
     ways = [
         ("clap", "plain", clap, ""),
         ("clap + underlay", "layered", ours, ""),
