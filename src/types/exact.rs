@@ -5,7 +5,7 @@
 //! of it, it needs no merge either, and the type reads it from the document.
 
 use std::borrow::Cow;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::node::{Content, Node, Sheet};
 use super::shape::{Form, Shape};
@@ -60,7 +60,7 @@ impl Shape {
     /// The node of an exact `entry`, whose tables stay in their document until they are read.
     pub(crate) fn exact_node(self: &Arc<Self>, sheet: &Arc<Sheet>, entry: Entry<'_>) -> Node {
         let content = match (entry.kind(), self.form()) {
-            (Kind::Table, _) => Content::Unopened,
+            (Kind::Table, _) => Content::Unopened(OnceLock::new()),
             (Kind::List, Form::List(item)) => {
                 Content::List(entry.children().map(|inner| item.exact_node(sheet, inner)).collect())
             }

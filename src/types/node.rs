@@ -97,8 +97,9 @@ pub(crate) enum Content {
     Written,
     Scalar(Kind, String),
     Table(Vec<Node>),
-    /// A table that is read straight from its document, so that its members have no nodes.
-    Unopened,
+    /// A table that is read straight from its document. Its members get nodes only when they are
+    /// asked for, as they are for an error or an origin.
+    Unopened(OnceLock<Box<[Node]>>),
     List(Vec<Node>),
     /// A table that no layer has. It reads as `None`, or as an empty table or list.
     Absent,
@@ -146,8 +147,8 @@ impl Node {
     /// Gives the table that `steps` lead to an empty table as its member `name`, if the type wants
     /// a table there. Returns the new member's position.
     pub(crate) fn add_empty_table(&mut self, steps: &[usize], name: &str) -> Option<usize> {
-        if matches!(self.content, Content::Absent) {
-            self.content = Content::Table(Vec::new());
+        if matches!(self.content, Content::Absent | Content::Unopened(_)) {
+            self.content = Content::Table(self.children().to_vec());
         }
         let (Content::Table(inside) | Content::List(inside)) = &mut self.content else {
             return None;
@@ -159,7 +160,8 @@ impl Node {
         Some(inside.len() - 1)
     }
 
-    /// Takes out the node that `steps` lead to.
+    /// Takes out the node that `steps` lead to. Only a lenient program does that, and its tables are
+    /// all merged.
     pub(crate) fn remove(&mut self, steps: &[usize]) {
         match (&mut self.content, steps) {
             (Content::Table(inside) | Content::List(inside), [last]) => drop(inside.remove(*last)),
@@ -167,18 +169,6 @@ impl Node {
                 inside[*step].remove(rest)
             }
             _ => {}
-        }
-    }
-
-    /// Gives a node to everything inside the unopened tables at or below this one.
-    pub(crate) fn open_all(&mut self) {
-        if let (Content::Unopened, Some(position), Some((sheet, id))) =
-            (&self.content, &self.position, &self.written)
-        {
-            self.content = Content::Table(position.open(sheet, sheet.document.entry(*id)));
-        }
-        if let Content::Table(inside) | Content::List(inside) = &mut self.content {
-            inside.iter_mut().for_each(Self::open_all);
         }
     }
 
@@ -196,8 +186,11 @@ impl Node {
     }
 
     pub(crate) fn children(&self) -> &[Self] {
-        match &self.content {
-            Content::Table(inside) | Content::List(inside) => inside,
+        match (&self.content, &self.position, &self.written) {
+            (Content::Table(inside) | Content::List(inside), ..) => inside,
+            (Content::Unopened(members), Some(position), Some((sheet, id))) => {
+                members.get_or_init(|| position.open(sheet, sheet.document.entry(*id)).into())
+            }
             _ => &[],
         }
     }
@@ -205,8 +198,8 @@ impl Node {
     /// The last part of the key of the child number `position`.
     pub(crate) fn key_of(&self, position: usize) -> String {
         match &self.content {
-            Content::Table(members) => members[position].name.to_string(),
-            _ => position.to_string(),
+            Content::List(_) => position.to_string(),
+            _ => self.children()[position].name.to_string(),
         }
     }
 

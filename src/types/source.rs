@@ -44,7 +44,7 @@ impl<'a> Source<'a> {
 
     pub(super) fn is_table(self) -> bool {
         match self {
-            Self::Node(node) => matches!(node.content, Content::Table(_) | Content::Unopened),
+            Self::Node(node) => matches!(node.content, Content::Table(_) | Content::Unopened(_)),
             Self::Entry(entry, _) => entry.is_table(),
         }
     }
@@ -72,9 +72,9 @@ impl<'a> Source<'a> {
     pub(super) fn inside(self) -> (Inside<'a>, usize) {
         let holder = match self {
             Self::Entry(entry, _) => entry,
-            Self::Node(Node { content: Content::Unopened, written: Some((sheet, id)), .. }) => {
-                sheet.document.entry(*id)
-            }
+            Self::Node(Node {
+                content: Content::Unopened(_), written: Some((sheet, id)), ..
+            }) => sheet.document.entry(*id),
             Self::Node(node) => return (Inside::Nodes(node.children()), node.children().len()),
         };
         match (holder.children().next(), self.position()) {

@@ -1,6 +1,6 @@
 //! The merged settings as the program gets them, and the words for what its type finds wrong in them.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use super::Request;
 use super::marks::Marks;
@@ -35,20 +35,8 @@ pub(super) struct Tree {
     pub(super) of: Arc<Type>,
     pub(super) shape: Arc<Shape>,
     pub(super) node: Node,
-    /// `node` with every table opened, once something has to be looked up in it.
-    pub(super) opened: OnceLock<Node>,
     /// What went wrong while the type was merged.
     pub(super) errors: Vec<(ErrorKind, String)>,
-}
-
-impl Tree {
-    fn opened(&self) -> &Node {
-        self.opened.get_or_init(|| {
-            let mut node = self.node.clone();
-            node.open_all();
-            node
-        })
-    }
 }
 
 pub(super) struct Trees {
@@ -70,7 +58,7 @@ impl Filled for Trees {
     fn origin(&self, key: &str) -> Option<&Origin> {
         let parts = list::split(key, '.').ok().filter(|parts| !parts.is_empty())?;
         self.all.iter().find_map(|tree| {
-            let (mut node, mut shape) = (Some(tree.opened()), tree.shape.clone());
+            let (mut node, mut shape) = (Some(&tree.node), tree.shape.clone());
             for part in strip(&parts, &tree.name)? {
                 let member = shape.child(part)?;
                 (node, shape) = (node.and_then(|node| node.child(&member.name)), member.shape);
@@ -86,7 +74,7 @@ impl Filled for Trees {
         for tree in self.all.iter().filter(|tree| tree.errors.is_empty()).filter(is_read) {
             if let Err(first) = self.read_tree(tree, &mut |node| tree.of.try_to_read(node)) {
                 faults.push(first);
-                self.add_missing(tree, &mut Vec::new(), tree.opened(), &mut faults);
+                self.add_missing(tree, &mut Vec::new(), &tree.node, &mut faults);
             }
         }
         faults
@@ -109,30 +97,28 @@ impl Trees {
                 let mut read = |node: &Node| tree.of.try_to_read(node);
                 let Err(fault) = read(&tree.node) else { break };
                 let (steps, error) =
-                    (culprit(tree.opened(), fault).0, self.read_tree(tree, &mut read).err());
+                    (culprit(&tree.node, fault).0, self.read_tree(tree, &mut read).err());
                 let (path, node, _) = follow(tree, &steps);
                 let Some(error) = error.filter(|_| !steps.is_empty()) else { break };
                 let (origin, key) = (node.origin(), text::brief(&dotted(&path)));
                 diagnostics.warn(|| {
                     format!("{origin}: '{key}' is ignored: {}", text::first_line(&error.message()))
                 });
-                let tree = &mut self.all[index];
-                tree.node = tree.opened.take().unwrap_or_else(|| tree.node.clone());
-                tree.node.remove(&steps);
+                self.all[index].node.remove(&steps);
             }
         }
     }
 
     fn read_tree(&self, tree: &Tree, read: Read<'_>) -> Result<(), Error> {
         let Err(fault) = read(&tree.node) else { return Ok(()) };
-        let (steps, fault) = culprit(tree.opened(), fault);
+        let (steps, fault) = culprit(&tree.node, fault);
         let Cause::Missing(name) = fault.cause else {
             return Err(self.refused(tree, &steps, fault));
         };
         let in_item = follow(tree, &steps).2;
 
         // serde misses a whole struct. Given an empty one, it names the value that the user must set.
-        let (mut copy, mut steps, mut name) = (tree.opened().clone(), steps, name);
+        let (mut copy, mut steps, mut name) = (tree.node.clone(), steps, name);
         let mut path = crate::definition::joined(&follow(tree, &steps).0, name);
         for _ in 0..16 {
             let Some(position) = copy.add_empty_table(&steps, name) else { break };
@@ -241,7 +227,7 @@ impl Trees {
 
 /// The path and the node that `steps` lead to, and the origin of the innermost list item on the way.
 fn follow<'a>(tree: &'a Tree, steps: &[usize]) -> (Vec<String>, &'a Node, Option<&'a Origin>) {
-    let (mut path, mut node, mut item) = (tree.name.clone(), tree.opened(), None);
+    let (mut path, mut node, mut item) = (tree.name.clone(), &tree.node, None);
     for step in steps {
         path.push(node.key_of(*step));
         let is_list = matches!(node.content, Content::List(_));

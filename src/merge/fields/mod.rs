@@ -21,7 +21,7 @@ mod variables;
 mod variants;
 
 use std::any::Any;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use self::build::Builder;
 pub(crate) use self::build::Extent;
@@ -151,7 +151,7 @@ fn fill(request: &Request<'_>, diagnostics: &mut Diagnostics) -> Outcome {
             of: root.of.clone(),
             shape: root.shape(),
             node: node.unwrap_or(absent),
-            opened: OnceLock::new(),
+
             errors: errors.iter().map(|error| (error.kind(), error.message())).collect(),
         });
         if request.extent != Extent::Run {
