@@ -114,6 +114,11 @@ impl<'a> Builder<'a> {
         self.request.extent != Extent::Run
     }
 
+    /// Whether a value can do without its row, which a listing shows and a lenient program judges.
+    pub(super) fn may_skip_rows(&self) -> bool {
+        !self.shows_all() && !self.request.program.choices.lenient
+    }
+
     pub(super) fn owned_path(&self) -> Vec<String> {
         self.path.iter().map(|part| part.to_string()).collect()
     }
@@ -460,8 +465,7 @@ impl<'a> Builder<'a> {
             }
             kind => kind == Kind::List,
         };
-        !self.shows_all()
-            && !self.request.program.choices.lenient
+        self.may_skip_rows()
             && claims
                 .first()
                 .is_none_or(|top| top.speaker.says != Says::SecretFile && is_plain_text(top))

@@ -13,10 +13,10 @@ impl Builder<'_> {
     /// does, and no mark, source or option has a say in it.
     pub(super) fn unmerged(&mut self, shape: &Arc<Shape>, claims: &[Claim]) -> Option<Node> {
         let [only] = claims else { return None };
-        let is_plain_run = !self.shows_all() && !self.request.program.choices.lenient;
+
         let is_all_wanted = self.path.len() >= self.request.focus.len().max(1);
         let is_table = only.is_table() && only.counts();
-        if !(is_table && is_plain_run && is_all_wanted) || self.has_others_say() {
+        if !(is_table && self.may_skip_rows() && is_all_wanted) || self.has_others_say() {
             return None;
         }
         let amount = shape.exact_amount(only.entry())?;
