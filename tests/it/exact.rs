@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 use serde::Deserialize;
 use serde_json::{Value, json};
-use underlay::{BoxError, Rank, Setting, Source, Underlay};
+use underlay::{BoxError, Place, Rank, Setting, Source, Underlay};
 
 use crate::support::{Sandbox, assert_has, seeded};
 
@@ -116,7 +116,10 @@ fn spoil(document: &mut Value, pointer: &str, number: usize) {
 
 fn program() -> Underlay {
     let weight = clap::arg!(--"routes-b-weight" <N>);
-    Underlay::new(clap::Command::new("app").arg(weight)).settings::<Settings>().places(["app.yaml"])
+    // Nulls set nothing, but the lowest layer fixes the order of the tables, even if the file lacks one.
+    let order = Place::text("order.json", r#"{"routes": null, "store": null, "tagged": null}"#);
+    let places = [Place::at("app.yaml"), order];
+    Underlay::new(clap::Command::new("app").arg(weight)).settings::<Settings>().places(places)
 }
 
 /// All that a program and its user can see of a run.
