@@ -1,5 +1,6 @@
 //! The two promises: programs written against a release keep working, and its files still open.
-//! `api` and `files` hold commit 54f6a6b to that, and the `second_` modules commit 8255d98.
+//! `api` and `files` hold commit 54f6a6b to that, the `second_` modules commit 8255d98, and the
+//! `third_` modules commit c6a6aa9.
 //!
 //! These tests are frozen. A change that needs an edit here breaks a promise.
 
@@ -17,3 +18,6 @@ mod support;
 #[allow(dead_code, reason = "it also serves the other test program")]
 #[path = "../it/terminal.rs"]
 mod terminal;
+mod third_api;
+#[cfg(unix)]
+mod third_files;
