@@ -1,6 +1,6 @@
 //! The winner and its origin for each setting of the invoked commands.
 //!
-//! `gather` asks every layer what it has for each option, and gets `LayerValue`s, highest first. A
+//! `gather` asks every layer what it has for each option, and gets `Candidate`s, highest first. A
 //! `Reader` turns the highest into an `OptValue`, the form in which it could have been typed. That
 //! is the [`Winner`]. `conflict` then drops a winner that clap would refuse beside the other
 //! options. A [`MergedOpt`] holds all this for one setting, and a [`Merged`] holds it for the
@@ -8,36 +8,32 @@
 //!
 //! A run, help, TAB and the `config` commands all read a [`Merged`], which is why they agree.
 
-mod conflict;
+mod address;
+mod admit;
+pub(crate) mod candidate;
+mod choose;
+mod deliver;
 pub(crate) mod fields;
-mod gather;
-pub(crate) mod layer_value;
-mod levels;
-mod options;
-mod reader;
-mod shown;
-
-pub(crate) mod unknown;
-pub(crate) mod validate;
+mod show;
 mod value;
 
 use std::cell::OnceCell;
 use std::ffi::OsStr;
 
-pub(crate) use self::conflict::Dropped;
-use self::layer_value::{LayerValue, Priority};
-pub(crate) use self::reader::{Reader, items_of};
+pub(crate) use self::address::unknown;
+use self::candidate::{Candidate, Priority};
+pub(crate) use self::choose::conflict::Dropped;
+pub(crate) use self::choose::warn_of_hidden_variables;
+pub(crate) use self::deliver::validate;
+pub(crate) use self::deliver::words::{Reader, items_of};
 pub(crate) use self::value::OptValue;
 use crate::base::error::Diagnostics;
 use crate::base::map::TextMap;
-use crate::base::{secret, text};
-use crate::definition::Program;
-use crate::definition::opt::{Opt, Shape};
+use crate::definition::opt::Opt;
 use crate::definition::probe::Present;
-use crate::layers::Layers;
-use crate::layers::wanted::{Raw, Room};
+use crate::layers::wanted::Raw;
 use crate::sniff::{Level, Route, Typed};
-use crate::{Error, Origin, Snapshot};
+use crate::{Error, Origin};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Purpose {
@@ -73,7 +69,7 @@ impl Merged {
 pub(crate) struct MergedOpt {
     pub(crate) opt: Opt,
     /// What each layer has for the setting, highest first.
-    pub(crate) layer_values: Vec<LayerValue>,
+    pub(crate) candidates: Vec<Candidate>,
     /// The occurrences that count: those of the deepest level that has any.
     pub(crate) typed: Vec<Typed>,
     /// The level on which `typed` was typed. `None` if that was for a parent's option or another
@@ -112,7 +108,7 @@ impl MergedOpt {
     pub(crate) fn unset(opt: Opt) -> Self {
         Self {
             opt,
-            layer_values: Vec::new(),
+            candidates: Vec::new(),
             typed: Vec::new(),
             typed_at: None,
             typed_last: None,
@@ -214,8 +210,8 @@ impl MergedOpt {
     #[inline(never)]
     pub(crate) fn own_variable(&self) -> Option<&OsStr> {
         let winner = self.configured()?;
-        self.layer_values.iter().find_map(|layer_value| match &layer_value.raw {
-            Raw::Own(text) if layer_value.origin == winner.origin => Some(&**text),
+        self.candidates.iter().find_map(|candidate| match &candidate.raw {
+            Raw::Own(text) if candidate.origin == winner.origin => Some(&**text),
             _ => None,
         })
     }
@@ -237,156 +233,13 @@ impl MergedOpt {
     }
 
     /// The layers' values, in groups of one priority.
-    pub(crate) fn all_groups(&self) -> impl Iterator<Item = &[LayerValue]> {
-        self.layer_values.chunk_by(|a, b| a.priority == b.priority)
+    pub(crate) fn all_groups(&self) -> impl Iterator<Item = &[Candidate]> {
+        self.candidates.chunk_by(|a, b| a.priority == b.priority)
     }
 
     /// The groups of values that their layers are allowed to set.
-    pub(crate) fn groups(&self) -> impl Iterator<Item = &[LayerValue]> {
+    pub(crate) fn groups(&self) -> impl Iterator<Item = &[Candidate]> {
         self.all_groups().filter(|group| group[0].barred.is_none())
-    }
-
-    /// Finds the winner among the layers' values, or reports why there can be none.
-    fn decide(
-        &mut self,
-        program: &Program,
-        snapshot: &Snapshot,
-        room: &mut Room,
-        diagnostics: &mut Diagnostics,
-    ) {
-        self.opt.marks.secret |= self.has_split_secret();
-        if program.choices.lenient {
-            self.bar_invalid_values(snapshot);
-        }
-        match self.choose(snapshot, room, diagnostics) {
-            Ok(winner) => self.winner = winner,
-            Err(error) => {
-                self.is_faulty = true;
-                diagnostics.errors.push(error);
-            }
-        }
-    }
-
-    /// Whether a list's text has its delimiter inside a password. Each item is then only a piece of that.
-    fn has_split_secret(&self) -> bool {
-        let delimiter = self.opt.arg.get_value_delimiter();
-        let is_cut =
-            |text: &OsStr| secret::is_cut_by(&text.to_string_lossy(), delimiter.unwrap_or(','));
-        let has_one = |value: &LayerValue| match &value.raw {
-            Raw::Entry(file, id) => is_cut(file.document.entry(*id).text().as_ref()),
-            Raw::Text(text) | Raw::Own(text) | Raw::Doubtful(text) => is_cut(text),
-            _ => false,
-        };
-        let mut typed =
-            self.typed.iter().flat_map(|typed| &typed.values).filter(|_| delimiter.is_some());
-        self.opt.shape == Shape::List
-            && (self.layer_values.iter().any(has_one) || typed.any(|word| is_cut(word)))
-    }
-
-    /// Bars each value that would stop a run, as far as a harmless parser can tell, down to the first that would not.
-    fn bar_invalid_values(&mut self, snapshot: &Snapshot) {
-        let opt = &self.opt;
-        let groups = self.layer_values.chunk_by_mut(|a, b| a.priority == b.priority);
-        for group in groups.filter(|group| group[0].barred.is_none()) {
-            let read =
-                Reader { opt, snapshot, diagnostics: &mut Diagnostics::default() }.read(group);
-            let checked = read.and_then(|read| {
-                read.map(|(given, _)| validate::check(opt, &given, Some(&group[0].origin)))
-                    .transpose()
-            });
-            match checked {
-                Ok(Some(())) if !opt.marks.append => return,
-                Ok(_) => {}
-                Err(error) => {
-                    let (message, place) = (error.message(), format!("{}: ", group[0].origin));
-                    let reason: std::rc::Rc<str> =
-                        message.strip_prefix(&place).unwrap_or(&message).into();
-                    group.iter_mut().for_each(|value| value.barred = Some(reason.clone()));
-                }
-            }
-        }
-    }
-
-    /// Warns of the values that are ignored, and of one for a deprecated setting.
-    fn remark(&self, diagnostics: &mut Diagnostics) {
-        let opt = &self.opt;
-        self.layer_values.iter().for_each(|value| value.warn_if_barred(&opt.name, diagnostics));
-        if let Some(advice) = opt.marks.deprecated.as_ref().filter(|_| self.is_given()) {
-            let subject = match self.origin() {
-                Origin::Argv => format!("'{}'", opt.spelling()),
-                origin => format!("{origin}: '{}'", opt.name),
-            };
-            let colon = if advice.is_empty() { "" } else { ": " };
-            diagnostics
-                .warn(|| format!("{subject} is deprecated{colon}{}", text::printable(advice)));
-        }
-    }
-
-    fn choose(
-        &self,
-        snapshot: &Snapshot,
-        room: &mut Room,
-        diagnostics: &mut Diagnostics,
-    ) -> Result<Option<Winner>, Error> {
-        let mut reader = Reader { opt: &self.opt, snapshot, diagnostics };
-        let mut winner: Option<Winner> = None;
-        for group in self.groups() {
-            let Some((given, origin)) = reader.read(group)? else { continue };
-            let (count, bytes) = given.size();
-            room.take(count, bytes, &|| origin.clone())?;
-            let winner = winner.get_or_insert_with(|| Winner {
-                given: given.clone(),
-                origin: origin.clone(),
-                priority: group[0].priority,
-                parts: Vec::new(),
-                hides: None,
-            });
-            if !winner.parts.is_empty() {
-                winner.given = given.clone().followed_by(&winner.given, &self.opt);
-            }
-            winner.parts.push((given, origin));
-            if !self.opt.marks.append {
-                break;
-            }
-        }
-        if let Some(winner) = winner
-            .as_mut()
-            .filter(|winner| matches!(winner.origin, Origin::File { .. }) && !self.opt.marks.append)
-        {
-            let variable =
-                self.groups().find(|group| matches!(group[0].origin, Origin::Env { .. }));
-            let mut quiet =
-                Reader { opt: &self.opt, snapshot, diagnostics: &mut Diagnostics::default() };
-            let differs = |group: &&[LayerValue]| {
-                !quiet.read(group).is_ok_and(|read| {
-                    read.is_some_and(|(given, _)| given.words() == winner.given.words())
-                })
-            };
-            winner.hides = variable.filter(differs).map(|group| group[0].origin.to_string());
-        }
-        Ok(winner)
-    }
-}
-
-/// Says where a file hides a variable of one of `settings`, unless someone chose that order.
-pub(crate) fn warn_of_hidden_variables(
-    settings: &[MergedOpt],
-    program: &Program,
-    layers: &Layers<'_>,
-    diagnostics: &mut Diagnostics,
-) {
-    let untyped =
-        settings.iter().filter(|setting| setting.typed.is_empty() && layers.precedence.is_none());
-    for winner in untyped.filter_map(MergedOpt::configured) {
-        if let Some(variable) = &winner.hides {
-            let choice = program.variable("config-precedence");
-            diagnostics.warn(|| {
-                format!(
-                    "{} hides {variable}; to let variables win, set {choice}=env-first",
-                    winner.origin
-                )
-            });
-        }
     }
 }
 

@@ -24,7 +24,7 @@ use crate::definition::{
     Program, SEPARATOR, arguments, attached, needs_spare, spelling, takes_values,
 };
 use crate::layers::wanted::Raw;
-use crate::merge::layer_value::LayerValue;
+use crate::merge::candidate::Candidate;
 use crate::merge::{Merged, MergedOpt, OptValue, present_at};
 use crate::sniff::Route;
 
@@ -75,10 +75,10 @@ impl Plan {
         });
         // clap reads a variable after the line, so beside other values its index would be wrong.
         let is_left_to_clap = |setting: &&MergedOpt| {
-            let text = match &setting.layer_values[..] {
+            let text = match &setting.candidates[..] {
                 _ if setting.typed.is_empty() => setting.plain_variable(),
                 // clap still reads a typed global option's variable on the other levels.
-                [LayerValue { raw: Raw::Own(text), barred: None, .. }]
+                [Candidate { raw: Raw::Own(text), barred: None, .. }]
                     if setting.is_typed_on()
                         && !setting.opt.marks.layers_own_variable
                         && !setting.opt.marks.append =>

@@ -226,13 +226,13 @@ impl Verdicts {
                     None => Ok(()),
                 });
                 let mut fault = checked.err().filter(|_| group[0].barred.is_none());
-                for layer_value in group {
-                    let place = match &layer_value.origin {
+                for candidate in group {
+                    let place = match &candidate.origin {
                         Origin::Env { name } => name.clone(),
                         origin => format!("{origin} {}", setting.opt.name),
                     };
                     let fault = fault.take();
-                    self.places.insert(&layer_value.origin.to_string());
+                    self.places.insert(&candidate.origin.to_string());
                     if fault.is_none() || self.faults.get(&place).is_none() {
                         *self.faults.entry(&place) = fault;
                     }

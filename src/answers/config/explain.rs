@@ -9,7 +9,7 @@ use crate::base::error::Diagnostics;
 use crate::base::styled::painted;
 use crate::base::text;
 use crate::definition::opt::Opt;
-use crate::merge::layer_value::LayerValue;
+use crate::merge::candidate::Candidate;
 use crate::merge::{MergedOpt, Reader, validate};
 
 impl Config<'_> {
@@ -101,7 +101,7 @@ impl Config<'_> {
         rows
     }
 
-    fn value_row(&self, setting: &MergedOpt, group: &[LayerValue]) -> Row {
+    fn value_row(&self, setting: &MergedOpt, group: &[Candidate]) -> Row {
         let opt = &setting.opt;
         let read = Reader {
             opt,

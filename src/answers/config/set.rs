@@ -15,7 +15,7 @@ use crate::formats::{FileFormat, Value, inline};
 use crate::layers::places::{Location, Role};
 use crate::layers::wanted::{Names, Raw, depth_on_path, prefixed};
 use crate::layers::{Reserved, renamed};
-use crate::merge::layer_value::LayerValue;
+use crate::merge::candidate::Candidate;
 use crate::merge::{Merged, Reader, validate};
 
 impl Config<'_> {
@@ -202,9 +202,9 @@ impl Config<'_> {
             _ => items.swap_remove(0),
         };
         let folder = self.layers.snapshot.locate(&place.path).parent().map(Path::to_owned);
-        let layer_value = LayerValue::loose(Raw::Unsaved(value.clone(), folder), inverted);
+        let candidate = Candidate::loose(Raw::Unsaved(value.clone(), folder), inverted);
         let read = Reader { opt, snapshot: self.layers.snapshot, diagnostics: self.diagnostics }
-            .read(&[layer_value])?;
+            .read(&[candidate])?;
         let Some((given, _)) = read else { return Ok((value, None)) };
         validate::check(opt, &given, None)?;
         // What is written for a path is the relative one, not where it leads today.

@@ -18,8 +18,8 @@ use crate::definition::{arguments, name_of};
 use crate::formats::{Kind, MOST_LEVELS, Value, inline};
 use crate::layers::wanted::Room;
 use crate::layers::{Reserved, Trust};
-use crate::merge::gather::NOT_FROM_A_PROJECT;
-use crate::merge::layer_value::Priority;
+use crate::merge::admit::NOT_FROM_A_PROJECT;
+use crate::merge::candidate::Priority;
 use crate::merge::{MergedOpt, OptValue, Reader, Winner};
 use crate::types::{Content, Form, Member, Node, Shape};
 use crate::{Error, Origin};
@@ -270,7 +270,7 @@ impl<'a> Builder<'a> {
         let end = claims.iter().position(|claim| claim.counts() && !claim.is_table());
         claims.truncate(end.unwrap_or(claims.len()));
         for claim in claims.extract_if(.., |claim| !claim.is_table()) {
-            claim.layer_value().warn_if_barred(&self.key(), self.diagnostics);
+            claim.candidate().warn_if_barred(&self.key(), self.diagnostics);
         }
         let type_name = if let Form::Table(table) = shape.form() { &*table.type_name } else { "" };
         let is_recursion =
@@ -489,8 +489,8 @@ impl<'a> Builder<'a> {
     /// Chooses among `claims` as among the values of an option.
     pub(super) fn row(&mut self, opt: Opt, claims: &[Claim]) -> MergedOpt {
         let mut row = MergedOpt::unset(opt);
-        row.layer_values =
-            claims.iter().filter(|claim| !claim.is_default()).map(Claim::layer_value).collect();
+        row.candidates =
+            claims.iter().filter(|claim| !claim.is_default()).map(Claim::candidate).collect();
         let spelling = highest(claims).map(|top| top.entry().key()).filter(|key| !key.is_empty());
         if let Some(key) =
             spelling.filter(|_| self.is_named_table && self.path.len() > 1 && !self.is_joined())
@@ -519,7 +519,7 @@ impl<'a> Builder<'a> {
     fn read_default(&mut self, opt: &Opt, claim: &Claim) -> Option<OptValue> {
         let mut reader =
             Reader { opt, snapshot: self.request.layers.snapshot, diagnostics: self.diagnostics };
-        Some(reader.read(&[claim.layer_value()]).ok()??.0)
+        Some(reader.read(&[claim.candidate()]).ok()??.0)
     }
 }
 

@@ -8,7 +8,7 @@ use crate::formats::{Document, Entry, FileFormat, Kind, MOST_KEYS, Value};
 use crate::layers::file::File;
 use crate::layers::wanted::Raw;
 use crate::layers::{FilePart, Trust};
-use crate::merge::layer_value::{LayerValue, Priority};
+use crate::merge::candidate::{Candidate, Priority};
 use crate::types::Sheet;
 use crate::{Error, Origin};
 
@@ -167,12 +167,12 @@ impl Claim {
     }
 
     /// The claim as an option would hold it.
-    pub(super) fn layer_value(&self) -> LayerValue {
+    pub(super) fn candidate(&self) -> Candidate {
         let raw = match self.speaker.says {
             Says::SecretFile => Raw::SecretFile(self.entry().text().into()),
             _ => Raw::Entry(self.speaker.file.clone(), self.id),
         };
-        LayerValue {
+        Candidate {
             priority: self.priority(),
             origin: self.origin(),
             raw,

@@ -124,7 +124,7 @@ impl Builder<'_> {
                     claim.origin(),
                     self.key()
                 ))),
-                None => claim.layer_value().warn_if_barred(&self.key(), self.diagnostics),
+                None => claim.candidate().warn_if_barred(&self.key(), self.diagnostics),
             }
         }
         items

@@ -30,7 +30,7 @@ pub(crate) use self::declared::Declared;
 pub(crate) use self::filled::Filled;
 use self::filled::{Tree, Trees};
 use self::marks::Marks;
-use super::layer_value::{LayerValue, Priority};
+use super::candidate::{Candidate, Priority};
 use super::{Merged, MergedOpt};
 use crate::base::error::Diagnostics;
 use crate::definition::Program;
@@ -44,7 +44,7 @@ pub(crate) struct Fields {
     /// The code that fills the types. It is reached through pointers so that a program with no type
     /// links none of it.
     fill: fn(&Request<'_>, &mut Diagnostics) -> Outcome,
-    join: fn(&Request<'_>, &Opt, &mut Vec<LayerValue>),
+    join: fn(&Request<'_>, &Opt, &mut Vec<Candidate>),
 }
 
 /// What to fill the types from, and how much of them.
@@ -119,7 +119,7 @@ impl Request<'_> {
     }
 
     /// Adds what the layers say of the field that `opt` is joined to, to the option's own `values`.
-    pub(super) fn join(&self, opt: &Opt, values: &mut Vec<LayerValue>) {
+    pub(super) fn join(&self, opt: &Opt, values: &mut Vec<Candidate>) {
         if let Some(fields) = Fields::of(self.program) {
             (fields.join)(self, opt, values);
         }

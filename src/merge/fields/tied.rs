@@ -13,17 +13,17 @@ use crate::definition::field::{Field, Tie};
 use crate::definition::opt::{Kind, Opt, Shape};
 use crate::definition::probe::Implied;
 use crate::formats::Value;
-use crate::merge::layer_value::{LayerValue, Priority};
+use crate::merge::candidate::{Candidate, Priority};
 use crate::merge::{MergedOpt, OptValue, validate};
 use crate::{Error, Origin};
 
 /// Adds what the layers say of the field that `opt` is joined to, to the option's own `values`.
-pub(super) fn join(request: &Request<'_>, opt: &Opt, values: &mut Vec<LayerValue>) {
+pub(super) fn join(request: &Request<'_>, opt: &Opt, values: &mut Vec<Candidate>) {
     let Some(field) = opt.field.as_ref().filter(|field| field.tie == Tie::Joined) else { return };
     let request = Request { extent: Extent::Join, focus: &field.path, ..*request };
     let own_count = values.len();
     for value in
-        request.row(&mut Diagnostics::default()).map(|row| row.layer_values).unwrap_or_default()
+        request.row(&mut Diagnostics::default()).map(|row| row.candidates).unwrap_or_default()
     {
         match values[..own_count].iter_mut().find(|own| own.origin == value.origin) {
             Some(own) if own.priority.generality > 0 => own.priority.rank = value.priority.rank,

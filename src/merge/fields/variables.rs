@@ -10,7 +10,7 @@ use crate::definition::field::{Within, variable_ending};
 use crate::formats::{MOST_LEVELS, Value};
 use crate::layers::Layer;
 use crate::layers::variables::{CHOICES, Variable, both_are_set};
-use crate::merge::layer_value::Priority;
+use crate::merge::candidate::Priority;
 use crate::types::Form;
 use crate::{Error, Origin};
 
@@ -146,7 +146,7 @@ impl Reader<'_> {
             || merged
                 .settings
                 .iter()
-                .any(|setting| setting.layer_values.iter().any(|value| is_read(&value.origin)))
+                .any(|setting| setting.candidates.iter().any(|value| is_read(&value.origin)))
     }
 
     /// Reports a variable that seems meant for a field. Others with our prefix may be for an option

@@ -146,7 +146,7 @@ impl Builder<'_> {
         };
         for mut claim in claims.extract_if(.., |claim| is_untrusted(claim) && differs(claim)) {
             claim.barred = Some(WOULD_REPLACE_TRUSTED.into());
-            claim.layer_value().warn_if_barred(&self.key(), self.diagnostics);
+            claim.candidate().warn_if_barred(&self.key(), self.diagnostics);
         }
     }
 

@@ -4,7 +4,7 @@ use crate::answers::config::{Config, help_of};
 use crate::base::error::Diagnostics;
 use crate::definition::opt::{Access, Opt, Shape};
 use crate::layers::places::{Location, Role};
-use crate::merge::layer_value::{LayerValue, Priority};
+use crate::merge::candidate::{Candidate, Priority};
 use crate::merge::{MergedOpt, OptValue, Reader};
 use crate::{Error, Origin};
 
@@ -62,7 +62,7 @@ impl Row {
         let (opt, snapshot) = (&setting.opt, config.layers.snapshot);
         let sourced =
             |value: OptValue, origin: &Origin| Sourced { value, origin: origin.at_home(snapshot) };
-        let read = |group: &[LayerValue]| {
+        let read = |group: &[Candidate]| {
             let (value, origin) =
                 Reader { opt, snapshot, diagnostics: &mut Diagnostics::default() }
                     .read(group)

@@ -5,9 +5,7 @@ use std::path::Path;
 
 use clap::ArgAction;
 
-use super::layer_value::LayerValue;
 use super::validate;
-use super::value::OptValue;
 use crate::base::error::Diagnostics;
 use crate::base::{secret, text};
 use crate::definition::opt::{Kind, Opt, Shape};
@@ -15,6 +13,8 @@ use crate::definition::split_typed;
 use crate::formats::{FileFormat, MOST_ITEMS, Value, inline, list, spell};
 use crate::layers::Trust;
 use crate::layers::wanted::Raw;
+use crate::merge::candidate::Candidate;
+use crate::merge::value::OptValue;
 use crate::{Error, Snapshot};
 
 /// Turns values for one setting into what they give.
@@ -25,9 +25,9 @@ pub(crate) struct Reader<'a> {
 }
 
 /// Whether `text` could be a value of the option, as far as that can be told by looking.
-pub(super) fn suits(opt: &Opt, text: &OsStr, snapshot: &Snapshot) -> bool {
-    let layer_value = LayerValue::loose(Raw::Text(text.to_owned()), false);
-    let read = Reader { opt, snapshot, diagnostics: &mut Diagnostics::default() }.one(&layer_value);
+pub(in crate::merge) fn suits(opt: &Opt, text: &OsStr, snapshot: &Snapshot) -> bool {
+    let candidate = Candidate::loose(Raw::Text(text.to_owned()), false);
+    let read = Reader { opt, snapshot, diagnostics: &mut Diagnostics::default() }.one(&candidate);
     read.is_ok_and(|given| given.is_none_or(|given| validate::check(opt, &given, None).is_ok()))
 }
 
@@ -35,13 +35,13 @@ impl Reader<'_> {
     /// Reads values of one priority, which must not be empty. `None` if they leave the setting unset.
     pub(crate) fn read(
         &mut self,
-        layer_values: &[LayerValue],
+        candidates: &[Candidate],
     ) -> Result<Option<(OptValue, crate::Origin)>, Error> {
         let mut result: Option<(OptValue, crate::Origin)> = None;
         let mut items = 0;
-        for (index, layer_value) in layer_values.iter().enumerate() {
-            let format = layer_value.raw.format();
-            let Some(given) = self.one(layer_value)? else { continue };
+        for (index, candidate) in candidates.iter().enumerate() {
+            let format = candidate.raw.format();
+            let Some(given) = self.one(candidate)? else { continue };
             // Repeated keys add up to one list.
             items += if let OptValue::Data(Value::List(all)) = &given {
                 all.len()
@@ -49,10 +49,10 @@ impl Reader<'_> {
                 given.size().0
             };
             if items > MOST_ITEMS {
-                return Err(self.invalid(layer_value, None, list::TOO_LONG));
+                return Err(self.invalid(candidate, None, list::TOO_LONG));
             }
             result = Some(match result {
-                None => (given, layer_value.origin.clone()),
+                None => (given, candidate.origin.clone()),
                 Some((earlier, origin))
                     if self.opt.shape == Shape::List
                         && format.is_some_and(FileFormat::lets_keys_add_up) =>
@@ -64,20 +64,20 @@ impl Reader<'_> {
                     (OptValue::Count(earlier.saturating_add(more)), origin)
                 }
                 Some(_) if format.is_some_and(FileFormat::lets_last_key_win) => {
-                    (given, layer_value.origin.clone())
+                    (given, candidate.origin.clone())
                 }
                 // `color = true` beside `no-color = false` says one thing twice, and so may two variables.
                 Some((earlier, origin))
                     if earlier == given
                         && (format.is_none()
-                            || layer_values[index - 1].inverted != layer_value.inverted) =>
+                            || candidates[index - 1].inverted != candidate.inverted) =>
                 {
                     (earlier, origin)
                 }
                 Some((_, origin)) => {
                     return Err(Error::value(format_args!(
                         "{}: '{}' is already set by {origin}",
-                        layer_value.origin, self.opt.name
+                        candidate.origin, self.opt.name
                     )));
                 }
             });
@@ -86,9 +86,9 @@ impl Reader<'_> {
     }
 
     #[inline(never)]
-    fn invalid(&self, layer_value: &LayerValue, value: Option<&OsStr>, cause: &str) -> Error {
+    fn invalid(&self, candidate: &Candidate, value: Option<&OsStr>, cause: &str) -> Error {
         validate::invalid(
-            Some(&layer_value.origin),
+            Some(&candidate.origin),
             &self.opt.name,
             value,
             self.opt.masks_configured(),
@@ -96,13 +96,13 @@ impl Reader<'_> {
         )
     }
 
-    fn one(&mut self, layer_value: &LayerValue) -> Result<Option<OptValue>, Error> {
+    fn one(&mut self, candidate: &Candidate) -> Result<Option<OptValue>, Error> {
         let opt = self.opt;
-        let (value, folder) = match &layer_value.raw {
+        let (value, folder) = match &candidate.raw {
             Raw::Entry(file, id) => {
                 let entry = file.document.entry(*id);
                 if entry.size().0 > 2 * MOST_ITEMS {
-                    return Err(self.invalid(layer_value, None, list::TOO_LONG));
+                    return Err(self.invalid(candidate, None, list::TOO_LONG));
                 }
                 (
                     entry.value(),
@@ -111,7 +111,7 @@ impl Reader<'_> {
             }
             Raw::SecretFile(file) => {
                 let text = secret_file(file, self.snapshot).map_err(|error| {
-                    Error::file(format_args!("{}: {}", layer_value.origin, error.message()))
+                    Error::file(format_args!("{}: {}", candidate.origin, error.message()))
                 })?;
                 (Value::Whole(text), None)
             }
@@ -124,7 +124,7 @@ impl Reader<'_> {
                 };
                 return self
                     .occurrences(
-                        layer_value,
+                        candidate,
                         kept.iter()
                             .map(|file| self.path(file, None).unwrap_or_else(|| file.into()))
                             .collect(),
@@ -135,34 +135,32 @@ impl Reader<'_> {
                 return Ok(Some(OptValue::once(split_typed(raw, opt.arg.get_value_delimiter()))));
             }
             Raw::Own(raw) if opt.shape == Shape::Flag => {
-                return self.own_flag(layer_value, raw).map(Some);
+                return self.own_flag(candidate, raw).map(Some);
             }
             Raw::Own(raw) if !opt.marks.layers_own_variable => {
                 return Ok(Some(OptValue::Count(raw.to_string_lossy().parse().unwrap_or(0))));
             }
             Raw::Own(raw) | Raw::Text(raw) | Raw::Doubtful(raw) => match raw.to_str() {
                 Some(text) => (Value::Plain(text.to_owned()), None),
-                None => return self.bytes(layer_value, raw).map(Some),
+                None => return self.bytes(candidate, raw).map(Some),
             },
         };
         let (folder, written) = (folder.as_deref(), value.text().map(OsString::from));
-        let wrong = |reader: &Self, cause| reader.invalid(layer_value, written.as_deref(), cause);
+        let wrong = |reader: &Self, cause| reader.invalid(candidate, written.as_deref(), cause);
         let (is_bare, is_empty) = (matches!(value, Value::Bare), matches!(value, Value::Empty));
         let boolean = if is_bare {
             Some(true)
         } else {
             written.as_ref().and_then(|text| text::boolean(text.to_str()?))
         };
-        let format = layer_value.raw.format();
+        let format = candidate.raw.format();
         if let Some(field) = opt.as_field() {
             if is_empty && field.judge.takes_empty() && opt.shape != Shape::List {
                 return Ok(Some(OptValue::Data(value)));
             } else if opt.shape != Shape::Flag && !(is_empty && opt.shape == Shape::Single) {
-                return Ok(Some(OptValue::Data(field.judge.typed(&self.data(
-                    layer_value,
-                    value,
-                    folder,
-                )?))));
+                return Ok(Some(OptValue::Data(
+                    field.judge.typed(&self.data(candidate, value, folder)?),
+                )));
             }
         }
         let is_unset = matches!(value, Value::Null)
@@ -172,9 +170,9 @@ impl Reader<'_> {
             || is_empty && opt.shape == Shape::Single && format == Some(FileFormat::Phil);
         Ok(Some(match opt.shape {
             _ if is_unset => return Ok(None),
-            Shape::Flag => OptValue::Flag(
-                boolean.ok_or_else(|| wrong(self, BOOLEANS))? != layer_value.inverted,
-            ),
+            Shape::Flag => {
+                OptValue::Flag(boolean.ok_or_else(|| wrong(self, BOOLEANS))? != candidate.inverted)
+            }
             Shape::Count => {
                 let count =
                     value.number().and_then(|count| count.parse().ok()).or(boolean.map(u8::from));
@@ -187,29 +185,29 @@ impl Reader<'_> {
             }
             _ if self.is_switch(&value) && boolean == Some(true) => OptValue::once(Vec::new()),
             _ if self.is_switch(&value) => OptValue::Flag(false),
-            Shape::Single => OptValue::once(vec![self.word(layer_value, &value, folder)?]),
-            Shape::List => self.list(layer_value, &value, folder)?,
+            Shape::Single => OptValue::once(vec![self.word(candidate, &value, folder)?]),
+            Shape::List => self.list(candidate, &value, folder)?,
         }))
     }
 
     /// A field's value, with text split into the items of a list, and each path made whole.
     fn data(
         &mut self,
-        layer_value: &LayerValue,
+        candidate: &Candidate,
         value: Value,
         folder: Option<&Path>,
     ) -> Result<Value, Error> {
         let opt = self.opt;
         let mut one = |item: Value| {
             let is_configured_path =
-                opt.kind == Kind::Path && layer_value.origin != crate::Origin::Argv;
+                opt.kind == Kind::Path && candidate.origin != crate::Origin::Argv;
             if !is_configured_path || item.text().is_none() {
-                self.warn_of_escape(layer_value, &item.text().unwrap_or_default());
+                self.warn_of_escape(candidate, &item.text().unwrap_or_default());
                 return Ok(item);
             }
-            let path = self.word(layer_value, &item, folder)?.into_string();
+            let path = self.word(candidate, &item, folder)?.into_string();
             path.map(Value::Whole)
-                .map_err(|_| self.invalid(layer_value, None, "the path is not valid UTF-8"))
+                .map_err(|_| self.invalid(candidate, None, "the path is not valid UTF-8"))
         };
         let items = match &value {
             _ if opt.shape != Shape::List => return one(value),
@@ -221,7 +219,7 @@ impl Reader<'_> {
         match items {
             Ok(items) => items.into_iter().map(one).collect::<Result<_, _>>().map(Value::List),
             Err(cause) => {
-                Err(self.invalid(layer_value, value.text().as_deref().map(OsStr::new), cause))
+                Err(self.invalid(candidate, value.text().as_deref().map(OsStr::new), cause))
             }
         }
     }
@@ -242,12 +240,12 @@ impl Reader<'_> {
 
     /// Reads a flag's own `env`. clap gives such a variable to the flag's parser, and takes the
     /// result as the flag's value. Pass 2 leaves that to clap, so this value is only for showing.
-    fn own_flag(&self, layer_value: &LayerValue, raw: &OsStr) -> Result<OptValue, Error> {
+    fn own_flag(&self, candidate: &Candidate, raw: &OsStr) -> Result<OptValue, Error> {
         let parsed =
             (self.opt.kind == Kind::Bool).then(|| validate::parse_bool(self.opt, raw)).flatten();
         let value = parsed.or_else(|| text::boolean(raw.to_str()?));
         if value.is_none() && self.opt.marks.layers_own_variable {
-            return Err(self.invalid(layer_value, Some(raw), BOOLEANS));
+            return Err(self.invalid(candidate, Some(raw), BOOLEANS));
         }
         Ok(OptValue::Flag(
             value.unwrap_or(true) != matches!(self.opt.arg.get_action(), ArgAction::SetFalse),
@@ -256,18 +254,18 @@ impl Reader<'_> {
 
     /// Reads a variable that is not UTF-8. It goes to the parser as it is, split without regard to
     /// quotes.
-    fn bytes(&self, layer_value: &LayerValue, raw: &OsStr) -> Result<OptValue, Error> {
+    fn bytes(&self, candidate: &Candidate, raw: &OsStr) -> Result<OptValue, Error> {
         let mut words = match self.opt.shape {
             Shape::Single => vec![raw.to_owned()],
             Shape::List => split_typed(raw, Some(self.delimiter())),
-            _ => return Err(self.invalid(layer_value, Some(raw), "it is not valid UTF-8")),
+            _ => return Err(self.invalid(candidate, Some(raw), "it is not valid UTF-8")),
         };
         for word in words.iter_mut().filter(|_| self.opt.kind == Kind::Path) {
             if let Some(path) = self.path(Path::new(word), None) {
                 *word = path;
             }
         }
-        self.occurrences(layer_value, words)
+        self.occurrences(candidate, words)
     }
 
     fn delimiter(&self) -> char {
@@ -276,13 +274,13 @@ impl Reader<'_> {
 
     fn list(
         &mut self,
-        layer_value: &LayerValue,
+        candidate: &Candidate,
         value: &Value,
         folder: Option<&Path>,
     ) -> Result<OptValue, Error> {
         let written = value.text();
         let wrong = |reader: &Self, cause| {
-            reader.invalid(layer_value, written.as_deref().map(OsStr::new), cause)
+            reader.invalid(candidate, written.as_deref().map(OsStr::new), cause)
         };
         if let Some(text) = written.as_deref().filter(|text| {
             self.opt.kind.is_number() && self.delimiter() == ',' && !text.starts_with('[')
@@ -296,13 +294,13 @@ impl Reader<'_> {
             let may_have_decimal_comma = text.split(',').count() == 2
                 && text.chars().all(|c| c.is_ascii_digit() || ",-".contains(c));
             if self.opt.kind == Kind::Float && may_have_decimal_comma {
-                self.diagnostics.warn(|| format!("{}: '{}' is read as two numbers; put a space after the comma, or use a decimal point", layer_value.origin, self.opt.name));
+                self.diagnostics.warn(|| format!("{}: '{}' is read as two numbers; put a space after the comma, or use a decimal point", candidate.origin, self.opt.name));
             }
         }
-        let items = items_of(self.opt, value, layer_value.raw.is_variable())
+        let items = items_of(self.opt, value, candidate.raw.is_variable())
             .map_err(|cause| wrong(self, cause))?;
         if let (Value::Text(text), 2..) = (value, items.len()) {
-            self.warn_of_split(layer_value, text, &items);
+            self.warn_of_split(candidate, text, &items);
         }
         if items.iter().any(|item| matches!(item, Value::List(_)))
             && matches!(self.opt.arg.get_action(), ArgAction::Append)
@@ -312,20 +310,20 @@ impl Reader<'_> {
                 let Value::List(inner) = item else {
                     return Err(wrong(self, "expected a list of values, or a list of lists"));
                 };
-                let words = self.words(layer_value, inner, folder)?;
-                all.push(self.counted(layer_value, words)?);
+                let words = self.words(candidate, inner, folder)?;
+                all.push(self.counted(candidate, words)?);
             }
             return Ok(OptValue::Values(all));
         }
-        let words = self.words(layer_value, &items, folder)?;
-        self.occurrences(layer_value, words)
+        let words = self.words(candidate, &items, folder)?;
+        self.occurrences(candidate, words)
     }
 
     /// Warns that a string was split. In TOML a list has brackets, so a string that holds a comma
     /// may well be meant as one item.
-    fn warn_of_split(&mut self, layer_value: &LayerValue, text: &str, items: &[Value]) {
+    fn warn_of_split(&mut self, candidate: &Candidate, text: &str, items: &[Value]) {
         let opt = self.opt;
-        let is_toml = matches!(&layer_value.origin, crate::Origin::File { path, .. } if FileFormat::of(path) == Some(FileFormat::Toml));
+        let is_toml = matches!(&candidate.origin, crate::Origin::File { path, .. } if FileFormat::of(path) == Some(FileFormat::Toml));
         let typed_is_one = opt.arg.get_value_delimiter().is_none()
             && opt.arg.get_num_args().is_none_or(|range| range.min_values() <= 1);
         if !is_toml || !typed_is_one {
@@ -341,7 +339,7 @@ impl Reader<'_> {
                 };
             format!(
                 "{}: '{}' is read as {} items; write {several} for that, or {one} for one",
-                layer_value.origin,
+                candidate.origin,
                 opt.name,
                 items.len()
             )
@@ -350,23 +348,19 @@ impl Reader<'_> {
 
     fn words(
         &mut self,
-        layer_value: &LayerValue,
+        candidate: &Candidate,
         items: &[Value],
         folder: Option<&Path>,
     ) -> Result<Vec<OsString>, Error> {
         let mut words = Vec::with_capacity(items.len());
         for item in items {
-            words.push(self.word(layer_value, item, folder)?);
+            words.push(self.word(candidate, item, folder)?);
         }
         Ok(words)
     }
 
     /// Groups a flat list into occurrences that the option would accept.
-    fn occurrences(
-        &self,
-        layer_value: &LayerValue,
-        words: Vec<OsString>,
-    ) -> Result<OptValue, Error> {
+    fn occurrences(&self, candidate: &Candidate, words: Vec<OsString>) -> Result<OptValue, Error> {
         let range = self.opt.arg.get_num_args().unwrap_or_default();
         let size = match (self.opt.arg.get_action(), range.min_values(), range.max_values()) {
             (ArgAction::Append, 0 | 1, 1) => 1,
@@ -377,16 +371,12 @@ impl Reader<'_> {
         };
         let mut occurrences = Vec::new();
         for chunk in words.chunks(size) {
-            occurrences.push(self.counted(layer_value, chunk.to_vec())?);
+            occurrences.push(self.counted(candidate, chunk.to_vec())?);
         }
         Ok(OptValue::Values(occurrences))
     }
 
-    fn counted(
-        &self,
-        layer_value: &LayerValue,
-        words: Vec<OsString>,
-    ) -> Result<Vec<OsString>, Error> {
+    fn counted(&self, candidate: &Candidate, words: Vec<OsString>) -> Result<Vec<OsString>, Error> {
         let range = self.opt.arg.get_num_args().unwrap_or_default();
         // clap counts words before it splits them, so with a delimiter there is no upper bound.
         let most = if self.opt.arg.get_value_delimiter().is_some() {
@@ -403,7 +393,7 @@ impl Reader<'_> {
             (least, most) => format!("{least} to {most}"),
         };
         Err(self.invalid(
-            layer_value,
+            candidate,
             None,
             &format!("expected {expected} values at a time, found {}", words.len()),
         ))
@@ -411,7 +401,7 @@ impl Reader<'_> {
 
     fn word(
         &mut self,
-        layer_value: &LayerValue,
+        candidate: &Candidate,
         value: &Value,
         folder: Option<&Path>,
     ) -> Result<OsString, Error> {
@@ -419,36 +409,36 @@ impl Reader<'_> {
         let text = match value {
             Value::Bare if kind == Kind::Bool => "true".to_owned(),
             Value::Bare => {
-                return Err(self.invalid(layer_value, None, "a value is needed after the key"));
+                return Err(self.invalid(candidate, None, "a value is needed after the key"));
             }
             Value::Number(written) if kind.is_number() => validate::digits(self.opt, written),
             _ => if kind.is_number() { value.number() } else { value.text() }.ok_or_else(|| {
-                self.invalid(layer_value, None, "expected one value, not a list or table")
+                self.invalid(candidate, None, "expected one value, not a list or table")
             })?,
         };
         let wrong =
-            |reader: &Self, cause| reader.invalid(layer_value, Some(OsStr::new(&text)), cause);
+            |reader: &Self, cause| reader.invalid(candidate, Some(OsStr::new(&text)), cause);
         if text.contains('\0') {
             return Err(wrong(self, "no option can hold a NUL character"));
         }
-        self.warn_of_escape(layer_value, &text);
+        self.warn_of_escape(candidate, &text);
         Ok(match kind {
             // A parser with words of its own for true and false gets to see them.
             Kind::Bool if validate::parse_bool(self.opt, OsStr::new(&text)).is_none() => {
                 text::boolean(&text).map_or(text, |on| on.to_string()).into()
             }
             Kind::Path => {
-                let expands = layer_value.trust == Trust::User
-                    && layer_value.raw.format().is_some()
-                    && !layer_value.raw.is_variable()
+                let expands = candidate.trust == Trust::User
+                    && candidate.raw.format().is_some()
+                    && !candidate.raw.is_variable()
                     && !self.opt.marks.verbatim;
                 let path = if expands {
                     self.snapshot.expand_variable(&text)
                 } else {
                     Ok(text.as_str().into())
                 };
-                let path = path
-                    .map_err(|cause| self.invalid(layer_value, Some(OsStr::new(&text)), &cause))?;
+                let path =
+                    path.map_err(|cause| self.invalid(candidate, Some(OsStr::new(&text)), &cause))?;
                 self.path(&path, folder).ok_or_else(|| wrong(self, "HOME is not set"))?
             }
             _ => text.into(),
@@ -457,9 +447,9 @@ impl Reader<'_> {
 
     /// Warns of a Windows path that has lost a backslash. In `"C:\temp"` the `\t` is a tab, in each
     /// format that has escapes.
-    fn warn_of_escape(&mut self, layer_value: &LayerValue, text: &str) {
-        let advice = match layer_value.raw.format() {
-            _ if layer_value.origin.line().is_none() => return,
+    fn warn_of_escape(&mut self, candidate: &Candidate, text: &str) {
+        let advice = match candidate.raw.format() {
+            _ if candidate.origin.line().is_none() => return,
             Some(FileFormat::Toml | FileFormat::Yaml | FileFormat::Dotenv) => {
                 "put a Windows path in single quotes"
             }
@@ -469,7 +459,7 @@ impl Reader<'_> {
         if text::is_mangled_path(text)
             || self.opt.kind == Kind::Path && text.contains(char::is_control)
         {
-            let (origin, name) = (&layer_value.origin, &self.opt.name);
+            let (origin, name) = (&candidate.origin, &self.opt.name);
             self.diagnostics.warn(|| {
             format!("{origin}: the path in '{name}' holds a control character; in double quotes a backslash starts an escape, so {advice}")
         });

@@ -6,10 +6,10 @@
 use std::fmt;
 
 use super::levels::Levels;
-use super::{Merged, MergedOpt, Purpose};
 use crate::base::sort;
 use crate::definition::Program;
 use crate::definition::opt::{Access, Shape};
+use crate::merge::{Merged, MergedOpt, Purpose};
 use crate::{Error, Origin};
 
 /// Why a configured value is not used.
@@ -33,7 +33,7 @@ impl fmt::Display for Dropped {
 
 impl Merged {
     /// Drops the values that must yield or wait, and returns the conflicts that nothing settles.
-    pub(super) fn settle(&mut self, program: &Program, purpose: Purpose) -> Vec<Error> {
+    pub(in crate::merge) fn settle(&mut self, program: &Program, purpose: Purpose) -> Vec<Error> {
         let typed = || self.settings.iter().filter(|setting| !setting.typed.is_empty());
         let is_shown = purpose == Purpose::Show;
         let may_override = is_shown && typed().count() > 1;

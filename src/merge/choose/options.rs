@@ -1,14 +1,14 @@
 //! From the layers' values to a winner for each option.
 
-use super::fields::{Extent, Request};
-use super::gather::gather;
-use super::layer_value::LayerValue;
-use super::{Dropped, Merged, MergedOpt, OptValue, Purpose, times_typed};
 use crate::base::error::Diagnostics;
 use crate::definition::Program;
 use crate::definition::opt::{self, Opt, Shape};
 use crate::layers::wanted::{Names, Room, Wanted};
 use crate::layers::{Layers, Trust};
+use crate::merge::address::options::gather;
+use crate::merge::candidate::Candidate;
+use crate::merge::fields::{Extent, Request};
+use crate::merge::{Dropped, Merged, MergedOpt, OptValue, Purpose, times_typed};
 use crate::sniff::{Route, Typed};
 
 impl Merged {
@@ -86,15 +86,15 @@ impl Merger<'_> {
     /// Bars each untrusted value that would change a trusted option, whichever way: by a conflict,
     /// a requirement, a conditional default, or a chain of those. It compares outcomes, so no kind of
     /// relation can be forgotten.
-    fn protect_trusted(&self, opts: &[Opt], values: &mut [Vec<LayerValue>]) {
+    fn protect_trusted(&self, opts: &[Opt], values: &mut [Vec<Candidate>]) {
         let is_untrusted =
-            |value: &LayerValue| value.barred.is_none() && value.trust == Trust::Project;
+            |value: &Candidate| value.barred.is_none() && value.trust == Trust::Project;
         let suspects: Vec<usize> =
             (0..opts.len()).filter(|index| values[*index].iter().any(is_untrusted)).collect();
         if suspects.is_empty() || !opts.iter().any(|opt| opt.marks.trusted) {
             return;
         }
-        let outcome = |values: &[Vec<LayerValue>], admitted: &[usize]| {
+        let outcome = |values: &[Vec<Candidate>], admitted: &[usize]| {
             let mut values = values.to_vec();
             for index in suspects.iter().filter(|index| admitted.binary_search(index).is_err()) {
                 values[*index].retain(|value| !is_untrusted(value));
@@ -141,14 +141,14 @@ impl Merger<'_> {
     fn choose(
         &self,
         opts: Vec<Opt>,
-        values: Vec<Vec<LayerValue>>,
+        values: Vec<Vec<Candidate>>,
         purpose: Purpose,
         diagnostics: &mut Diagnostics,
     ) -> Merged {
         let mut settings: Vec<MergedOpt> = Vec::with_capacity(opts.len());
         let mut room = Room::default();
-        for (opt, layer_values) in opts.into_iter().zip(values) {
-            let mut setting = self.as_typed(opt, layer_values, &settings);
+        for (opt, candidates) in opts.into_iter().zip(values) {
+            let mut setting = self.as_typed(opt, candidates, &settings);
             let needs_winner =
                 setting.dropped.is_none() && (setting.typed.is_empty() || setting.opt.marks.append);
             if needs_winner || purpose == Purpose::Show {
@@ -173,12 +173,7 @@ impl Merger<'_> {
     }
 
     /// The option with what was typed for it, and no winner yet.
-    fn as_typed(
-        &self,
-        opt: Opt,
-        layer_values: Vec<LayerValue>,
-        earlier: &[MergedOpt],
-    ) -> MergedOpt {
+    fn as_typed(&self, opt: Opt, candidates: Vec<Candidate>, earlier: &[MergedOpt]) -> MergedOpt {
         let (mut typed, typed_at) = typed(self.program, self.route, self.links, &opt, earlier);
         let undoes = |typed: &Typed| typed.negated && takes_values(&opt);
         let dropped = typed.iter().any(undoes).then(|| {
@@ -191,7 +186,7 @@ impl Merger<'_> {
             .filter(|(_, one)| one.id == *opt.arg.get_id())
             .last()
             .map(|(number, _)| number);
-        MergedOpt { layer_values, typed, typed_at, typed_last, dropped, ..MergedOpt::unset(opt) }
+        MergedOpt { candidates, typed, typed_at, typed_last, dropped, ..MergedOpt::unset(opt) }
     }
 
     /// Why the winner is of no use, whatever the other options hold.

@@ -20,7 +20,7 @@ pub(crate) struct Priority {
 
 /// What one layer says about one setting.
 #[derive(Clone)]
-pub(crate) struct LayerValue {
+pub(crate) struct Candidate {
     pub(crate) priority: Priority,
     pub(crate) origin: Origin,
     pub(crate) raw: Raw,
@@ -31,7 +31,7 @@ pub(crate) struct LayerValue {
     pub(crate) barred: Option<std::rc::Rc<str>>,
 }
 
-impl LayerValue {
+impl Candidate {
     /// Warns if the value is ignored. `name` is the name of its setting.
     pub(crate) fn warn_if_barred(&self, name: &str, diagnostics: &mut Diagnostics) {
         if let Some(reason) = &self.barred {

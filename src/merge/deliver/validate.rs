@@ -6,12 +6,12 @@ use std::ffi::{OsStr, OsString};
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Arg, ArgMatches};
 
-use super::value::OptValue;
 use crate::base::{secret, text};
 use crate::definition::field::{Holds, Refusal};
 use crate::definition::in_place::add_args;
 use crate::definition::opt::{Kind, Opt};
 use crate::definition::{attached, probe};
+use crate::merge::value::OptValue;
 use crate::{Error, Origin};
 
 const ID: &str = "value";
@@ -29,12 +29,12 @@ fn parser_of(opt: &Opt) -> impl FnMut(&OsStr) -> Result<ArgMatches, clap::Error>
 }
 
 /// What a parser that makes a `bool` makes of `value`.
-pub(super) fn parse_bool(opt: &Opt, value: &OsStr) -> Option<bool> {
+pub(in crate::merge) fn parse_bool(opt: &Opt, value: &OsStr) -> Option<bool> {
     parser_of(opt)(value).ok()?.try_get_one(ID).ok()?.copied()
 }
 
 /// The number or the boolean that the option's parser makes of `value`, if it makes one.
-pub(super) fn parsed(opt: &Opt, value: &OsStr) -> Option<String> {
+pub(in crate::merge) fn parsed(opt: &Opt, value: &OsStr) -> Option<String> {
     fn made<T: Clone + Send + Sync + ToString + 'static>(matches: &ArgMatches) -> Option<String> {
         Some(matches.try_get_one::<T>(ID).ok()??.to_string())
     }
@@ -58,7 +58,7 @@ pub(super) fn parsed(opt: &Opt, value: &OsStr) -> Option<String> {
 
 /// The text for the option's parser of a number that a file has `written`. One in another base
 /// becomes decimal digits only if the parser is seen to be decimal: `0o644` must not become mode 420.
-pub(super) fn digits(opt: &Opt, written: &str) -> String {
+pub(in crate::merge) fn digits(opt: &Opt, written: &str) -> String {
     let decimal = crate::formats::Value::decimal(written);
     if !["0x", "0o", "0b"].iter().any(|prefix| written.starts_with(prefix)) {
         return decimal;

@@ -5,22 +5,22 @@
 
 use clap::{Arg, Id};
 
-use super::{Dropped, MergedOpt, present_at};
 use crate::base::map::TextSet;
 use crate::base::{sort, text};
 use crate::definition::opt::Shape;
 use crate::definition::probe::{Present, Relations};
 use crate::definition::{Program, name_of};
+use crate::merge::{Dropped, MergedOpt, present_at};
 
 /// The relations of each command on the path, probed when first needed.
-pub(super) struct Levels<'a> {
+pub(in crate::merge) struct Levels<'a> {
     program: &'a Program,
     path: &'a [String],
     made: Vec<Option<Box<Relations>>>,
 }
 
 impl<'a> Levels<'a> {
-    pub(super) fn new(program: &'a Program, path: &'a [String]) -> Self {
+    pub(in crate::merge) fn new(program: &'a Program, path: &'a [String]) -> Self {
         Self { program, path, made: (0..=path.len()).map(|_| None).collect() }
     }
 
@@ -41,7 +41,7 @@ impl<'a> Levels<'a> {
 
     /// Whether nothing conflicts and nothing is missing. This is the usual case, and takes one
     /// probe for each level.
-    pub(super) fn accept(&mut self, settings: &[MergedOpt]) -> bool {
+    pub(in crate::merge) fn accept(&mut self, settings: &[MergedOpt]) -> bool {
         let present: Vec<&MergedOpt> =
             settings.iter().filter(|setting| setting.is_on_the_line()).collect();
         let levels = self.with_relations();
@@ -61,7 +61,7 @@ impl<'a> Levels<'a> {
     }
 
     /// Treats each typed option that a later one overrides as not typed, as clap will.
-    pub(super) fn forget_overridden(&mut self, settings: &mut [MergedOpt]) {
+    pub(in crate::merge) fn forget_overridden(&mut self, settings: &mut [MergedOpt]) {
         for level in self.with_relations() {
             let mut typed: Vec<&mut MergedOpt> = settings
                 .iter_mut()
@@ -82,7 +82,7 @@ impl<'a> Levels<'a> {
     }
 
     /// Whether clap would keep all of the settings `new` and `old` together.
-    pub(super) fn keep_all(
+    pub(in crate::merge) fn keep_all(
         &mut self,
         settings: &[MergedOpt],
         new: &[usize],
@@ -105,7 +105,7 @@ impl<'a> Levels<'a> {
     }
 
     /// The first of `others` that clap would not keep beside the setting `index`.
-    pub(super) fn rival_of(
+    pub(in crate::merge) fn rival_of(
         &mut self,
         settings: &[MergedOpt],
         index: usize,
@@ -124,7 +124,7 @@ impl<'a> Levels<'a> {
 
     /// Notes on each configured setting what clap would miss because of it, with all the others in
     /// place. So a requirement that another option excuses does not count.
-    pub(super) fn note_requirements(&mut self, settings: &mut [MergedOpt]) {
+    pub(in crate::merge) fn note_requirements(&mut self, settings: &mut [MergedOpt]) {
         for setting in settings.iter_mut() {
             (setting.requires, setting.is_shared) = (Vec::new(), false);
         }

@@ -2,13 +2,13 @@
 
 use std::ffi::OsString;
 
-use super::fields::{Extent, Request};
-use super::{Merged, MergedOpt, OptValue, present_at};
 use crate::Origin;
 use crate::base::error::Diagnostics;
 use crate::definition::Program;
 use crate::definition::probe::Implied;
 use crate::layers::Layers;
+use crate::merge::fields::{Extent, Request};
+use crate::merge::{Merged, MergedOpt, OptValue, present_at};
 
 impl MergedOpt {
     /// The value that a run would use if this option were not typed.
@@ -48,7 +48,7 @@ impl MergedOpt {
 
 impl Merged {
     /// Gives each option that `sets` a field that field's row, and a joined option the field's default.
-    pub(super) fn fill_from_fields(&mut self, program: &Program, layers: &Layers<'_>) {
+    pub(in crate::merge) fn fill_from_fields(&mut self, program: &Program, layers: &Layers<'_>) {
         let untyped = Self::empty(&self.path);
         for index in 0..self.settings.len() {
             let setting = &self.settings[index];
@@ -68,7 +68,7 @@ impl Merged {
 
     /// Has clap work out each built-in default, which may depend on other options, and the value of
     /// each option that is configured bare.
-    pub(super) fn fill_built_ins(&mut self, program: &Program) {
+    pub(in crate::merge) fn fill_built_ins(&mut self, program: &Program) {
         for level in 0..=self.path.len() {
             if !self.settings.iter().any(|setting| setting.opt.is_on(level)) {
                 continue;

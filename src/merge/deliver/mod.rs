@@ -1,0 +1,4 @@
+//! Step 4, deliver: a value in the form that clap or serde takes it.
+
+pub(crate) mod validate;
+pub(super) mod words;

@@ -1,0 +1,4 @@
+//! Step 5, show: values as people see them, with their secrets masked.
+
+mod defaults;
+mod text;
