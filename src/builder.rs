@@ -13,8 +13,10 @@ use crate::base::error::print_warnings;
 use crate::definition::Program;
 use crate::definition::added::Grammars;
 use crate::definition::place::leading_variable;
-use crate::merge::fields::Fields;
-use crate::types::{self, Type};
+use crate::definition::setting::serialized;
+use crate::merge::Fields;
+use crate::merge::rules::{self, Faults};
+use crate::types::Type;
 use crate::{
     Addition, Error, Place, Precedence, Rank, Resolved, Setting, Snapshot, Source, Tree, pipeline,
 };
@@ -491,7 +493,7 @@ impl Underlay {
     /// ```
     #[cfg(feature = "schemars")]
     pub fn described_settings<T: DeserializeOwned + schemars::JsonSchema>(mut self) -> Self {
-        let of = Type::of::<T>(Some(types::described::of::<T>()));
+        let of = Type::of::<T>(Some(crate::types::described::of::<T>()));
         Fields::declare(&mut self.program, |declared| declared.add("", of));
         self
     }
@@ -538,7 +540,7 @@ impl Underlay {
     /// # Ok::<(), underlay::Error>(())
     /// ```
     pub fn defaults(mut self, value: &(impl Serialize + ?Sized)) -> Self {
-        let value = types::ser::value_of(value).map_err(|error| error.to_string());
+        let value = serialized(value);
         Fields::declare(&mut self.program, |declared| declared.defaults.push(value));
         self
     }
@@ -559,6 +561,65 @@ impl Underlay {
     /// ```
     pub fn renamed(mut self, old: impl Into<String>, new: impl Into<String>) -> Self {
         self.program.choices.renamed.push((old.into(), new.into()));
+        self
+    }
+
+    /// Names dotted keys that the program no longer reads. A run ignores them and their variables in
+    /// silence, `config check` mentions them and passes, and `config set` refuses them.
+    ///
+    /// ```
+    /// # use underlay::{Snapshot, Underlay};
+    /// let underlay = Underlay::new(clap::Command::new("app")).strict().retired(["colours"]);
+    /// assert!(underlay.try_resolve(&Snapshot::new(["app", "--config", "colours=1"]))?.warnings().is_empty());
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
+    pub fn retired(mut self, keys: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.program.choices.retired.extend(keys.into_iter().map(Into::into));
+        self
+    }
+
+    /// Leaves every option as on plain clap, and joins none to a field by its name, unless it is
+    /// marked [`sets`](Setting::sets) or the like, [`key`](Setting::key) or [`layered`](Setting::layered).
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Snapshot, Underlay};
+    /// let underlay = Underlay::new(Command::new("app").arg(arg!(--delete))).plain_options();
+    /// assert!(!underlay.try_resolve(&Snapshot::new(["app"]).var("APP_DELETE", "1"))?.matches().get_flag("delete"));
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
+    pub fn plain_options(mut self) -> Self {
+        self.program.choices.has_plain_options = true;
+        self
+    }
+
+    /// Adds a rule of the program's own for its settings struct. [`Resolved::settings`], `config check`,
+    /// `config set` and the form run it; help and TAB do not.
+    ///
+    /// ```
+    /// # use underlay::{Faults, Snapshot, Underlay};
+    /// #[derive(Debug, serde::Deserialize)]
+    /// struct Settings {
+    ///     min: u8,
+    ///     max: u8,
+    /// }
+    ///
+    /// let rule = |settings: &Settings, faults: &mut Faults| {
+    ///     if settings.min > settings.max {
+    ///         faults.add("min", "must not be above max");
+    ///     }
+    /// };
+    /// let underlay = Underlay::new(clap::Command::new("app")).settings::<Settings>().validate(rule);
+    /// let resolved = underlay.try_resolve(&Snapshot::new(["app"]).var("APP_MIN", "2").var("APP_MAX", "1"))?;
+    /// let error = resolved.settings::<Settings>().unwrap_err();
+    /// assert!(error.to_string().contains("APP_MIN: 'min' must not be above max"));
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
+    pub fn validate<T: DeserializeOwned>(
+        mut self,
+        rule: impl Fn(&T, &mut Faults) + Send + Sync + 'static,
+    ) -> Self {
+        Fields::declare(&mut self.program, |declared| declared.rules.push(rules::rule(rule)));
         self
     }
 

@@ -56,6 +56,7 @@ pub use definition::setting::{Marked, Setting};
 pub use definition::source::{BoxError, Precedence, Rank, Source};
 pub use definition::tree::Tree;
 pub use handlers::{Handlers, Outcome};
+pub use merge::rules::Faults;
 pub use resolved::Resolved;
 #[cfg(feature = "ns-xml")]
 pub use spec::ns_xml;

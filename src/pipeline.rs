@@ -6,8 +6,7 @@ use crate::definition::Program;
 use crate::definition::plugins::Plugin;
 use crate::definition::tree::reset;
 use crate::layers::{Layers, Pipes, read_line};
-use crate::merge::fields::Extent;
-use crate::merge::{Merged, Purpose, unknown, warn_of_hidden_variables};
+use crate::merge::{Merged, Purpose, unknown, unknown_variables, warn_of_hidden_variables};
 use crate::parse::{self, Plan};
 use crate::sniff::{Ask, Line};
 use crate::{Error, Resolved, Snapshot};
@@ -132,7 +131,6 @@ fn values(
         if cfg!(debug_assertions) {
             diagnostics.errors.extend(unknown::stray_marks(program, &route.path, layers.snapshot));
         }
-        let fields = merged.fields(program, layers, Extent::Run, diagnostics);
         diagnostics.stop_on_errors()?;
         // The last link may use up the definition.
         let mut copy = (number + 1 < routes.len()).then(|| program.root().clone());
@@ -144,6 +142,9 @@ fn values(
             Ok(matches) => matches,
             Err(refusal) => return refused(refusal, program, &plan, &merged, layers),
         };
+        let fields = merged.fields_for_run(program, layers, &matches, diagnostics);
+        unknown_variables::in_run(program, layers, &merged, &fields.variables, diagnostics);
+        diagnostics.stop_on_errors()?;
         warn_of_hidden_variables(&merged.settings, program, layers, diagnostics);
         warn_of_hidden_variables(&fields.rows, program, layers, diagnostics);
         let mut link = Resolved::new(program, merged, matches, fields.filled, &line.unknown);

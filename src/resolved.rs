@@ -13,7 +13,7 @@ use crate::definition::opt::Opt;
 use crate::definition::plugins::Plugin;
 use crate::definition::{Program, name_of};
 use crate::merge::Merged;
-use crate::merge::fields::Filled;
+use crate::merge::deliver::tree::Filled;
 use crate::types::Node;
 use crate::{Error, ErrorKind, Origin};
 
@@ -224,7 +224,7 @@ impl Resolved {
         // An option that sets a field may have that field's name.
         let of_field = || self.fields.as_ref()?.origin(key);
         match option {
-            Some((opt, origin)) if opt.marks.sets.is_some() => of_field().or(Some(origin)),
+            Some((opt, origin)) if !opt.marks.sets.is_empty() => of_field().or(Some(origin)),
             _ => option.map(|(_, origin)| origin).or_else(of_field),
         }
     }

@@ -4,6 +4,7 @@ use std::fmt;
 use std::io::{self, Write as _};
 
 use super::map::TextSet;
+use super::origin::Origin;
 use super::styled;
 
 /// A command line that was answered (help, `config list`, TAB) or refused.
@@ -28,6 +29,8 @@ struct Inner {
     warnings: Vec<String>,
     /// The command whose colours the warnings get.
     palette: Option<Box<clap::Command>>,
+    key: Option<String>,
+    origin: Option<Origin>,
 }
 
 enum Body {
@@ -69,7 +72,14 @@ impl Error {
     #[cold]
     #[inline(never)]
     fn with(kind: ErrorKind, body: Body) -> Self {
-        Self(Box::new(Inner { kind, body, warnings: Vec::new(), palette: None }))
+        Self(Box::new(Inner {
+            kind,
+            body,
+            warnings: Vec::new(),
+            palette: None,
+            key: None,
+            origin: None,
+        }))
     }
 
     /// An error with this message, which must be printable already.
@@ -109,6 +119,39 @@ impl Error {
         Self::with(ErrorKind::Interrupted, Body::Output(Vec::new()))
     }
 
+    /// Notes the setting that the error is about, and where its value came from.
+    pub(crate) fn at(mut self, key: &str, origin: Option<&Origin>) -> Self {
+        (self.0.key, self.0.origin) = (Some(key.to_owned()), origin.cloned());
+        self
+    }
+
+    /// A copy of an error that is only a message.
+    pub(crate) fn duplicate(&self) -> Self {
+        let mut copy = Self::new(self.kind(), self.message());
+        (copy.0.key, copy.0.origin) = (self.0.key.clone(), self.0.origin.clone());
+        copy
+    }
+
+    /// The dotted key of the setting whose value is wrong or missing. Of several, it is the first.
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Snapshot, Underlay};
+    /// let port = arg!(--port <PORT>).value_parser(clap::value_parser!(u16));
+    /// let line = Snapshot::new(["app"]).var("APP_PORT", "http");
+    /// let error = Underlay::new(Command::new("app").arg(port)).try_resolve(&line).unwrap_err();
+    /// assert_eq!(error.key(), Some("port"));
+    /// assert_eq!(error.origin().unwrap().to_string(), "APP_PORT");
+    /// ```
+    pub fn key(&self) -> Option<&str> {
+        self.0.key.as_deref()
+    }
+
+    /// Where the wrong value of [`key`](Self::key) came from.
+    pub fn origin(&self) -> Option<&Origin> {
+        self.0.origin.as_ref()
+    }
+
     /// Adds a tip to an error about the command line.
     pub(crate) fn with_tip(mut self, tip: &str) -> Self {
         use clap::error::{ContextKind, ContextValue};
@@ -135,7 +178,9 @@ impl Error {
         let mut seen = TextSet::default();
         let messages: Vec<String> =
             errors.iter().map(Self::message).filter(|text| seen.insert(text)).collect();
-        Some(Self::new(errors[0].kind(), messages.join("\nerror: ")))
+        let mut all = errors[0].duplicate();
+        all.0.body = Body::Message(messages.join("\nerror: "));
+        Some(all)
     }
 
     /// The text, without the leading `error: `.
@@ -333,10 +378,14 @@ impl Diagnostics {
         }
     }
 
-    /// Makes a warning of each error after the first `count`.
+    /// Makes a warning of each error after the first `count`, unless it is about what was typed.
     pub(crate) fn forgive(&mut self, count: usize) {
         for error in self.errors.split_off(count) {
-            self.warn(|| error.message());
+            if error.origin().is_some_and(Origin::is_typed) {
+                self.errors.push(error);
+            } else {
+                self.warn(|| error.message());
+            }
         }
     }
 
@@ -349,7 +398,9 @@ impl Diagnostics {
 
     /// The warnings, followed by the errors that stopped nothing.
     pub(crate) fn into_warnings(mut self) -> Vec<String> {
-        self.forgive(0);
+        for error in std::mem::take(&mut self.errors) {
+            self.warn(|| error.message());
+        }
         if self.unshown > 0 {
             let at_least = if self.is_cut_short { "at least " } else { "" };
             self.warnings.push(format!("{at_least}{} more warnings are not shown", self.unshown));

@@ -49,6 +49,12 @@ pub enum Origin {
 }
 
 impl Origin {
+    /// Whether the value was typed on the command line, for an option or as `--config KEY=VALUE`.
+    pub(crate) fn is_typed(&self) -> bool {
+        matches!(self, Self::Source { name } if name.starts_with("--config "))
+            || *self == Self::Argv
+    }
+
     pub(crate) fn to_json(&self) -> Json {
         let kind = |kind: &str| Json::OBJECT.with_text("kind", kind);
         match self {

@@ -36,6 +36,9 @@ pub enum Addition {
     Completions,
     /// `--no-x` for each flag `--x`, and `--x` for each `--no-x`.
     Opposites,
+    /// The sections `[profile]`, `[alias]`, `[include]`, `[global]` and `[DEFAULT]`, and those of
+    /// the commands. Without them, a settings struct that is a map gets those keys too.
+    Sections,
 }
 
 /// Whether a verb of `config` takes any word as a value to save.

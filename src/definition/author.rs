@@ -29,6 +29,12 @@ pub(crate) struct Choices {
     pub(crate) structs: Option<Box<dyn Structs>>,
     /// Each old key, with the key that has taken its place.
     pub(crate) renamed: Vec<(String, String)>,
+    /// The top-level key whose value names files to include.
+    pub(crate) include_key: Option<String>,
+    /// Keys that the program no longer reads.
+    pub(crate) retired: Vec<String>,
+    /// Whether an option is layered only if it is marked so.
+    pub(crate) has_plain_options: bool,
     /// Whether only the options marked as `listed` are layered.
     pub(crate) only_listed: bool,
     /// The long name or id of the program's own option that names config files.
@@ -63,6 +69,9 @@ impl Choices {
             sources: Vec::new(),
             structs: None,
             renamed: Vec::new(),
+            include_key: None,
+            retired: Vec::new(),
+            has_plain_options: false,
             only_listed: false,
             config_option: None,
             profile_option: None,

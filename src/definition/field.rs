@@ -1,11 +1,11 @@
 //! What a setting knows of its place in one of the program's serde types.
 //!
-//! A field of such a type is an `Opt` like any option, with a [`Field`] beside it. An option has
-//! one too if it shares its key with a field, or if it is marked `sets`.
+//! A field of such a type is an `Opt` like any option, with a [`Field`] beside it. An option that
+//! shares its key with a field has one too.
 
 use std::sync::Arc;
 
-use crate::base::text;
+use super::key::KeyPath;
 use crate::formats::Value;
 
 /// What the type says of a value for one field.
@@ -21,6 +21,12 @@ pub(crate) trait Judge: Send + Sync {
 
     /// Whether a section with no keys would change nothing here.
     fn ignores_empty_section(&self) -> bool;
+
+    /// Whether the type surely takes nothing but what the setting's kind and shape say.
+    fn is_certain(&self) -> bool;
+
+    /// Whether the field is known to be an `Option`, or may be one.
+    fn may_be_null(&self) -> bool;
 }
 
 pub(crate) struct Refusal {
@@ -32,22 +38,10 @@ pub(crate) struct Refusal {
 #[derive(Clone)]
 pub(crate) struct Field {
     /// The field's key from the top level of a file, as the type spells it.
-    pub(crate) path: Vec<String>,
-    pub(crate) tie: Tie,
+    pub(crate) path: KeyPath,
     pub(crate) holds: Holds,
     pub(crate) within: Within,
     pub(crate) judge: Arc<dyn Judge>,
-}
-
-/// How a setting is tied to its field.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Tie {
-    /// The setting is the field, and no option.
-    Itself,
-    /// The setting is an option with the same key, so the two are one.
-    Joined,
-    /// The setting is an option that only gives the field what is typed for it.
-    Sets,
 }
 
 #[derive(Clone, PartialEq)]
@@ -73,31 +67,7 @@ pub(crate) enum Within {
     Item,
 }
 
-/// In the path of a field that is only described, these stand for any key of a map and any item of a list.
-pub(crate) const ANY_KEY: &str = "\0key";
-pub(crate) const ANY_ITEM: &str = "\0item";
-
-/// Whether a part of a field's path stands for every entry or item.
-pub(crate) fn is_wildcard(part: &str) -> bool {
-    part == ANY_KEY || part == ANY_ITEM
-}
-
-/// The end of the variable that always sets the field at `path`: `DATABASE__POOL_SIZE`.
-pub(crate) fn variable_ending(path: &[impl AsRef<str>]) -> String {
-    let part = |part: &str| match part {
-        ANY_KEY => "NAME".to_owned(),
-        ANY_ITEM => "N".to_owned(),
-        _ => text::shout(&text::split_camel_case(part)),
-    };
-    path.iter().map(|name| part(name.as_ref())).collect::<Vec<_>>().join("__")
-}
-
 impl Field {
-    /// Whether this stands for a field of every entry or item, and so is no setting itself.
-    pub(crate) fn is_pattern(&self) -> bool {
-        self.path.iter().any(|part| is_wildcard(part))
-    }
-
     pub(crate) fn is_table(&self) -> bool {
         matches!(self.holds, Holds::Table { .. })
     }

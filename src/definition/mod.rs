@@ -11,11 +11,13 @@
 
 pub(crate) mod added;
 mod args;
+pub(crate) mod assignment;
 pub(crate) mod author;
 pub(crate) mod field;
 mod flags;
 pub(crate) mod in_place;
 mod index;
+pub(crate) mod key;
 mod open;
 pub(crate) mod opt;
 pub(crate) mod place;
@@ -270,9 +272,16 @@ impl Program {
         self.marks(path, self.home(path, arg.get_id()), arg)
     }
 
-    /// Whether an option with these marks is left to plain clap, by `only` or because it sets a field.
+    /// Whether an option with these marks is left to plain clap, by `only` or `plain_options`, or because it sets a field.
     pub(crate) fn leaves_out(&self, marks: &Setting) -> bool {
-        self.choices.only_listed && !marks.listed || marks.sets.is_some()
+        let is_wanted = marks.listed || marks.layered || marks.key.is_some();
+        self.choices.only_listed && !marks.listed
+            || self.choices.has_plain_options && !is_wanted
+            || !marks.sets.is_empty()
+    }
+
+    pub(crate) fn structs(&self) -> Option<&dyn structs::Structs> {
+        self.choices.structs.as_deref()
     }
 
     /// Whether a top-level key of this name is a field, or starts the name of a declared table.
@@ -280,7 +289,7 @@ impl Program {
         self.choices.structs.as_ref().is_some_and(|structs| structs.owns(name))
     }
 
-    /// The field at a key that is given part by part. `*` stands for any key or item.
+    /// The field at a key that is given part by part.
     pub(crate) fn field(&self, parts: &[&str]) -> Option<opt::Opt> {
         self.choices.structs.as_ref()?.at(self, parts)
     }

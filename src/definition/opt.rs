@@ -9,7 +9,8 @@ use clap::{Arg, ArgAction, ValueHint};
 use crate::Setting;
 use crate::base::{secret, text};
 use crate::definition::added::AddedOption;
-use crate::definition::field::{self, Field, Holds, Tie};
+use crate::definition::assignment::Assigned;
+use crate::definition::field::{Field, Holds};
 use crate::definition::{Program, arguments, is_flag, is_setting, name_of, reflect};
 
 #[derive(Clone)]
@@ -33,8 +34,13 @@ pub(crate) struct Opt {
     pub(crate) marks: Setting,
     /// Whether this is the program's own option for the profile, which no file may set.
     pub(crate) chooses_profile: bool,
-    /// The field that the setting is, or is tied to.
+    /// Whether the setting is a clap argument. If it is not, it is a field alone.
+    pub(crate) is_option: bool,
+    /// The field that has the setting's key. An option that has one is *joined* to it: the two are
+    /// one setting, which is delivered twice.
     pub(crate) field: Option<Arc<Field>>,
+    /// The fields that the option only gives a value to, and which value that is.
+    pub(crate) assigns: Vec<(Arc<Field>, Assigned)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -123,9 +129,12 @@ impl Opt {
             exact_case,
             marks,
             chooses_profile: program.choices.is_profile_option(arg),
+            is_option: true,
             field: None,
+            assigns: Vec::new(),
         };
-        opt.tie_to_field(program, path);
+        opt.find_assigned_fields(program);
+        opt.join_field(program, path);
 
         opt.marks.secret =
             !is_flag(arg) && (opt.marks.secret || !opt.marks.public && opt.seems_secret(program));
@@ -157,48 +166,65 @@ impl Opt {
         (is_named_so || arg.is_hide_env_values_set()) && arg.get_possible_values().is_empty()
     }
 
-    /// Ties the option to the field that it `sets`, or else to the field that has its key.
-    fn tie_to_field(&mut self, program: &Program, path: &[String]) {
-        let Some(structs) = &program.choices.structs else { return };
-        let sharing =
-            |depth: usize| Some((depth, structs.sharing(program, &self.key_at(path, depth))?));
-        let found = match &self.marks.sets {
-            Some(key) => program.field(&text::parts(key, '.')).map(|other| (0, other)),
-            None if self.access == Access::Layered => (0..=self.home).rev().find_map(sharing),
-            None => None,
-        };
-        let Some((depth, Self { field: Some(field), marks, .. })) = found else { return };
-        let tie = match field.holds {
-            _ if self.marks.sets.is_some() => Tie::Sets,
-            Holds::Value => Tie::Joined,
-            // A list of `KEY=VALUE` items and a map read the same table, each in its own way.
-            Holds::Table { is_open: true } if self.shape == Shape::List => Tie::Sets,
-            _ => return,
-        };
-        if tie == Tie::Joined {
-            self.name = field.path[depth.min(field.path.len() - 1)..].join(".");
-            self.marks.absorb(&Setting { bounds: Default::default(), ..marks });
-        } else {
-            self.marks.secret |= marks.secret;
+    fn find_assigned_fields(&mut self, program: &Program) {
+        for assignment in &self.marks.sets {
+            if let Some(Self { field: Some(field), marks, .. }) =
+                program.field(&text::parts(&assignment.key, '.'))
+            {
+                self.marks.secret |= marks.secret;
+                self.assigns.push((field, assignment.value.clone()));
+            }
         }
-        self.field = Some(Arc::new(Field { tie, ..Field::clone(&field) }));
+    }
+
+    /// The field that has the option's key, and how many commands that key names.
+    pub(crate) fn namesake(&self, program: &Program, path: &[String]) -> Option<(usize, Self)> {
+        let structs = program.structs().filter(|_| self.access == Access::Layered)?;
+        (0..=self.home)
+            .rev()
+            .find_map(|depth| Some((depth, structs.sharing(program, &self.key_at(path, depth))?)))
+    }
+
+    fn join_field(&mut self, program: &Program, path: &[String]) {
+        let Some((depth, Self { field: Some(field), marks, .. })) = self.namesake(program, path)
+        else {
+            return;
+        };
+        match field.holds {
+            Holds::Value => {
+                self.name = field.path.names()[depth.min(field.path.len() - 1)..].join(".");
+                self.marks.absorb(&Setting { bounds: Default::default(), ..marks });
+                self.field = Some(field);
+            }
+            // A list of `KEY=VALUE` items and a map read the same table, each in its own way.
+            Holds::Table { is_open: true } if self.shape == Shape::List => {
+                self.marks.secret |= marks.secret;
+                self.assigns.push((field, Assigned::Own));
+            }
+            _ => {}
+        }
     }
 
     /// The field that this setting is, unless it is an option.
     pub(crate) fn as_field(&self) -> Option<&Field> {
-        self.field.as_deref().filter(|field| field.tie == Tie::Itself)
+        self.field.as_deref().filter(|_| !self.is_option)
     }
 
     /// The field that has this setting's key.
     pub(crate) fn keyed_field(&self) -> Option<&Field> {
-        self.field.as_deref().filter(|field| field.tie != Tie::Sets)
+        self.field.as_deref()
+    }
+
+    /// Each field that the setting is, is joined to, or gives a value.
+    pub(crate) fn fields(&self) -> impl Iterator<Item = &Field> {
+        self.keyed_field().into_iter().chain(self.assigns.iter().map(|(field, _)| &**field))
     }
 
     /// The parts of the setting's key below its command's section: the tables that it is written
     /// in, and then its name.
     pub(crate) fn parts(&self) -> Vec<String> {
         match self.as_field() {
-            Some(field) => field.path.clone(),
+            Some(field) => field.path.names(),
             None if self.name == name_of(&self.arg) => vec![self.name.clone()],
             None => text::owned(&text::parts(&self.name, '.')),
         }
@@ -246,7 +272,7 @@ impl Opt {
             of_options.filter_map(|depth| program.free_variable(&self.key_at(path, depth))),
         );
         if let Some(field) = self.keyed_field().filter(|_| is_derived) {
-            names.extend(program.free_variable(&field::variable_ending(&field.path)));
+            names.extend(program.free_variable(&field.path.variable_ending()));
         }
         names.dedup();
         names

@@ -54,6 +54,8 @@ pub(crate) struct Rules {
     pub(crate) is_trusted: bool,
     /// Whether the file holds variables, whatever its name.
     pub(crate) is_dotenv: bool,
+    /// Whether the place is part of the standard search, in which a `.env` name changes no file's rank.
+    pub(crate) is_standard: bool,
     /// The last folder of an upward search.
     pub(crate) until: Option<PathBuf>,
 }
@@ -331,7 +333,7 @@ fn spell_out(list: &mut Vec<Place>, standard: &[Place]) {
             spell_out(inside, standard);
         }
         if matches!(place.kind, Kind::Standard) {
-            place.kind = Kind::All(standard.to_vec());
+            (place.kind, place.rules.is_standard) = (Kind::All(standard.to_vec()), true);
         }
         list.push(place);
     }

@@ -1,6 +1,13 @@
 //! What an author can say about one option beyond what clap holds.
 
-use clap::Arg;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
+
+use clap::{Arg, ArgMatches};
+use serde_core::Serialize;
+
+use super::assignment::{Assigned, Assignment, Serialized};
+use crate::types::ser::value_of;
 
 /// Puts a [`Setting`] beside its option, in a derive attribute or in the builder.
 ///
@@ -62,7 +69,7 @@ pub struct Setting {
     pub(crate) pure: bool,
     pub(crate) path: bool,
     pub(crate) key: Option<String>,
-    pub(crate) sets: Option<String>,
+    pub(crate) sets: Vec<Assignment>,
     /// The variables that the author has chosen, highest first.
     pub(crate) variables: Vec<String>,
     /// Whether the option is among the keys of [`Underlay::only`](crate::Underlay::only).
@@ -86,6 +93,10 @@ pub struct Setting {
     pub(crate) pattern: Option<String>,
     /// A spec's `map`: JSON has its `KEY=VALUE` items as an object.
     pub(crate) map: bool,
+}
+
+pub(crate) fn serialized(value: &(impl Serialize + ?Sized)) -> Serialized {
+    value_of(value).map_err(|error| error.to_string())
 }
 
 impl Setting {
@@ -244,7 +255,61 @@ impl Setting {
     /// # Ok::<(), underlay::Error>(())
     /// ```
     pub fn sets(self, key: impl Into<String>) -> Self {
-        Self { sets: Some(key.into()), ..self }
+        self.assigning(key.into(), Assigned::Own)
+    }
+
+    /// Has an option, when it is given, set the field with this dotted key to `value`. `None`
+    /// clears the field. It is in every other way like [`sets`](Self::sets).
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Marked, Setting, Snapshot, Underlay};
+    /// #[derive(serde::Deserialize)]
+    /// struct Settings {
+    ///     publish: bool,
+    /// }
+    ///
+    /// let flag = arg!(--"no-publish").underlay(Setting::new().sets_to("publish", false));
+    /// let line = Snapshot::new(["app", "--no-publish"]).var("APP_PUBLISH", "true");
+    /// let resolved = Underlay::new(Command::new("app").arg(flag)).settings::<Settings>().try_resolve(&line)?;
+    /// assert!(!resolved.settings::<Settings>()?.publish);
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
+    pub fn sets_to(self, key: impl Into<String>, value: impl Serialize) -> Self {
+        self.assigning(key.into(), Assigned::Constant(serialized(&value)))
+    }
+
+    /// Has an option, when it is given, set the field with this dotted key to what `make` returns.
+    /// `make` runs once, in a run only, on the matches of the option's command. A table merges by
+    /// key, and `None` clears the field.
+    ///
+    /// ```
+    /// # use clap::{ArgMatches, Command, arg};
+    /// # use underlay::{Marked, Setting, Snapshot, Underlay};
+    /// #[derive(serde::Deserialize)]
+    /// struct Settings {
+    ///     level: u8,
+    /// }
+    ///
+    /// let level = |matches: &ArgMatches| 10 * matches.get_count("verbose");
+    /// let flag = arg!(-v --verbose ...).underlay(Setting::new().sets_with("level", level));
+    /// let underlay = Underlay::new(Command::new("app").arg(flag)).settings::<Settings>();
+    /// assert_eq!(underlay.try_resolve(&Snapshot::new(["app", "-vv"]))?.settings::<Settings>()?.level, 20);
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
+    pub fn sets_with<T: Serialize>(
+        self,
+        key: impl Into<String>,
+        make: impl Fn(&ArgMatches) -> T + Send + Sync + 'static,
+    ) -> Self {
+        let make = Box::new(move |matches: &ArgMatches| serialized(&make(matches)));
+        self.assigning(key.into(), Assigned::Computed(Arc::new(AssertUnwindSafe(make))))
+    }
+
+    fn assigning(mut self, key: String, value: Assigned) -> Self {
+        self.sets.retain(|earlier| earlier.key != key);
+        self.sets.push(Assignment { key, value });
+        self
     }
 
     /// Also reads the setting from the variable with this whole name, which is above the derived ones.
@@ -307,7 +372,8 @@ impl Setting {
         self.pure |= other.pure;
         self.path |= other.path;
         self.key = other.key.clone().or(self.key.take());
-        self.sets = other.sets.clone().or(self.sets.take());
+        self.sets.retain(|own| other.sets.iter().all(|later| later.key != own.key));
+        self.sets.extend_from_slice(&other.sets);
         for name in &other.variables {
             if !self.variables.contains(name) {
                 self.variables.push(name.clone());

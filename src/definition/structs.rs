@@ -7,25 +7,37 @@ use std::any::Any;
 use std::sync::Arc;
 
 use super::Program;
+use super::key::KeyPath;
 use super::opt::Opt;
-use crate::formats::{Document, Entry, Section};
+use crate::formats::document::EntryId;
+use crate::formats::{Entry, Section};
+use crate::types::Sheet;
 
 /// The types that a program has declared: its settings struct, and its tables.
 pub(crate) trait Structs: Any {
     /// Whether a top-level key of this name is a field, or starts the name of a table.
     fn owns(&self, name: &str) -> bool;
 
+    /// Whether a top-level key of this name starts the name of a declared table.
+    fn is_table(&self, name: &str) -> bool;
+
     /// The names for which [`owns`](Self::owns) holds, as far as they can be listed.
     fn top_level_names(&self) -> Vec<String>;
 
-    /// The field at a key that is given part by part. `*` stands for any key or item.
+    /// The field at a key that is given part by part.
     fn at(&self, program: &Program, parts: &[&str]) -> Option<Opt>;
 
     /// The type's own spelling of a key, if it names a field.
-    fn path_of(&self, parts: &[&str]) -> Option<Vec<String>>;
+    fn path_of(&self, parts: &[&str]) -> Option<KeyPath>;
+
+    /// Whether the key of a mark, in which `*` stands for any key or item, names a field.
+    fn is_marked_by(&self, key: &str) -> bool;
 
     /// The field that an option's key names too, as `database-url` names `database.url`.
     fn sharing(&self, program: &Program, key: &str) -> Option<Opt>;
+
+    /// Whether a key that is no field may stand at the top level, as it may in a map.
+    fn is_open(&self) -> bool;
 
     /// Whether a top-level `table` is seen at a glance to hold nothing but fields.
     fn has_only_fields(&self, table: Entry<'_>) -> bool;
@@ -33,8 +45,12 @@ pub(crate) trait Structs: Any {
     /// The keys of `section` that no field has. `None` if the section is in none of the types.
     fn strays<'a>(&self, section: &Section<'a>) -> Option<Vec<Stray<'a>>>;
 
-    /// Gives the types the user's own values, which some need before they can be asked about.
-    fn learn_from(&self, documents: Vec<Arc<Document>>);
+    /// The dotted keys of the program's `defaults` that no field has.
+    fn unread_defaults(&self) -> Vec<String>;
+
+    /// Gives the types the top-level tables of the files, and the ending and text of each variable. Some need a value of the user's before
+    /// they can be asked about.
+    fn learn_from(&self, tops: Vec<(Arc<Sheet>, EntryId)>, variables: &[(String, String)]);
 }
 
 /// A key or a section that no field has.

@@ -69,6 +69,8 @@ struct Record {
     kind: Kind,
     depth: u8,
     is_variable: bool,
+    is_tag: bool,
+    is_secret: bool,
     /// The spliced file that the entry is from, counting from 1. It is 0 for the document's own
     /// file.
     file: u16,
@@ -93,6 +95,8 @@ impl Document {
             kind: Kind::Table,
             depth: 0,
             is_variable: false,
+            is_tag: false,
+            is_secret: false,
             file: 0,
         };
         Self {
@@ -109,6 +113,11 @@ impl Document {
     /// A document whose reader sees to it that a key has only one value in its table.
     pub(super) fn with_unique_keys(format: FileFormat, room: usize) -> Self {
         Self { has_unique_keys: true, ..Self::new(format, room) }
+    }
+
+    /// An empty document for copies of this one's entries, whose scalars keep their types.
+    pub(crate) fn for_copies(&self) -> Self {
+        Self { has_unique_keys: self.has_unique_keys, ..Self::new(self.format, MOST_KEYS) }
     }
 
     /// How many keys and items the document holds.
@@ -219,6 +228,8 @@ impl Document {
             kind,
             depth: above.depth + 1,
             is_variable: false,
+            is_tag: false,
+            is_secret: false,
             file: above.file,
         });
         self.place(id, position);
@@ -254,6 +265,7 @@ impl Document {
             Value::Text(text) | Value::Plain(text) | Value::Number(text) | Value::Whole(text) => {
                 &**text
             }
+            Value::Null => "null",
             _ => "",
         };
         let id = self.add(parent, key, value.kind(), text, position)?;
@@ -312,7 +324,22 @@ impl Document {
     /// Makes an entry null, so that it sets nothing, since a later one has taken its key.
     #[cfg(feature = "json")]
     pub(crate) fn supersede(&mut self, id: EntryId) {
-        self.records[id as usize].kind = Kind::Null;
+        let record = &mut self.records[id as usize];
+        record.kind = Kind::Null;
+        if record.count == 0 {
+            record.body = [0; 2];
+        }
+    }
+
+    /// Notes that the key of an entry is written as a YAML tag.
+    #[cfg(feature = "yaml")]
+    pub(super) fn mark_tag(&mut self, id: EntryId) {
+        self.records[id as usize].is_tag = true;
+    }
+
+    /// Notes that the value of an entry is a secret, whichever setting it is for.
+    pub(crate) fn mark_secret(&mut self, id: EntryId) {
+        self.records[id as usize].is_secret = true;
     }
 
     /// Says where a list or table ends, once that is known.
@@ -383,6 +410,25 @@ impl<'a> Entry<'a> {
         self.record().kind
     }
 
+    pub(crate) fn format(self) -> FileFormat {
+        self.document.format
+    }
+
+    /// Whether the entry is a null that is not spelt out, as a YAML key with nothing after it is.
+    pub(crate) fn is_blank(self) -> bool {
+        self.kind() == Kind::Null && self.text().is_empty()
+    }
+
+    /// Whether the entry's key is written as a YAML tag, which names a variant: `!every`.
+    pub(crate) fn is_tag(self) -> bool {
+        self.record().is_tag
+    }
+
+    /// Whether the entry or one inside it holds a secret, by where its text came from.
+    pub(crate) fn is_secret(self) -> bool {
+        self.record().is_secret || self.children().any(Self::is_secret)
+    }
+
     pub(crate) fn is_table(self) -> bool {
         self.kind() == Kind::Table
     }
@@ -392,7 +438,8 @@ impl<'a> Entry<'a> {
         matches!(self.kind(), Kind::Table | Kind::List)
     }
 
-    /// Whether no key can stand twice in a table of the entry's document.
+    /// Whether no key can stand twice in a table of the entry's document. The formats of which that
+    /// holds are those whose scalars have types.
     pub(crate) fn has_unique_keys(self) -> bool {
         self.document.has_unique_keys
     }

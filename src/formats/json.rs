@@ -135,7 +135,7 @@ impl<'a> Reader<'a> {
             Some(Token::String(text)) => (Kind::Whole, &**text),
             Some(Token::Number(text)) => (Kind::Number, *text),
             Some(Token::Boolean(on)) => (Kind::Plain, if *on { "true" } else { "false" }),
-            Some(Token::Null) => (Kind::Null, ""),
+            Some(Token::Null) => (Kind::Null, "null"),
             Some(Token::OpenBrace) => (Kind::Table, ""),
             Some(Token::OpenBracket) => (Kind::List, ""),
             _ => return Err(self.expected("a value; text needs double quotes")),

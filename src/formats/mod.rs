@@ -80,6 +80,9 @@ pub(crate) struct Context<'a> {
     pub(crate) environment: Environment<'a>,
     /// What the program's flag takes, by its long name or as `-n`. `None` if it has no such flag.
     pub(crate) takes_value: &'a dyn Fn(&str) -> Option<Takes>,
+    /// Whether the program has an enum with a variant of this name at this key.
+    #[cfg_attr(not(feature = "yaml"), expect(dead_code))]
+    pub(crate) has_variant: &'a dyn Fn(&[&str], &str) -> bool,
 }
 
 /// The real variables, as a `.env` file sees them.
@@ -109,6 +112,7 @@ impl Context<'static> {
         environment: Environment { snapshot: None, is_readable: false },
         // Every name is a flag, and half of them take values.
         takes_value: &|name| Some(Takes { least: 0, most: usize::from(name.len() % 2 == 1) * 2 }),
+        has_variant: &|_, name| name.len() % 2 == 1,
     };
 }
 
@@ -209,7 +213,7 @@ pub(crate) fn parse(
 fn structured(text: &str, format: FileFormat, context: Context<'_>) -> Result<Document, LineError> {
     match format {
         #[cfg(feature = "yaml")]
-        FileFormat::Yaml => yaml::parse(text, context.room),
+        FileFormat::Yaml => yaml::parse(text, context),
         #[cfg(feature = "json")]
         FileFormat::Json => json::parse(text, context.room),
         _ => flat::parse(text, format, context),

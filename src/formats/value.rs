@@ -96,8 +96,20 @@ impl Value {
         }
     }
 
-    /// A scalar as it may be printed.
+    /// The value as it may be printed.
     pub(crate) fn masked(&self, is_secret: bool) -> Self {
+        match self {
+            Self::List(items) => {
+                return Self::List(items.iter().map(|item| item.masked(is_secret)).collect());
+            }
+            Self::Table(members) => {
+                let member = |(key, line, value): &(String, usize, Self)| {
+                    (key.clone(), *line, value.masked(is_secret || secret::is_secret_name(key)))
+                };
+                return Self::Table(members.iter().map(member).collect());
+            }
+            _ => {}
+        }
         match self.text().filter(|text| secret::hides(text.as_ref(), is_secret)) {
             Some(_) if is_secret => Self::Text(secret::MASK.to_owned()),
             Some(text) => Self::Text(secret::masked(&text)),

@@ -8,10 +8,10 @@ use granit_parser::{Event, Parser, ScalarStyle, Tag};
 
 use super::document::{Document, EntryId, Kind, Position, TOP};
 use super::index::KeyIndex;
-use super::{FileFormat, LineError, MOST_LEVELS};
+use super::{Context, FileFormat, LineError, MOST_LEVELS};
 
-pub(super) fn parse(text: &str, room: usize) -> Result<Document, LineError> {
-    read(text, room).map_err(|mut error| {
+pub(super) fn parse(text: &str, context: Context<'_>) -> Result<Document, LineError> {
+    read(text, context).map_err(|mut error| {
         let line = text.lines().nth(error.line.saturating_sub(1)).unwrap_or_default();
         if let Some(tip) = super::toml::odd_space(line).filter(|_| !error.is_limit) {
             error.message += &format!("\n\n  tip: {tip}");
@@ -20,11 +20,12 @@ pub(super) fn parse(text: &str, room: usize) -> Result<Document, LineError> {
     })
 }
 
-fn read(text: &str, room: usize) -> Result<Document, LineError> {
+fn read<'a>(text: &'a str, context: Context<'a>) -> Result<Document, LineError> {
     let mut reader = Reader {
         text,
         events: Parser::new_from_str(text),
-        document: Document::with_unique_keys(FileFormat::Yaml, room),
+        document: Document::with_unique_keys(FileFormat::Yaml, context.room),
+        has_variant: context.has_variant,
         index: KeyIndex::default(),
         anchors: BTreeMap::new(),
         open: Vec::new(),
@@ -73,6 +74,7 @@ struct Reader<'a> {
     text: &'a str,
     events: Parser<'a, granit_parser::StrInput<'a>>,
     document: Document,
+    has_variant: &'a dyn Fn(&[&str], &str) -> bool,
     index: KeyIndex,
     anchors: BTreeMap<usize, Anchor>,
     /// The mappings and lists that are not closed yet.
@@ -161,7 +163,8 @@ impl<'a> Reader<'a> {
         merges.into_iter().try_for_each(|source| self.merge(table, &source))
     }
 
-    /// Adds the value that `event`, the last one read, starts.
+    /// Adds the value that `event`, the last one read, starts. A tag that names a variant makes a
+    /// table of one key, which is how the other formats write a variant.
     fn node(
         &mut self,
         parent: EntryId,
@@ -169,43 +172,78 @@ impl<'a> Reader<'a> {
         event: Event<'a>,
         position: Position,
     ) -> Result<(), LineError> {
-        if event.tag().is_some_and(|tag| !tag.is_yaml_core_schema() && tag.original() != "!") {
-            self.document.warn(self.line, "the YAML tag is ignored");
+        let tag = event.tag().filter(|tag| !tag.is_yaml_core_schema() && tag.original() != "!");
+        let name = tag.map(|tag| tag.original().trim_start_matches('!').to_owned());
+        let (id, anchor) = match name {
+            Some(name) if (self.has_variant)(&self.path_of(parent, key), &name) => {
+                let table = self.document.add(parent, key, Kind::Table, "", &position)?;
+                let (held, anchor) = self.value(table, &name, event, &position)?;
+                self.document.mark_tag(held);
+                self.document.end(table, self.end.max(position.span.start));
+                (table, anchor)
+            }
+            _ => {
+                if name.is_some() {
+                    self.document.warn(self.line, "the YAML tag is ignored");
+                }
+                self.value(parent, key, event, &position)?
+            }
+        };
+        self.anchor(anchor, id);
+        Ok(())
+    }
+
+    /// The keys that lead to the member `key` of `parent`. Every item of a list counts as the first.
+    fn path_of<'k>(&'k self, parent: EntryId, key: &'k str) -> Vec<&'k str> {
+        let (mut path, mut key) = (Vec::new(), key);
+        for holder in std::iter::successors(Some(self.document.entry(parent)), |one| one.parent()) {
+            path.insert(0, if holder.kind() == Kind::List { "0" } else { key });
+            key = holder.key();
         }
+        path
+    }
+
+    /// Adds the value that `event` starts, whatever its tag, and returns it with its anchor.
+    fn value(
+        &mut self,
+        parent: EntryId,
+        key: &str,
+        event: Event<'a>,
+        position: &Position,
+    ) -> Result<(EntryId, usize), LineError> {
         let (id, anchor) = match event {
             Event::Scalar { value, style, anchor_id, tag, .. } => {
                 let kind = kind_of(&value, style, tag.as_deref());
                 // The parser gives `~` for a value that is left out.
-                let text = if kind == Kind::Null
-                    || matches!(style, ScalarStyle::Plain { .. }) && self.span.is_empty()
-                {
-                    ""
-                } else {
-                    &value
+                let is_left_out = matches!(style, ScalarStyle::Plain { .. })
+                    && (self.span.is_empty() || value.is_empty());
+                let text = match kind {
+                    _ if is_left_out => "",
+                    Kind::Null => "null",
+                    _ => &value,
                 };
-                (self.document.add(parent, key, kind, text, &position)?, anchor_id)
+                (self.document.add(parent, key, kind, text, position)?, anchor_id)
             }
             Event::MappingStart { anchor_id, .. } => {
-                let table = self.document.add(parent, key, Kind::Table, "", &position)?;
+                let table = self.document.add(parent, key, Kind::Table, "", position)?;
                 self.mapping(table)?;
                 (table, anchor_id)
             }
             Event::SequenceStart { anchor_id, .. } => {
-                let list = self.document.add(parent, key, Kind::List, "", &position)?;
+                let list = self.document.add(parent, key, Kind::List, "", position)?;
                 self.items(list)?;
                 (list, anchor_id)
             }
             Event::Alias { anchor_id, .. } => {
                 let source = self.anchored(anchor_id, position.line)?;
                 let copy = self.copy(parent, key, &source)?;
-                self.document.place(copy, &position);
+                self.document.place(copy, position);
                 (copy, 0)
             }
             _ => return Err(LineError::new(position.line, "invalid YAML: a value is missing")),
         };
         self.document.end(id, self.end.max(position.span.start));
-        self.anchor(anchor, id);
-        Ok(())
+        Ok((id, anchor))
     }
 
     fn items(&mut self, list: EntryId) -> Result<(), LineError> {
@@ -327,8 +365,11 @@ fn kind_of(text: &str, style: ScalarStyle, tag: Option<&Tag>) -> Kind {
         let radix = text.strip_prefix("0x").or(text.strip_prefix("0o")).is_some_and(|digits| {
             !digits.is_empty() && digits.chars().all(|c| c.is_ascii_hexdigit())
         });
+        // TOML wants a digit on each side of the point, and YAML on only one.
+        let is_bare_fraction = text.contains('.') && text.parse::<f64>().is_ok();
         radix
             || is_special
+            || is_bare_fraction
             || text.len() < 40
                 && text.bytes().all(|byte| byte.is_ascii_digit() || b"+-.eE".contains(&byte))
                 && super::toml::kind_of(text) == Some(Kind::Number)

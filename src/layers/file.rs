@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::base::text;
+use crate::definition::key::Segment;
 use crate::definition::{Program, arguments, is_called, name_of};
 use crate::formats::document::EntryId;
 use crate::formats::{Context, MOST_KEYS};
@@ -71,6 +72,16 @@ pub(crate) fn with_context<T>(
         owns_variable: &|name| program.has_own_variable(name),
         environment: Default::default(),
         takes_value: &|name| flags.get(name.rsplit('.').next().unwrap_or(name)).copied(),
+        has_variant: &|path, name| {
+            let Some(mut path) = super::strip(path, table) else { return false };
+            let reserved = super::Reserved::of(program);
+            if path.len() > 2 && reserved.is_ours(path) {
+                path = &path[2..];
+            }
+            let key = [reserved.without_top_level(path), &[name]].concat();
+            let field = program.structs().and_then(|structs| structs.path_of(&key));
+            field.is_some_and(|path| matches!(path.last(), Some(Segment::Variant(_))))
+        },
     })
 }
 

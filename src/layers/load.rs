@@ -6,15 +6,15 @@ use std::sync::Arc;
 use super::alias::MOST_EXPANSIONS;
 use super::files::{FileLayers, Pipes, Reads};
 use super::host::Host;
-use super::{Layer, Layers, custom, places, profile, renamed, variables};
+use super::{FilePart, Layer, Layers, custom, places, profile, renamed, variables};
 use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::definition::Program;
 
-use crate::formats::document::{Position, TOP};
-use crate::formats::{Document, FileFormat, Kind, MOST_KEYS};
+use crate::formats::document::EntryId;
 use crate::sniff::{self, Ask, Choice, Extent, Line};
-use crate::{Error, Precedence, Rank, Snapshot};
+use crate::types::Sheet;
+use crate::{Error, Origin, Precedence, Rank, Snapshot};
 
 /// Loads the layers. It remembers the files that it has read, since an alias can change the files
 /// to load and a pipe reads only once.
@@ -88,7 +88,7 @@ impl Loader {
         };
         renamed::warn_of_variables(program, &layers, diagnostics);
         if let Some(structs) = &program.choices.structs {
-            structs.learn_from(examples(program, &layers));
+            structs.learn_from(top_levels(&layers), &variable_values(program, &layers));
         }
         if let Some(profile) = profile.as_ref().filter(|_| diagnostics.errors.is_empty()) {
             diagnostics.errors.extend(profile.unknown(&layers, &search));
@@ -97,19 +97,29 @@ impl Loader {
     }
 }
 
-/// The documents of the files, and one that has the program's variables.
-fn examples(program: &Program, layers: &Layers<'_>) -> Vec<Arc<Document>> {
-    let (stem, mut variables) =
-        (program.variable(""), Document::new(FileFormat::Dotenv, MOST_KEYS));
-    for (name, value) in &layers.snapshot.vars {
-        if let (Some(name), Some(value)) =
-            (name.to_str().filter(|name| name.starts_with(&stem)), value.to_str())
-        {
-            let _ = variables.add(TOP, name, Kind::Plain, value, &Position::default());
-        }
+/// The top-level tables of the files and of their profiles.
+fn top_levels(layers: &Layers<'_>) -> Vec<(Arc<Sheet>, EntryId)> {
+    let sheet = |document| Arc::new(Sheet { document, origin: Origin::Default });
+    let mut tops = Vec::new();
+    for (part, _) in layers.file_parts().filter(|(part, _)| !part.foreign) {
+        let profiles = if part.is_whole() { part.each_profile() } else { Vec::new() };
+        let (sheet, parts) =
+            (sheet(part.file.document.clone()), [part].into_iter().chain(&profiles));
+        tops.extend(parts.flat_map(FilePart::top_levels).map(|id| (sheet.clone(), id)));
     }
-    let files = layers.all.iter().filter_map(|layer| Some(layer.store.file()?.document.clone()));
-    files.chain([Arc::new(variables)]).collect()
+    tops
+}
+
+/// The ending and the text of each variable that may be for a field.
+fn variable_values(program: &Program, layers: &Layers<'_>) -> Vec<(String, String)> {
+    let mut found = Vec::new();
+    for layer in &layers.all {
+        let _ = layer.store.variables(program, layers.snapshot, &|_| false, &mut |variable| {
+            found.extend(variable.ending.clone().zip(variable.value.to_str().map(str::to_owned)));
+            Ok(())
+        });
+    }
+    found
 }
 
 fn precedence(value: &str, variable: &str) -> Result<Precedence, Error> {

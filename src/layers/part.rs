@@ -5,7 +5,6 @@ use std::rc::Rc;
 use super::Store;
 use super::file::File;
 use super::wanted::{Found, Raw, Wanted, depth_on_path, prefixed};
-use crate::Error;
 use crate::base::error::Diagnostics;
 use crate::base::map::TextMap;
 use crate::base::{sort, text};
@@ -13,6 +12,7 @@ use crate::definition::opt::Opt;
 use crate::definition::{Program, is_called};
 use crate::formats::document::EntryId;
 use crate::formats::{Entry, Section};
+use crate::{Addition, Error};
 
 /// A file, or the part of one below a profile's or a plug-in's section.
 #[derive(Clone)]
@@ -178,7 +178,10 @@ impl FilePart {
     }
 
     fn find_options(&self, wanted: &Wanted<'_>, found: &mut Found) -> Result<(), Error> {
-        let commands: Vec<&clap::Command> = wanted.program.commands(wanted.path);
+        let mut commands: Vec<&clap::Command> = wanted.program.commands(wanted.path);
+        if !wanted.program.has(Addition::Sections) {
+            commands.truncate(1);
+        }
         let may_hold_some = |table: Entry<'_>| {
             let first = table.key();
             commands.get(1).is_some_and(|command| is_called(command, first))
@@ -280,7 +283,9 @@ pub(crate) struct Reserved {
 
 impl Reserved {
     pub(crate) fn of(program: &Program) -> Self {
-        let is_free = |name: &str| !program.has_child(name) && !program.has_field(name);
+        let is_free = |name: &str| {
+            program.has(Addition::Sections) && !program.has_child(name) && !program.has_field(name)
+        };
         Self {
             include: is_free("include"),
             profile: is_free("profile"),

@@ -112,6 +112,7 @@ impl Searcher<'_> {
             table: if own.table.is_empty() { outer.table.clone() } else { own.table.clone() },
             is_trusted: own.is_trusted || outer.is_trusted,
             is_dotenv: own.is_dotenv || outer.is_dotenv,
+            is_standard: own.is_standard || outer.is_standard,
             until: own.until.clone().or_else(|| outer.until.clone()),
         };
         let (start, is_switched_off) =
@@ -148,7 +149,12 @@ impl Searcher<'_> {
         }
         let looked_at = &self.found[start..];
         let has_file = looked_at.iter().any(Location::is_found);
-        let must_have_file = place.is_required && !is_switched_off && folder.is_none();
+        // No one folder of an upward search need have a file, so the search answers for those inside it.
+        let mut is_required = place.is_required;
+        if matches!(place.kind, Kind::Upward(_)) {
+            place.walk(&[], &mut |inside, _| is_required |= inside.is_required);
+        }
+        let must_have_file = is_required && !is_switched_off && folder.is_none();
         if must_have_file && !has_file {
             let paths: Vec<String> =
                 looked_at.iter().map(|location| text::path(&location.path)).collect();
@@ -272,8 +278,7 @@ impl Searcher<'_> {
     /// `path` as a location that has not been looked at. `role` is the one that it has if it is absolute.
     fn location(&self, path: &Path, role: Role, rules: &Rules, folder: Option<&Path>) -> Location {
         let is_dotenv = rules.is_dotenv
-            || FileFormat::of(path) == Some(FileFormat::Dotenv)
-                && self.search.program.choices.search.own.is_some();
+            || !rules.is_standard && FileFormat::of(path) == Some(FileFormat::Dotenv);
         let role = match role {
             _ if is_dotenv => Role::Dotenv,
             _ if path.is_relative() => Role::Project,

@@ -166,7 +166,11 @@ pub(super) fn ending(
     let rest = name.strip_prefix(stem)?;
     let names_files = program.has(Addition::ConfigOption) && name == program.variable("config");
     let has_another_use = names_files || program.choices.reserves(name);
-    if has_another_use || value.is_empty() || text::shout(rest) != rest {
+    if has_another_use
+        || renamed::is_retired_variable(program, rest)
+        || value.is_empty()
+        || text::shout(rest) != rest
+    {
         return None;
     }
     match renamed::variable(program, rest) {
@@ -182,13 +186,25 @@ pub(super) fn ending(
 }
 
 /// Whether Kubernetes has set `name` to describe a service. For a service `app` it sets
-/// `APP_PORT=tcp://10.0.0.1:80`, `APP_SERVICE_HOST`, `APP_SERVICE_PORT` and `APP_PORT_80_TCP…`.
+/// `APP_PORT=tcp://10.0.0.1:80`, `APP_SERVICE_HOST`, `APP_SERVICE_PORT` and `APP_PORT_80_TCP…`. The
+/// pod may set an `APP_PORT` of its own in place of the first.
 pub(crate) fn is_service_link(name: &str, snapshot: &Snapshot) -> bool {
-    let is_service = |service: &str| {
-        let port =
-            snapshot.get(format!("{service}_PORT")).and_then(OsStr::to_str).unwrap_or_default();
-        matches!(port.split_once("://"), Some(("tcp" | "udp" | "sctp", _)))
-            && snapshot.get(format!("{service}_SERVICE_HOST")).is_some()
+    let is_address = |name: String| {
+        let value = snapshot.get(name).and_then(OsStr::to_str).unwrap_or_default();
+        matches!(value.split_once("://"), Some(("tcp" | "udp" | "sctp", _)))
+    };
+    let is_service = |service: &str, rest: &str| {
+        let has_numbered_link = || {
+            let port = snapshot
+                .get(format!("{service}_SERVICE_PORT"))
+                .unwrap_or_default()
+                .to_string_lossy();
+            ["TCP", "UDP", "SCTP"]
+                .iter()
+                .any(|protocol| is_address(format!("{service}_PORT_{port}_{protocol}")))
+        };
+        snapshot.get(format!("{service}_SERVICE_HOST")).is_some()
+            && (is_address(format!("{service}_PORT")) || rest != "PORT" && has_numbered_link())
     };
     name.match_indices('_').any(|(at, _)| {
         let rest = &name[at + 1..];
@@ -198,7 +214,7 @@ pub(crate) fn is_service_link(name: &str, snapshot: &Snapshot) -> bool {
         let is_link = matches!(rest, "PORT" | "SERVICE_HOST")
             || rest.starts_with("SERVICE_PORT")
             || is_numbered;
-        is_link && is_service(&name[..at])
+        is_link && is_service(&name[..at], rest)
     })
 }
 

@@ -61,6 +61,16 @@ impl Raw {
             || self.format() == Some(crate::formats::FileFormat::Dotenv)
     }
 
+    /// Whether the value may be that of a variable, of ours or of the option's own.
+    pub(crate) fn may_be_variable(&self) -> bool {
+        self.is_variable() || self.format().is_none()
+    }
+
+    /// Whether the value is a secret by where its text came from.
+    pub(crate) fn is_secret(&self) -> bool {
+        matches!(self, Self::Entry(file, id) if file.document.entry(*id).is_secret())
+    }
+
     /// Whether this surely gives its option a value, so that no lower layer matters.
     fn is_set(&self) -> bool {
         match self {

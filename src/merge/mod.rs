@@ -1,10 +1,16 @@
 //! The winner and its origin for each setting of the invoked commands.
 //!
-//! `gather` asks every layer what it has for each option, and gets `Candidate`s, highest first. A
-//! `Reader` turns the highest into an `OptValue`, the form in which it could have been typed. That
-//! is the [`Winner`]. `conflict` then drops a winner that clap would refuse beside the other
-//! options. A [`MergedOpt`] holds all this for one setting, and a [`Merged`] holds it for the
-//! invoked commands. `fields` does the same work along a settings struct.
+//! Each value takes one road, whether it ends in an option, a field or both. What a layer says of a
+//! setting is a [`Candidate`], and each step has a folder:
+//!
+//! 1. `address` finds the setting that each entry of each layer is for, or reports it as unknown.
+//! 2. `admit` bars the candidates that the setting's marks rule out.
+//! 3. `choose` picks the [`Winner`], and keeps the losers. A [`MergedOpt`] holds all that for one
+//!    setting, and a [`Merged`] for the options of the invoked commands.
+//! 4. `deliver` turns a candidate into words for clap, and the winners into a tree for serde.
+//! 5. `show` turns a value into text for people, with its secrets masked.
+//!
+//! `fields` takes the program's serde types along that road.
 //!
 //! A run, help, TAB and the `config` commands all read a [`Merged`], which is why they agree.
 
@@ -12,20 +18,26 @@ mod address;
 mod admit;
 pub(crate) mod candidate;
 mod choose;
-mod deliver;
-pub(crate) mod fields;
+mod declared;
+pub(crate) mod deliver;
+mod fields;
+mod marks;
+mod request;
+pub(crate) mod rules;
 mod show;
 mod value;
 
 use std::cell::OnceCell;
 use std::ffi::OsStr;
 
-pub(crate) use self::address::unknown;
+pub(crate) use self::address::{unknown, unknown_variables};
 use self::candidate::{Candidate, Priority};
 pub(crate) use self::choose::conflict::Dropped;
 pub(crate) use self::choose::warn_of_hidden_variables;
 pub(crate) use self::deliver::validate;
 pub(crate) use self::deliver::words::{Reader, items_of};
+pub(crate) use self::fields::Fields;
+pub(crate) use self::request::{Extent, Request};
 pub(crate) use self::value::OptValue;
 use crate::base::error::Diagnostics;
 use crate::base::map::TextMap;
@@ -84,6 +96,8 @@ pub(crate) struct MergedOpt {
     /// Whether this is a typed global option that a configured value needs on another level, so
     /// that pass 2 repeats it there.
     pub(crate) is_shared: bool,
+    /// Whether this is a joined flag whose declared opposite was typed last.
+    pub(crate) is_turned_off: bool,
     /// The built-in value. Only filled in for [`Purpose::Show`].
     pub(crate) built_in: Option<OptValue>,
     /// Whether a run would stop on what the layers say of the setting.
@@ -116,6 +130,7 @@ impl MergedOpt {
             dropped: None,
             requires: Vec::new(),
             is_shared: false,
+            is_turned_off: false,
             built_in: None,
             is_faulty: false,
             sets: None,
@@ -211,7 +226,7 @@ impl MergedOpt {
     pub(crate) fn own_variable(&self) -> Option<&OsStr> {
         let winner = self.configured()?;
         self.candidates.iter().find_map(|candidate| match &candidate.raw {
-            Raw::Own(text) if candidate.origin == winner.origin => Some(&**text),
+            Raw::Own(text) if candidate.origin() == winner.origin => Some(&**text),
             _ => None,
         })
     }

@@ -64,6 +64,7 @@ impl OptValue {
             Self::Flag(on) => vec![on.to_string().into()],
             Self::Count(count) => vec![count.to_string().into()],
             Self::Values(occurrences) => occurrences.concat(),
+            Self::Data(Value::Null) => Vec::new(),
             Self::Data(value) => {
                 let word =
                     |item: &Value| item.text().unwrap_or_else(|| spell::portable(item)).into();

@@ -1,114 +1,207 @@
-//! A serde deserializer over a tree of settings. INI files and variables have only text, so the
-//! type decides how a scalar is read.
+//! A serde deserializer over a tree of settings, which also puts the probes in that tree to the type.
+//!
+//! A visitor gets each scalar as it is written. serde's own visitors would refuse any kind but the
+//! one that they ask for, so they get that kind at once, where the text allows it.
 
-use serde_core::de::{self, DeserializeOwned, DeserializeSeed, Expected, Visitor};
+use std::any::type_name;
+use std::hash::{DefaultHasher, Hash as _, Hasher as _};
 
-use super::fault::{Asked, Cause, Fault, probe_bytes};
-use super::node::{Content, Node, Scalar};
-use super::source::{Inside, Source};
+use serde_core::de::value::{BorrowedStrDeserializer, UsizeDeserializer};
+use serde_core::de::{self, DeserializeOwned, DeserializeSeed, Visitor};
+
+use super::fault::{
+    Cause, Fault, Names, Question, SENTINEL, STOP, STRANGER, Signal, Wants, is_serdes_own,
+};
+use super::node::{Content, Key, Node, Probe};
+use super::sample::Sample;
+use super::scalar::{Reading, Scalar, Written};
+use super::source::{Source, Unread};
 use crate::base::text;
-use crate::formats::{Kind, Value, list};
+use crate::formats::{FileFormat, Kind, Value, list};
 
-/// The name of the struct by which the `toml` crate asks for a date.
+/// The names by which the `toml` crate's own types ask a deserializer for a date or a span.
 const TOML_DATE: &str = "$__toml_private_Datetime";
-
-/// A key that starts with this gives the number of a field in place of its name.
-pub(super) const BY_NUMBER: &str = "\0field ";
+const TOML_DATE_KEY: &str = "$__toml_private_datetime";
+const SPANNED: &str = "$__serde_spanned_private_Spanned";
 
 impl Node {
     pub(crate) fn read<T: DeserializeOwned>(&self) -> Result<T, Fault> {
-        T::deserialize(Reader::of(Source::Node(self)))
+        T::deserialize(NodeReader::of(Source::Node(self), type_name::<T>()))
     }
 }
 
 #[derive(Clone, Copy)]
-struct Reader<'a> {
+struct NodeReader<'a> {
     source: Source<'a>,
     /// The source's key, while that is being read in place of its value.
-    key: Option<&'a str>,
+    key: Option<(&'a str, Key)>,
+    /// The name of the type that is being read.
+    seed: &'static str,
 }
 
-impl<'a> Reader<'a> {
-    fn of(source: Source<'a>) -> Self {
-        Self { source, key: None }
+/// A scalar in the form that a visitor is to get it.
+enum Visit<'a> {
+    Bool(bool),
+    Signed(i64),
+    Unsigned(u64),
+    Wide(i128),
+    Float(f64),
+    Text(&'a str),
+    Date(&'a str),
+    Null,
+}
+
+impl<'a> NodeReader<'a> {
+    fn of(source: Source<'a>, seed: &'static str) -> Self {
+        Self { source, key: None, seed }
     }
 
-    fn probe(self) -> Option<usize> {
+    fn probe(self) -> Option<Probe> {
         match (self.key, self.source.content()) {
-            (None, Some(Content::Probe(number))) => Some(*number),
+            (Some((_, Key::Probe(probe))), _) | (None, Some(&Content::Probe(probe))) => Some(probe),
             _ => None,
         }
     }
 
-    /// Ends the reading at a probe, with a fault that says what the type wanted.
-    #[inline(never)]
-    fn stop_at_probe(self, asked: &dyn Fn() -> Asked) -> Result<(), Fault> {
-        let Some(number) = self.probe() else { return Ok(()) };
-        Err(Fault::probed(number, asked()))
-    }
-
-    fn scalar(self) -> Option<(Kind, &'a str)> {
-        self.key.map(|key| (Kind::Text, key)).or_else(|| self.source.scalar())
-    }
-
-    #[inline(never)]
-    fn text(self) -> Result<&'a str, Fault> {
-        self.stop_at_probe(&|| Asked::Text)?;
-        match self.scalar() {
-            Some((Kind::Bare | Kind::Null, _)) => {
-                Err(Fault::value("a value is needed after the key"))
+    /// Ends the reading at a probe, with the signal that answers it.
+    fn stop_at_probe(self, wants: &dyn Fn() -> Wants, visitor: &'static str) -> Result<(), Fault> {
+        Err(Fault::signal(match self.probe() {
+            None => return Ok(()),
+            Some(Probe::Ask) => {
+                Signal::Asked(Question { wants: wants(), visitor, seed: self.seed })
             }
-            Some((_, text)) => Ok(text),
-            None => Err(Fault::value("expected one value, not a list or table")),
+            Some(Probe::Stop) => Signal::Stopped,
+            Some(Probe::Stranger) => Signal::RefusedStranger,
+            Some(Probe::Sentinel) => Signal::Accepted,
+            Some(_) => Signal::Unsuited,
+        }))
+    }
+
+    fn scalar(self) -> Option<Written<'a>> {
+        match self.key {
+            Some((name, Key::Number)) => Some(Written::loose(Kind::Number, name)),
+            Some((name, _)) => Some(Written::loose(Kind::Whole, name)),
+            None => self.source.scalar(),
         }
     }
 
-    #[inline(never)]
-    fn boolean(self) -> Result<bool, Fault> {
-        self.stop_at_probe(&|| Asked::Bool)?;
-        if matches!(self.scalar(), Some((Kind::Bare, _))) {
-            return Ok(true);
-        }
-        text::boolean(self.text()?)
-            .ok_or_else(|| Fault::value("expected true or false (or yes/no, on/off, 1/0)"))
+    fn is_table(self) -> bool {
+        self.key.is_none() && self.source.is_table()
     }
 
-    #[inline(never)]
-    fn number<T: std::str::FromStr>(self, asked: Asked) -> Result<T, Fault> {
-        self.stop_at_probe(&|| asked.clone())?;
-        let expected =
-            if asked == Asked::Int { "expected a whole number" } else { "expected a number" };
-        let (kind, text) = self.scalar().ok_or_else(|| Fault::value(expected))?;
-        let spelt_out = || (kind == Kind::Number).then(|| Value::decimal(text).parse().ok())?;
-        text.trim().parse().ok().or_else(spelt_out).ok_or_else(|| Fault::value(expected))
+    fn is_list(self) -> bool {
+        self.key.is_none() && self.source.is_list()
     }
 
-    /// The items of a list that is written as one text.
-    #[inline(never)]
-    fn split(self) -> Result<Vec<Node>, Fault> {
-        let value = match self.scalar() {
-            Some((Kind::Plain, text)) if list::is_one_number_or_two(text) => {
-                return Err(Fault::value(list::NUMBER_COMMA));
-            }
-            Some((Kind::Null, _)) | None => return Err(Fault::value("expected a list")),
-            Some((kind, text)) => Value::scalar(kind, text),
+    fn is_blank(self) -> bool {
+        self.key.is_none() && self.source.is_blank()
+    }
+
+    /// What the `visitor` that asks for a `wanted` scalar gets. `None` for a list or a table.
+    fn visit(self, wanted: Reading, visitor: &'static str) -> Result<Option<Visit<'a>>, Fault> {
+        let kind = match wanted {
+            Reading::Bool => Scalar::Bool,
+            Reading::Signed | Reading::Unsigned => Scalar::Int,
+            Reading::Float => Scalar::Float,
+            Reading::Text | Reading::Date => Scalar::Text,
         };
-        let items = value.items(',').map_err(Fault::value)?;
-        Ok(items.iter().map(|item| Node::untyped("", item)).collect())
+        self.stop_at_probe(&|| Wants::Scalar(kind), visitor)?;
+        let Some(scalar) = self.scalar() else {
+            let refusal = || Err(Fault::value("expected one value, not a list or table"));
+            return if is_serdes_own(visitor) { refusal() } else { Ok(None) };
+        };
+        // YAML gives any scalar as text to a type that asks for text.
+        let is_yaml_text = || {
+            wanted == Reading::Text
+                && self.source.entry().is_some_and(|entry| entry.format() == FileFormat::Yaml)
+        };
+        let has_no_type = self.key.is_some() || scalar.reading.is_none();
+        let reading = match scalar.reading {
+            _ if wanted == Reading::Text && self.is_blank() => return Ok(Some(Visit::Text(""))),
+            Some(own) if own == wanted => wanted,
+            _ if is_serdes_own(visitor) && scalar.kind == Kind::Null => {
+                return Err(Fault::value("a value is needed after the key"));
+            }
+            _ if is_serdes_own(visitor) => wanted,
+            _ if (has_no_type || is_yaml_text()) && scalar.allows(wanted) => wanted,
+            _ => scalar.guess(),
+        };
+        Visit::of(scalar, reading).map(Some)
     }
 
-    #[inline(never)]
-    fn members(self, fields: &'static [&'static str]) -> Result<Children<'a>, Fault> {
-        let is_table = self.source.is_table() || self.source.is_absent();
-        if self.key.is_some() || !is_table {
-            return Err(Fault::value("expected a table"));
+    fn read_scalar<V: Visitor<'a>>(self, wanted: Reading, visitor: V) -> Result<V::Value, Fault> {
+        match self.visit(wanted, type_name::<V>())? {
+            Some(visit) => visit.to(visitor),
+            None => de::Deserializer::deserialize_any(self, visitor),
         }
-        Ok(Children::of(self.source, fields))
+    }
+
+    fn read_list<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Fault> {
+        let mut items = Children::of(self.source, &[]);
+        let read = visitor.visit_seq(&mut items)?;
+        items.end().map(|()| read)
+    }
+
+    /// Reads a table. `fields` are its names, if it is a struct.
+    fn read_table<V: Visitor<'a>>(self, fields: Names, visitor: V) -> Result<V::Value, Fault> {
+        if !self.is_table() && !self.is_blank() {
+            return de::Deserializer::deserialize_any(self, visitor);
+        }
+        let read = visitor.visit_map(Children::of(self.source, fields))?;
+        match self.source.content() {
+            Some(Content::Trial(_)) => Err(Fault::signal(Signal::Accepted)),
+            _ => Ok(read),
+        }
     }
 }
 
-fn words_of(visitor: &dyn Expected) -> String {
-    visitor.to_string()
+/// The items of a list that is written as one text.
+pub(super) fn split(scalar: Written<'_>) -> Result<Vec<Node>, &'static str> {
+    let value = match scalar.kind {
+        Kind::Plain if list::is_one_number_or_two(scalar.text) => return Err(list::NUMBER_COMMA),
+        Kind::Null => return Err("expected a list"),
+        kind => Value::scalar(kind, scalar.text),
+    };
+    Ok(value.items(',')?.iter().map(|item| Node::untyped("", item)).collect())
+}
+
+impl<'a> Visit<'a> {
+    fn of(scalar: Written<'a>, reading: Reading) -> Result<Self, Fault> {
+        let whole = |number: i128| match (i64::try_from(number), u64::try_from(number)) {
+            (Ok(signed), _) if reading == Reading::Signed || signed < 0 => Self::Signed(signed),
+            (_, Ok(unsigned)) => Self::Unsigned(unsigned),
+            _ => Self::Wide(number),
+        };
+        let visit = match (reading, scalar.kind) {
+            (_, Kind::Null) => Ok(Self::Null),
+            (Reading::Bool, _) => {
+                let expected = "expected true or false (or yes/no, on/off, 1/0)";
+                scalar.boolean().map(Self::Bool).ok_or(expected)
+            }
+            (Reading::Signed | Reading::Unsigned, _) => {
+                scalar.number().map(whole).ok_or("expected a whole number")
+            }
+            (Reading::Float, _) => scalar.number().map(Self::Float).ok_or("expected a number"),
+            (_, Kind::Bare) => Err("a value is needed after the key"),
+            (Reading::Text, _) => Ok(Self::Text(scalar.text)),
+            (Reading::Date, _) => Ok(Self::Date(scalar.text)),
+        };
+        visit.map_err(Fault::value)
+    }
+
+    fn to<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Fault> {
+        match self {
+            Self::Bool(on) => visitor.visit_bool(on),
+            Self::Signed(number) => visitor.visit_i64(number),
+            Self::Unsigned(number) => visitor.visit_u64(number),
+            // serde's buffer holds no wider number, and `serde_json` gives one as a float too.
+            Self::Wide(number) => visitor.visit_f64(number as f64),
+            Self::Float(number) => visitor.visit_f64(number),
+            Self::Text(text) => visitor.visit_borrowed_str(text),
+            Self::Date(text) => visitor.visit_map(Private::date(text)),
+            Self::Null => visitor.visit_unit(),
+        }
+    }
 }
 
 /// The one of `names` that `key` spells, in any letter case and with any separators.
@@ -119,56 +212,72 @@ fn spelt<'a>(key: &'a str, names: &[&'a str]) -> &'a str {
 
 /// The members of a table or the items of a list, as serde goes through them.
 struct Children<'a> {
-    unread: Inside<'a>,
+    unread: Unread<'a>,
     count: usize,
-    fields: &'static [&'static str],
+    fields: Names,
     next: usize,
 }
 
 impl<'a> Children<'a> {
-    fn of(source: Source<'a>, fields: &'static [&'static str]) -> Self {
+    fn of(source: Source<'a>, fields: Names) -> Self {
         let (unread, count) = source.inside();
         Self { unread, count, fields, next: 0 }
     }
 
-    fn among(nodes: &'a [Node], fields: &'static [&'static str]) -> Self {
-        Self { unread: Inside::Nodes(nodes), count: nodes.len(), fields, next: 0 }
+    fn key(&self, seed: &'static str) -> Option<NodeReader<'a>> {
+        let source = self.unread.first()?;
+        let (name, key) = source.key();
+        let name = if matches!(source, Source::Node(_)) { spelt(name, self.fields) } else { name };
+        Some(NodeReader { source, key: Some((name, key)), seed })
     }
 
-    #[inline(never)]
-    fn key(&self) -> Result<Option<Reader<'a>>, Fault> {
-        let Some(source) = self.unread.first() else { return Ok(None) };
-        let key = match source {
-            Source::Node(Node { content: Content::Stop, .. }) => {
-                return Err(Fault::new(Cause::Stopped, &""));
-            }
-            Source::Node(node) => spelt(&node.name, self.fields),
-            Source::Entry(exact, _) => exact.key(),
-        };
-        Ok(Some(Reader { source, key: Some(key) }))
-    }
-
-    #[inline(never)]
-    fn take(&mut self) -> Result<Reader<'a>, Fault> {
-        let source = self.unread.first();
+    fn take(&mut self, seed: &'static str) -> Result<NodeReader<'a>, Fault> {
+        let source = self.unread.first().ok_or_else(|| Fault::value("a value is missing"))?;
         (self.unread, self.next) = (self.unread.without_first(), self.next + 1);
-        source.map(Reader::of).ok_or_else(|| Fault::value("a value is missing"))
+        Ok(NodeReader::of(source, seed))
+    }
+
+    fn end(&self) -> Result<(), Fault> {
+        if self.next < self.count {
+            return Err(Fault::new(
+                Cause::Length,
+                format!("expected a list of {} items", self.next),
+            ));
+        }
+        Ok(())
     }
 }
 
-impl<'de> de::MapAccess<'de> for Children<'_> {
+impl<'de> de::MapAccess<'de> for Children<'de> {
     type Error = Fault;
 
     fn next_key_seed<K: DeserializeSeed<'de>>(
         &mut self,
         seed: K,
     ) -> Result<Option<K::Value>, Fault> {
-        let key = self.key()?.map(|key| seed.deserialize(key));
+        let key = self.key(type_name::<K::Value>()).map(|key| seed.deserialize(key));
         key.transpose().map_err(|fault| fault.inside(self.next))
     }
 
     fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value, Fault> {
-        seed.deserialize(self.take()?).map_err(|fault| fault.inside(self.next - 1))
+        let reader = self.take(type_name::<V::Value>())?;
+        let read = match reader.probe() {
+            Some(Probe::Sample) => seed.deserialize(Sample::new(reader.seed)),
+            _ => seed.deserialize(reader),
+        };
+        read.map_err(|fault| fault.inside(self.next - 1))
+    }
+
+    fn next_entry_seed<K: DeserializeSeed<'de>, V: DeserializeSeed<'de>>(
+        &mut self,
+        key: K,
+        value: V,
+    ) -> Result<Option<(K::Value, V::Value)>, Fault> {
+        if self.key("").and_then(NodeReader::probe) == Some(Probe::NoKey) {
+            return self.next_value_seed(value).and_then(|_| Err(Fault::signal(Signal::Accepted)));
+        }
+        let Some(key) = self.next_key_seed(key)? else { return Ok(None) };
+        Ok(Some((key, self.next_value_seed(value)?)))
     }
 
     fn size_hint(&self) -> Option<usize> {
@@ -176,7 +285,7 @@ impl<'de> de::MapAccess<'de> for Children<'_> {
     }
 }
 
-impl<'de> de::SeqAccess<'de> for Children<'_> {
+impl<'de> de::SeqAccess<'de> for Children<'de> {
     type Error = Fault;
 
     fn next_element_seed<T: DeserializeSeed<'de>>(
@@ -188,37 +297,93 @@ impl<'de> de::SeqAccess<'de> for Children<'_> {
         }
         de::MapAccess::next_value_seed(self, seed).map(Some)
     }
+
+    fn size_hint(&self) -> Option<usize> {
+        de::MapAccess::size_hint(self)
+    }
+}
+
+/// The table with private keys that the `toml` crate makes for a date or a span.
+struct Private<'a> {
+    keys: Names,
+    /// The values that are still to be read, last first.
+    values: Vec<PrivateValue<'a>>,
+}
+
+enum PrivateValue<'a> {
+    Text(&'a str),
+    Offset(usize),
+    Inner(NodeReader<'a>),
+}
+
+impl<'a> Private<'a> {
+    fn date(text: &'a str) -> Self {
+        Self { keys: &[TOML_DATE_KEY], values: vec![PrivateValue::Text(text)] }
+    }
+
+    fn spanned(reader: NodeReader<'a>, keys: Names) -> Self {
+        let span = reader.source.span();
+        let offsets = [span.end, span.start].map(PrivateValue::Offset);
+        Self { keys, values: [PrivateValue::Inner(reader)].into_iter().chain(offsets).collect() }
+    }
+}
+
+impl<'de> de::MapAccess<'de> for Private<'de> {
+    type Error = Fault;
+
+    fn next_key_seed<K: DeserializeSeed<'de>>(
+        &mut self,
+        seed: K,
+    ) -> Result<Option<K::Value>, Fault> {
+        let Some((key, rest)) = self.keys.split_first() else { return Ok(None) };
+        self.keys = rest;
+        seed.deserialize(BorrowedStrDeserializer::new(key)).map(Some)
+    }
+
+    fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value, Fault> {
+        match self.values.pop() {
+            Some(PrivateValue::Text(text)) => seed.deserialize(BorrowedStrDeserializer::new(text)),
+            Some(PrivateValue::Offset(at)) => seed.deserialize(UsizeDeserializer::new(at)),
+            Some(PrivateValue::Inner(reader)) => seed.deserialize(reader),
+            None => Err(Fault::value("a value is missing")),
+        }
+    }
 }
 
 /// An enum's variant: its name, and the node that it holds unless it is written as its name alone.
 struct Variant<'a> {
-    name: Reader<'a>,
-    held: Option<Reader<'a>>,
+    name: NodeReader<'a>,
+    held: Option<Source<'a>>,
 }
 
 impl<'a> Variant<'a> {
-    #[inline(never)]
-    fn of(reader: Reader<'a>, names: &'static [&'static str]) -> Result<Self, Fault> {
-        reader.stop_at_probe(&|| Asked::Enum(names))?;
-        let (name, held) = if reader.key.is_none() && reader.source.is_table() {
+    fn of(reader: NodeReader<'a>, names: Names, visitor: &'static str) -> Result<Self, Fault> {
+        if matches!(reader.probe(), Some(Probe::Name(_) | Probe::Index(_))) {
+            return Ok(Self { name: reader, held: None });
+        }
+        reader.stop_at_probe(&|| Wants::Enum(names), visitor)?;
+        let one_of = || Fault::value(&format!("expected one of {}", names.join(", ")));
+        let (name, held) = if reader.is_table() {
             let (members, count) = reader.source.inside();
-            let Some(only) = members.first().filter(|_| count == 1) else {
-                return Err(Fault::value(&format!("expected one of {}", names.join(", "))));
-            };
-            (only.name(), Some(Reader::of(only)))
+            let only = members.first().filter(|_| count == 1).ok_or_else(one_of)?;
+            (only.key().0, Some(only))
         } else {
-            (reader.text()?, None)
+            let scalar = reader.scalar().filter(|scalar| scalar.allows(Reading::Text));
+            (scalar.ok_or_else(one_of)?.text, None)
         };
-        Ok(Self { name: Reader { source: reader.source, key: Some(spelt(name, names)) }, held })
+        // What has a reading was written, or chosen, with the type in mind.
+        let is_loose = matches!(reader.source.content(), Some(Content::Scalar(.., None)));
+        let name = if is_loose || held.is_some() { spelt(name, names) } else { name };
+        Ok(Self { name: NodeReader { key: Some((name, Key::Text)), ..reader }, held })
     }
 
-    fn read<T>(self, read: impl FnOnce(Reader<'a>) -> Result<T, Fault>) -> Result<T, Fault> {
+    fn read<T>(self, read: impl FnOnce(NodeReader<'a>) -> Result<T, Fault>) -> Result<T, Fault> {
         let held = self.held.ok_or_else(|| Fault::value("this choice needs a table of its own"))?;
-        read(held).map_err(|fault| fault.inside(0))
+        read(NodeReader::of(held, type_name::<T>())).map_err(|fault| fault.inside(0))
     }
 }
 
-impl<'de> de::EnumAccess<'de> for Variant<'_> {
+impl<'de> de::EnumAccess<'de> for Variant<'de> {
     type Error = Fault;
     type Variant = Self;
 
@@ -227,12 +392,12 @@ impl<'de> de::EnumAccess<'de> for Variant<'_> {
     }
 }
 
-impl<'de> de::VariantAccess<'de> for Variant<'_> {
+impl<'de> de::VariantAccess<'de> for Variant<'de> {
     type Error = Fault;
 
     fn unit_variant(self) -> Result<(), Fault> {
         let Some(held) = self.held else { return Ok(()) };
-        held.stop_at_probe(&|| Asked::Unit)
+        NodeReader::of(held, "").stop_at_probe(&|| Wants::Unit, "")
     }
 
     fn newtype_variant_seed<T: DeserializeSeed<'de>>(self, seed: T) -> Result<T::Value, Fault> {
@@ -243,95 +408,119 @@ impl<'de> de::VariantAccess<'de> for Variant<'_> {
         self.read(|held| de::Deserializer::deserialize_tuple(held, length, visitor))
     }
 
-    fn struct_variant<V: Visitor<'de>>(
-        self,
-        fields: &'static [&'static str],
-        visitor: V,
-    ) -> Result<V::Value, Fault> {
+    fn struct_variant<V: Visitor<'de>>(self, fields: Names, visitor: V) -> Result<V::Value, Fault> {
         self.read(|held| de::Deserializer::deserialize_struct(held, "", fields, visitor))
     }
 }
 
-/// Has the deserializer's `$method`s, whose other arguments it has no use for, call `$target`.
-macro_rules! same_as {
-    ($target:ident: $($method:ident($($unused:ty),*))*) => {$(
-        fn $method<V: Visitor<'de>>(self, $(_: $unused,)* visitor: V) -> Result<V::Value, Fault> {
-            self.$target(visitor)
+/// What serde's buffer gets for `Probe::Ask`: this many newtypes, since each newtype struct of the
+/// program unwraps one.
+struct Newtypes(usize);
+
+impl<'de> de::Deserializer<'de> for Newtypes {
+    type Error = Fault;
+
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+        match self.0.checked_sub(1) {
+            Some(fewer) => visitor.visit_newtype_struct(Self(fewer)),
+            None => visitor.visit_borrowed_bytes(STRANGER),
+        }
+    }
+
+    serde_core::forward_to_deserialize_any! {
+        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf option unit
+        unit_struct newtype_struct seq tuple tuple_struct map struct enum identifier ignored_any
+    }
+}
+
+/// Implements the methods that ask for a scalar with this reading.
+macro_rules! scalars {
+    ($reading:ident: $($method:ident)*) => {$(
+        fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+            self.read_scalar(Reading::$reading, visitor)
         }
     )*};
 }
 
-impl<'de> de::Deserializer<'de> for Reader<'_> {
+impl<'de> de::Deserializer<'de> for NodeReader<'de> {
     type Error = Fault;
 
+    scalars!(Bool: deserialize_bool);
+    scalars!(Signed: deserialize_i8 deserialize_i16 deserialize_i32 deserialize_i64);
+    scalars!(Unsigned: deserialize_u8 deserialize_u16 deserialize_u32 deserialize_u64);
+    scalars!(Float: deserialize_f32 deserialize_f64);
+    scalars!(Text: deserialize_str deserialize_string deserialize_char);
+
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        if let Some(number) = self.probe() {
-            return visitor.visit_bytes(&probe_bytes(number));
-        }
-        match (self.key, self.scalar()) {
-            (Some(key), _) => visitor.visit_str(key),
-            (_, Some((Kind::Null, _))) => visitor.visit_unit(),
-            (_, Some((kind, text))) => match Scalar::at(self.source.position(), kind, text) {
-                Scalar::Bool => self.deserialize_bool(visitor),
-                Scalar::Int => self.deserialize_i64(visitor),
-                Scalar::Float => self.deserialize_f64(visitor),
-                Scalar::Text => self.deserialize_str(visitor),
-            },
-            _ if self.source.is_list() => self.deserialize_seq(visitor),
-            _ => self.deserialize_map(visitor),
-        }
-    }
-
-    fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        visitor.visit_bool(self.boolean()?)
-    }
-
-    fn deserialize_i64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        let whole: i128 = self.number(Asked::Int)?;
-        match (i64::try_from(whole), u64::try_from(whole)) {
-            (Ok(signed), _) => visitor.visit_i64(signed),
-            (_, Ok(large)) => visitor.visit_u64(large),
-            _ => Err(Fault::value("the number is too large")),
-        }
-    }
-
-    fn deserialize_u64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        match u64::try_from(self.number::<i128>(Asked::Int)?) {
-            Ok(whole) => visitor.visit_u64(whole),
-            Err(_) => self.deserialize_i64(visitor),
+        match (self.probe(), self.scalar()) {
+            (Some(Probe::Ask), _) => Newtypes(4).deserialize_any(visitor),
+            (Some(Probe::Stop), _) => visitor.visit_f64(STOP),
+            (Some(Probe::Stranger), _) => visitor.visit_borrowed_bytes(STRANGER),
+            (Some(Probe::Sentinel), _) => visitor.visit_borrowed_bytes(SENTINEL),
+            (Some(Probe::Index(index)), _) => visitor.visit_u64(index as u64),
+            (Some(_), _) => Err(Fault::signal(Signal::Unsuited)),
+            (_, Some(scalar)) => Visit::of(scalar, scalar.guess())?.to(visitor),
+            _ if self.is_list() => self.read_list(visitor),
+            _ => visitor.visit_map(Children::of(self.source, &[])),
         }
     }
 
     fn deserialize_i128<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        visitor.visit_i128(self.number(Asked::Int)?)
-    }
-
-    fn deserialize_u128<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        visitor.visit_u128(self.number(Asked::Int)?)
-    }
-
-    fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        visitor.visit_f64(self.number(Asked::Float)?)
-    }
-
-    fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        visitor.visit_str(self.text()?)
-    }
-
-    fn deserialize_identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        let field = self.key.and_then(|key| key.strip_prefix(BY_NUMBER)?.parse().ok());
-        match (field, self.probe()) {
-            (Some(field), _) => visitor.visit_u64(field),
-            (_, Some(number)) => visitor.visit_bytes(&probe_bytes(number)),
-            _ => self.deserialize_str(visitor),
+        match self.scalar().and_then(Written::number) {
+            Some(number) if self.probe().is_none() => visitor.visit_i128(number),
+            _ => self.read_scalar(Reading::Signed, visitor),
         }
     }
 
+    fn deserialize_u128<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+        match self.scalar().and_then(Written::number) {
+            Some(number) if self.probe().is_none() => visitor.visit_u128(number),
+            _ => self.read_scalar(Reading::Unsigned, visitor),
+        }
+    }
+
+    fn deserialize_bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+        self.stop_at_probe(&|| Wants::Bytes, type_name::<V>())?;
+        match self.scalar().filter(|scalar| scalar.allows(Reading::Text)) {
+            Some(scalar) if self.source.entry().is_some_and(|e| e.format() == FileFormat::Json) => {
+                visitor.visit_borrowed_bytes(scalar.text.as_bytes())
+            }
+            Some(scalar) => visitor.visit_borrowed_str(scalar.text),
+            None => self.deserialize_any(visitor),
+        }
+    }
+
+    fn deserialize_byte_buf<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+        self.deserialize_bytes(visitor)
+    }
+
+    fn deserialize_identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+        let identifier = match self.probe() {
+            Some(Probe::Name(name)) => visitor.visit_str(name),
+            Some(Probe::Index(index)) => visitor.visit_u64(index as u64),
+            Some(Probe::Stranger) => return visitor.visit_borrowed_bytes(STRANGER),
+            _ => {
+                self.stop_at_probe(&|| Wants::Identifier, type_name::<V>())?;
+                return match self.key {
+                    Some((name, Key::Text)) => visitor.visit_borrowed_str(name),
+                    _ => self.deserialize_any(visitor),
+                };
+            }
+        };
+        identifier.and_then(|identifier| {
+            let mut hasher = DefaultHasher::new();
+            std::mem::discriminant(&identifier).hash(&mut hasher);
+            Err(Fault::signal(Signal::Identified(hasher.finish())))
+        })
+    }
+
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        // The fault is only for whoever listens; the reading goes on to what the option holds.
-        let _ = self.stop_at_probe(&|| Asked::Optional);
-        let is_absent = self.key.is_none() && self.source.is_absent();
-        if is_absent || matches!(self.scalar(), Some((Kind::Empty | Kind::Null, _))) {
+        if self.probe() == Some(Probe::Ask) {
+            // The signal is only for whoever listens; the reading goes on to what the option holds.
+            let _ = Fault::signal(Signal::Optional);
+        }
+        let is_none = |scalar: Written<'_>| matches!(scalar.kind, Kind::Empty | Kind::Null);
+        if self.is_blank() || self.scalar().is_some_and(is_none) {
             visitor.visit_none()
         } else {
             visitor.visit_some(self)
@@ -339,8 +528,16 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
     }
 
     fn deserialize_unit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        self.stop_at_probe(&|| Asked::Unit)?;
+        self.stop_at_probe(&|| Wants::Unit, type_name::<V>())?;
         visitor.visit_unit()
+    }
+
+    fn deserialize_unit_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        visitor: V,
+    ) -> Result<V::Value, Fault> {
+        self.deserialize_unit(visitor)
     }
 
     fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
@@ -356,20 +553,15 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
     }
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        self.stop_at_probe(&|| Asked::List)?;
-        let is_list = self.source.is_list() || self.source.is_absent();
-        let split = if is_list { Vec::new() } else { self.split()? };
-        let mut items =
-            if is_list { Children::of(self.source, &[]) } else { Children::among(&split, &[]) };
-        let read = visitor.visit_seq(&mut items)?;
-        if items.next < items.count {
-            return Err(Fault::value(&format!("expected a list of {} items", items.next)));
+        self.stop_at_probe(&|| Wants::List, type_name::<V>())?;
+        if self.is_list() || self.is_blank() {
+            return self.read_list(visitor);
         }
-        Ok(read)
+        self.deserialize_any(visitor)
     }
 
     fn deserialize_tuple<V: Visitor<'de>>(self, _: usize, visitor: V) -> Result<V::Value, Fault> {
-        self.stop_at_probe(&|| Asked::Tuple)?;
+        self.stop_at_probe(&|| Wants::Tuple, type_name::<V>())?;
         self.deserialize_seq(visitor)
     }
 
@@ -383,40 +575,38 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
     }
 
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        self.stop_at_probe(&|| Asked::Map(words_of(&visitor)))?;
-        visitor.visit_map(self.members(&[])?)
+        self.stop_at_probe(&|| Wants::Map, type_name::<V>())?;
+        self.read_table(&[], visitor)
     }
 
     fn deserialize_struct<V: Visitor<'de>>(
         self,
         name: &'static str,
-        fields: &'static [&'static str],
+        fields: Names,
         visitor: V,
     ) -> Result<V::Value, Fault> {
-        let date;
-        let members = if name == TOML_DATE {
-            date = [Node::text(fields.first().copied().unwrap_or_default(), self.text()?)];
-            Children::among(&date, fields)
-        } else {
-            self.stop_at_probe(&|| Asked::Struct(words_of(&visitor), fields))?;
-            self.members(fields)?
-        };
-        visitor.visit_map(members)
+        match name {
+            SPANNED => visitor.visit_map(Private::spanned(self, fields)),
+            TOML_DATE => {
+                self.stop_at_probe(&|| Wants::Scalar(Scalar::Text), type_name::<V>())?;
+                let scalar = self.scalar().ok_or_else(|| Fault::value("expected a date"))?;
+                visitor.visit_map(Private::date(scalar.text))
+            }
+            _ => {
+                let expected: &dyn de::Expected = &visitor;
+                let words = || if name.is_empty() { expected.to_string() } else { String::new() };
+                self.stop_at_probe(&|| Wants::Struct(fields, words()), type_name::<V>())?;
+                self.read_table(fields, visitor)
+            }
+        }
     }
 
     fn deserialize_enum<V: Visitor<'de>>(
         self,
         _: &'static str,
-        variants: &'static [&'static str],
+        variants: Names,
         visitor: V,
     ) -> Result<V::Value, Fault> {
-        visitor.visit_enum(Variant::of(self, variants)?)
+        visitor.visit_enum(Variant::of(self, variants, type_name::<V>())?)
     }
-
-    same_as!(deserialize_i64: deserialize_i8() deserialize_i16() deserialize_i32());
-    same_as!(deserialize_u64: deserialize_u8() deserialize_u16() deserialize_u32());
-    same_as!(deserialize_f64: deserialize_f32());
-    same_as!(deserialize_str: deserialize_string() deserialize_char());
-    same_as!(deserialize_str: deserialize_bytes() deserialize_byte_buf());
-    same_as!(deserialize_unit: deserialize_unit_struct(&'static str));
 }

@@ -1,26 +1,33 @@
-//! The program's own serde types: learning what they hold, and reading settings into them.
+//! The program's own serde types: reading settings into them, and learning what they hold.
 //!
-//! A [`Node`] is a tree of settings that any `Deserialize` type can read. Its scalars stay in
-//! their documents. A [`Shape`] is one position in such a type, and its [`Form`] says what the
-//! position holds: a scalar, a list, a table or an enum.
+//! The type is the judge. A [`Node`] is a tree of settings, and the type reads each scalar in it
+//! as its file wrote it. Only where the type refuses that does `repair` offer another reading,
+//! such as digits for text.
 //!
-//! serde cannot describe a type, so a shape is learnt by having the type read a small tree with a
-//! *probe* in it, which is a value that no type accepts. The [`Fault`] that comes back says what
-//! the type wanted there. That works under `flatten` and tagged enums too, where serde hides its
-//! questions from a deserializer but still makes its errors through ours.
+//! A [`Shape`] is what has been learnt of one position in a type. It is advice: it names keys,
+//! finds unknown ones and tells variants apart, and what it cannot tell it leaves open. serde
+//! cannot describe a type, so a shape is learnt by having the type read a small tree with a
+//! *probe* in it, which no type accepts. `learn` does that for a position, and `open` for the keys
+//! of a table whose fields serde does not list. A probe's tree holds no made-up value, apart from
+//! those that `sample` gives to std's types.
 
+mod about;
 mod de;
 #[cfg(feature = "schemars")]
 pub(crate) mod described;
-mod exact;
+mod examples;
 mod fault;
-mod learn;
 mod node;
+mod path;
 mod sample;
+mod scalar;
 pub(crate) mod ser;
 mod shape;
 mod source;
 
+pub(crate) use self::about::About;
 pub(crate) use self::fault::{Cause, Fault};
-pub(crate) use self::node::{Content, Node, Position, Scalar, Sheet};
-pub(crate) use self::shape::{Enum, Form, Member, Shape, Tagging, Type};
+pub(crate) use self::node::{Content, Node, Sheet};
+pub(crate) use self::path::{Type, Verdict};
+pub(crate) use self::scalar::Scalar;
+pub(crate) use self::shape::{Culprit, Enum, Form, Member, Shape, Tagging};

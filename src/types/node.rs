@@ -3,11 +3,10 @@
 use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
-use super::fault::Fault;
+use super::scalar::{Reading, Written};
 use crate::Origin;
-use crate::base::text;
 use crate::formats::document::EntryId;
-use crate::formats::{Document, Entry, Kind, Value, is_exact_number};
+use crate::formats::{Document, Entry, Kind, Value};
 
 /// A document, and where it came from.
 pub(crate) struct Sheet {
@@ -29,93 +28,94 @@ impl Sheet {
     }
 }
 
-/// What a scalar is read as.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Scalar {
-    Bool,
-    Int,
-    Float,
-    Text,
-}
-
-impl Scalar {
-    /// What a scalar that is written as `kind` and `text` is read as at `position`.
-    pub(super) fn at(position: Option<&dyn Position>, kind: Kind, text: &str) -> Self {
-        let guess = Self::guess(kind, text);
-        position.map_or(guess, |position| position.scalar(guess))
-    }
-
-    /// With no type to go by, unquoted text is a number or a boolean only if it would print back the same.
-    pub(super) fn guess(kind: Kind, text: &str) -> Self {
-        let is_number = kind == Kind::Number || kind == Kind::Plain && is_exact_number(text);
-        match kind {
-            Kind::Bare => Self::Bool,
-            Kind::Plain | Kind::Number if matches!(text, "true" | "false") => Self::Bool,
-            _ if is_number && Value::decimal(text).parse::<i128>().is_ok() => Self::Int,
-            _ if is_number => Self::Float,
-            _ => Self::Text,
-        }
-    }
-}
-
-/// What the program's type says of the place where a node stands.
-pub(crate) trait Position: Send + Sync {
-    /// What a scalar that looks like `guess` is read as.
-    fn scalar(&self, guess: Scalar) -> Scalar;
-    /// Why the type refuses `node` here, whatever the other settings are.
-    fn refusal(&self, node: &Node) -> Option<Fault>;
-    fn has_member(&self, name: &str) -> bool;
-
-    /// The members that a struct here must have, and that are no tables themselves.
-    fn required_values(&self) -> &[String];
-
-    /// An empty table for the member `name`, if that is a struct or an enum with a tag.
-    fn empty_member(&self, name: &str) -> Option<Node>;
-
-    /// The position of `entry`, which is right inside an exact table or list here.
-    fn of_exact(&self, entry: Entry<'_>) -> Option<&dyn Position>;
-
-    /// The members of an [unopened](Content::Unopened) table.
-    fn open(&self, sheet: &Arc<Sheet>, table: Entry<'_>) -> Vec<Node>;
-}
-
 #[derive(Clone)]
 pub(crate) struct Node {
     /// The node's key in its table, as the type spells it.
     pub(crate) name: Cow<'static, str>,
+    pub(super) key: Key,
     pub(crate) content: Content,
-    pub(crate) position: Option<Arc<dyn Position>>,
     /// The entry that had the last word on the node.
     pub(crate) written: Option<(Arc<Sheet>, EntryId)>,
     /// The node's origin. Unless it was given, it is made from `written` when first asked for.
     origin: OnceLock<Box<Origin>>,
 }
 
+/// What the type is given for a node's key.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Key {
+    Text,
+    /// The name as a number, for a map that serde buffers and that refuses text.
+    Number,
+    Probe(Probe),
+}
+
 #[derive(Clone)]
 pub(crate) enum Content {
-    /// A scalar that is read straight from the node's entry.
-    Written,
-    Scalar(Kind, String),
+    /// A value that is read straight from the node's entry. What is inside it gets nodes only when
+    /// those are asked for, as they are for an error or an origin.
+    Written(OnceLock<Box<[Node]>>),
+    /// A scalar with its text, and the reading that has been chosen for it.
+    Scalar(Kind, String, Option<Reading>),
     Table(Vec<Node>),
-    /// A table that is read straight from its document. Its members get nodes only when they are
-    /// asked for, as they are for an error or an origin.
-    Unopened(OnceLock<Box<[Node]>>),
     List(Vec<Node>),
     /// A table that no layer has. It reads as `None`, or as an empty table or list.
     Absent,
-    /// A value that no type accepts, with a number to know it by.
-    Probe(usize),
-    /// A member that ends the reading of its table.
+    /// A table that is only part of a probe. Whatever the type makes of it is thrown away.
+    Trial(Vec<Node>),
+    Probe(Probe),
+}
+
+/// A key or a value that asks the type a question. The answer is a `Signal`.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Probe {
+    /// What do you want here? No type accepts this.
+    Ask,
+    /// A key that ends the reading of its table.
     Stop,
+    /// A key that a struct ignores and a map refuses, or the name of no variant.
+    Stranger,
+    /// A value that the type meets only if it has accepted the one before.
+    Sentinel,
+    /// No key at all, for a map that reads each entry in one call.
+    NoKey,
+    /// Which field or variant has this name?
+    Name(&'static str),
+    /// Which field or variant has this number?
+    Index(usize),
+    /// A value for one of std's types. Any other type is refused.
+    Sample,
 }
 
 impl Node {
     pub(crate) fn new(name: impl Into<Cow<'static, str>>, content: Content) -> Self {
-        Self { name: name.into(), content, position: None, written: None, origin: OnceLock::new() }
+        Self { name: name.into(), key: Key::Text, content, written: None, origin: OnceLock::new() }
     }
 
     pub(super) fn text(name: impl Into<Cow<'static, str>>, text: &str) -> Self {
-        Self::new(name, Content::Scalar(Kind::Text, text.to_owned()))
+        Self::new(name, Content::Scalar(Kind::Text, text.to_owned(), Some(Reading::Text)))
+    }
+
+    pub(super) fn probe(name: impl Into<Cow<'static, str>>, probe: Probe) -> Self {
+        Self::new(name, Content::Probe(probe))
+    }
+
+    /// A member whose key is `probe`.
+    pub(super) fn probe_key(probe: Probe) -> Self {
+        Self { key: Key::Probe(probe), ..Self::probe("", Probe::Ask) }
+    }
+
+    pub(crate) fn table(members: Vec<Self>) -> Self {
+        Self::new("", Content::Table(members))
+    }
+
+    /// The entry `id` of `sheet`, as it is written.
+    pub(crate) fn of_entry(sheet: &Arc<Sheet>, id: EntryId) -> Self {
+        let entry = sheet.document.entry(id);
+        let content = match entry.kind() {
+            Kind::Lines | Kind::Words => Self::untyped("", &entry.value()).content,
+            _ => Content::Written(OnceLock::new()),
+        };
+        Self { written: Some((sheet.clone(), id)), ..Self::new("", content) }
     }
 
     /// `value` with no type to go by.
@@ -127,7 +127,8 @@ impl Node {
             Value::Table(members) => Content::Table(
                 members.iter().map(|(key, _, member)| Self::untyped(key, member)).collect(),
             ),
-            scalar => Content::Scalar(scalar.kind(), scalar.text().unwrap_or_default()),
+            Value::Null => Content::Scalar(Kind::Null, "null".to_owned(), None),
+            scalar => Content::Scalar(scalar.kind(), scalar.text().unwrap_or_default(), None),
         };
         Self::new(name.to_owned(), content)
     }
@@ -144,34 +145,6 @@ impl Node {
         Self { name, ..self }
     }
 
-    /// Gives the table that `steps` lead to an empty table as its member `name`, if the type wants
-    /// a table there. Returns the new member's position.
-    pub(crate) fn add_empty_table(&mut self, steps: &[usize], name: &str) -> Option<usize> {
-        if matches!(self.content, Content::Absent | Content::Unopened(_)) {
-            self.content = Content::Table(self.children().to_vec());
-        }
-        let (Content::Table(inside) | Content::List(inside)) = &mut self.content else {
-            return None;
-        };
-        if let Some((step, rest)) = steps.split_first() {
-            return inside.get_mut(*step)?.add_empty_table(rest, name);
-        }
-        inside.push(self.position.as_ref()?.empty_member(name)?);
-        Some(inside.len() - 1)
-    }
-
-    /// Takes out the node that `steps` lead to. Only a lenient program does that, and its tables are
-    /// all merged.
-    pub(crate) fn remove(&mut self, steps: &[usize]) {
-        match (&mut self.content, steps) {
-            (Content::Table(inside) | Content::List(inside), [last]) => drop(inside.remove(*last)),
-            (Content::Table(inside) | Content::List(inside), [step, rest @ ..]) => {
-                inside[*step].remove(rest)
-            }
-            _ => {}
-        }
-    }
-
     pub(crate) fn placed_at(self, origin: Origin) -> Self {
         Self { origin: Box::new(origin).into(), ..self }
     }
@@ -185,68 +158,77 @@ impl Node {
         })
     }
 
+    /// The entry that the node is read from, unless it has content of its own.
+    pub(super) fn entry(&self) -> Option<Entry<'_>> {
+        let (sheet, id) = self.written.as_ref()?;
+        matches!(self.content, Content::Written(_)).then(|| sheet.document.entry(*id))
+    }
+
+    pub(crate) fn is_list(&self) -> bool {
+        matches!(self.content, Content::List(_))
+            || self.entry().is_some_and(|entry| entry.kind() == Kind::List)
+    }
+
+    pub(crate) fn is_table(&self) -> bool {
+        matches!(self.content, Content::Table(_) | Content::Trial(_))
+            || self.entry().is_some_and(Entry::is_table)
+    }
+
     pub(crate) fn children(&self) -> &[Self] {
-        match (&self.content, &self.position, &self.written) {
-            (Content::Table(inside) | Content::List(inside), ..) => inside,
-            (Content::Unopened(members), Some(position), Some((sheet, id))) => {
-                members.get_or_init(|| position.open(sheet, sheet.document.entry(*id)).into())
-            }
+        match (&self.content, &self.written) {
+            (Content::Table(inside) | Content::List(inside) | Content::Trial(inside), _) => inside,
+            (Content::Written(inside), Some((sheet, id))) => inside.get_or_init(|| {
+                let node = |entry: Entry<'_>| {
+                    Self::of_entry(sheet, entry.id).named(entry.key().to_owned().into())
+                };
+                sheet.document.entry(*id).children().map(node).collect()
+            }),
             _ => &[],
+        }
+    }
+
+    /// The members or items, to be changed.
+    pub(super) fn children_mut(&mut self) -> &mut [Self] {
+        if self.entry().is_some_and(Entry::is_container) {
+            let inside = self.children().to_vec();
+            self.content =
+                if self.is_list() { Content::List(inside) } else { Content::Table(inside) };
+        }
+        match &mut self.content {
+            Content::Table(inside) | Content::List(inside) => inside,
+            _ => &mut [],
         }
     }
 
     /// The last part of the key of the child number `position`.
     pub(crate) fn key_of(&self, position: usize) -> String {
-        match &self.content {
-            Content::List(_) => position.to_string(),
-            _ => self.children()[position].name.to_string(),
-        }
+        let name = &self.children()[position].name;
+        // An item has a name only if it keeps its number while one before it is left out.
+        if self.is_list() && name.is_empty() { position.to_string() } else { name.to_string() }
     }
 
     /// The member of this name, or the item of this number.
     pub(crate) fn child(&self, key: &str) -> Option<&Self> {
+        if self.is_list() {
+            return self.children().get(key.parse::<usize>().ok()?);
+        }
+        self.children().iter().find(|member| member.name == key)
+    }
+
+    pub(crate) fn scalar(&self) -> Option<Written<'_>> {
         match &self.content {
-            Content::List(items) => items.get(key.parse::<usize>().ok()?),
-            _ => self.children().iter().find(|member| member.name == key),
+            Content::Scalar(kind, text, None) => Some(Written::loose(*kind, text)),
+            Content::Scalar(kind, text, reading) => {
+                Some(Written { kind: *kind, text, reading: *reading })
+            }
+            _ => self.entry().filter(|entry| !entry.is_container()).map(Written::of),
         }
     }
 
-    /// How a scalar is written, and its text.
-    pub(crate) fn scalar(&self) -> Option<(Kind, &str)> {
-        match (&self.content, &self.written) {
-            (Content::Scalar(kind, text), _) => Some((*kind, text)),
-            (Content::Written, Some((sheet, id))) => {
-                let entry = sheet.document.entry(*id);
-                Some((entry.kind(), entry.text()))
-            }
-            _ => None,
+    /// Has the scalar given to the type in that way.
+    pub(super) fn read_as(&mut self, reading: Reading) {
+        if let Some(Written { kind, text, .. }) = self.scalar() {
+            self.content = Content::Scalar(kind, text.to_owned(), Some(reading));
         }
-    }
-
-    /// The node as a TOML file would hold it, where a [`Value::Number`] is anything without quotes.
-    pub(crate) fn value(&self) -> Value {
-        let Some((kind, text)) = self.scalar() else {
-            let member = |member: &Self| (member.name.to_string(), 0, member.value());
-            return match &self.content {
-                Content::List(items) => Value::List(items.iter().map(Self::value).collect()),
-                _ => Value::Table(self.children().iter().map(member).collect()),
-            };
-        };
-        let digits =
-            || if kind == Kind::Number { Value::decimal(text) } else { text.trim().into() };
-        let unquoted = match (kind, Scalar::at(self.position.as_deref(), kind, text)) {
-            (Kind::Null, _) => return Value::Null,
-            (Kind::Empty, _) => return Value::Empty,
-            (Kind::Bare, Scalar::Bool) => Some("true".to_owned()),
-            (Kind::Bare, _) => return Value::Bare,
-            (_, Scalar::Bool) => text::boolean(text).map(|on| on.to_string()),
-            (_, Scalar::Int) => digits().parse::<i128>().ok().map(|whole| whole.to_string()),
-            (_, Scalar::Float) if is_exact_number(&digits()) => Some(digits()),
-            (_, Scalar::Float) => {
-                digits().parse::<f64>().ok().map(|n| format!("{n:?}").to_lowercase())
-            }
-            (_, Scalar::Text) => None,
-        };
-        unquoted.map_or_else(|| Value::Text(text.to_owned()), Value::Number)
     }
 }

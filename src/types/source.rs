@@ -1,21 +1,24 @@
 //! What a type reads: a node of the merged tree, or an entry that never left its document.
 
-use super::node::{Content, Node, Position};
+use std::ops::Range;
+
+use super::node::{Content, Key, Node};
+use super::scalar::Written;
 use crate::formats::{Entry, Kind};
 
 #[derive(Clone, Copy)]
 pub(super) enum Source<'a> {
     Node(&'a Node),
-    /// An entry inside an [unopened](Content::Unopened) table, and the position of what holds it.
-    Entry(Entry<'a>, &'a dyn Position),
+    /// An entry inside a [written](Content::Written) table or list.
+    Entry(Entry<'a>),
 }
 
 /// The members of a table, or the items of a list, that are still to be read.
 #[derive(Clone, Copy)]
-pub(super) enum Inside<'a> {
+pub(super) enum Unread<'a> {
     Nodes(&'a [Node]),
-    /// The first of them, and the position of what holds them.
-    Entries(Entry<'a>, &'a dyn Position),
+    /// The first of them.
+    Entries(Entry<'a>),
 }
 
 impl<'a> Source<'a> {
@@ -23,81 +26,84 @@ impl<'a> Source<'a> {
     pub(super) fn content(self) -> Option<&'a Content> {
         match self {
             Self::Node(node) => Some(&node.content),
-            Self::Entry(..) => None,
+            Self::Entry(_) => None,
         }
     }
 
-    pub(super) fn name(self) -> &'a str {
+    pub(super) fn entry(self) -> Option<Entry<'a>> {
         match self {
-            Self::Node(node) => &node.name,
-            Self::Entry(entry, _) => entry.key(),
+            Self::Node(node) => node.entry(),
+            Self::Entry(entry) => Some(entry),
         }
     }
 
-    /// How a scalar is written, and its text.
-    pub(super) fn scalar(self) -> Option<(Kind, &'a str)> {
+    pub(super) fn key(self) -> (&'a str, Key) {
+        match self {
+            Self::Node(node) => (&node.name, node.key),
+            Self::Entry(entry) => (entry.key(), Key::Text),
+        }
+    }
+
+    pub(super) fn scalar(self) -> Option<Written<'a>> {
         match self {
             Self::Node(node) => node.scalar(),
-            Self::Entry(entry, _) => (!entry.is_container()).then(|| (entry.kind(), entry.text())),
+            Self::Entry(entry) => (!entry.is_container()).then(|| Written::of(entry)),
         }
     }
 
     pub(super) fn is_table(self) -> bool {
         match self {
-            Self::Node(node) => matches!(node.content, Content::Table(_) | Content::Unopened(_)),
-            Self::Entry(entry, _) => entry.is_table(),
+            Self::Node(node) => node.is_table(),
+            Self::Entry(entry) => entry.is_table(),
         }
     }
 
     pub(super) fn is_list(self) -> bool {
         match self {
-            Self::Node(node) => matches!(node.content, Content::List(_)),
-            Self::Entry(entry, _) => entry.kind() == Kind::List,
+            Self::Node(node) => node.is_list(),
+            Self::Entry(entry) => entry.kind() == Kind::List,
         }
     }
 
-    pub(super) fn is_absent(self) -> bool {
-        matches!(self.content(), Some(Content::Absent))
+    /// Whether nothing is written here: no layer has the table, or a YAML key has nothing after it.
+    pub(super) fn is_blank(self) -> bool {
+        matches!(self.content(), Some(Content::Absent)) || self.entry().is_some_and(Entry::is_blank)
     }
 
-    pub(super) fn position(self) -> Option<&'a dyn Position> {
+    /// Where the value stands in its file.
+    pub(super) fn span(self) -> Range<usize> {
         match self {
-            Self::Node(node) => node.position.as_deref(),
-            Self::Entry(entry, holder) => holder.of_exact(entry),
+            Self::Node(Node { written: Some((sheet, id)), .. }) => sheet.document.entry(*id).span(),
+            Self::Node(_) => 0..0,
+            Self::Entry(entry) => entry.span(),
         }
     }
 
     /// The members or items, and how many they are.
-    #[inline(never)]
-    pub(super) fn inside(self) -> (Inside<'a>, usize) {
-        let holder = match self {
-            Self::Entry(entry, _) => entry,
-            Self::Node(Node {
-                content: Content::Unopened(_), written: Some((sheet, id)), ..
-            }) => sheet.document.entry(*id),
-            Self::Node(node) => return (Inside::Nodes(node.children()), node.children().len()),
-        };
-        match (holder.children().next(), self.position()) {
-            (Some(first), Some(position)) => (Inside::Entries(first, position), holder.count()),
-            _ => (Inside::Nodes(&[]), 0),
+    pub(super) fn inside(self) -> (Unread<'a>, usize) {
+        match (self, self.entry()) {
+            (_, Some(holder)) => (
+                holder.children().next().map_or(Unread::Nodes(&[]), Unread::Entries),
+                holder.count(),
+            ),
+            (Self::Node(node), _) => (Unread::Nodes(node.children()), node.children().len()),
+            (Self::Entry(_), None) => (Unread::Nodes(&[]), 0),
         }
     }
 }
 
-impl<'a> Inside<'a> {
+impl<'a> Unread<'a> {
     pub(super) fn first(self) -> Option<Source<'a>> {
         match self {
             Self::Nodes(nodes) => nodes.first().map(Source::Node),
-            Self::Entries(first, holder) => Some(Source::Entry(first, holder)),
+            Self::Entries(first) => Some(Source::Entry(first)),
         }
     }
 
     pub(super) fn without_first(self) -> Self {
         match self {
             Self::Nodes(nodes) => Self::Nodes(nodes.get(1..).unwrap_or_default()),
-            Self::Entries(first, holder) => {
-                first.next().map_or(Self::Nodes(&[]), |next| Self::Entries(next, holder))
-            }
+            Self::Entries(first) => first.next().map_or(Self::Nodes(&[]), Self::Entries),
         }
     }
 }

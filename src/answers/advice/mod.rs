@@ -4,6 +4,7 @@
 //! by its name and help, and `bearings` finds its relations to the others.
 
 mod bearings;
+mod fields;
 mod guesses;
 
 use std::any::TypeId;
@@ -15,8 +16,7 @@ use crate::Error;
 use crate::base::map::{TextMap, TextSet};
 use crate::base::{secret, text};
 use crate::definition::opt::{self, Access, Kind, Opt};
-use crate::definition::{Program, arguments, is_flag};
-use crate::formats::Value;
+use crate::definition::{Program, arguments};
 
 /// Something to decide about one option.
 pub(crate) struct Finding {
@@ -58,7 +58,7 @@ pub(crate) fn all(program: &mut Program) -> Vec<String> {
     }
     for path in &paths {
         for opt in declared_at(program, path) {
-            advice.extend(about_its_field(&opt));
+            advice.extend(fields::about(program, path, &opt));
             for name in opt.variables(program, path) {
                 if opt.arg.get_env().is_none_or(|own| own != &*name) {
                     *variables.entry(&name) = format!("as {}", opt.spelling());
@@ -69,6 +69,7 @@ pub(crate) fn all(program: &mut Program) -> Vec<String> {
     for (name, read) in variables.iter().filter(|(name, _)| mentioned.contains(name)) {
         advice.push(format!("the help mentions {name}, which would now also be read {read}\n  .reserve_variables([\"{name}\"])"));
     }
+    advice.extend(fields::about_the_types(program));
     let mut said = TextSet::default();
     advice.retain(|line| said.insert(line));
     advice
@@ -122,28 +123,6 @@ fn about_the_name(program: &Program) -> Option<String> {
              Command::name(\"{usual}\")  // or .places([Place::standard()]) if '{name}' is right"
         )
     })
-}
-
-/// What is amiss between an option and the field that it sets or shares its key with.
-fn about_its_field(opt: &Opt) -> Option<String> {
-    let (option, Some(field)) = (opt.spelling(), &opt.field) else {
-        let key = opt.marks.sets.as_ref()?;
-        return Some(format!(
-            "{} sets '{key}', but no declared type has that field\n  Setting::new().sets(KEY)  // with a key that `config list` shows",
-            opt.spelling()
-        ));
-    };
-    let choices = opt.arg.get_possible_values();
-    let is_refused = |name: &&str| field.judge.refusal(&Value::Plain((*name).to_owned())).is_some();
-    let refused = choices
-        .iter()
-        .map(|choice| choice.get_name())
-        .find(is_refused)
-        .filter(|_| !is_flag(&opt.arg))?;
-    let key = field.path.join(".");
-    Some(format!(
-        "{option} offers '{refused}', which the field '{key}' refuses\n  #[serde(alias = \"{refused}\")]  // on the variant that it means"
-    ))
 }
 
 fn help_text(command: &Command) -> String {

@@ -7,11 +7,9 @@ use crate::base::error::Diagnostics;
 use crate::base::map::{TextMap, TextSet};
 use crate::base::text;
 use crate::formats::FileFormat;
-use crate::layers::variables::CHOICES;
-use crate::layers::{FilePart, Layer, Layers, renamed};
-use crate::merge::fields::Extent;
+use crate::layers::{FilePart, Layer, Layers};
 use crate::merge::unknown::{self, Scope};
-use crate::merge::{Merged, Reader, validate};
+use crate::merge::{Extent, Merged, Reader, unknown_variables, validate};
 use crate::{Error, Origin, Snapshot};
 
 impl Config<'_> {
@@ -69,7 +67,13 @@ impl Config<'_> {
             self.check_alone(&Layers::of(vec![layer.clone()], snapshot), &paths, &mut verdicts);
         }
         self.check_alone(&layers.variables(self.program), &paths, &mut verdicts);
-        let variables = self.unknown_variables(&paths, &verdicts);
+        let variables = unknown_variables::check(
+            self.program,
+            layers,
+            &paths,
+            &verdicts.places,
+            self.diagnostics,
+        );
         for (_, fault) in verdicts.faults.into_pairs() {
             self.diagnostics.errors.extend(fault);
         }
@@ -99,7 +103,7 @@ impl Config<'_> {
             if path.is_empty() {
                 // One layer may well lack the list that its items belong to, so only the values are judged here.
                 let mut fields =
-                    merged.fields(self.program, layers, Extent::Check, &mut Diagnostics::default());
+                    merged.fields(self.program, layers, Extent::Show, &mut Diagnostics::default());
                 merged.settings.append(&mut fields.rows);
                 fields.variables.iter().for_each(|place| _ = verdicts.places.insert(place));
             }
@@ -121,7 +125,7 @@ impl Config<'_> {
         let layers = self.layers;
         let mut check = |layers: &Layers<'_>| {
             let options = Merged::untyped(self.program, layers, &[], self.diagnostics);
-            let fields = options.fields(self.program, layers, Extent::Check, self.diagnostics);
+            let fields = options.fields(self.program, layers, Extent::Show, self.diagnostics);
             self.diagnostics.errors.extend(fields.filled.iter().flat_map(|filled| filled.faults()));
         };
         check(layers);
@@ -139,66 +143,6 @@ impl Config<'_> {
             }
             check(&Layers::of(all, layers.snapshot));
         }
-    }
-
-    /// Reports the variables with our prefix that nothing reads, and returns how many have the prefix.
-    fn unknown_variables(&mut self, paths: &[Vec<String>], verdicts: &Verdicts) -> usize {
-        let (snapshot, stem) = (self.layers.snapshot, self.program.variable(""));
-        let mut others = text::owned(&["UNDERLAY_RESULT", "UNDERLAY_PLUGIN"]);
-        let mut known = TextSet::default();
-        let mut others_whole = Vec::new();
-        let none = Layers::of(Vec::new(), snapshot);
-        for row in Merged::empty(&[])
-            .fields(self.program, &none, Extent::Describe, &mut Diagnostics::default())
-            .rows
-        {
-            if row.opt.as_field().is_some_and(|field| !field.is_table() && !field.is_pattern()) {
-                row.opt.variables(self.program, &[]).iter().for_each(|name| _ = known.insert(name));
-            }
-        }
-        for name in CHOICES {
-            known.insert(&self.program.variable(name));
-        }
-        for path in paths {
-            for name in &self.program.plugins(path, snapshot) {
-                others.push(self.program.variable(&(text::leading(path, ".") + name)));
-            }
-            for opt in &crate::definition::opt::opts(self.program, path) {
-                for name in opt.variables(self.program, path) {
-                    known.insert(&name);
-                }
-                // The name of an option that has no derived variable is the program's to use.
-                if opt.marks.no_variable || self.program.leaves_out(&opt.marks) {
-                    others_whole.extend(
-                        (0..=opt.reach)
-                            .map(|depth| self.program.variable(&opt.key_at(path, depth))),
-                    );
-                }
-            }
-        }
-        let (program, errors, mut count) = (&*self.program, &mut self.diagnostics.errors, 0);
-        for layer in self.layers.all.iter().filter(|_| !stem.is_empty()) {
-            let _ = layer.store.variables(program, snapshot, &|_| false, &mut |variable| {
-                let name = variable.name;
-                let is_others = program.choices.reserves(name)
-                    || others_whole.iter().any(|other| other == name)
-                    || others.iter().any(|other| name.starts_with(other));
-                let is_set = !variable.value.is_empty() || variable.origin.line().is_some();
-                let is_ours = name.starts_with(&stem) && !is_others;
-                if is_ours && is_set && count < 1000 {
-                    count += 1;
-                    let is_old = renamed::variable(program, &name[stem.len()..]).is_some();
-                    if !is_old
-                        && !known.contains(name)
-                        && !verdicts.places.contains(&variable.origin.to_string())
-                    {
-                        errors.push(Error::value(variable.unknown(&stem, &known.to_vec())));
-                    }
-                }
-                Ok(())
-            });
-        }
-        count
     }
 }
 
@@ -227,12 +171,12 @@ impl Verdicts {
                 });
                 let mut fault = checked.err().filter(|_| group[0].barred.is_none());
                 for candidate in group {
-                    let place = match &candidate.origin {
+                    let place = match &candidate.origin() {
                         Origin::Env { name } => name.clone(),
                         origin => format!("{origin} {}", setting.opt.name),
                     };
                     let fault = fault.take();
-                    self.places.insert(&candidate.origin.to_string());
+                    self.places.insert(&candidate.origin().to_string());
                     if fault.is_none() || self.faults.get(&place).is_none() {
                         *self.faults.entry(&place) = fault;
                     }

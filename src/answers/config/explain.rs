@@ -62,7 +62,7 @@ impl Config<'_> {
     fn rows(&self, path: &[String], setting: &MergedOpt) -> Vec<Row> {
         let opt = &setting.opt;
         let sets_it = |other: &Opt| {
-            other.field.as_ref().zip(opt.as_field()).is_some_and(|(a, b)| a.path == b.path)
+            other.fields().any(|field| opt.as_field().is_some_and(|own| own.path == field.path))
         };
         let mut options = crate::definition::opt::opts(self.program, path);
         options.retain(sets_it);
@@ -74,7 +74,7 @@ impl Config<'_> {
         for (number, layer) in self.layers.all.iter().enumerate() {
             let add = |rows: &mut Vec<Row>, is_place: &dyn Fn(&String) -> bool| {
                 for group in setting.all_groups() {
-                    if group[0].priority.layer == number && is_place(&group[0].origin.place()) {
+                    if group[0].priority.layer == number && is_place(&group[0].origin().place()) {
                         rows.push(self.value_row(setting, group));
                     }
                 }
@@ -110,13 +110,15 @@ impl Config<'_> {
         }
         .read(group);
         let (value, origin) = match &read {
-            Ok(Some((given, origin))) => (given.show_at_home(opt, self.layers.snapshot), origin),
-            _ => (String::new(), &group[0].origin),
+            Ok(Some((given, origin))) => {
+                (given.show_at_home(opt, self.layers.snapshot), origin.clone())
+            }
+            _ => (String::new(), group[0].origin()),
         };
         let won = setting
             .winner
             .as_ref()
-            .is_some_and(|winner| winner.parts.iter().any(|(_, part)| part == origin));
+            .is_some_and(|winner| winner.parts.iter().any(|(_, part)| *part == origin));
         let note = match (&read, &group[0].barred, &setting.dropped) {
             (_, Some(reason), _) => &format!("ignored: {reason}"),
             (Err(_), ..) => "invalid",

@@ -6,7 +6,8 @@ use super::sections::Sections;
 use super::{Config, declared, help_of, value};
 use crate::Error;
 use crate::base::text;
-use crate::definition::field::{ANY_ITEM, ANY_KEY, Field, Holds, Within};
+use crate::definition::field::{Field, Holds, Within};
+use crate::definition::key::Segment;
 use crate::definition::opt::Shape;
 use crate::formats::spell;
 use crate::merge::MergedOpt;
@@ -26,7 +27,7 @@ impl Config<'_> {
             let is_shown = |setting: &&MergedOpt| {
                 // The program's own entries and items are no example of the user's.
                 let is_instance =
-                    |field: &Field| field.within >= Within::Entry && !field.is_pattern();
+                    |field: &Field| field.within >= Within::Entry && !field.path.is_pattern();
                 !setting.opt.arg.is_hide_set()
                     && setting.opt.marks.deprecated.is_none()
                     && !setting.opt.as_field().is_some_and(is_instance)
@@ -49,14 +50,14 @@ impl Config<'_> {
 /// Adds the header of a struct or a map. A header that would itself choose something, such as a
 /// variant, is written as a comment.
 fn add_table(sections: &mut Sections, setting: &MergedOpt, field: &Field) {
-    let item = crate::definition::joined(&field.path, ANY_ITEM);
-    let section = sections.of(if field.is_table() { &field.path } else { &item });
+    let item = field.path.then(Segment::AnyItem);
+    let section = sections.of(&if field.is_table() { &field.path } else { &item }.names());
     if section.above.is_empty() {
         comment(&mut section.above, &help_of(setting));
     }
-    let named = field.path.iter().filter(|part| *part != ANY_ITEM);
-    let name = named.map(|part| example(part)).collect::<Vec<_>>().join(".");
-    if field.path.last().is_some_and(|last| last == ANY_ITEM) {
+    let named = field.path.iter().filter(|part| !matches!(part, Segment::AnyItem));
+    let name = named.map(|part| example(&part.name())).collect::<Vec<_>>().join(".");
+    if matches!(field.path.last(), Some(Segment::AnyItem)) {
         section.header = format!("#[[{name}]]\n");
     } else if field.within != Within::Structs || !field.judge.ignores_empty_section() {
         section.header = format!("#[{name}]\n");
@@ -64,7 +65,7 @@ fn add_table(sections: &mut Sections, setting: &MergedOpt, field: &Field) {
 }
 
 fn example(part: &str) -> String {
-    if part == ANY_KEY { "NAME".to_owned() } else { spell::key(part) }
+    if part == "*" { "NAME".to_owned() } else { spell::key(part) }
 }
 
 fn add_setting(out: &mut String, key: &str, setting: &MergedOpt) {

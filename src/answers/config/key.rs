@@ -72,14 +72,20 @@ impl Config<'_> {
         let parts = list::split(key, '.').ok()?;
         let parts: Vec<&str> = parts.iter().map(String::as_str).collect();
         let field = self.program.field(Reserved::of(self.program).without_top_level(&parts));
-        field.filter(|opt| opt.as_field().is_some_and(|field| !field.is_pattern()))
+        field.filter(|opt| opt.as_field().is_some_and(|field| !field.path.is_pattern()))
     }
 
     /// Looks up a dotted key. An old key stands for the one that has taken its place.
     pub(crate) fn key(&mut self, key: &str) -> Result<Key, Error> {
         let written = text::parts(key, '.');
         let new = renamed::new_key(self.program, &written)
-            .map(|(new, length)| [new, text::owned(&written[length..])].concat().join("."));
+            .filter(|_| {
+                renamed::is_old(self.program, &written, false)
+                    && self
+                        .field(key)
+                        .is_none_or(|opt| opt.as_field().is_none_or(|field| !field.is_table()))
+            })
+            .map(|(new, _)| new.join("."));
         let field = self.field(new.as_deref().unwrap_or(key));
         let key = field.as_ref().map(|field| &*field.name).or(new.as_deref()).unwrap_or(key);
         let parts = text::parts(key, '.');

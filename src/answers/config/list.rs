@@ -54,7 +54,10 @@ impl Config<'_> {
             let (mut root, start) = (self.show(&[]), table_key.parts());
             add_fields(&mut root, self.program, self.layers, self.diagnostics);
             root.settings.retain(|setting| {
-                setting.opt.keyed_field().is_some_and(|field| field.path.starts_with(&start))
+                setting
+                    .opt
+                    .keyed_field()
+                    .is_some_and(|field| field.path.names().starts_with(&start))
             });
             let rows =
                 root.settings.iter().map(|setting| (setting.opt.name.clone(), setting)).collect();
@@ -150,7 +153,8 @@ impl Listing<'_> {
             let opt = &setting.opt;
             let is_shown = all || !opt.marks.expert && !opt.arg.is_hide_set();
             is_shown
-                && (opt.access == Access::Layered || setting.is_given() && opt.field.is_none())
+                && (opt.access == Access::Layered
+                    || setting.is_given() && opt.fields().next().is_none())
                 && is_listed(setting, json, all)
         });
         if json { as_json(&rows, leaves) } else { as_columns(&rows, leaves, styles, snapshot) }

@@ -38,8 +38,7 @@ use crate::definition::opt::{Access, Opt};
 use crate::definition::{Program, summary};
 
 use crate::layers::{Layers, Loader, Pipes};
-use crate::merge::fields::{Extent, Request};
-use crate::merge::{Merged, MergedOpt};
+use crate::merge::{Extent, Merged, MergedOpt, Request, unknown_variables};
 use crate::parse;
 use crate::sniff::{Choice, Line, Route};
 
@@ -169,11 +168,12 @@ impl<'a> Config<'a> {
 /// Adds the fields to the settings of `merged`, and reports what the program's types find wrong.
 fn add_fields(
     merged: &mut Merged,
-    program: &Program,
+    program: &mut Program,
     layers: &Layers<'_>,
     diagnostics: &mut Diagnostics,
 ) {
     let mut fields = merged.fields(program, layers, Extent::Show, diagnostics);
+    unknown_variables::in_run(program, layers, merged, &fields.variables, diagnostics);
     diagnostics.errors.extend(fields.filled.iter().flat_map(|filled| filled.faults()));
     merged.settings.append(&mut fields.rows);
 }
@@ -190,13 +190,7 @@ fn setting_in(
     let errors_before = diagnostics.errors.len();
     let found = match opt.as_field() {
         Some(field) => {
-            let request = Request {
-                program,
-                layers,
-                merged: &merged,
-                extent: Extent::Show,
-                focus: &field.path,
-            };
+            let request = Request { focus: &field.path, ..Request::new(program, layers, &merged) };
             request
                 .row(diagnostics)
                 .inspect(|row| diagnostics.errors.append(&mut row.invalid_values()))

@@ -6,7 +6,8 @@ use crate::Error;
 use crate::base::json::Json;
 use crate::base::map::TextMap;
 use crate::base::text;
-use crate::definition::field::{ANY_ITEM, ANY_KEY, Field, Holds, Within};
+use crate::definition::field::{Field, Holds, Within};
+use crate::definition::key::Segment;
 use crate::definition::names;
 use crate::definition::opt::{Access, Kind, Opt, Shape};
 use crate::layers::Reserved;
@@ -61,7 +62,8 @@ impl Config<'_> {
         let head = Json::OBJECT
             .with_text("$schema", "http://json-schema.org/draft-07/schema#")
             .with_text("title", &format!("Settings for {}", self.program.name));
-        Ok(format!("{}\n", section(head, &properties).indented(0)))
+        let is_open = self.program.structs().is_some_and(|structs| structs.is_open());
+        Ok(format!("{}\n", object(head, &properties, Json::Bool(is_open)).indented(0)))
     }
 
     /// A section may hold the keys of its command and of every command below.
@@ -105,48 +107,93 @@ impl Config<'_> {
     }
 }
 
-/// Adds those of `fields` that stand right below `path`.
-fn add_fields(properties: &mut Properties, fields: &[(&MergedOpt, &Field)], path: &[String]) {
-    for (row, field) in fields {
-        let Some([name, below @ ..]) = field.path.strip_prefix(path) else { continue };
+/// Adds those of `fields` that stand right below `path`, and returns the schemas of any entry or item there.
+fn add_fields(
+    properties: &mut Properties,
+    fields: &[(&MergedOpt, &Field)],
+    path: &[Segment],
+) -> Vec<Json> {
+    let mut of_any = Vec::new();
+    for (position, (row, field)) in fields.iter().enumerate() {
+        let Some([last, below @ ..]) = field.path.strip_prefix(path) else { continue };
+        let name = last.name();
         if !below.is_empty() {
             // The first parts of a dotted table's name have no row of their own.
             let own = &field.path[..=path.len()];
-            if properties.get(name).is_none() && fields.iter().all(|(_, other)| other.path != own) {
-                add(properties, name, &typed(&["object"]));
+            if properties.get(&name).is_none()
+                && !last.is_wildcard()
+                && fields.iter().all(|(_, other)| other.path[..] != *own)
+            {
+                add(properties, &name, &typed(&["object"]));
             }
             continue;
         }
-        let mut inside = Properties::default();
-        if field.holds != Holds::Value {
-            add_fields(&mut inside, fields, &field.path);
-        }
-        let each = inside
-            .get(if field.is_table() { ANY_KEY } else { ANY_ITEM })
-            .map(|schemas| one_of(schemas));
-        let mut head = Json::OBJECT;
-        if !help_of(row).is_empty() {
-            head.add("description", Json::Text(help_of(row)));
-        }
-        let schema = match field.holds {
-            Holds::Value => schema_of(row),
-            Holds::Items { .. } => {
-                head.with_text("type", "array").with("items", each.unwrap_or(Json::Bool(true)))
-            }
-            Holds::Table { is_open } => object(head, &inside, each.unwrap_or(Json::Bool(is_open))),
-        };
-        if field.is_table() && !row.opt.arg.get_possible_values().is_empty() {
-            add(properties, name, &one_value(&row.opt));
-        }
-        if field.within < Within::Entry || field.is_pattern() {
+        let later = &fields[position + 1..];
+        let inside = &later
+            [..later.iter().take_while(|(_, other)| other.path.starts_with(&field.path)).count()];
+        // An option that is joined to a field has its row before all the others.
+        let inside =
+            if fields[0].0.opt.is_option && field.holds != Holds::Value { fields } else { inside };
+        let schema = schema_of_field(row, field, inside);
+        if last.is_wildcard() {
+            of_any.push(schema);
+        } else if field.within < Within::Entry || field.path.is_pattern() {
             row.opt
                 .names()
                 .iter()
                 .skip(1)
-                .chain([&&**name])
+                .chain([&&*name])
                 .for_each(|name| add(properties, name, &schema));
         }
     }
+    of_any
+}
+
+/// The schema of a field, whose own fields are among `inside`. What is not known of it is left open.
+fn schema_of_field(row: &MergedOpt, field: &Field, inside: &[(&MergedOpt, &Field)]) -> Json {
+    let mut properties = Properties::default();
+    let each = Some(add_fields(&mut properties, inside, &field.path))
+        .filter(|all| !all.is_empty())
+        .map(|all| one_of(&all));
+    let mut head = Json::OBJECT;
+    if !help_of(row).is_empty() {
+        head.add("description", Json::Text(help_of(row)));
+    }
+    let schema = match field.holds {
+        Holds::Value if field.judge.is_certain() => schema_of(row),
+        Holds::Value => with_default(head, row),
+        _ if !field.judge.is_certain() => head.with("properties", members(&properties)),
+        Holds::Items { .. } => {
+            head.with_text("type", "array").with("items", each.unwrap_or(Json::Bool(true)))
+        }
+        // Only a map's entries are all alike. Beside flattened fields any other key may be a field too.
+        Holds::Table { is_open } => {
+            let others =
+                each.filter(|_| properties.keys().len() == 0).unwrap_or(Json::Bool(is_open));
+            let table = object(head, &properties, others);
+            if row.opt.arg.get_possible_values().is_empty() {
+                table
+            } else {
+                any_of(vec![one_value(&row.opt), table])
+            }
+        }
+    };
+    if field.judge.may_be_null() { or_null(schema) } else { schema }
+}
+
+/// `schema`, which also allows the null of YAML and JSON.
+fn or_null(mut schema: Json) -> Json {
+    let Json::Object(members) = &mut schema else { return schema };
+    for (name, value) in members {
+        match (&**name, &mut *value) {
+            ("type", Json::Text(_)) => *value = Json::List(vec![value.clone(), Json::text("null")]),
+            ("type", Json::List(all)) => all.push(Json::text("null")),
+            ("enum", Json::List(all)) => all.push(Json::Null),
+            ("anyOf", Json::List(all)) => all.push(typed(&["null"])),
+            _ => {}
+        }
+    }
+    schema
 }
 
 fn one_of(schemas: &[Json]) -> Json {
@@ -170,13 +217,15 @@ fn section(head: Json, properties: &Properties) -> Json {
 
 /// The schema of an object. `others` is the schema of any key that is not among `properties`.
 fn object(head: Json, properties: &Properties, others: Json) -> Json {
-    let mut members = Json::OBJECT;
-    for (name, schemas) in properties.iter().filter(|(name, _)| *name != ANY_KEY) {
-        members.add(name, one_of(schemas));
-    }
     head.with_text("type", "object")
-        .with("properties", members)
+        .with("properties", members(properties))
         .with("additionalProperties", others)
+}
+
+fn members(properties: &Properties) -> Json {
+    properties
+        .iter()
+        .fold(Json::OBJECT, |members, (name, schemas)| members.with(name, one_of(schemas)))
 }
 
 fn schema_of(setting: &MergedOpt) -> Json {
@@ -186,11 +235,18 @@ fn schema_of(setting: &MergedOpt) -> Json {
         if opt.arg.get_num_args().is_some_and(|range| range.max_values() > 1) {
             schema = any_of(vec![schema.clone(), typed(&["array"]).with("items", schema)]);
         }
-        schema = typed(&["array", "string", "object"]).with("items", schema);
+        // Nothing says whether a field's items are an `Option`.
+        let item = if opt.is_option { schema } else { or_null(schema) };
+        schema = typed(&["array", "string", "object"]).with("items", item);
     }
     if !help.is_empty() {
         schema.add("description", Json::Text(help));
     }
+    with_default(schema, setting)
+}
+
+fn with_default(mut schema: Json, setting: &MergedOpt) -> Json {
+    let opt = &setting.opt;
     if let Some(given) = setting.built_in.as_ref().filter(|given| !value::is_secret(opt, given)) {
         schema.add("default", value::json(opt, Some(given), value::Secrets::Masked));
     }

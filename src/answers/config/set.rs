@@ -9,7 +9,7 @@ use super::key::Key;
 use super::{Config, add_fields, setting_in, texts_of, value};
 use crate::Error;
 use crate::base::{secret, text};
-use crate::definition::field::{Field, Tie, variable_ending};
+use crate::definition::field::Field;
 use crate::definition::opt::{Access, Kind, Opt, Shape};
 use crate::formats::{FileFormat, Value, inline};
 use crate::layers::places::{Location, Role};
@@ -87,7 +87,7 @@ impl Config<'_> {
         if opt.as_field().is_none() {
             names.push(self.program.variable(&opt.key_at(&key.section, key.section.len())));
         }
-        if let Some(ending) = opt.keyed_field().map(|field| variable_ending(&field.path)) {
+        if let Some(ending) = opt.keyed_field().map(|field| field.path.variable_ending()) {
             names.extend(
                 [ending.clone(), ending.replace("__", "_")]
                     .map(|ending| self.program.variable("") + &ending),
@@ -101,8 +101,7 @@ impl Config<'_> {
         let inside =
             [Reserved::of(self.program).below(path, &self.section_of(place, &[]))?, &[name]]
                 .concat();
-        let (new, length) = renamed::new_key(self.program, &inside)?;
-        Some([new, text::owned(&inside[length..])].concat())
+        Some(renamed::new_key(self.program, &inside)?.0)
     }
 
     pub(super) fn unset(&mut self, name: &str, matches: &ArgMatches) -> Result<String, Error> {
@@ -285,7 +284,7 @@ impl Config<'_> {
                 })
             };
             match key.opt().keyed_field() {
-                Some(field) if field.tie == Tie::Itself => return is_field(field),
+                Some(field) if !key.opt().is_option => return is_field(field),
                 Some(field) if key.section.is_empty() && is_field(field) => return true,
                 _ => {}
             }
@@ -320,14 +319,14 @@ impl Config<'_> {
                 let priority = group[0].priority;
                 let is_profile =
                     layers.all[priority.layer].store.as_file().is_some_and(|part| part.is_profile);
-                self.is_in(&group[0].origin, place)
+                self.is_in(&group[0].origin(), place)
                     && (group[0].raw.is_variable()
                         || priority.generality == 1 + path.len() - key.section.len()
                             && is_profile != self.section_of(place, &[]).is_empty())
             });
             let is_used = |winner: &crate::merge::Winner| {
                 ours.is_some_and(|group| {
-                    winner.parts.iter().any(|(_, origin)| *origin == group[0].origin)
+                    winner.parts.iter().any(|(_, origin)| *origin == group[0].origin())
                 })
             };
             match (&setting.winner, &setting.dropped) {

@@ -67,11 +67,8 @@ fn without_nulls(value: &Value) -> Option<Value> {
 
 /// A field's value with its secrets masked.
 fn masked(opt: &Opt, value: &Value) -> Value {
-    match (opt.as_field().map(|field| &field.holds), value) {
-        (Some(Holds::Items { masked }), _) => masked.clone(),
-        (_, Value::List(items)) => {
-            Value::List(items.iter().map(|item| masked(opt, item)).collect())
-        }
+    match opt.as_field().map(|field| &field.holds) {
+        Some(Holds::Items { masked }) => masked.clone(),
         _ => value.masked(opt.marks.secret),
     }
 }

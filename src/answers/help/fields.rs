@@ -8,15 +8,14 @@ use crate::base::{styled, text};
 use crate::definition::field::{Holds, Within};
 use crate::definition::{Program, choices, summary};
 use crate::layers::Layers;
-use crate::merge::fields::Extent;
-use crate::merge::{Merged, MergedOpt};
+use crate::merge::{Extent, Merged, MergedOpt};
 
 /// Help lists at most this many fields, since no reader gets through more.
 const MOST_FIELDS: usize = 300;
 
 /// The section with its heading, or nothing if the program has no fields.
 pub(super) fn section(program: &Program, layers: &Layers<'_>, options: &Merged) -> String {
-    let mut rows = options.fields(program, layers, Extent::Show, &mut Diagnostics::default()).rows;
+    let mut rows = options.fields(program, layers, Extent::Help, &mut Diagnostics::default()).rows;
     rows.retain(is_listed);
     let styles = program.root().get_styles();
     let mut out = String::new();

@@ -19,7 +19,7 @@ use crate::definition::field::{Field, Holds, Within};
 use crate::definition::opt::Access;
 use crate::definition::{Program, arguments, is_setting};
 use crate::layers::Layers;
-use crate::merge::fields::Extent;
+use crate::merge::Extent;
 use crate::merge::{Merged, MergedOpt};
 use crate::{Error, Snapshot};
 
@@ -37,7 +37,7 @@ pub(crate) fn of(program: &mut Program) -> Result<Manual, Error> {
     let mut fields =
         all[0].fields(program, &layers, Extent::Describe, &mut Diagnostics::default()).rows;
     fields.retain(|row| {
-        let is_described = |field: &Field| field.within < Within::Entry || field.is_pattern();
+        let is_described = |field: &Field| field.within < Within::Entry || field.path.is_pattern();
         row.opt.as_field().is_some_and(|field| field.holds == Holds::Value && is_described(field))
     });
     let settings = fields.iter().map(field).collect();

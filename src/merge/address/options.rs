@@ -2,8 +2,11 @@
 
 use crate::base::error::Diagnostics;
 use crate::base::sort;
+use crate::definition::opt::Opt;
+use crate::formats::Kind;
 use crate::layers::wanted::{Found, Raw, Room, Target, Wanted};
 use crate::layers::{Layers, Trust};
+use crate::merge::Request;
 use crate::merge::admit;
 use crate::merge::candidate::{Candidate, Priority};
 
@@ -25,25 +28,50 @@ pub(crate) fn gather(
             {
                 continue;
             }
-            let barred = admit::barred(opt, layer.trust, &raw);
-            // An untrusted value may yet be barred, and a lower layer's is then needed.
-            if barred.is_some() || layer.trust == Trust::Project || wanted.program.choices.lenient {
-                found.settled[index] = settled_above[index];
-            }
             let generality = depth.map_or(0, |depth| 1 + wanted.path.len() - depth);
             let priority = Priority { layer: number, generality, rank };
-            gathered[index].push(Candidate {
-                trust: layer.trust,
-                priority,
-                origin,
-                raw,
-                inverted,
-                barred,
-            });
+            let mut candidate = Candidate::new(raw, origin, priority, layer.trust);
+            (candidate.inverted, candidate.barred) =
+                (inverted, admit::reason_for_option(opt, &candidate));
+            // An untrusted value may yet be barred, and a lower layer's is then needed.
+            if !candidate.counts()
+                || layer.trust == Trust::Project
+                || wanted.program.choices.lenient
+            {
+                found.settled[index] = settled_above[index];
+            }
+            gathered[index].push(candidate);
         }
     }
     for values in &mut gathered {
         sort::by_key(values, |value| value.priority);
     }
     gathered
+}
+
+/// Adds the candidates of the field that `opt` is joined to, to the option's `own`.
+pub(crate) fn join(request: &Request<'_>, opt: &Opt, own: &mut Vec<Candidate>) {
+    let Some(field) = opt.keyed_field() else { return };
+    let row = Request { focus: &field.path, ..*request }.row(&mut Diagnostics::default());
+    let (own_count, mut cleared_at) = (own.len(), None);
+    for candidate in row.map(|row| row.candidates).unwrap_or_default() {
+        if candidate.counts() && candidate.kind() == Kind::Null {
+            cleared_at = cleared_at.or(Some(candidate.priority));
+        }
+        let origin = candidate.origin();
+        match own[..own_count].iter_mut().find(|own| own.origin() == origin) {
+            Some(own) => {
+                own.priority.rank = if own.priority.generality > 0 {
+                    candidate.priority.rank
+                } else {
+                    own.priority.rank
+                };
+                own.barred = own.barred.take().or(candidate.barred);
+            }
+            None => own.push(candidate),
+        }
+    }
+    sort::by_key(own, |candidate| candidate.priority);
+    // A null that the field takes clears the one setting that the two are.
+    own.retain(|candidate| cleared_at.is_none_or(|null| candidate.priority <= null));
 }

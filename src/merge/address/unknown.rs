@@ -31,7 +31,7 @@ pub(crate) fn keys(
 ) {
     let strict = program.choices.strict || scope == Scope::All;
     let mut audit = Audit { strict, ..Audit::new(program, scope, snapshot, diagnostics) };
-    for layer in layers.iter().filter(|layer| !layer.foreign && !layer.is_copy) {
+    for layer in layers.iter().filter(|layer| !layer.foreign) {
         let mut unknown = TextSet::default();
         let sound = tables_of_fields(audit.program, layer);
         let is_in_doubt = |table: Entry<'_>| sound.binary_search(&table.id).is_err();
@@ -185,7 +185,7 @@ impl<'a> Audit<'a> {
         let is_empty = section.table.last_child().is_none();
         if is_empty
             || strays.as_ref().is_some_and(Vec::is_empty)
-            || renamed::new_key(self.program, parts).is_some()
+            || renamed::is_old(self.program, parts, true)
         {
             return;
         }
@@ -233,7 +233,8 @@ impl<'a> Audit<'a> {
         entry.is_variable()
             || entry.key() == "$schema"
             || is_empty_section
-            || renamed::new_key(self.program, &[parts, &[entry.key()]].concat()).is_some()
+            || renamed::is_old(self.program, &[parts, &[entry.key()]].concat(), entry.is_table())
+            || parts.is_empty() && self.program.choices.include_key.as_deref() == Some(entry.key())
             || self.search(path, &|keys| keys.contains(&name))
     }
 
@@ -455,7 +456,7 @@ pub(crate) fn stray_marks(
                 return true;
             }
         }
-        audit.program.field(&text::parts(key, '.')).is_some()
+        audit.program.structs().is_some_and(|structs| structs.is_marked_by(key))
             || audit.search(&at, &|keys| keys.contains(&text::fold(rest)))
             || audit.known(&at).unsure
     };

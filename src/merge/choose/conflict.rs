@@ -18,6 +18,8 @@ pub(crate) enum Dropped {
     /// The value yields. The text is a clause, such as "it conflicts with 'json' from the command
     /// line".
     Because(String),
+    /// The option cannot have the value, but a field that shares its key still does.
+    ForOptionAlone(String),
     /// The value requires this option, which is absent.
     WaitingFor(String),
 }
@@ -25,7 +27,7 @@ pub(crate) enum Dropped {
 impl fmt::Display for Dropped {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Because(reason) => write!(f, "dropped: {reason}"),
+            Self::Because(reason) | Self::ForOptionAlone(reason) => write!(f, "dropped: {reason}"),
             Self::WaitingFor(option) => write!(f, "waiting for {option}"),
         }
     }

@@ -2,7 +2,11 @@
 
 pub(super) mod conflict;
 mod levels;
+mod lists;
 mod options;
+mod tables;
+pub(super) mod tree;
+mod variants;
 
 use std::ffi::OsStr;
 
@@ -12,6 +16,7 @@ use crate::base::error::Diagnostics;
 use crate::base::{secret, text};
 use crate::definition::Program;
 use crate::definition::opt::Shape;
+use crate::formats::{Entry, Value, inline};
 use crate::layers::Layers;
 use crate::layers::wanted::{Raw, Room};
 use crate::{Error, Origin, Snapshot};
@@ -25,7 +30,8 @@ impl MergedOpt {
         room: &mut Room,
         diagnostics: &mut Diagnostics,
     ) {
-        self.opt.marks.secret |= self.has_split_secret();
+        self.opt.marks.secret |=
+            self.has_split_secret() || self.candidates.iter().any(Candidate::is_secret);
         if program.choices.lenient {
             self.bar_invalid_values(snapshot);
         }
@@ -36,6 +42,26 @@ impl MergedOpt {
                 diagnostics.errors.push(error);
             }
         }
+    }
+
+    /// Whether the highest candidate of a joined option suits the field, and not the option.
+    pub(super) fn is_for_field_alone(&self, snapshot: &Snapshot) -> bool {
+        let (opt, Some(field), Some(group)) =
+            (&self.opt, self.opt.keyed_field(), self.groups().next())
+        else {
+            return false;
+        };
+        let read = Reader { opt, snapshot, diagnostics: &mut Diagnostics::default() }.read(group);
+        let suits_option = read.is_ok_and(|read| {
+            read.is_none_or(|(given, _)| validate::check(opt, &given, None).is_ok())
+        });
+        let value = match &group[0].raw {
+            Raw::Text(text) => text.to_str().map(|text| Value::Plain(text.to_owned())),
+            _ => group[0].entry().map(Entry::value),
+        };
+        let value = value
+            .map(|value| value.text().and_then(|text| inline::structure(&text)).unwrap_or(value));
+        !suits_option && value.is_some_and(|value| field.judge.refusal(&value).is_none())
     }
 
     /// Whether a list's text has its delimiter inside a password. Each item is then only a piece of that.
@@ -62,14 +88,15 @@ impl MergedOpt {
             let read =
                 Reader { opt, snapshot, diagnostics: &mut Diagnostics::default() }.read(group);
             let checked = read.and_then(|read| {
-                read.map(|(given, _)| validate::check(opt, &given, Some(&group[0].origin)))
+                read.map(|(given, _)| validate::check(opt, &given, Some(&group[0].origin())))
                     .transpose()
             });
             match checked {
                 Ok(Some(())) if !opt.marks.append => return,
                 Ok(_) => {}
+                Err(_) if group[0].origin().is_typed() => return,
                 Err(error) => {
-                    let (message, place) = (error.message(), format!("{}: ", group[0].origin));
+                    let (message, place) = (error.message(), format!("{}: ", group[0].origin()));
                     let reason: std::rc::Rc<str> =
                         message.strip_prefix(&place).unwrap_or(&message).into();
                     group.iter_mut().for_each(|value| value.barred = Some(reason.clone()));
@@ -124,8 +151,7 @@ impl MergedOpt {
             .as_mut()
             .filter(|winner| matches!(winner.origin, Origin::File { .. }) && !self.opt.marks.append)
         {
-            let variable =
-                self.groups().find(|group| matches!(group[0].origin, Origin::Env { .. }));
+            let variable = self.groups().find(|group| group[0].is_from_the_environment());
             let mut quiet =
                 Reader { opt: &self.opt, snapshot, diagnostics: &mut Diagnostics::default() };
             let differs = |group: &&[Candidate]| {
@@ -133,7 +159,7 @@ impl MergedOpt {
                     read.is_some_and(|(given, _)| given.words() == winner.given.words())
                 })
             };
-            winner.hides = variable.filter(differs).map(|group| group[0].origin.to_string());
+            winner.hides = variable.filter(differs).map(|group| group[0].origin().to_string());
         }
         Ok(winner)
     }
@@ -150,13 +176,18 @@ pub(crate) fn warn_of_hidden_variables(
         settings.iter().filter(|setting| setting.typed.is_empty() && layers.precedence.is_none());
     for winner in untyped.filter_map(MergedOpt::configured) {
         if let Some(variable) = &winner.hides {
-            let choice = program.variable("config-precedence");
-            diagnostics.warn(|| {
-                format!(
-                    "{} hides {variable}; to let variables win, set {choice}=env-first",
-                    winner.origin
-                )
-            });
+            warn_of_hidden_variable(&winner.origin, variable, program, diagnostics);
         }
     }
+}
+
+fn warn_of_hidden_variable(
+    by: &Origin,
+    variable: &str,
+    program: &Program,
+    diagnostics: &mut Diagnostics,
+) {
+    let choice = program.variable("config-precedence");
+    diagnostics
+        .warn(|| format!("{by} hides {variable}; to let variables win, set {choice}=env-first"));
 }

@@ -5,10 +5,10 @@ use crate::definition::Program;
 use crate::definition::opt::{self, Opt, Shape};
 use crate::layers::wanted::{Names, Room, Wanted};
 use crate::layers::{Layers, Trust};
-use crate::merge::address::options::gather;
+use crate::merge::address::options::{gather, join};
 use crate::merge::candidate::Candidate;
-use crate::merge::fields::{Extent, Request};
 use crate::merge::{Dropped, Merged, MergedOpt, OptValue, Purpose, times_typed};
+use crate::merge::{Extent, Request};
 use crate::sniff::{Route, Typed};
 
 impl Merged {
@@ -49,10 +49,9 @@ impl Merged {
         let errors_before = diagnostics.errors.len();
         let mut values = gather(layers, &wanted, settled, diagnostics);
         let nothing = Merged::empty(&route.path);
-        let fields =
-            Request { program, layers, merged: &nothing, extent: Extent::Join, focus: &[] };
+        let fields = Request { extent: Extent::Join, ..Request::new(program, layers, &nothing) };
         for (opt, values) in opts.iter().zip(&mut values) {
-            fields.join(opt, values);
+            join(&fields, opt, values);
         }
         if program.choices.lenient && purpose == Purpose::Run {
             // A run can leave out a wrong value only if it has tried that value first.
@@ -66,12 +65,30 @@ impl Merged {
         merger.protect_trusted(&opts, &mut values);
         let mut merged = merger.choose(opts, values, purpose, diagnostics);
         merged.settings.iter_mut().for_each(|setting| setting.is_faulty |= lacks_a_layer);
+        merged.turn_off_joined_opposites();
         merged.remark(route, diagnostics);
         if purpose == Purpose::Show {
             merged.fill_built_ins(program);
             merged.fill_from_fields(program, layers);
         }
         merged
+    }
+}
+
+impl Merged {
+    /// Has a joined flag count as typed off where the program's own `--no-x` is typed after it, so
+    /// that its field is false. clap never sees the difference.
+    fn turn_off_joined_opposites(&mut self) {
+        for index in 0..self.settings.len() {
+            let flag = &self.settings[index];
+            let is_opposite = |other: &&MergedOpt| {
+                other.is_typed_on()
+                    && other.typed_last > flag.typed_last
+                    && flag.opt.is_paired_with(&other.opt)
+            };
+            self.settings[index].is_turned_off =
+                flag.opt.field.is_some() && self.settings.iter().any(|other| is_opposite(&other));
+        }
     }
 }
 
@@ -151,11 +168,13 @@ impl Merger<'_> {
             let mut setting = self.as_typed(opt, candidates, &settings);
             let needs_winner =
                 setting.dropped.is_none() && (setting.typed.is_empty() || setting.opt.marks.append);
-            if needs_winner || purpose == Purpose::Show {
+            if setting.is_for_field_alone(self.layers.snapshot) {
+                let reason = "only the field of that name can hold it".to_owned();
+                setting.dropped.get_or_insert(Dropped::ForOptionAlone(reason));
+            } else if needs_winner || purpose == Purpose::Show {
                 setting.decide(self.program, self.layers.snapshot, &mut room, diagnostics);
             }
-            setting.dropped =
-                self.reason_to_drop(&setting).map(Dropped::Because).or(setting.dropped);
+            setting.dropped = self.reason_to_drop(&setting).or(setting.dropped);
             settings.push(setting);
         }
         let is_ours = |setting: &MergedOpt| {
@@ -190,19 +209,19 @@ impl Merger<'_> {
     }
 
     /// Why the winner is of no use, whatever the other options hold.
-    fn reason_to_drop(&self, setting: &MergedOpt) -> Option<String> {
+    fn reason_to_drop(&self, setting: &MergedOpt) -> Option<Dropped> {
         let (opt, path) = (&setting.opt, &self.route.path);
         let forbids_options = || {
             self.program.command(&path[..opt.reach]).is_args_conflicts_with_subcommands_set()
                 && setting.own_variable().is_none()
         };
         match path.get(opt.reach) {
-            Some(below) if forbids_options() => {
-                Some(format!("it cannot be used with the command '{below}'"))
-            }
+            Some(below) if forbids_options() => Some(Dropped::ForOptionAlone(format!(
+                "it cannot be used with the command '{below}'"
+            ))),
             _ => (takes_values(opt)
                 && matches!(setting.winner.as_ref()?.given, OptValue::Flag(false)))
-            .then(|| "false leaves the option out".to_owned()),
+            .then(|| Dropped::Because("false leaves the option out".to_owned())),
         }
     }
 }

@@ -158,7 +158,7 @@ pub(crate) fn invalid(
     let value = value
         .map(|value| format!(" '{}'", text::clip(&secret::show(value, secret), 200)))
         .unwrap_or_default();
-    Error::value(format_args!("{place}invalid value{value} for '{name}'{cause}"))
+    Error::value(format_args!("{place}invalid value{value} for '{name}'{cause}")).at(name, origin)
 }
 
 fn cause(opt: &Opt, value: &OsStr, hidden: bool, error: &clap::Error) -> String {

@@ -8,6 +8,7 @@ use clap::ArgAction;
 use super::validate;
 use crate::base::error::Diagnostics;
 use crate::base::{secret, text};
+use crate::definition::field::Holds;
 use crate::definition::opt::{Kind, Opt, Shape};
 use crate::definition::split_typed;
 use crate::formats::{FileFormat, MOST_ITEMS, Value, inline, list, spell};
@@ -52,7 +53,7 @@ impl Reader<'_> {
                 return Err(self.invalid(candidate, None, list::TOO_LONG));
             }
             result = Some(match result {
-                None => (given, candidate.origin.clone()),
+                None => (given, candidate.origin()),
                 Some((earlier, origin))
                     if self.opt.shape == Shape::List
                         && format.is_some_and(FileFormat::lets_keys_add_up) =>
@@ -64,7 +65,7 @@ impl Reader<'_> {
                     (OptValue::Count(earlier.saturating_add(more)), origin)
                 }
                 Some(_) if format.is_some_and(FileFormat::lets_last_key_win) => {
-                    (given, candidate.origin.clone())
+                    (given, candidate.origin())
                 }
                 // `color = true` beside `no-color = false` says one thing twice, and so may two variables.
                 Some((earlier, origin))
@@ -77,7 +78,8 @@ impl Reader<'_> {
                 Some((_, origin)) => {
                     return Err(Error::value(format_args!(
                         "{}: '{}' is already set by {origin}",
-                        candidate.origin, self.opt.name
+                        candidate.origin(),
+                        self.opt.name
                     )));
                 }
             });
@@ -88,7 +90,7 @@ impl Reader<'_> {
     #[inline(never)]
     fn invalid(&self, candidate: &Candidate, value: Option<&OsStr>, cause: &str) -> Error {
         validate::invalid(
-            Some(&candidate.origin),
+            Some(&candidate.origin()),
             &self.opt.name,
             value,
             self.opt.masks_configured(),
@@ -101,6 +103,15 @@ impl Reader<'_> {
         let (value, folder) = match &candidate.raw {
             Raw::Entry(file, id) => {
                 let entry = file.document.entry(*id);
+                // The items have rows of their own, so of a long list only the length is kept here.
+                let has_item_rows =
+                    opt.as_field().is_some_and(|field| matches!(field.holds, Holds::Items { .. }));
+                if has_item_rows && entry.count() > 100 {
+                    return Ok(Some(OptValue::Data(Value::List(vec![
+                        Value::Table(Vec::new());
+                        entry.count()
+                    ]))));
+                }
                 if entry.size().0 > 2 * MOST_ITEMS {
                     return Err(self.invalid(candidate, None, list::TOO_LONG));
                 }
@@ -111,7 +122,7 @@ impl Reader<'_> {
             }
             Raw::SecretFile(file) => {
                 let text = secret_file(file, self.snapshot).map_err(|error| {
-                    Error::file(format_args!("{}: {}", candidate.origin, error.message()))
+                    Error::file(format_args!("{}: {}", candidate.origin(), error.message()))
                 })?;
                 (Value::Whole(text), None)
             }
@@ -155,9 +166,16 @@ impl Reader<'_> {
         };
         let format = candidate.raw.format();
         if let Some(field) = opt.as_field() {
-            if is_empty && field.judge.takes_empty() && opt.shape != Shape::List {
+            // An option and a field differ here, as released: a field that can be `None` or empty text
+            // takes a null and an INI key with nothing after its `=`, where an option is left unset.
+            if value == Value::Null
+                || is_empty && field.judge.takes_empty() && opt.shape != Shape::List
+            {
                 return Ok(Some(OptValue::Data(value)));
-            } else if opt.shape != Shape::Flag && !(is_empty && opt.shape == Shape::Single) {
+            } else if (opt.shape != Shape::Flag
+                || matches!(value, Value::List(_) | Value::Table(_)))
+                && !(is_empty && opt.shape == Shape::Single)
+            {
                 return Ok(Some(OptValue::Data(
                     field.judge.typed(&self.data(candidate, value, folder)?),
                 )));
@@ -200,7 +218,7 @@ impl Reader<'_> {
         let opt = self.opt;
         let mut one = |item: Value| {
             let is_configured_path =
-                opt.kind == Kind::Path && candidate.origin != crate::Origin::Argv;
+                opt.kind == Kind::Path && candidate.origin() != crate::Origin::Argv;
             if !is_configured_path || item.text().is_none() {
                 self.warn_of_escape(candidate, &item.text().unwrap_or_default());
                 return Ok(item);
@@ -217,7 +235,14 @@ impl Reader<'_> {
             _ => value.items(','),
         };
         match items {
-            Ok(items) => items.into_iter().map(one).collect::<Result<_, _>>().map(Value::List),
+            Ok(items) => {
+                let list =
+                    items.iter().cloned().map(one).collect::<Result<_, _>>().map(Value::List);
+                if let (Value::Text(text), 2..) = (&value, items.len()) {
+                    self.warn_of_split(candidate, text, &items);
+                }
+                list
+            }
             Err(cause) => {
                 Err(self.invalid(candidate, value.text().as_deref().map(OsStr::new), cause))
             }
@@ -294,7 +319,7 @@ impl Reader<'_> {
             let may_have_decimal_comma = text.split(',').count() == 2
                 && text.chars().all(|c| c.is_ascii_digit() || ",-".contains(c));
             if self.opt.kind == Kind::Float && may_have_decimal_comma {
-                self.diagnostics.warn(|| format!("{}: '{}' is read as two numbers; put a space after the comma, or use a decimal point", candidate.origin, self.opt.name));
+                self.diagnostics.warn(|| format!("{}: '{}' is read as two numbers; put a space after the comma, or use a decimal point", candidate.origin(), self.opt.name));
             }
         }
         let items = items_of(self.opt, value, candidate.raw.is_variable())
@@ -323,7 +348,7 @@ impl Reader<'_> {
     /// may well be meant as one item.
     fn warn_of_split(&mut self, candidate: &Candidate, text: &str, items: &[Value]) {
         let opt = self.opt;
-        let is_toml = matches!(&candidate.origin, crate::Origin::File { path, .. } if FileFormat::of(path) == Some(FileFormat::Toml));
+        let is_toml = matches!(&candidate.origin(), crate::Origin::File { path, .. } if FileFormat::of(path) == Some(FileFormat::Toml));
         let typed_is_one = opt.arg.get_value_delimiter().is_none()
             && opt.arg.get_num_args().is_none_or(|range| range.min_values() <= 1);
         if !is_toml || !typed_is_one {
@@ -339,7 +364,7 @@ impl Reader<'_> {
                 };
             format!(
                 "{}: '{}' is read as {} items; write {several} for that, or {one} for one",
-                candidate.origin,
+                candidate.origin(),
                 opt.name,
                 items.len()
             )
@@ -449,7 +474,7 @@ impl Reader<'_> {
     /// format that has escapes.
     fn warn_of_escape(&mut self, candidate: &Candidate, text: &str) {
         let advice = match candidate.raw.format() {
-            _ if candidate.origin.line().is_none() => return,
+            _ if candidate.origin().line().is_none() => return,
             Some(FileFormat::Toml | FileFormat::Yaml | FileFormat::Dotenv) => {
                 "put a Windows path in single quotes"
             }
@@ -459,7 +484,7 @@ impl Reader<'_> {
         if text::is_mangled_path(text)
             || self.opt.kind == Kind::Path && text.contains(char::is_control)
         {
-            let (origin, name) = (&candidate.origin, &self.opt.name);
+            let (origin, name) = (candidate.origin(), &self.opt.name);
             self.diagnostics.warn(|| {
             format!("{origin}: the path in '{name}' holds a control character; in double quotes a backslash starts an escape, so {advice}")
         });

@@ -5,10 +5,11 @@ use std::ffi::OsString;
 use crate::Origin;
 use crate::base::error::Diagnostics;
 use crate::definition::Program;
+use crate::definition::assignment::Assigned;
 use crate::definition::probe::Implied;
 use crate::layers::Layers;
-use crate::merge::fields::{Extent, Request};
-use crate::merge::{Merged, MergedOpt, OptValue, present_at};
+use crate::merge::Request;
+use crate::merge::{Dropped, Merged, MergedOpt, OptValue, present_at};
 
 impl MergedOpt {
     /// The value that a run would use if this option were not typed.
@@ -52,16 +53,26 @@ impl Merged {
         let untyped = Self::empty(&self.path);
         for index in 0..self.settings.len() {
             let setting = &self.settings[index];
-            let Some(field) = setting.opt.field.clone() else { continue };
+            // A constant or a function has no default that would read as the option's own.
+            let assigned = match &setting.opt.assigns[..] {
+                [(field, Assigned::Own)] => Some(field),
+                _ => None,
+            };
+            let Some(field) = setting.opt.field.as_ref().or(assigned).cloned() else { continue };
             let merged = if setting.typed.is_empty() { &*self } else { &untyped };
-            let request =
-                Request { program, layers, merged, extent: Extent::Show, focus: &field.path };
+            let request = Request { focus: &field.path, ..Request::new(program, layers, merged) };
             let (row, setting) =
                 (request.row(&mut Diagnostics::default()), &mut self.settings[index]);
-            if setting.opt.marks.sets.is_some() {
+            if !setting.opt.marks.sets.is_empty() {
                 setting.sets = row.map(Box::new);
-            } else if setting.built_in.is_none() {
-                setting.built_in = row.and_then(|row| row.built_in);
+            } else if let Some(row) = row {
+                setting.built_in = setting.built_in.take().or(row.built_in);
+                // The one row of a joined option shows the value that its field has all the same.
+                if let (Some(Dropped::ForOptionAlone(_)), None, Some(winner)) =
+                    (&setting.dropped, &setting.winner, row.winner)
+                {
+                    (setting.winner, setting.dropped) = (Some(winner), None);
+                }
             }
         }
     }

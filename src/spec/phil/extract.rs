@@ -9,14 +9,18 @@ use super::number::Number;
 use super::types::Value;
 use crate::base::{secret, text};
 use crate::formats::Value as Written;
-use crate::types::{Content, Node};
+use crate::types::{Content, Node, Shape as TypeShape, Type};
 use crate::{Error, Origin};
 
 impl Merged<'_> {
     /// Scopes become structs or maps, and multiple parameters lists. None is an absent key, which
     /// an `Option` field accepts. Auto is the text `Auto`, which an untagged enum can accept.
     pub fn extract<T: DeserializeOwned>(&self) -> Result<T, Error> {
-        let root = self.scope(&self.master.parameters, &self.fetched, Origin::Default)?;
+        let mut root = self.scope(&self.master.parameters, &self.fetched, Origin::Default)?;
+        if let Ok(value) = root.read() {
+            return Ok(value);
+        }
+        TypeShape::of(&Type::of::<T>(None)).repair(&mut root);
         root.read().map_err(|fault| {
             let (mut node, mut path) = (&root, Vec::new());
             for step in fault.path.iter().rev() {

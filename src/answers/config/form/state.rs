@@ -70,13 +70,14 @@ impl Form {
             .collect();
         let mut rows = Vec::new();
         for merged in config.show_all(&path)? {
+            // An option that sets a field has that field's row.
             let is_listed = |setting: &&MergedOpt| {
                 let opt = &setting.opt;
                 (merged.path == path || opt.home == merged.path.len())
                     && !opt.arg.is_hide_set()
                     && opt.access != Access::ConfigOption
-// An option that sets a field has that field's row.
-&& opt.field.as_ref().is_none_or(|field| field.holds == Holds::Value && opt.marks.sets.is_none())
+                    && opt.field.as_ref().is_none_or(|field| field.holds == Holds::Value)
+                    && opt.assigns.is_empty()
             };
             rows.extend(
                 merged
