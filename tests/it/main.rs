@@ -4,7 +4,6 @@
 
 mod adoption;
 mod agreement;
-mod alike;
 mod as_typed;
 mod audit;
 mod binary;
@@ -23,6 +22,7 @@ mod imports;
 mod layers;
 mod limits;
 mod manual;
+mod merge_laws;
 mod ns_xml;
 mod own_tools;
 mod phil;
@@ -35,7 +35,9 @@ mod saving;
 #[cfg(unix)]
 mod scripts;
 mod secrets;
+mod serde_laws;
 mod serde_types;
+mod shapes;
 #[cfg(unix)]
 mod shells;
 #[cfg(unix)]
