@@ -7,7 +7,7 @@ use clap::{Arg, ArgAction, Command, arg};
 
 use crate::answers::complete;
 use crate::formats::decode::decode;
-use crate::formats::edit::{Editor, List};
+use crate::formats::edit::{Editor, List, Matcher, Part, Target};
 use crate::formats::{self, Context, FileFormat, Value, list, spell};
 use crate::spec::phil::{Input, Master};
 use crate::{ErrorKind, Snapshot, Underlay};
@@ -41,7 +41,7 @@ fn read_and_edit(bytes: &[u8], format: FileFormat, section: &[String]) {
             && file.text.is_char_boundary(entry.key_at()))
     );
     let editor = Editor {
-        enters_lists: false,
+        takes_any_entry: false,
         file: &file,
         document: &document,
         named: Some(format),
@@ -51,7 +51,7 @@ fn read_and_edit(bytes: &[u8], format: FileFormat, section: &[String]) {
     let is_it = |path: &[&str], key: &str| path == section && key == "b";
     let _ = editor.unset(&is_it);
     change_items(&editor, section);
-    if let Some(bytes) = editor.set(section, "b", &Value::Text("new #1".into()), &is_it) {
+    if let Some(bytes) = set(&editor, section, &Value::Text("new #1".into()), &is_it) {
         let document =
             formats::parse(&decode(bytes).expect("it decodes").text, Some(format), Context::STRICT)
                 .expect("it parses");
@@ -61,6 +61,40 @@ fn read_and_edit(bytes: &[u8], format: FileFormat, section: &[String]) {
             "{:?}",
             document.keys().map(|entry| entry.value()).collect::<Vec<_>>()
         );
+    }
+}
+
+fn set(
+    editor: &Editor<'_>,
+    section: &[String],
+    value: &Value,
+    is_it: Matcher<'_>,
+) -> Option<Vec<u8>> {
+    let parts: Vec<Part> = section.iter().cloned().chain(["b".to_owned()]).map(Part::Key).collect();
+    editor.set_at(Target { parts: &parts, is_at: &|_, section, key| is_it(section, key) }, value)
+}
+
+/// No edit of a table, an item or a variant panics, and a value that is set reads back.
+fn change_nested(editor: &Editor<'_>) {
+    let editor = Editor { takes_any_entry: true, ..*editor };
+    let key = |name: &str| Part::Key(name.to_owned());
+    let table = Value::Table(vec![("c".to_owned(), 0, Value::Text("x".to_owned()))]);
+    for parts in [
+        vec![key("a")],
+        vec![key("a"), Part::Item(0), key("b")],
+        vec![key("a"), Part::Variant("b".to_owned())],
+    ] {
+        let names: Vec<String> = parts.iter().map(Part::name).collect();
+        let is_at = |length: usize, section: &[&str], key: &str| {
+            names[..length] == [section, &[key]].concat()
+        };
+        let target = Target { parts: &parts, is_at: &is_at };
+        let _ = editor.unset_at(target, 1);
+        if let Some(bytes) = editor.set_at(target, &table) {
+            assert!(
+                editor.then(bytes, &|after| after.entries_at(target, 1).pop().map(drop)).is_some()
+            );
+        }
     }
 }
 
@@ -74,8 +108,9 @@ fn change_items(editor: &Editor<'_>, section: &[String]) {
         delimiter: ',',
         items_in: &|value, _| value.items(',').ok(),
     };
+    change_nested(editor);
     let item = [Value::Text("x".into())];
-    let _ = editor.set(section, "b", &Value::List(item.to_vec()), is_it);
+    let _ = set(editor, section, &Value::List(item.to_vec()), is_it);
     let _ = editor.remove(list, &|number, _| number % 2 == 0);
     let _ = editor.refusal(section, item.first(), is_it);
     if let Some(bytes) = editor.add(list, &item) {
@@ -119,7 +154,7 @@ pub fn editor(bytes: &[u8]) {
     for named in [Some(FileFormat::Ini), None] {
         let Ok(document) = formats::parse(&file.text, named, Context::STRICT) else { continue };
         let editor = Editor {
-            enters_lists: false,
+            takes_any_entry: false,
             file: &file,
             document: &document,
             named,
@@ -128,7 +163,7 @@ pub fn editor(bytes: &[u8]) {
         };
         let _ = editor.unset(&is_it);
         change_items(&editor, &["a".into()]);
-        let Some(bytes) = editor.set(&["a".into()], "b", &value, &is_it) else {
+        let Some(bytes) = set(&editor, &["a".into()], &value, &is_it) else {
             assert!(named.is_none() || !editor.find(&is_it).is_empty(), "a new key was refused");
             continue;
         };

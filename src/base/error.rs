@@ -31,6 +31,8 @@ struct Inner {
     palette: Option<Box<clap::Command>>,
     key: Option<String>,
     origin: Option<Origin>,
+    /// Whether all that is wrong is that a required setting has no value yet.
+    is_about_missing: bool,
 }
 
 enum Body {
@@ -79,6 +81,7 @@ impl Error {
             palette: None,
             key: None,
             origin: None,
+            is_about_missing: false,
         }))
     }
 
@@ -123,6 +126,15 @@ impl Error {
     pub(crate) fn at(mut self, key: &str, origin: Option<&Origin>) -> Self {
         (self.0.key, self.0.origin) = (Some(key.to_owned()), origin.cloned());
         self
+    }
+
+    pub(crate) fn about_missing(mut self) -> Self {
+        self.0.is_about_missing = true;
+        self
+    }
+
+    pub(crate) fn is_about_missing(&self) -> bool {
+        self.0.is_about_missing
     }
 
     /// A copy of an error that is only a message.

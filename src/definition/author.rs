@@ -9,7 +9,10 @@ use super::added::Addition;
 use super::place::Search;
 use super::structs::Structs;
 use crate::base::text;
-use crate::{Precedence, Rank, Source};
+use crate::formats::{Document, LineError};
+use crate::{Precedence, Rank, Snapshot, Source};
+
+pub(crate) type Expand = fn(&mut Document, &Snapshot) -> Result<(), LineError>;
 
 /// The author's choices. Each method of the builder sets one, and the stages only read them.
 pub(crate) struct Choices {
@@ -29,6 +32,8 @@ pub(crate) struct Choices {
     pub(crate) structs: Option<Box<dyn Structs>>,
     /// Each old key, with the key that has taken its place.
     pub(crate) renamed: Vec<(String, String)>,
+    /// Expands `${NAME}` in the values of a file that has been read.
+    pub(crate) expand: Option<Expand>,
     /// The top-level key whose value names files to include.
     pub(crate) include_key: Option<String>,
     /// Keys that the program no longer reads.
@@ -69,6 +74,7 @@ impl Choices {
             sources: Vec::new(),
             structs: None,
             renamed: Vec::new(),
+            expand: None,
             include_key: None,
             retired: Vec::new(),
             has_plain_options: false,

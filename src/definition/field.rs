@@ -25,6 +25,13 @@ pub(crate) trait Judge: Send + Sync {
     /// Whether the type surely takes nothing but what the setting's kind and shape say.
     fn is_certain(&self) -> bool;
 
+    /// Whether the field takes any value, as far as can be told.
+    fn is_open_value(&self) -> bool;
+
+    /// Whether the keys of `table` are those of several variants of an untagged enum, so that the
+    /// type would read only some of them.
+    fn mixes_variants(&self, table: &Value) -> bool;
+
     /// Whether the field is known to be an `Option`, or may be one.
     fn may_be_null(&self) -> bool;
 }
@@ -33,6 +40,8 @@ pub(crate) struct Refusal {
     pub(crate) cause: String,
     /// Whether the cause is in the type's own words, which may quote the value.
     pub(crate) may_quote: bool,
+    /// The key of what is refused inside the value, if it is not the whole.
+    pub(crate) inside: KeyPath,
 }
 
 #[derive(Clone)]

@@ -46,6 +46,10 @@ impl PartialEq for Segment {
 }
 
 impl KeyPath {
+    pub(crate) fn of(segments: &[Segment]) -> Self {
+        Self(segments.to_vec())
+    }
+
     pub(crate) fn of_fields(names: &[String]) -> Self {
         Self(names.iter().map(|name| Segment::Field(name.clone().into())).collect())
     }

@@ -36,6 +36,9 @@ pub(crate) trait Structs: Any {
     /// The field that an option's key names too, as `database-url` names `database.url`.
     fn sharing(&self, program: &Program, key: &str) -> Option<Opt>;
 
+    /// Whether the table at `path` must have its member `name`, and that is a table which may be empty.
+    fn needs_empty_table(&self, path: &KeyPath, name: &str) -> bool;
+
     /// Whether a key that is no field may stand at the top level, as it may in a map.
     fn is_open(&self) -> bool;
 

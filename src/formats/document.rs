@@ -138,16 +138,6 @@ impl Document {
         (1..narrow(self.records.len())).map(|id| self.entry(id)).filter(|entry| entry.is_key())
     }
 
-    /// Like [`keys`](Self::keys), with the keys inside each list of tables in place of that list.
-    pub(crate) fn innermost_keys(&self) -> impl Iterator<Item = Entry<'_>> {
-        let is_holder = |entry: Entry<'_>| entry.is_table() || entry.is_list_of_tables();
-        let is_attached = move |holder: Entry<'_>| {
-            is_holder(holder) && (holder.id == TOP || holder.parent().is_some())
-        };
-        let all = (1..narrow(self.records.len())).map(|id| self.entry(id));
-        all.filter(move |entry| !is_holder(*entry) && entry.ancestors().skip(1).all(is_attached))
-    }
-
     /// The tables right inside `parents` whose names are `wanted`.
     #[inline(never)]
     pub(crate) fn tables_in(

@@ -33,6 +33,16 @@ pub(crate) fn portable(value: &Value) -> String {
     })
 }
 
+/// `text` for YAML, in quotes only if it could be taken for something else.
+pub(crate) fn yaml_text(text: &str) -> String {
+    use crate::base::text::{boolean, has_only_letters_or};
+    // Readers of YAML 1.1 take more words for booleans.
+    let is_word = text.starts_with(char::is_alphabetic) && has_only_letters_or(text, "-_./");
+    let is_special = boolean(text).is_some()
+        || ["null", "y", "n"].iter().any(|word| text.eq_ignore_ascii_case(word));
+    if is_word && !is_special { text.to_owned() } else { Quoted(text).to_string() }
+}
+
 /// The ways to write `value`, most natural first. The caller checks which one reads back.
 pub(crate) fn choices(value: &Value, format: FileFormat) -> Vec<String> {
     let natural = match (format, value) {
@@ -75,6 +85,8 @@ pub(super) fn nested(value: &Value, quote: &dyn Fn(&str) -> String) -> String {
             };
             format!("{{{}}}", members.iter().map(member).collect::<Vec<_>>().join(", "))
         }
+        // TOML has no null, so this never reads back, and the edit is refused.
+        Value::Null => "null".to_owned(),
         other => quote(&other.text().unwrap_or_default()),
     }
 }

@@ -39,6 +39,8 @@ pub(super) struct Reads {
     files: Vec<(Way, Rc<File>)>,
     /// The size of the text of all the files.
     bytes: usize,
+    /// A file that is about to be saved, and its new text.
+    pub(super) unsaved: Option<(std::path::PathBuf, String)>,
 }
 
 /// How a file was reached.
@@ -51,7 +53,7 @@ struct Way {
 
 impl Reads {
     pub(super) fn new(pipes: Pipes) -> Self {
-        Self { pipes, files: Vec::new(), bytes: 0 }
+        Self { pipes, files: Vec::new(), bytes: 0, unsaved: None }
     }
 
     /// The layers of the files that were found at `places`.
@@ -95,7 +97,9 @@ impl Reads {
                 Some((key, value)) => {
                     inline::file(key, value).map(|file| stack.push(place, Rc::new(file)))
                 }
-                None if place.role == Role::Carried => stack.add_carried(place),
+                None if place.role == Role::Carried => {
+                    stack.add_text(place, &place.text, &place.path, None)
+                }
                 None => stack.add(place, &place.path),
             };
             stack.diagnostics.errors.extend(added.err());
@@ -192,6 +196,9 @@ impl<'a> Stack<'a> {
             return Ok(());
         }
         let is_the_place = self.open.is_empty();
+        if let Some((_, text)) = self.reads.unsaved.take_if(|(unsaved, _)| *unsaved == location) {
+            return self.add_text(place, &text, label, Some(location));
+        }
         let metadata = match place.metadata.as_deref().filter(|_| is_the_place) {
             Some(known) => known.clone(),
             None => location.metadata().map_err(|error| read::failure(error, &location, label))?,
@@ -276,20 +283,30 @@ impl<'a> Stack<'a> {
         }
     }
 
-    fn add_carried(&mut self, place: &'a Location) -> Result<(), Error> {
-        let (label, table) = (place.path.clone(), &place.table);
-        let document = self.parse(&place.text, FileFormat::of(&label), table, &label, None)?;
-        let tops = tables_at(&document, table);
-        self.push(
-            place,
-            Rc::new(File {
-                location: label.clone(),
-                label,
-                regular: false,
-                document: document.into(),
-                tops,
-            }),
-        );
+    /// Adds a file whose text is at hand. Text that the program carries has no `location`.
+    fn add_text(
+        &mut self,
+        place: &'a Location,
+        text: &str,
+        label: &Path,
+        location: Option<std::path::PathBuf>,
+    ) -> Result<(), Error> {
+        let format = if place.role == Role::Dotenv {
+            Some(FileFormat::Dotenv)
+        } else {
+            FileFormat::of(label)
+        };
+        let readable = Some(self.snapshot).filter(|_| place.role == Role::Named);
+        let table = if label == place.path { &place.table[..] } else { &[] };
+        let document = self.parse(text, format, table, label, readable)?;
+        let file = File {
+            label: label.to_owned(),
+            regular: location.is_some(),
+            location: location.unwrap_or_else(|| label.to_owned()),
+            tops: tables_at(&document, table),
+            document: document.into(),
+        };
+        self.push(place, Rc::new(file));
         Ok(())
     }
 

@@ -1,6 +1,7 @@
 //! Putting the layers in order.
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::alias::MOST_EXPANSIONS;
@@ -23,6 +24,12 @@ pub(crate) struct Loader(Reads);
 impl Loader {
     pub(crate) fn new(pipes: Pipes) -> Self {
         Self(Reads::new(pipes))
+    }
+
+    /// A loader that reads the file at `location` as if it had `text`.
+    pub(crate) fn with_unsaved(mut self, location: PathBuf, text: &str) -> Self {
+        self.0.unsaved = Some((location, text.to_owned()));
+        self
     }
 
     /// The layers for the open command at `path`. A file that cannot be read is reported and left out.
@@ -51,7 +58,11 @@ impl Loader {
             hosts: host.as_ref().map(|host| &*host.places),
             is_thorough: false,
         };
-        let places = search.run(diagnostics);
+        let mut places = search.run(diagnostics);
+        if let Some((unsaved, _)) = &self.0.unsaved {
+            let own = places.iter_mut().filter(|place| snapshot.locate(&place.path) == *unsaved);
+            own.for_each(|place| place.state = places::State::Found);
+        }
         let chosen = variable("config-precedence").and_then(|(value, name)| {
             precedence(&value, &name).map_err(|error| diagnostics.errors.push(error)).ok()
         });
@@ -85,6 +96,7 @@ impl Loader {
             places,
             precedence,
             profile: profile_name,
+            is_profile_chosen: profile.as_ref().is_some_and(|profile| profile.by.is_some()),
         };
         renamed::warn_of_variables(program, &layers, diagnostics);
         if let Some(structs) = &program.choices.structs {

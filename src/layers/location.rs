@@ -55,6 +55,8 @@ pub(crate) struct Location {
     pub(crate) is_chosen: bool,
     /// Whether the path holds the name of the profile.
     pub(crate) is_profile: bool,
+    /// Whether a named file or a profile's file may be missing.
+    pub(crate) is_optional: bool,
     /// The table of a shared file that holds the program's settings.
     pub(crate) table: Vec<String>,
     /// What the search has learnt of the file, unless it is a link.
@@ -73,6 +75,7 @@ impl Location {
             hosted: false,
             is_chosen: false,
             is_profile: false,
+            is_optional: false,
             table: Vec::new(),
             metadata: None,
             text: Cow::Borrowed(""),

@@ -21,7 +21,7 @@ mod load;
 mod location;
 mod part;
 pub(crate) mod places;
-mod profile;
+pub(crate) mod profile;
 pub(crate) mod renamed;
 pub(crate) mod repository;
 pub(crate) mod variables;
@@ -112,12 +112,21 @@ pub(crate) struct Layers<'a> {
     /// The order of files and variables. `None` unless the author or the user chose one.
     pub(crate) precedence: Option<Precedence>,
     pub(crate) profile: Option<String>,
+    /// Whether the user chose the profile, so that it is no mere default.
+    pub(crate) is_profile_chosen: bool,
 }
 
 impl<'a> Layers<'a> {
     /// Only the layers in `all`, which may be none at all.
     pub(crate) fn of(all: Vec<Layer>, snapshot: &'a Snapshot) -> Self {
-        Self { all, snapshot, places: Vec::new(), precedence: None, profile: None }
+        Self {
+            all,
+            snapshot,
+            places: Vec::new(),
+            precedence: None,
+            profile: None,
+            is_profile_chosen: false,
+        }
     }
 
     /// The names of the profiles in all the files. A name may come more than once.
@@ -189,6 +198,19 @@ impl<'a> Layers<'a> {
             let location = profile.or(store.file()).map(|file| &*file.location).or(store.vacancy());
             location.is_some_and(|location| real(location) == wanted)
         })
+    }
+
+    /// The layers of the text that the program carries, alone.
+    pub(crate) fn built_in(&self) -> Self {
+        let is_carried = |layer: &&Layer| {
+            let is_its = |file: &file::File| {
+                self.places
+                    .iter()
+                    .any(|place| place.role == Role::Carried && place.path == file.label)
+            };
+            layer.store.file().is_some_and(|file| !file.regular && is_its(file))
+        };
+        Self::of(self.all.iter().filter(is_carried).cloned().collect(), self.snapshot)
     }
 
     /// The layers of variables alone.

@@ -13,7 +13,7 @@ pub(super) struct Profile {
     pub(super) name: String,
     /// The option or the variable that chose the profile. `None` for an option's default, which
     /// need not exist.
-    by: Option<String>,
+    pub(super) by: Option<String>,
 }
 
 /// The profile that is chosen, if any. `variable` gives the value and the name of one of our
@@ -62,8 +62,10 @@ impl Profile {
     /// The error for a chosen profile that no section and no file has.
     pub(super) fn unknown(&self, layers: &Layers<'_>, search: &Search<'_>) -> Option<Error> {
         let (by, sections) = (self.by.as_ref()?, layers.profiles());
-        let has_file =
-            layers.places.iter().any(|location| location.is_profile && location.is_found());
+        let has_file = layers
+            .places
+            .iter()
+            .any(|location| location.is_profile && (location.is_found() || location.is_optional));
         if has_file || sections.iter().any(|known| text::same(known, &self.name)) {
             return None;
         }
@@ -75,9 +77,15 @@ impl Profile {
             return None;
         }
         known.extend(of_files);
+        let has_none = known.is_empty();
         let list = match &*text::distinct(known).join(", ") {
             "" => "no config file has a [profile.NAME] section".to_owned(),
             list => format!("the profiles are: {}", text::brief(list)),
+        };
+        let list = match layers.places.iter().find(|location| location.is_profile) {
+            Some(file) if has_none => format!("there is no {}", text::path(&file.path)),
+            Some(file) => format!("there is no {}, and {list}", text::path(&file.path)),
+            None => list,
         };
         Some(Error::value(format_args!(
             "{by}: unknown profile '{}'; {list}",
@@ -87,7 +95,7 @@ impl Profile {
 }
 
 /// The profiles that have a file at a place with `{profile}` in it.
-fn names_of_files(search: &Search<'_>) -> Vec<String> {
+pub(crate) fn names_of_files(search: &Search<'_>) -> Vec<String> {
     let run = |profile| {
         Search { profile, choice: &Choice::default(), is_thorough: true, ..*search }
             .run(&mut Diagnostics::default())

@@ -255,6 +255,23 @@ impl Structs for Fields {
         Some(self.opt(program, found.pop().filter(|_| found.is_empty())?))
     }
 
+    fn needs_empty_table(&self, path: &KeyPath, name: &str) -> bool {
+        let names = path.names();
+        let table = match &names.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+            [] => self
+                .declared
+                .roots
+                .iter()
+                .find(|root| root.name.is_empty())
+                .map(|root| root.start()),
+            parts => self.declared.at(parts),
+        };
+        table.is_some_and(|Reached { shape, .. }| {
+            shape.required().contains(&name)
+                && shape.first_named(name).is_some_and(|own| own.shape.required().is_empty())
+        })
+    }
+
     fn is_open(&self) -> bool {
         self.declared
             .roots

@@ -39,6 +39,8 @@ pub(crate) enum Cause {
     /// The type refuses a value in its own words, which may quote the value.
     Custom,
     Missing(&'static str),
+    /// No variant of an untagged enum takes a table, and some of them only miss a field.
+    Incomplete,
     /// A field was given twice. It has this name, whichever alias was used.
     Twice(&'static str),
     UnknownField(Names),

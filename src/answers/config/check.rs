@@ -6,24 +6,61 @@ use super::Config;
 use crate::base::error::Diagnostics;
 use crate::base::map::{TextMap, TextSet};
 use crate::base::text;
-use crate::formats::FileFormat;
-use crate::layers::{FilePart, Layer, Layers};
+use crate::definition::{Program, opt};
+use crate::formats::{Entry, FileFormat, Section};
+use crate::layers::{FilePart, Layer, Layers, Loader, Pipes, renamed};
 use crate::merge::unknown::{self, Scope};
 use crate::merge::{Extent, Merged, Reader, unknown_variables, validate};
+use crate::sniff::Choice;
 use crate::{Error, Origin, Snapshot};
 
 impl Config<'_> {
     pub(super) fn check(&mut self) -> Result<String, Error> {
-        if std::mem::take(&mut self.program.choices.lenient) {
-            let layers = self.reload(self.choice);
-            return Config {
+        let has_left_out = std::mem::take(&mut self.program.choices.lenient);
+        let (mut files, mut variables) = (TextSet::default(), 0);
+        let mut choices = vec![self.choice.clone()];
+        for name in self
+            .profiles_with_files()
+            .into_iter()
+            .filter(|name| Some(name) != self.layers.profile.as_ref())
+        {
+            choices.push(Choice { profile: Some(name.into()), ..self.choice.clone() });
+        }
+        // A pipe reads only once, so the layers at hand are used unless they have left something out.
+        for (number, choice) in choices.iter().enumerate() {
+            let layers = match number {
+                0 if !has_left_out => self.layers.clone(),
+                0 => self.reload(choice),
+                _ => Loader::new(Pipes::Skip).load(
+                    self.program,
+                    &[],
+                    choice,
+                    self.layers.snapshot,
+                    self.diagnostics,
+                ),
+            };
+            layers.files().for_each(|file| _ = files.insert(&text::path(&file.location)));
+            let mut config = Config {
                 program: self.program,
                 layers: &layers,
-                choice: self.choice,
+                choice,
                 diagnostics: self.diagnostics,
-            }
-            .check();
+            };
+            variables = config.check_layers()?;
         }
+        self.diagnostics.stop_on_errors()?;
+        let counted = |count: usize, noun: &str| {
+            format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+        };
+        Ok(format!(
+            "No faults in {} and {}.\n",
+            counted(files.len(), "file"),
+            counted(variables, "variable")
+        ))
+    }
+
+    /// Reports the faults of the layers, and returns how many of their variables have the program's prefix.
+    fn check_layers(&mut self) -> Result<usize, Error> {
         let (layers, snapshot) = (self.layers, self.layers.snapshot);
         let paths = self.program.open_all(&[])?;
         // Each file's top level, each profile and the variables are resolved alone, so that no fault hides behind a higher layer.
@@ -85,15 +122,31 @@ impl Config<'_> {
                 )
             });
         }
-        self.diagnostics.stop_on_errors()?;
-        let counted = |count: usize, noun: &str| {
-            format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-        };
-        Ok(format!(
-            "No faults in {} and {}.\n",
-            counted(layers.files().count(), "file"),
-            counted(variables, "variable")
-        ))
+        layers.each_file().for_each(|part| self.warn_of_idle_text(part));
+        Ok(variables)
+    }
+
+    /// Warns of the keys that the program no longer reads, and of each value that is only a
+    /// reference to a variable, where the program expands none.
+    fn warn_of_idle_text(&mut self, part: &FilePart) {
+        let (program, diagnostics) = (&*self.program, &mut *self.diagnostics);
+        let _ = part.for_each_section(&|_| true, &mut |section| {
+            for entry in section.table.values() {
+                let origin = || part.file.origin(entry);
+                if let Some(old) = renamed::retired_key(program, &[&section.path[..], &[entry.key()]].concat()) {
+                    diagnostics.warn(|| format!("{}: '{old}' is no longer read, and can be removed", origin()));
+                }
+                let mut pending = vec![entry];
+                while let Some(value) = pending.pop().filter(|_| program.choices.expand.is_none()) {
+                    let name = value.text().strip_prefix("${").and_then(|rest| rest.strip_suffix('}'));
+                    if let Some(name) = name.filter(|name| text::is_ascii_word(name) && !is_path(program, section, entry)) {
+                        diagnostics.warn(|| format!("{}: ${{{name}}} is taken as it stands, since this program expands no variables", part.file.origin(value)));
+                    }
+                    pending.extend(value.children());
+                }
+            }
+            Ok(())
+        });
     }
 
     #[inline(never)]
@@ -144,6 +197,20 @@ impl Config<'_> {
             check(&Layers::of(all, layers.snapshot));
         }
     }
+}
+
+/// Whether `entry` of `section` is for a path, whose leading variable expands in any program.
+fn is_path(program: &Program, section: &Section<'_>, entry: Entry<'_>) -> bool {
+    let is_command =
+        |count: &usize| program.commands(&text::owned(&section.path[..*count])).len() > *count;
+    let path = text::owned(
+        &section.path[..(0..=section.path.len()).take_while(is_command).last().unwrap_or(0)],
+    );
+    let options =
+        opt::opts(program, &path).into_iter().filter(|opt| text::same(&opt.name, entry.key()));
+    options
+        .chain(program.field(&[&section.path[..], &[entry.key()]].concat()))
+        .any(|opt| opt.kind == opt::Kind::Path)
 }
 
 /// By origin, the fault of each value that suits none of the options it reaches. A general key that

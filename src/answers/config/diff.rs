@@ -20,6 +20,16 @@ impl Config<'_> {
         let mut sections = Sections::default();
         // A key also reaches the commands below its section, which may need a key to take it back.
         let mut written = TextMap::<Vec<OsString>>::default();
+        // The text that the program carries counts as its defaults.
+        let mut carried = TextMap::<Vec<OsString>>::default();
+        for merged in self.built_in()? {
+            for setting in merged.innermost() {
+                if let Some(given) = setting.explicit() {
+                    *carried.entry(&setting.opt.key_at(&merged.path, merged.path.len())) =
+                        given.words();
+                }
+            }
+        }
         for merged in self.show_all(&[])? {
             let path = &merged.path;
             sections.of(path);
@@ -41,7 +51,10 @@ impl Config<'_> {
                 let key = |depth: usize| {
                     format!("{} {}", spell::dotted(&path[..depth]), text::fold(&opt.name))
                 };
-                let built_in = setting.built_in.as_ref().map(OptValue::words).unwrap_or_default();
+                let built_in = carried.get(&opt.key_at(path, path.len())).cloned();
+                let built_in = built_in
+                    .or_else(|| setting.built_in.as_ref().map(OptValue::words))
+                    .unwrap_or_default();
                 let inherited = (0..path.len()).rev().find_map(|depth| written.get(&key(depth)));
                 let words = given.words();
                 if *inherited.unwrap_or(&built_in) == words {

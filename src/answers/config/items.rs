@@ -2,18 +2,20 @@
 
 use clap::ArgMatches;
 
-use super::change::Change;
-use super::change::Edited;
+use super::address::Address;
+use super::change::{self, Change, Edited};
+use super::key::Key;
 use super::own_keys::OwnKey;
-use super::{Config, texts_of};
-use crate::Error;
+use super::{Config, setting_in, texts_of};
 use crate::base::{secret, text};
 use crate::definition::joined;
 use crate::definition::opt::{Kind, Opt, Shape};
-use crate::formats::edit::{Editor, List, is_same_item};
+use crate::formats::edit::{Editor, List, Part, Target, is_same_item};
 use crate::formats::{FileFormat, Value, inline};
 use crate::layers::places::Location;
-use crate::merge::items_of;
+use crate::layers::{Loader, Pipes};
+use crate::merge::{MergedOpt, items_of};
+use crate::{Error, Origin};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum ListChange {
@@ -38,7 +40,11 @@ impl Config<'_> {
                     delimiter: ',',
                     items_in: &|value, _| value.items(',').ok(),
                 };
-                self.change_items(&place, list, change, &self.included_paths(&texts, &place)?)?
+                let items = self.included_paths(&texts, &place)?;
+                (change == ListChange::Add || self.exists(&place))
+                    && self.change(&place, None, &|editor| {
+                        change_items(editor, list, change, &items)
+                    })?
             }
             _ => self.change_option_list(name, change, &texts, &place)?,
         };
@@ -81,7 +87,6 @@ impl Config<'_> {
                 [typed.collect(), self.included_paths(texts, place).unwrap_or_default()].concat()
             }
         };
-        let (section, name) = self.written_key(&key, place);
         let delimiter = opt.arg.get_value_delimiter().unwrap_or(',');
         let items_in = &|value: &Value, format| match value {
             Value::Plain(text) if opt.as_field().is_some() && text.contains('{') => {
@@ -89,20 +94,36 @@ impl Config<'_> {
             }
             _ => items_of(opt, value, format == FileFormat::Dotenv).ok(),
         };
-        let changed = self.change_items(
-            place,
-            List {
-                section: &section,
-                key: &name,
-                is_it: &self.matcher(&key, place),
+        let before = self.setting(&key.targets[0].0, key.opt());
+        let edit = |editor: &Editor<'_>, target: Target<'_>| {
+            let (names, length): (Vec<String>, _) =
+                (target.parts.iter().map(Part::name).collect(), target.parts.len());
+            let is_it = &|section: &[&str], name: &str| (target.is_at)(length, section, name);
+            let list = List {
+                section: &names[..length - 1],
+                key: &names[length - 1],
+                is_it,
                 delimiter,
                 items_in,
-            },
-            change,
-            &items,
-        )?;
+            };
+            match editor.entries_at(target, length).pop() {
+                None if editor.takes_any_entry && change == ListChange::Add => {
+                    change::set_at(editor, target, &Value::List(items.clone()))
+                }
+                Some(table) if editor.takes_any_entry && table.is_table() => {
+                    Err("has that list as numbered sections, which `set` and `unset` can change"
+                        .to_owned())
+                }
+                _ => change_items(editor, list, change, &items),
+            }
+        };
+        let changed = (change == ListChange::Add || self.exists(place))
+            && Address::new(self, &key, place).change(&edit)?;
         let is_set_now = changed || change == ListChange::Add;
         self.report(&key, place, if is_set_now { Change::Set } else { Change::Unset });
+        if change == ListChange::Add && changed {
+            self.warn_of_hidden_items(&before, &key, place);
+        }
         if change == ListChange::Add
             && texts.iter().any(|text| secret::hides(text.as_ref(), opt.marks.secret))
         {
@@ -111,34 +132,53 @@ impl Config<'_> {
         Ok(changed)
     }
 
-    /// Adds or removes the items, and says whether the file has changed.
-    fn change_items(
-        &self,
-        place: &Location,
-        list: List<'_>,
-        change: ListChange,
-        items: &[Value],
-    ) -> Result<bool, Error> {
-        if change == ListChange::Remove && !self.layers.snapshot.locate(&place.path).exists() {
-            return Ok(false);
-        }
-        let is_in_table = |path: &[&str], _: &str| {
-            path.split_last().is_some_and(|(last, path)| (list.is_it)(path, last))
+    /// Warns if the file's new list has taken the place of the items that `before` had from elsewhere.
+    fn warn_of_hidden_items(&mut self, before: &MergedOpt, key: &Key, place: &Location) {
+        let Some((_, origin)) =
+            before.untyped().filter(|(given, _)| given.is_present() && !before.opt.marks.append)
+        else {
+            return;
         };
-        self.change(place, &|editor| {
-            if editor.find(&is_in_table).is_empty() {
-                return in_list(editor, list, change, items);
-            }
-            let mut bytes: Option<Vec<u8>> = None;
-            for item in items {
-                let edit = |editor: &Editor<'_>| Some(in_table(editor, list, change, item));
-                let edited =
-                    bytes.clone().map_or_else(|| edit(editor), |bytes| editor.then(bytes, &edit));
-                bytes = edited.transpose()?.flatten().or(bytes);
-            }
-            Ok(bytes)
-        })
+        let layers = Loader::new(Pipes::Skip).load(
+            self.program,
+            &[],
+            self.choice,
+            self.layers.snapshot,
+            &mut Default::default(),
+        );
+        let now = setting_in(
+            &layers,
+            self.program,
+            &key.targets[0].0,
+            key.opt(),
+            &mut Default::default(),
+        );
+        if !self.is_in(&origin, place) && self.is_in(&now.origin(), place) {
+            let whose = if origin == Origin::Default {
+                "the default".to_owned()
+            } else {
+                origin.to_string()
+            };
+            self.diagnostics.warn(|| format!("the new list hides the items that '{}' had from {whose}; add those too to keep them", before.opt.name));
+        }
     }
+}
+
+fn change_items(
+    editor: &Editor<'_>,
+    list: List<'_>,
+    change: ListChange,
+    items: &[Value],
+) -> Edited {
+    let is_in_table = |path: &[&str], _: &str| {
+        path.split_last().is_some_and(|(last, path)| (list.is_it)(path, last))
+    };
+    if editor.takes_any_entry || editor.find(&is_in_table).is_empty() {
+        return in_list(editor, list, change, items);
+    }
+    items.iter().try_fold(None, |earlier, item| {
+        change::after(editor, earlier, &|editor| in_table(editor, list, change, item))
+    })
 }
 
 fn in_list(editor: &Editor<'_>, list: List<'_>, change: ListChange, items: &[Value]) -> Edited {
@@ -173,10 +213,11 @@ fn in_table(editor: &Editor<'_>, list: List<'_>, change: ListChange, item: &Valu
         .any(|entry| value.is_none() || entry.value().text().as_deref() == value);
     let (table, value) =
         (joined(list.section, list.key), Value::Text(value.unwrap_or_default().to_owned()));
-    let bytes = match change {
-        ListChange::Add if !is_there => editor.set(&table, name, &value, &is_its),
-        ListChange::Remove if is_there => editor.unset(&is_its),
-        _ => return Ok(None),
-    };
-    bytes.map(Some).ok_or_else(|| editor.refusal(&joined(&table, name), Some(&value), &is_its))
+    let parts: Vec<Part> = joined(&table, name).into_iter().map(Part::Key).collect();
+    let target = Target { parts: &parts, is_at: &|_, section, key| is_its(section, key) };
+    match change {
+        ListChange::Add if !is_there => change::set_at(editor, target, &value),
+        ListChange::Remove if is_there => change::unset_at(editor, target, usize::MAX),
+        _ => Ok(None),
+    }
 }

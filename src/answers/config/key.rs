@@ -4,7 +4,6 @@ use super::{Config, declared};
 use crate::Error;
 use crate::base::text;
 use crate::definition::Program;
-use crate::definition::field::Within;
 use crate::definition::opt::{self, Opt};
 use crate::formats::list;
 use crate::layers::wanted::Names;
@@ -24,6 +23,12 @@ impl Key {
         &self.targets[0].1
     }
 
+    /// Whether one word may be the key's value, though it may hold a table too.
+    pub(super) fn takes_scalar(&self) -> bool {
+        !self.opt().arg.get_possible_values().is_empty()
+            || self.opt().as_field().is_some_and(|field| !field.judge.is_certain())
+    }
+
     /// Returns the key, or an error if it names a struct or a map, which has no value of its own.
     pub(super) fn not_a_table(self) -> Result<Self, Error> {
         if self.opt().as_field().is_some_and(|field| field.is_table()) {
@@ -33,11 +38,6 @@ impl Key {
             )));
         }
         Ok(self)
-    }
-
-    /// Whether the key is inside an item of a list.
-    pub(super) fn is_in_item(&self) -> bool {
-        self.opt().as_field().is_some_and(|field| field.within == Within::Item)
     }
 
     /// Adds the option that `name` means for the command at `path`, if it means one.
@@ -67,6 +67,29 @@ impl Config<'_> {
         Ok(path)
     }
 
+    /// The profile and the rest of a key that starts with `profile.NAME`.
+    pub(super) fn split_profile<'k>(&self, key: &'k str) -> Option<(&'k str, &'k str)> {
+        let rest = key.strip_prefix("profile.").filter(|_| Reserved::of(self.program).profile)?;
+        match rest.strip_prefix('"') {
+            Some(quoted) => quoted.split_once("\"."),
+            None => rest.split_once('.'),
+        }
+    }
+
+    /// `key` with quotes around the parts that are one key of a map, if it then names a field.
+    fn with_quotes(&self, key: &str) -> Option<String> {
+        let parts = text::parts(key, '.');
+        let mut runs = (0..parts.len().min(16))
+            .flat_map(|start| (start + 2..=parts.len().min(16)).map(move |end| (start, end)));
+        runs.find_map(|(start, end)| {
+            let one = parts[start..end].join(".");
+            let field = self.program.field(&[&parts[..start], &[&one], &parts[end..]].concat())?;
+            (field.name.contains('"')
+                && (end < parts.len() || field.as_field().is_some_and(|own| !own.is_table())))
+            .then_some(field.name)
+        })
+    }
+
     /// The field that a dotted key names. Quotes protect a dot: `servers."a.org".port`.
     pub(super) fn field(&self, key: &str) -> Option<Opt> {
         let parts = list::split(key, '.').ok()?;
@@ -78,6 +101,9 @@ impl Config<'_> {
     /// Looks up a dotted key. An old key stands for the one that has taken its place.
     pub(crate) fn key(&mut self, key: &str) -> Result<Key, Error> {
         let written = text::parts(key, '.');
+        if let Some(old) = renamed::retired_key(self.program, &written) {
+            return Err(Error::usage(format_args!("'{old}' is no longer read")));
+        }
         let new = renamed::new_key(self.program, &written)
             .filter(|_| {
                 renamed::is_old(self.program, &written, false)
@@ -111,7 +137,8 @@ impl Config<'_> {
         } else if let Some(field) = &field {
             return Ok(self.key_of_field(field));
         }
-        let near = self.nearest_key(key, &text::leading(&section, "."), &name)?;
+        let nearest = self.nearest_key(key, &text::leading(&section, "."), &name)?;
+        let near = self.with_quotes(key).or(nearest).filter(|near| near != key);
         let advice = near.map(|near| format!("; did you mean '{near}'?")).unwrap_or_default();
         Err(Error::usage(format_args!(
             "unknown key '{}'{advice}",
@@ -142,7 +169,12 @@ impl Config<'_> {
                 let filled = known
                     .split('.')
                     .map(|part| written.next().filter(|_| part == "*").unwrap_or(part));
-                keys.push(filled.collect::<Vec<_>>().join("."));
+                let filled = filled.collect::<Vec<_>>().join(".");
+                keys.extend(
+                    (!known.contains('*')
+                        || self.field(&filled).is_some() && !filled.contains('*'))
+                    .then_some(filled),
+                );
             }
         }
         // A long section in common makes any two keys look alike, so the last parts are compared first.

@@ -50,8 +50,14 @@ impl Config<'_> {
             .cloned()
             .collect::<Vec<_>>()
             .join(".");
-        if let Some(table_key) = self.field(&typed).filter(|_| !self.program.has_child(parts[0])) {
-            let (mut root, start) = (self.show(&[]), table_key.parts());
+        // A table may have the name of a command, and then the settings of both are listed.
+        let is_command = self.commands_in(&parts).is_ok_and(|path| path.len() == parts.len());
+        let table_key =
+            self.field(&typed).filter(|opt| !is_command || self.program.has_field(&opt.parts()[0]));
+        let mut root = Merged::empty(&[]);
+        if let Some(table_key) = &table_key {
+            let start = table_key.parts();
+            root = self.show(&[]);
             add_fields(&mut root, self.program, self.layers, self.diagnostics);
             root.settings.retain(|setting| {
                 setting
@@ -59,8 +65,10 @@ impl Config<'_> {
                     .keyed_field()
                     .is_some_and(|field| field.path.names().starts_with(&start))
             });
-            let rows =
-                root.settings.iter().map(|setting| (setting.opt.name.clone(), setting)).collect();
+        }
+        let mut rows: Vec<_> =
+            root.settings.iter().map(|setting| (setting.opt.name.clone(), setting)).collect();
+        if table_key.is_some() && !is_command {
             return Ok(listing.of(rows, &[]));
         }
         if matches!(parts[..], [only] if Reserved::of(self.program).is_ours(&[only])) {
@@ -71,7 +79,6 @@ impl Config<'_> {
         let path = self.named_command(&parts)?;
         let all = self.show_all(&path)?;
         unknown::on_path(self.program, self.layers, &path, self.diagnostics);
-        let mut rows = Vec::new();
         for merged in &all {
             let depth = merged.path.len();
             let parent =
@@ -92,7 +99,8 @@ impl Config<'_> {
                 let above = above.or_else(|| {
                     all[0].settings.iter().filter(|_| has_field_above).find(is_its_field)
                 });
-                if above.is_none_or(|above| above.origin() != setting.origin()) {
+                let is_listed = root.settings.iter().any(|row| is_its_field(&row));
+                if !is_listed && above.is_none_or(|above| above.origin() != setting.origin()) {
                     rows.push((setting.opt.key_at(&merged.path, depth), setting));
                 }
             }

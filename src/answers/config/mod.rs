@@ -6,6 +6,7 @@
 //! verbs that write go through `target`, which chooses the file, and `change`, which edits that
 //! file under a lock.
 
+mod address;
 mod change;
 mod check;
 mod diff;
@@ -99,16 +100,40 @@ fn answer(
 }
 
 fn verb(config: &mut Config<'_>, name: &str, matches: &ArgMatches) -> Result<Answer, Error> {
-    let key = || matches.get_one::<String>("key").map_or("", String::as_str);
+    let key = matches.try_get_one::<String>("key").ok().flatten().map_or("", String::as_str);
+    let Some((profile, key)) = config.split_profile(key) else {
+        return verb_on(config, name, key, matches);
+    };
+    let choice = Choice { profile: Some(profile.into()), ..config.choice.clone() };
+    let layers = config.reload(&choice);
+    verb_on(
+        &mut Config {
+            program: config.program,
+            layers: &layers,
+            choice: &choice,
+            diagnostics: config.diagnostics,
+        },
+        name,
+        key,
+        matches,
+    )
+}
+
+fn verb_on(
+    config: &mut Config<'_>,
+    name: &str,
+    key: &str,
+    matches: &ArgMatches,
+) -> Result<Answer, Error> {
     let text = match name {
-        "get" => return config.get(key()).map(Answer::Output),
+        "get" => return config.get(key).map(Answer::Output),
         "list" => return Ok(Answer::painted(config.list(matches)?, config.program.root())),
-        "explain" => return Ok(Answer::painted(config.explain(key())?, config.program.root())),
+        "explain" => return Ok(Answer::painted(config.explain(key)?, config.program.root())),
         "diff" => config.diff(),
-        "set" => config.set(key(), matches),
-        "unset" => config.unset(key(), matches),
-        "add" => config.change_list(key(), items::ListChange::Add, matches),
-        "remove" => config.change_list(key(), items::ListChange::Remove, matches),
+        "set" => config.set(key, matches),
+        "unset" => config.unset(key, matches),
+        "add" => config.change_list(key, items::ListChange::Add, matches),
+        "remove" => config.change_list(key, items::ListChange::Remove, matches),
         "check" => config.check(),
         "edit" => config.edit(matches),
         "init" => config.init(),
@@ -135,10 +160,9 @@ impl<'a> Config<'a> {
         Ok(all)
     }
 
-    /// Every command with no file and no variable, and with a pattern for the fields of each map and list.
+    /// Every command with only the text that the program carries, and with a pattern for the fields of each map and list.
     fn built_in(&mut self) -> Result<Vec<Merged>, Error> {
-        let (none, quiet) =
-            (Layers::of(Vec::new(), self.layers.snapshot), &mut Diagnostics::default());
+        let (none, quiet) = (self.layers.built_in(), &mut Diagnostics::default());
         let paths = self.program.open_all(&[])?;
         let mut all: Vec<Merged> =
             paths.iter().map(|path| Merged::untyped(self.program, &none, path, quiet)).collect();

@@ -167,13 +167,7 @@ impl Config<'_> {
             OwnKey::Include(_) => Value::List(self.included_paths(texts, place)?),
         };
         let (section, name) = key.parts();
-        self.save(
-            place,
-            (&[section.into()], name),
-            &value,
-            &|path, name| key.matches(path, name),
-            false,
-        )?;
+        self.save(place, &[section, name], &value, &|path, name| key.matches(path, name))?;
         self.reload_after(place, super::change::Change::Unset);
         Ok(format!("Set {section}.{} in {}\n", text::brief(name), text::path(&place.path)))
     }

@@ -2,21 +2,22 @@
 
 use std::path::Path;
 
-use clap::{ArgMatches, Command};
+use clap::ArgMatches;
 
-use super::change::Change;
+use super::address::Address;
+use super::change::{self, Change, Edited};
 use super::key::Key;
 use super::{Config, add_fields, setting_in, texts_of, value};
 use crate::Error;
 use crate::base::{secret, text};
-use crate::definition::field::Field;
+use crate::definition::field::{Field, Holds};
 use crate::definition::opt::{Access, Kind, Opt, Shape};
-use crate::formats::{FileFormat, Value, inline};
+use crate::formats::edit::{Editor, Target};
+use crate::formats::{self, Value, inline};
 use crate::layers::places::{Location, Role};
-use crate::layers::wanted::{Names, Raw, depth_on_path, prefixed};
-use crate::layers::{Reserved, renamed};
+use crate::layers::wanted::{Raw, prefixed};
 use crate::merge::candidate::Candidate;
-use crate::merge::{Merged, Reader, validate};
+use crate::merge::{Merged, OptValue, Reader, validate};
 
 impl Config<'_> {
     pub(super) fn set(&mut self, name: &str, matches: &ArgMatches) -> Result<String, Error> {
@@ -33,23 +34,23 @@ impl Config<'_> {
         if let Some(key) = self.own_key(name) {
             return self.set_own(key, texts, place);
         }
-        let key = self.key(name)?.not_a_table()?;
+        let mut key = self.key(name)?;
+        if texts.iter().all(|text| inline::structure(text).is_none()) && !key.takes_scalar() {
+            key = key.not_a_table()?;
+        }
         let (mut values, mut unchecked) = (Vec::new(), Vec::new());
         for (_, opt) in &key.targets {
             let (value, note) = self.checked(opt, key.inverted, texts, place)?;
             values.push(value);
             unchecked.extend(note);
         }
-        let (section, written) = self.written_key(&key, place);
-        let matcher = self.matcher(&key, place);
-        let is_new = |path: &[&str], name: &str| {
-            matcher(path, name) && self.new_key(place, path, name).is_none()
-        };
-        self.save(place, (&section, &written), &values[0], &is_new, key.is_in_item())?;
-        if !self.program.choices.renamed.is_empty() {
-            self.remove(place, &|path, name| matcher(path, name) && !is_new(path, name))?;
-        }
-        drop(matcher);
+        let address = Address::new(self, &key, place);
+        address.change(&|editor, target| {
+            let without_old = address.remove_old_names(editor)?;
+            change::after(editor, without_old, &|editor| {
+                self.set_in(editor, target, key.opt(), texts, &values[0])
+            })
+        })?;
         self.report(&key, place, Change::Set);
         if texts.iter().any(|text| secret::hides(text.as_ref(), key.opt().marks.secret)) {
             self.warn_of_shared_secret(&key.opt().name, place);
@@ -64,44 +65,63 @@ impl Config<'_> {
         ))
     }
 
-    /// The section and the name that `key` has in the file. In a `.env` file it is a variable.
-    pub(super) fn written_key(&self, key: &Key, place: &Location) -> (Vec<String>, String) {
-        if let Some(name) = self.variables_in(place, key).into_iter().next() {
-            return (Vec::new(), name);
+    /// Sets `target` to `value`, which was typed as `texts`.
+    fn set_in(
+        &self,
+        editor: &Editor<'_>,
+        target: Target<'_>,
+        opt: &Opt,
+        texts: &[&str],
+        value: &Value,
+    ) -> Edited {
+        let length = target.parts.len();
+        let Some(field) = opt.as_field().filter(|_| editor.takes_any_entry) else {
+            let is_in_table = |section: &[&str], _: &str| {
+                section
+                    .split_last()
+                    .is_some_and(|(last, above)| (target.is_at)(length, above, last))
+            };
+            if matches!(value, Value::List(_)) && !editor.find(&is_in_table).is_empty() {
+                return Err(
+                    "has that list as a section of its own, which `add` and `remove` can change"
+                        .to_owned(),
+                );
+            }
+            return change::set_at(editor, target, value);
+        };
+        let was_text = |old: formats::Entry<'_>| {
+            matches!(old.kind(), formats::Kind::Text | formats::Kind::Whole | formats::Kind::Plain)
+                && matches!(old.value().for_toml(), Value::Text(_))
+        };
+        if let ([text], Value::Number(_)) = (texts, value)
+            && field.judge.is_open_value()
+            && editor.entries_at(target, length).pop().is_some_and(was_text)
+        {
+            return change::set_at(editor, target, &Value::Text((*text).to_owned()));
         }
-        let mut section = [self.section_of(place, &key.section), key.opt().parts()].concat();
-        let name = section.pop().unwrap_or_default();
-        (section, name)
-    }
-
-    /// The variables that may stand for `key` at `place`, highest first. There are none unless
-    /// `place` is a `.env` file.
-    fn variables_in(&self, place: &Location, key: &Key) -> Vec<String> {
-        let (opt, mut names) = (key.opt(), Vec::new());
-        if FileFormat::of(&place.path) != Some(FileFormat::Dotenv) {
-            return names;
+        // A key of another variant of an untagged enum takes the place of the keys that are there.
+        let names = field.path.names();
+        if let Some((name, above)) = names.split_last()
+            && let Some(Value::Table(mut members)) =
+                editor.entries_at(target, length - 1).pop().map(|table| table.value())
+            && let Some(table) =
+                self.program.field(&above.iter().map(String::as_str).collect::<Vec<_>>())
+            && members.iter().all(|(key, ..)| !text::alike(key, name))
+        {
+            members.push((name.clone(), 0, value.clone()));
+            if table
+                .as_field()
+                .is_some_and(|own| own.judge.mixes_variants(&Value::Table(members.clone())))
+            {
+                let alone = Value::Table(members.split_off(members.len() - 1));
+                return change::set_at(
+                    editor,
+                    Target { parts: &target.parts[..length - 1], ..target },
+                    &alone,
+                );
+            }
         }
-        // The author's own names are above every derived one, so setting another would change nothing.
-        names.extend(opt.arg.get_env().map(|name| name.to_string_lossy().into_owned()));
-        names.extend_from_slice(&opt.marks.variables);
-        if opt.as_field().is_none() {
-            names.push(self.program.variable(&opt.key_at(&key.section, key.section.len())));
-        }
-        if let Some(ending) = opt.keyed_field().map(|field| field.path.variable_ending()) {
-            names.extend(
-                [ending.clone(), ending.replace("__", "_")]
-                    .map(|ending| self.program.variable("") + &ending),
-            );
-        }
-        names
-    }
-
-    /// The key that has taken the place of `name` in the section `path` of a file, if that is an old one.
-    fn new_key(&self, place: &Location, path: &[&str], name: &str) -> Option<Vec<String>> {
-        let inside =
-            [Reserved::of(self.program).below(path, &self.section_of(place, &[]))?, &[name]]
-                .concat();
-        Some(renamed::new_key(self.program, &inside)?.0)
+        change::set_at(editor, target, value)
     }
 
     pub(super) fn unset(&mut self, name: &str, matches: &ArgMatches) -> Result<String, Error> {
@@ -123,7 +143,14 @@ impl Config<'_> {
         }
         match self.key(name) {
             Ok(key) => {
-                let removed = self.remove(place, &self.matcher(&key, place))?;
+                let address = Address::new(self, &key, place);
+                let unset = |editor: &Editor<'_>, target: Target<'_>| {
+                    let without_old = address.remove_old_names(editor)?;
+                    change::after(editor, without_old, &|editor| {
+                        change::unset_at(editor, target, address.outermost_removable())
+                    })
+                };
+                let removed = self.exists(place) && address.change(&unset)?;
                 self.report(&key, place, Change::Unset);
                 Ok(removed)
             }
@@ -157,11 +184,14 @@ impl Config<'_> {
         texts: &[&str],
         place: &Location,
     ) -> Result<(Value, Option<String>), Error> {
-        let is_untyped_field = opt.as_field().is_some() && opt.kind == Kind::Other;
+        let is_untyped_field = opt
+            .as_field()
+            .is_some_and(|field| opt.kind == Kind::Other || field.holds != Holds::Value);
         let refusal = match opt.access {
             Access::Layered if opt.marks.trusted && !place.is_trusted => {
                 Some("is never read from a project file")
             }
+            Access::Layered if opt.marks.argv_only => Some("cannot be set in a config file"),
             Access::Layered if opt.chooses_profile => Some("cannot be set in a config file"),
             Access::Layered if texts.len() > 1 && opt.shape != Shape::List && !is_untyped_field => {
                 Some("takes one value")
@@ -185,7 +215,12 @@ impl Config<'_> {
                         Value::Text(self.path_for(item, place)?)
                     }
                     _ if opt.as_field().is_some() => {
-                        let structure = inline::structure(item).filter(|_| is_untyped_field);
+                        let structure = inline::structure(item).filter(|_| {
+                            is_untyped_field
+                                || opt.shape == Shape::List
+                                    && item.starts_with('[')
+                                    && texts.len() == 1
+                        });
                         structure.unwrap_or_else(|| Value::Plain(item.to_owned()))
                     }
                     _ if matches!(item, "true" | "false") && texts.len() == 1 => {
@@ -206,6 +241,9 @@ impl Config<'_> {
             .read(&[candidate])?;
         let Some((given, _)) = read else { return Ok((value, None)) };
         validate::check(opt, &given, None)?;
+        if let (OptValue::Data(whole), true) = (&given, value.holds_table()) {
+            return Ok((whole.clone(), None));
+        }
         // What is written for a path is the relative one, not where it leads today.
         let written = value::written(opt, &given)
             .filter(|_| opt.kind != Kind::Path || texts.iter().any(|text| is_switch(text)));
@@ -240,64 +278,6 @@ impl Config<'_> {
         } else {
             saved.to_owned()
         })
-    }
-
-    /// Recognises the key in any of its spellings: by alias, as its opposite, or under a prefix table.
-    #[inline(never)]
-    pub(super) fn matcher<'a>(
-        &'a self,
-        key: &'a Key,
-        place: &'a Location,
-    ) -> impl Fn(&[&str], &str) -> bool + use<'a> {
-        let variables = self.variables_in(place, key);
-        let commands: Vec<&Command> = self.program.commands(&key.section);
-        let (profile, reserved, children) = (
-            self.section_of(place, &[]),
-            Reserved::of(self.program),
-            self.program.children(&key.section),
-        );
-        let names = Names::new(std::slice::from_ref(key.opt()));
-        move |path, name| {
-            if !variables.is_empty() {
-                return variables.iter().any(|variable| variable == name);
-            }
-            let new = self.new_key(place, path, name);
-            let new: Option<Vec<&str>> =
-                new.as_ref().map(|new| new.iter().map(String::as_str).collect());
-            let (name, path) = match (
-                new.as_ref().and_then(|new| new.split_last()),
-                reserved.below(path, &profile),
-            ) {
-                (Some((name, path)), _) => (*name, path),
-                (None, Some(path)) => (name, path),
-                (None, None) => return false,
-            };
-            let is_field = |field: &Field| {
-                let own = self
-                    .program
-                    .choices
-                    .structs
-                    .as_ref()
-                    .and_then(|structs| structs.path_of(&[path, &[name]].concat()));
-                own.is_some_and(|own| {
-                    own == field.path || field.is_table() && own.starts_with(&field.path)
-                })
-            };
-            match key.opt().keyed_field() {
-                Some(field) if !key.opt().is_option => return is_field(field),
-                Some(field) if key.section.is_empty() && is_field(field) => return true,
-                _ => {}
-            }
-            let (depth, ours) =
-                (depth_on_path(path, &commands), profile.is_empty() && reserved.is_ours(path));
-            let in_child = path
-                .get(depth)
-                .is_some_and(|part| children.iter().any(|child| text::same(child, part)));
-            depth == key.section.len()
-                && !ours
-                && !in_child
-                && !names.find(&prefixed(&path[depth..], name), 0).is_empty()
-        }
     }
 
     /// Warns after a change if a run would not get what the user now expects.

@@ -22,6 +22,21 @@ impl Config<'_> {
         Search { program, path: &[], choice, profile, hosts: None, snapshot, is_thorough: true }
     }
 
+    /// The profiles that have a file at a place with `{profile}` in it.
+    pub(crate) fn profiles_with_files(&self) -> Vec<String> {
+        text::distinct(crate::layers::profile::names_of_files(&self.search(self.choice)))
+    }
+
+    /// The profile that the user has chosen, on the line or with the variable of the program's own option.
+    pub(super) fn chosen_profile(&self) -> Option<String> {
+        let typed = self.choice.profile.as_ref().map(|name| name.to_string_lossy().into_owned());
+        typed.or_else(|| {
+            self.layers.profile.clone().filter(|_| {
+                self.layers.is_profile_chosen && self.program.choices.profile_option.is_some()
+            })
+        })
+    }
+
     /// Every location, with those that an earlier one hides.
     pub(super) fn whole_search(&self, choice: &Choice) -> Vec<Location> {
         let host = Host::of(self.program, self.layers.snapshot);
@@ -44,14 +59,14 @@ impl Config<'_> {
         self.file_of(if matches.get_flag("project") { Trust::Project } else { Trust::User })
     }
 
-    /// The highest file with this trust that is read, or else the first that can be made without hiding another.
+    /// The highest file with this trust that exists, or else the first that can be made without hiding another.
     pub(super) fn file_of(&self, trust: Trust) -> Result<Location, Error> {
         let (snapshot, has_own_places) =
             (self.layers.snapshot, self.program.choices.search.own.is_some());
         let choice = Choice { no_config: false, ..self.choice.clone() };
         let mut all = self.search(&choice).run(&mut Diagnostics::default());
         let wants_profile =
-            choice.profile.is_some() && all.iter().any(|location| location.is_profile);
+            self.chosen_profile().is_some() && all.iter().any(|location| location.is_profile);
         all.retain(|location| {
             let is_saved_in = match location.role {
                 Role::User | Role::Project => true,
@@ -76,7 +91,7 @@ impl Config<'_> {
             |location: &&Location| matches!(location.state, State::Missing | State::NoTable);
         let Some(location) = all
             .iter()
-            .find(|location| location.is_found())
+            .find(|location| location.is_found() || location.state == State::Hidden)
             .or_else(|| all.iter().find(can_be_made))
         else {
             return Err(self.no_file(trust, &all));

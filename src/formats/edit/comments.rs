@@ -4,21 +4,25 @@ use std::ops::Range;
 
 use super::{Editor, Splice, end_of};
 use crate::base::sort;
-use crate::formats::{Entry, FileFormat, ini};
+use crate::formats::{Entry, FileFormat, Kind, ini};
 
 impl Editor<'_> {
     /// Takes out the lines of `entry`. If they are several, their comments and blank lines stay.
     pub(super) fn removal_of_lines(&self, entry: Entry<'_>) -> Splice {
         let lines = self.line_start(entry.key_at())..self.next_line(end_of(entry));
         let is_one_line = self.next_line(entry.key_at()) == lines.end;
-        let kept = if is_one_line { String::new() } else { self.comments_in(entry, lines.end) };
+        let kept = if is_one_line {
+            String::new()
+        } else {
+            self.comments_in(entry, entry.span().start..lines.end)
+        };
         (lines, kept)
     }
 
     /// Puts `written` in place of the value of `entry`, with that value's comments on the lines below.
     pub(super) fn replacement_of_value(&self, entry: Entry<'_>, written: String) -> Vec<Splice> {
         let mut splices = vec![(entry.span(), written)];
-        let comments = self.comments_in(entry, entry.span().end);
+        let comments = self.comments_in(entry, entry.span());
         if let Some(lines) = comments.strip_suffix(self.newline()) {
             splices.push(self.line_at(self.next_line(entry.span().end), lines));
         }
@@ -34,9 +38,8 @@ impl Editor<'_> {
         }
     }
 
-    /// The comments and blank lines from the start of the value of `entry` up to `end`, as whole
-    /// lines.
-    fn comments_in(&self, entry: Entry<'_>, end: usize) -> String {
+    /// The comments and blank lines in `range`, which is in or after the value of `entry`, as whole lines.
+    pub(super) fn comments_in(&self, entry: Entry<'_>, range: Range<usize>) -> String {
         let (text, mut content) = (&self.file.text, Vec::new());
         if self.document.format == FileFormat::Ini && !text[entry.span()].starts_with(['"', '\'']) {
             content = ini::without_comments(text, entry.span());
@@ -44,8 +47,9 @@ impl Editor<'_> {
             add_content(entry, &mut content);
             sort::by_key(&mut content, |range| range.start);
         }
-        let (mut lines, mut from) = (String::new(), entry.span().start);
-        for range in content.into_iter().chain(std::iter::once(end..end)) {
+        let (mut lines, mut from) = (String::new(), range.start);
+        content.retain(|part| part.start < range.end);
+        for range in content.into_iter().chain(std::iter::once(range.end..range.end)) {
             self.add_comments(from..range.start.max(from), &mut lines);
             from = range.end.max(from);
         }
@@ -86,7 +90,9 @@ fn add_content(entry: Entry<'_>, content: &mut Vec<Range<usize>>) {
         content.push(entry.span());
     }
     for child in entry.children().filter(|child| child.span().end > 0) {
-        content.push(child.key_at().min(child.span().start)..child.span().start);
+        if entry.kind() != Kind::List {
+            content.push(child.key_at().min(child.span().start)..child.span().start);
+        }
         add_content(child, content);
     }
 }

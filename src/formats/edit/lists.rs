@@ -151,7 +151,7 @@ impl Editor<'_> {
                 .into_iter()
                 .map(|items| vec![self.line_at(after, &lines(items))])
                 .collect();
-        } else if entry.is_list_of_tables() && text[entry.span()].starts_with("[[") {
+        } else if format == FileFormat::Toml && !self.is_inline(entry) {
             return vec![vec![
                 self.line_at(self.next_line(end_of(entry)), &self.tables(&text[entry.span()], new)),
             ]];
@@ -169,6 +169,8 @@ impl Editor<'_> {
         };
         let like = last.as_ref().map_or(entry.span().end, |last| last.start);
         let mut edits = Vec::new();
+        #[cfg(any(feature = "yaml", feature = "json"))]
+        edits.extend(last.as_ref().and_then(|last| self.block_items_below(last, entry, new)));
         for items in self.spellings(new, like, "") {
             edits.extend(
                 last.iter().flat_map(|last| self.on_lines_below(last, entry, delimiter, &items)),
@@ -193,8 +195,12 @@ impl Editor<'_> {
         if line <= entry.key_at() || ends_in_brackets {
             return Vec::new();
         }
-        let margin = self.margin_at(last.start);
-        let dash = self.dash_before(last.start, entry).map_or("", |_| "- ");
+        let dash = self.dash_before(last.start, entry);
+        let margin = dash.map_or_else(
+            || self.margin_at(last.start).to_owned(),
+            |at| " ".repeat(at - self.line_start(at)),
+        );
+        let dash = dash.map_or("", |_| "- ");
         let joined = |between: &str, end: &str| {
             let lines: Vec<String> =
                 items.iter().map(|item| format!("{margin}{dash}{item}")).collect();
@@ -240,7 +246,7 @@ impl Editor<'_> {
     }
 
     /// `items` as TOML's tables under copies of `header`.
-    fn tables(&self, header: &str, items: &[Value]) -> String {
+    pub(super) fn tables(&self, header: &str, items: &[Value]) -> String {
         let (mut lines, equals) = (Vec::new(), self.equals_sign());
         for item in items {
             lines.extend([String::new(), header.to_owned()]);
@@ -261,7 +267,7 @@ impl Editor<'_> {
             let mut spellings = match format {
                 FileFormat::Flags => return self.flag_values(before, Some(like), item),
                 #[cfg(any(feature = "yaml", feature = "json"))]
-                FileFormat::Yaml | FileFormat::Json => self.nested_spellings(item),
+                FileFormat::Yaml | FileFormat::Json => self.nested_spellings(item, &[]),
                 FileFormat::Dotenv => {
                     // A shell that reads the file would act on anything but a plain word.
                     let is_quoted =
@@ -294,15 +300,14 @@ impl Editor<'_> {
         delimiter: char,
     ) -> Option<Vec<Splice>> {
         let (text, entry) = (&self.file.text, holder.entry);
-        if entry.is_list_of_tables() && text[entry.span()].starts_with("[[") {
-            return Some(
-                entry
-                    .children()
-                    .zip(gone)
-                    .filter(|(_, gone)| **gone)
-                    .map(|(table, _)| self.removal_of_lines(table))
-                    .collect(),
-            );
+        if self.document.format == FileFormat::Toml && !self.is_inline(entry) {
+            let tables: Vec<Entry<'_>> = entry
+                .children()
+                .zip(gone)
+                .filter(|(_, gone)| **gone)
+                .map(|(table, _)| table)
+                .collect();
+            return Some(self.removals(&tables));
         }
         let delimiter = if text[self.inside(entry)].trim_start().starts_with('[')
             || entry.kind() == Kind::List
@@ -343,7 +348,13 @@ impl Editor<'_> {
         {
             ranges.extend(self.after_delimiter(kept.end, delimiter).map(|after| after - 1..after));
         }
-        Some(ranges.into_iter().map(|range| (range, String::new())).collect())
+        // The comments inside an item of several lines stay.
+        let kept = |range: &Range<usize>| {
+            let is_block = range.start == self.line_start(range.start)
+                && self.next_line(range.start) < range.end;
+            if is_block { self.comments_in(entry, range.clone()) } else { String::new() }
+        };
+        Some(ranges.into_iter().map(|range| (range.clone(), kept(&range))).collect())
     }
 
     /// The text that goes with the items at `run`: their comma or dash, and their line if nothing else is on it.
@@ -388,15 +399,21 @@ impl Editor<'_> {
     }
 
     /// The offset of the dash of the YAML item that starts at `at`, if `list` is written with dashes.
-    fn dash_before(&self, at: usize, list: Entry<'_>) -> Option<usize> {
-        let text = &self.file.text;
-        if self.document.format != FileFormat::Yaml
-            || text[..list.span().end].ends_with(']')
-                && text[list.span()].trim_start().starts_with('[')
-        {
+    pub(super) fn dash_before(&self, at: usize, list: Entry<'_>) -> Option<usize> {
+        if self.document.format != FileFormat::Yaml || self.is_inline(list) {
             return None;
         }
-        let dash = self.line_start(at) + self.margin_at(at).len();
-        text[dash..].starts_with("- ").then_some(dash)
+        // A tag, an anchor, a comment or a line break may stand between the dash and the item.
+        let mut end = at;
+        while end > list.span().start {
+            let start = self.line_start(end);
+            let line = &self.file.text[start..end];
+            let dashes = &line[..line.len() - line.trim_start_matches([' ', '-']).len()];
+            if let Some(offset) = dashes.rfind('-') {
+                return Some(start + offset);
+            }
+            end = start.checked_sub(1)?;
+        }
+        None
     }
 }

@@ -1,8 +1,9 @@
 //! Changing one key of a file and no other byte.
 //!
 //! An [`Editor`] holds a file's text and its `Document`. An edit is a list of `Splice`s, each of
-//! which replaces a part of the text. `sections`, `nested` and `lines` propose edits for their
-//! formats, and `lists` for the items of a list, best first.
+//! which replaces a part of the text. `tree` turns the change of a key at any depth into simple edits.
+//! `sections`, `nested` and `lines` propose those for their formats, and `lists` for the items of a
+//! list, best first.
 //!
 //! Each proposal is then proved: the result is encoded and read again, and must hold exactly the
 //! old entries and the new value. So no layout, however odd, can make an edit change the meaning of
@@ -17,10 +18,12 @@ mod lists;
 mod nested;
 mod refusal;
 mod sections;
+mod tree;
 
 use std::ops::Range;
 
 pub(crate) use self::items::{List, is_same_item};
+pub(crate) use self::tree::{Part, Target};
 use super::decode::{Decoded, decode};
 use super::{Context, Document, Entry, FileFormat, Kind, Value};
 use crate::base::{sort, text};
@@ -35,8 +38,8 @@ pub(crate) struct Editor<'a> {
     pub(crate) context: Context<'a>,
     /// The table of a shared file that holds the program's settings. Every path starts there.
     pub(crate) table: &'a [String],
-    /// Whether the key to change is inside an item of a list.
-    pub(crate) enters_lists: bool,
+    /// Whether the key to change may be a table or an item, or be inside an item. An option's is not.
+    pub(crate) takes_any_entry: bool,
 }
 
 /// Says whether a section's path and a key spell the setting that is being changed.
@@ -44,7 +47,7 @@ pub(crate) type Matcher<'a> = &'a dyn Fn(&[&str], &str) -> bool;
 
 impl<'a> Editor<'a> {
     /// The bytes of the file with `key` of `section` set to `value`. Other spellings of the key go.
-    pub(crate) fn set(
+    fn set(
         &self,
         section: &[String],
         key: &str,
@@ -76,10 +79,10 @@ impl<'a> Editor<'a> {
     ) -> Option<Vec<u8>> {
         let found = self.written(is_it);
         // A key that YAML inherits is overridden in the mapping that inherits it.
-        let inherited = self.find(is_it).into_iter().find(|entry| entry.span().end == 0);
+        let inherited = self.find(is_it).into_iter().find(|entry| end_of(*entry) == 0);
         let (section, key) = match inherited {
-            Some(entry) => (text::owned(&entry.section()), entry.key()),
-            None => ([self.table, section].concat(), key),
+            Some(entry) if !entry.key().is_empty() => (text::owned(&entry.section()), entry.key()),
+            _ => ([self.table, section].concat(), key),
         };
         let edit = |kept: Option<Entry<'_>>| {
             let others: Vec<Entry<'_>> = found
@@ -108,14 +111,16 @@ impl<'a> Editor<'a> {
         };
         // The key of an opposite flag cannot keep its spelling, since the value would mean the reverse.
         let is_negative = |name: &str| text::fold(name).starts_with("no-");
-        let kept = found.iter().find(|entry| is_negative(entry.key()) == is_negative(key));
+        let kept = found
+            .iter()
+            .find(|entry| self.takes_any_entry || is_negative(entry.key()) == is_negative(key));
         kept.and_then(|kept| edit(Some(*kept))).or_else(|| edit(None))
     }
 
     /// The bytes of the file without the setting.
     pub(crate) fn unset(&self, is_it: Matcher<'_>) -> Option<Vec<u8>> {
         self.proved(self.removals(&self.written(is_it)), is_it, &|after| {
-            after.divided(is_it).0.is_empty()
+            after.own_values(is_it).is_empty()
         })
     }
 
@@ -131,30 +136,90 @@ impl<'a> Editor<'a> {
     }
 
     pub(crate) fn find(&self, is_it: Matcher<'_>) -> Vec<Entry<'a>> {
-        self.keys().into_iter().filter(|entry| self.matches(*entry, is_it)).collect()
+        let mut found = Vec::new();
+        self.walk(is_it, &mut |_, entry, is_match| found.extend(is_match.then_some(entry)));
+        found
     }
 
-    fn keys(&self) -> Vec<Entry<'a>> {
-        if self.enters_lists {
-            self.document.innermost_keys().collect()
-        } else {
-            self.document.keys().collect()
+    /// Shows `visit` each entry that `is_it` recognises and each value outside those, with its whole
+    /// path, and says which of the two it is.
+    fn walk(&self, is_it: Matcher<'_>, visit: &mut dyn FnMut(&[&str], Entry<'a>, bool)) {
+        self.walk_below(self.document.top(), &[], is_it, visit);
+    }
+
+    fn walk_below(
+        &self,
+        holder: Entry<'a>,
+        path: &[&str],
+        is_it: Matcher<'_>,
+        visit: &mut dyn FnMut(&[&str], Entry<'a>, bool),
+    ) {
+        let inside =
+            path.split_at_checked(self.table.len()).filter(|(table, _)| *table == self.table);
+        for (index, entry) in holder.children().enumerate() {
+            let number = (holder.kind() == Kind::List).then(|| index.to_string());
+            let key = number.as_deref().unwrap_or(entry.key());
+            let is_holder = entry.is_table() || self.takes_any_entry && entry.kind() == Kind::List;
+            let is_match = (self.takes_any_entry || !is_holder)
+                && inside.is_some_and(|(_, section)| is_it(section, key));
+            let whole = [path, &[key]].concat();
+            if is_holder && !is_match {
+                self.walk_below(entry, &whole, is_it, visit);
+            } else {
+                visit(&whole, entry, is_match);
+            }
+        }
+    }
+
+    /// The keys and indices that lead to `entry` from the table that holds the program's settings.
+    fn path_of(&self, entry: Entry<'_>) -> Vec<String> {
+        let (mut path, mut inner) = (Vec::new(), entry);
+        while let Some(holder) = inner.parent() {
+            let index = (holder.kind() == Kind::List)
+                .then(|| holder.children().position(|item| item.id == inner.id));
+            path.insert(
+                0,
+                index.flatten().map_or_else(|| inner.key().to_owned(), |index| index.to_string()),
+            );
+            inner = holder;
+        }
+        path.split_off(self.table.len().min(path.len()))
+    }
+
+    /// Whether the format writes a table inside the one that holds it, and not under a header.
+    fn has_nested_tables(&self) -> bool {
+        matches!(self.document.format, FileFormat::Yaml | FileFormat::Json)
+    }
+
+    /// Whether the file writes its variants as YAML tags.
+    fn has_tags(&self) -> bool {
+        fn has_tag(entry: Entry<'_>) -> bool {
+            entry.is_tag() || entry.children().any(has_tag)
+        }
+        has_tag(self.document.top())
+    }
+
+    /// Whether the value of `entry` is one piece of text: a scalar, or a list or table in brackets.
+    fn is_inline(&self, entry: Entry<'_>) -> bool {
+        let written = &self.file.text[entry.span()];
+        match self.document.format {
+            _ if !entry.is_container() => true,
+            FileFormat::Yaml => {
+                let content = written.split_whitespace().find(|word| !word.starts_with(['&', '!']));
+                content.is_some_and(|word| word.starts_with(['[', '{']))
+            }
+            FileFormat::Json => true,
+            _ if entry.is_table() => written.starts_with('{'),
+            _ => entry.children().next().is_none_or(|first| self.is_inline(first)),
         }
     }
 
     /// The setting's entries, without the copies that a YAML alias makes, which have no text to change.
     fn written(&self, is_it: Matcher<'_>) -> Vec<Entry<'a>> {
         let mut found = self.find(is_it);
-        found.retain(|entry| entry.span().end > 0);
+        // A table that only its members' headers or dotted keys name has no text of its own either.
+        found.retain(|entry| end_of(*entry) > 0);
         found
-    }
-
-    #[inline(never)]
-    fn matches(&self, entry: Entry<'_>, is_it: Matcher<'_>) -> bool {
-        let section = entry.section();
-        section
-            .split_at_checked(self.table.len())
-            .is_some_and(|(table, inside)| table == self.table && is_it(inside, entry.key()))
     }
 
     #[inline(never)]
@@ -168,17 +233,28 @@ impl<'a> Editor<'a> {
                 }
                 FileFormat::Flags => return self.flag_removals(entries),
                 FileFormat::Dotenv => splices.push(self.removal_of_lines(*entry)),
-                _ => splices.push(self.section_removal(*entry)),
+                _ => self.add_section_removals(*entry, &mut splices),
             }
         }
         splices
     }
 
-    /// The keys that are the setting, and the others. A YAML mapping that loses its last key is null, which says nothing.
-    #[inline(never)]
-    fn divided(&self, is_it: Matcher<'_>) -> (Vec<Entry<'a>>, Vec<Entry<'a>>) {
-        let keys = self.keys().into_iter().filter(|entry| entry.kind() != Kind::Null);
-        keys.partition(|entry| self.matches(*entry, is_it))
+    /// The entries of the setting that have a value. A YAML mapping that loses its last key is blank.
+    fn own_values(&self, is_it: Matcher<'_>) -> Vec<Entry<'a>> {
+        let mut found = self.find(is_it);
+        found.retain(|entry| !entry.is_blank());
+        found
+    }
+
+    /// Every value that is not the setting's, with its path.
+    fn others(&self, is_it: Matcher<'_>) -> Vec<(String, Entry<'a>)> {
+        let mut others = Vec::new();
+        self.walk(is_it, &mut |path, entry, is_match| {
+            others.extend(
+                (!is_match && entry.kind() != Kind::Null).then(|| (path.join("\n"), entry)),
+            );
+        });
+        others
     }
 
     /// The bytes of the file after `splices`, if that `is_right` and no other key or warning has changed.
@@ -203,11 +279,12 @@ impl<'a> Editor<'a> {
                 (FileFormat::Ini, FileFormat::Toml) | (FileFormat::Yaml, FileFormat::Ini) => true,
                 (before, now) => before == now || after.document.len() == 0,
             };
-            let (old, new) = (self.divided(is_it).1, after.divided(is_it).1);
-            let is_same = |(a, b): (&Entry<'_>, &Entry<'_>)| {
-                a.section() == b.section() && a.key() == b.key() && means(&a.value(), &b.value())
-            };
-            let others_are_unchanged = old.len() == new.len() && old.iter().zip(&new).all(is_same);
+            let (old, new) = (self.others(is_it), after.others(is_it));
+            let others_are_unchanged = old.len() == new.len()
+                && old
+                    .iter()
+                    .zip(&new)
+                    .all(|((a, old), (b, new))| a == b && means(&old.value(), &new.value()));
             let has_new_warning = after.document.warnings.len() > self.document.warnings.len();
             Some(is_same_format && others_are_unchanged && !has_new_warning && is_right(after))
         })?;
@@ -216,7 +293,7 @@ impl<'a> Editor<'a> {
 
     /// Whether the file gives the setting `wanted`, and nothing else.
     fn holds(&self, is_it: Matcher<'_>, wanted: &Value) -> bool {
-        let values: Vec<Value> = self.divided(is_it).0.iter().map(|entry| entry.value()).collect();
+        let values: Vec<Value> = self.own_values(is_it).iter().map(|entry| entry.value()).collect();
         match (&values[..], wanted, self.document.format) {
             ([_, ..], Value::List(_), FileFormat::Flags) => {
                 let items =
@@ -272,9 +349,17 @@ fn means(a: &Value, b: &Value) -> bool {
         |a: &[Value], b: &[Value]| a.len() == b.len() && a.iter().zip(b).all(|(a, b)| means(a, b));
     match (a, b) {
         (Value::Table(a), Value::Table(b)) => {
-            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.0 == b.0 && means(&a.2, &b.2))
+            let has = |(key, _, value): &(String, usize, Value)| {
+                b.iter().any(|own| own.0 == *key && means(value, &own.2))
+            };
+            a.len() == b.len() && a.iter().all(has)
+        }
+        // INI has a list or a table with tables in it as one text.
+        (Value::Plain(text), other) | (other, Value::Plain(text)) if other.holds_table() => {
+            super::inline::structure(text).is_some_and(|own| means(&own, other))
         }
         (Value::Bare, Value::Number(on)) => on == "true",
+        (Value::List(_), Value::Table(_)) | (Value::Table(_), Value::List(_)) => false,
         (Value::List(items), other) | (other, Value::List(items)) => {
             other.items(',').is_ok_and(|others| all(items, &others))
         }

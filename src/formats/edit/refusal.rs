@@ -15,7 +15,9 @@ impl Editor<'_> {
     ) -> String {
         let is_inherited = self.find(is_it).iter().any(|entry| entry.span().end == 0);
         if let Some(reason) = value.and_then(|value| {
-            self.clash(path).or_else(|| self.cannot_hold(value).map(str::to_owned))
+            self.clash(path)
+                .filter(|_| !self.takes_any_entry)
+                .or_else(|| self.cannot_hold(value).map(str::to_owned))
         }) {
             reason
         } else if is_inherited {
@@ -71,9 +73,7 @@ impl Editor<'_> {
             Value::List(_) | Value::Table(_) if format == FileFormat::Flags => {
                 Some("is a flag file, which cannot hold a table or a list of lists")
             }
-            Value::Table(_) if format == FileFormat::Ini => {
-                Some("is an INI file, which cannot hold a table in a value")
-            }
+            Value::Null if !self.has_nested_tables() => Some("is in a format that has no null"),
             _ if format == FileFormat::Flags && text.contains(['\n', '\r']) => {
                 Some("is a flag file, which cannot hold a line break in a value")
             }

@@ -1,6 +1,6 @@
 //! Edits of TOML and INI.
 
-use super::{Editor, Splice};
+use super::{Editor, Splice, end_of};
 use crate::base::text;
 use crate::formats::{Entry, FileFormat, Kind, Section, Value, spell};
 
@@ -15,9 +15,11 @@ impl Editor<'_> {
     ) -> Vec<Vec<Splice>> {
         let mut spellings = spell::choices(value, self.document.format);
         spellings.splice(..0, self.quoted_like(kept.map(|entry| entry.span().start), value));
-        let mut edits = Vec::new();
+        let mut edits =
+            Vec::from_iter(self.new_table_array(section, key, value).filter(|_| kept.is_none()));
         for written in &spellings {
             match kept {
+                Some(entry) if !self.is_inline(entry) => {}
                 Some(entry) => edits.push(self.replacement(entry, written)),
                 None => edits.extend(
                     self.insertions(section, key, written).into_iter().map(|splice| vec![splice]),
@@ -25,6 +27,50 @@ impl Editor<'_> {
             }
         }
         edits
+    }
+
+    /// A new list of tables as TOML's `[[name]]` sections, after all that their holder has.
+    fn new_table_array(&self, section: &[String], key: &str, value: &Value) -> Option<Vec<Splice>> {
+        let Value::List(items) = value else { return None };
+        let is_of_tables =
+            !items.is_empty() && items.iter().all(|item| matches!(item, Value::Table(_)));
+        (is_of_tables
+            && self.document.format == FileFormat::Toml
+            && self.named != Some(FileFormat::Ini))
+        .then_some(())?;
+        // A header names no item: it belongs to the last one above it.
+        let (mut holder, mut names, mut at) =
+            (Some(self.document.top()), Vec::new(), self.file.text.len());
+        for name in section {
+            let is_item = holder.is_some_and(|holder| holder.kind() == Kind::List);
+            holder = holder.and_then(|holder| holder.children().find(|child| child.key() == name));
+            match holder.filter(|_| is_item) {
+                Some(item) => at = self.next_line(end_of(item)),
+                None => names.push(name.clone()),
+            }
+        }
+        names.push(key.to_owned());
+        let tables = self.tables(&format!("[[{}]]", spell::dotted(&names)), items);
+        Some(vec![self.line_at(at, if at == 0 { tables.trim_start() } else { &tables })])
+    }
+
+    /// Adds the splices that take out `entry`. A section goes line by line, so its comments stay.
+    pub(super) fn add_section_removals(&self, entry: Entry<'_>, splices: &mut Vec<Splice>) {
+        if self.is_inline(entry) {
+            return splices.push(self.section_removal(entry));
+        }
+        if let Some(header) = entry.opens_at().filter(|_| entry.is_table()) {
+            let (text, start, end) =
+                (&self.file.text, self.line_start(header), self.next_line(entry.span().end));
+            // The blank line that set the section off goes with it.
+            let gap =
+                self.line_start(text[..start].strip_suffix(self.newline()).map_or(start, str::len));
+            let after = text[entry.span().end..end].trim_start_matches([' ', '\t']);
+            let comment = if after.starts_with(self.comment_marks()) { after } else { "" };
+            let has_gap = comment.is_empty() && text[gap..start].trim().is_empty();
+            splices.push((if has_gap { gap } else { start }..end, comment.to_owned()));
+        }
+        entry.children().for_each(|child| self.add_section_removals(child, splices));
     }
 
     fn replacement(&self, entry: Entry<'_>, written: &str) -> Vec<Splice> {
@@ -37,7 +83,7 @@ impl Editor<'_> {
         self.replacement_of_value(entry, format!("{lead}{written}"))
     }
 
-    pub(super) fn section_removal(&self, entry: Entry<'_>) -> Splice {
+    fn section_removal(&self, entry: Entry<'_>) -> Splice {
         let text = &self.file.text;
         let start = self.line_start(entry.key_at());
         let (before, after) = (
@@ -99,7 +145,7 @@ impl Editor<'_> {
             self.equals_sign()
         );
         let mut all = self.document.top().sections(leads_there);
-        all.enters_lists = self.enters_lists;
+        all.enters_lists = self.takes_any_entry;
         let sections: Vec<Section<'_>> =
             all.filter(|section| section.path.len() == depth).collect();
         let mut places = Vec::new();
@@ -111,10 +157,7 @@ impl Editor<'_> {
 
     fn additions(&self, section: &Section<'_>, statement: &str) -> Vec<Splice> {
         let text = &self.file.text;
-        let is_header = |entry: &Entry<'_>| {
-            text[entry.span().start..].starts_with("[[") && self.document.format != FileFormat::Ini
-        };
-        let last = section.table.values().filter(|entry| !is_header(entry)).last();
+        let last = section.table.values().filter(|entry| self.is_inline(*entry)).last();
         match (last, section.table.opens_at()) {
             (Some(last), _) => {
                 // The indentation, and the `serve.` of a dotted key, are copied from the line above.

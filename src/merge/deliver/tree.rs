@@ -176,7 +176,12 @@ impl Trees {
 
     pub(crate) fn errors_of(&self, tree: &Tree, culprit: &Culprit) -> Vec<Error> {
         let Cause::Missing(name) = culprit.fault.cause else {
-            return vec![self.refused(tree, culprit)];
+            let error = self.refused(tree, culprit);
+            return vec![if culprit.fault.cause == Cause::Incomplete {
+                error.about_missing()
+            } else {
+                error
+            }];
         };
         let (path, node, _) = tree.follow(&culprit.steps);
         let is_item = |count: &usize| tree.follow(&culprit.steps[..count - 1]).1.is_list();
@@ -214,13 +219,17 @@ impl Trees {
             "the setting '{key}' is missing\n\n  tip: set it in a config file{others}{notes}"
         ))
         .at(&key, None)
+        .about_missing()
     }
 
     fn refused(&self, tree: &Tree, culprit: &Culprit) -> Error {
         let (mut path, node, shape) = tree.follow(&culprit.steps);
         let (origin, key, fault) = (node.origin(), text::brief(&path.to_string()), &culprit.fault);
-        let refusal =
-            Refusal { may_quote: fault.cause == Cause::Custom, cause: fault.message.clone() };
+        let refusal = Refusal {
+            may_quote: fault.cause == Cause::Custom,
+            cause: fault.message.clone(),
+            inside: KeyPath::default(),
+        };
         if culprit.is_key {
             let (name, cause) = (
                 path.pop().map(|last| text::brief(&last.name())).unwrap_or_default(),

@@ -98,7 +98,11 @@ pub(crate) fn check(opt: &Opt, given: &OptValue, origin: Option<&Origin>) -> Res
         };
         let written = (!value.holds_table()).then(|| given.words().join(OsStr::new(", ")));
         let written = written.as_ref().and_then(|text| text.to_str());
-        return Err(refused_by_type(origin, &opt.name, written, opt.marks.secret, &refusal));
+        let key = match &refusal.inside {
+            inside if inside.is_empty() => opt.name.clone(),
+            inside => format!("{}.{}", opt.name, text::brief(&inside.to_string())),
+        };
+        return Err(refused_by_type(origin, &key, written, opt.marks.secret, &refusal));
     }
     let OptValue::Values(occurrences) = given else { return Ok(()) };
     if !opt.has_harmless_parser() {

@@ -6,11 +6,12 @@ use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{Arg, ArgAction};
 
 use crate::definition::field::{Field, Holds, Judge, Refusal};
+use crate::definition::key::KeyPath;
 use crate::definition::opt::{self, Access, Kind, Opt};
 use crate::formats::Value;
 use crate::merge::declared::Reached;
 use crate::merge::marks::Marks;
-use crate::types::{About, Cause, Form, Node, Scalar, Shape};
+use crate::types::{About, Cause, Culprit, Form, Node, Scalar, Shape};
 
 /// What all the fields at one position of a type have in common, such as each item's `url`.
 pub(in crate::merge) struct Template {
@@ -124,10 +125,17 @@ impl Judge for TypeJudge {
     }
 
     fn refusal(&self, value: &Value) -> Option<Refusal> {
-        let mut faults = self.0.typed(value).1.into_iter().map(|culprit| culprit.fault);
+        let (whole, culprits) = self.0.typed(value);
         // Another layer may have the field that this value lacks.
-        let fault = faults.find(|fault| !matches!(fault.cause, Cause::Missing(_)))?;
-        Some(Refusal { may_quote: fault.cause == Cause::Custom, cause: fault.message })
+        let Culprit { steps, fault, .. } = culprits.into_iter().find(|culprit| {
+            !matches!(culprit.fault.cause, Cause::Missing(_) | Cause::Incomplete)
+        })?;
+        let (mut inside, mut node) = (KeyPath::default(), &whole);
+        for step in steps.into_iter().filter(|_| value.holds_table()) {
+            inside.push(super::mask::segment(node, step));
+            node = node.children().get(step).unwrap_or(node);
+        }
+        Some(Refusal { may_quote: fault.cause == Cause::Custom, cause: fault.message, inside })
     }
 
     fn is_certain(&self) -> bool {
@@ -135,6 +143,20 @@ impl Judge for TypeJudge {
             && self.0.item().is_none_or(|item| {
                 if item.needs_tables() { !item.takes_scalar() } else { item.is_certain() }
             })
+    }
+
+    fn is_open_value(&self) -> bool {
+        matches!(self.0.form(), Form::Any)
+    }
+
+    fn mixes_variants(&self, table: &Value) -> bool {
+        matches!(self.0.form(), Form::Union(_)) && {
+            let (node, culprits) = self.0.typed(table);
+            let is_unread = |(position, own): (usize, &Node)| {
+                self.0.child(&own.name).is_some() && !self.0.reads_member(&node, position)
+            };
+            culprits.is_empty() && node.children().iter().enumerate().any(is_unread)
+        }
     }
 
     fn may_be_null(&self) -> bool {

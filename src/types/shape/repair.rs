@@ -129,7 +129,11 @@ impl Shape {
             let mut reasons: Vec<&str> = faults.iter().map(|fault| &*fault.message).collect();
             reasons.dedup();
             let may_quote = faults.iter().any(|fault| fault.cause == Cause::Custom);
-            let cause = if may_quote { Cause::Custom } else { Cause::Value };
+            let cause = match faults.iter().any(|fault| matches!(fault.cause, Cause::Missing(_))) {
+                _ if may_quote => Cause::Custom,
+                true => Cause::Incomplete,
+                false => Cause::Value,
+            };
             return Fault {
                 cause,
                 message: format!("it fits no variant: {}", reasons.join("; or ")),
