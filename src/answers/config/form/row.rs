@@ -62,12 +62,18 @@ impl Row {
         let (opt, snapshot) = (&setting.opt, config.layers.snapshot);
         let sourced =
             |value: OptValue, origin: &Origin| Sourced { value, origin: origin.at_home(snapshot) };
-        let read = |group: &[Candidate]| {
+        let read_as = |opt: &Opt, group: &[Candidate]| {
             let (value, origin) =
                 Reader { opt, snapshot, diagnostics: &mut Diagnostics::default() }
                     .read(group)
                     .ok()??;
             Some(sourced(value, &origin))
+        };
+        let read = |group: &[Candidate]| read_as(opt, group);
+        let mut verbatim = opt.clone();
+        verbatim.marks.verbatim = true;
+        let read_for_editing = |group: &[Candidate]| {
+            Some(unexpanded(read(group)?.value, read_as(&verbatim, group)?.value))
         };
         let effective = setting.effective().map(|value| sourced(value, &setting.origin()));
         let standing = |layer: &Option<usize>| {
@@ -85,7 +91,10 @@ impl Row {
             };
             let built_in = || Some(sourced(setting.built_in.clone()?, &Origin::Default));
             Standing {
-                saved: highest(&|other| other.layer == layer).map(|saved| saved.value),
+                saved: setting
+                    .groups()
+                    .filter(|group| group[0].priority.layer == layer)
+                    .find_map(read_for_editing),
                 above: highest(&|other| other < own && !opt.marks.append),
                 below: highest(&|other| other > own).or_else(built_in),
             }
@@ -152,4 +161,17 @@ impl Row {
 /// `texts` as the words of `config set`, which takes one empty word for an empty list.
 pub(super) fn borrowed(texts: &[String]) -> Vec<&str> {
     if texts.is_empty() { vec![""] } else { texts.iter().map(String::as_str).collect() }
+}
+
+/// `value` with each path that starts with `~` or a variable as it is `written` in the file. A relative
+/// path stays resolved, because one that is typed in the form is relative to the working directory.
+fn unexpanded(mut value: OptValue, written: OptValue) -> OptValue {
+    if let (OptValue::Values(paths), OptValue::Values(written)) = (&mut value, written) {
+        for (path, written) in paths.iter_mut().flatten().zip(written.into_iter().flatten()) {
+            if written.to_string_lossy().starts_with(['~', '$']) {
+                *path = written;
+            }
+        }
+    }
+    value
 }
