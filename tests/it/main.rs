@@ -23,6 +23,7 @@ mod layers;
 mod limits;
 mod manual;
 mod merge_laws;
+mod nested_edits;
 mod ns_xml;
 mod own_tools;
 mod phil;
