@@ -44,7 +44,7 @@ use crate::base::map::TextMap;
 use crate::definition::opt::Opt;
 use crate::definition::probe::Present;
 use crate::layers::wanted::Raw;
-use crate::sniff::{Level, Route, Typed};
+use crate::sniff::{Level, Occurrence, Route};
 use crate::{Error, Origin};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -83,7 +83,7 @@ pub(crate) struct MergedOpt {
     /// What each layer has for the setting, highest first.
     pub(crate) candidates: Vec<Candidate>,
     /// The occurrences that count: those of the deepest level that has any.
-    pub(crate) typed: Vec<Typed>,
+    pub(crate) typed: Vec<Occurrence>,
     /// The level on which `typed` was typed. `None` if that was for a parent's option or another
     /// link of the chain.
     pub(crate) typed_at: Option<usize>,

@@ -8,7 +8,7 @@ use clap::ArgAction;
 use crate::base::text;
 use crate::definition::opt::{Opt, Shape};
 use crate::formats::{Value, spell};
-use crate::sniff::Typed;
+use crate::sniff::Occurrence;
 
 #[derive(Clone, PartialEq)]
 pub(crate) enum OptValue {
@@ -88,8 +88,8 @@ impl OptValue {
     }
 
     /// What the occurrences on a command line come to.
-    pub(crate) fn typed(opt: &Opt, typed: &[Typed]) -> Self {
-        let split = |typed: &Typed| split_all(opt, &typed.values);
+    pub(crate) fn typed(opt: &Opt, typed: &[Occurrence]) -> Self {
+        let split = |typed: &Occurrence| split_all(opt, &typed.values);
         match opt.shape {
             Shape::Flag => Self::Flag(typed.last().is_some_and(|typed| !typed.negated)),
             Shape::Count => Self::Count(

@@ -10,7 +10,7 @@ use crate::base::{secret, text};
 use crate::definition::Program;
 use crate::definition::opt::{Access, Opt};
 use crate::merge::{Merged, MergedOpt, validate};
-use crate::sniff::Typed;
+use crate::sniff::Occurrence;
 
 /// Why pass 2 gave no matches.
 pub(crate) enum Refusal {
@@ -136,7 +136,7 @@ pub(crate) fn reworded(mut error: clap::Error, program: &Program, merged: &Merge
         ErrorKind::UnknownArgument => suggest_ours(&mut error, program, &merged.path),
         _ => {}
     }
-    let is_in = |typed: &Typed, value: &str| {
+    let is_in = |typed: &Occurrence, value: &str| {
         typed.values.iter().any(|word| word.to_string_lossy() == value)
     };
     cleaned(error, &|value| {

@@ -1,7 +1,7 @@
 //! Pass 1: a walk over the words that finds the command path, the config files and what was typed.
 //!
 //! The result is a [`Line`]. Its [`Route`] is the path of commands, with a [`Level`] for each: the
-//! words that clap will get there, and the arguments that were [`Typed`]. Its [`Choice`] is what
+//! words that clap will get there, and the arguments that were typed, each an [`Occurrence`]. Its [`Choice`] is what
 //! the line says about config files, and its [`Ask`] says whether it wants values or an answer. Its
 //! [`Position`] tells TAB what the cursor expects.
 //!
@@ -67,7 +67,7 @@ pub(crate) struct Route {
 pub(crate) struct Level {
     /// What clap gets to see of this command's words, ending in the next command's name.
     pub(crate) tokens: Vec<Token>,
-    pub(crate) typed: Vec<Typed>,
+    pub(crate) typed: Vec<Occurrence>,
     /// Whether some word was typed here, even if it was only one of our options.
     pub(crate) touched: bool,
 }
@@ -125,7 +125,7 @@ impl Level {
 
 /// One occurrence of an argument.
 #[derive(Clone)]
-pub(crate) struct Typed {
+pub(crate) struct Occurrence {
     pub(crate) id: Id,
     pub(crate) values: Vec<OsString>,
     /// Whether our opposite of the flag was typed, and not the flag.

@@ -6,7 +6,7 @@ use clap::{Arg, ArgAction, Command, Id};
 use clap_lex::OsStrExt as _;
 
 use super::walk::{Walker, is_dashed, is_negative_number};
-use super::{Ask, Pending, Token, Typed};
+use super::{Ask, Occurrence, Pending, Token};
 use crate::Error;
 use crate::base::secret;
 use crate::definition::added::{AddedOption, CONFIGURE, opposite_of};
@@ -287,7 +287,7 @@ impl Walker<'_> {
             level.erase(&id);
             level.typed.retain(|typed| typed.id != id);
         }
-        self.level().typed.push(Typed { id, values: Vec::new(), negated: true });
+        self.level().typed.push(Occurrence { id, values: Vec::new(), negated: true });
     }
 
     /// Handles an option of an outer command. The program's own config option works where it was
@@ -375,7 +375,7 @@ impl Walker<'_> {
                 level.tokens.len().saturating_sub(1),
                 Token { word, id: Some(arg.get_id().clone()), closes: false, starts_option: true },
             );
-            level.typed.push(Typed {
+            level.typed.push(Occurrence {
                 id: arg.get_id().clone(),
                 values: vec![value.to_owned()],
                 negated: false,

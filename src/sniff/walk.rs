@@ -6,7 +6,7 @@ use std::path::Path;
 
 use clap::{Arg, ArgAction, Command, Id};
 
-use super::{Ask, Level, Line, Pending, Route, Token, Typed};
+use super::{Ask, Level, Line, Occurrence, Pending, Route, Token};
 use crate::base::text;
 use crate::definition::added::AddedOption;
 use crate::definition::{Program, find, is_flag};
@@ -211,7 +211,7 @@ impl Walker<'_> {
     /// Starts an occurrence of `arg`.
     pub(super) fn occur(&mut self, id: &Id) {
         self.line.at.used = true;
-        self.level().typed.push(Typed { id: id.clone(), values: Vec::new(), negated: false });
+        self.level().typed.push(Occurrence { id: id.clone(), values: Vec::new(), negated: false });
     }
 
     /// Adds a value to the occurrence under way, and returns how many it has now.

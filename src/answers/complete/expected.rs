@@ -17,7 +17,7 @@ use crate::definition::{
 };
 use crate::layers::Layers;
 use crate::merge::{Merged, MergedOpt, Purpose};
-use crate::sniff::{Line, Pending, Typed};
+use crate::sniff::{Line, Occurrence, Pending};
 
 pub(super) fn at(
     program: &mut Program,
@@ -146,7 +146,7 @@ struct Cursor<'a> {
 }
 
 impl Cursor<'_> {
-    fn typed(&self) -> impl DoubleEndedIterator<Item = &Typed> {
+    fn typed(&self) -> impl DoubleEndedIterator<Item = &Occurrence> {
         let all = self.line.route.levels.last().map_or(&[][..], |level| &level.typed);
         all.iter().filter(|typed| !typed.negated)
     }

@@ -9,7 +9,7 @@ use crate::merge::address::options::{gather, join};
 use crate::merge::candidate::Candidate;
 use crate::merge::{Dropped, Merged, MergedOpt, OptValue, Purpose, times_typed};
 use crate::merge::{Extent, Request};
-use crate::sniff::{Route, Typed};
+use crate::sniff::{Occurrence, Route};
 
 impl Merged {
     /// The settings of the open command at `path`, as help shows them when nothing is typed.
@@ -194,7 +194,7 @@ impl Merger<'_> {
     /// The option with what was typed for it, and no winner yet.
     fn as_typed(&self, opt: Opt, candidates: Vec<Candidate>, earlier: &[MergedOpt]) -> MergedOpt {
         let (mut typed, typed_at) = typed(self.program, self.route, self.links, &opt, earlier);
-        let undoes = |typed: &Typed| typed.negated && takes_values(&opt);
+        let undoes = |typed: &Occurrence| typed.negated && takes_values(&opt);
         let dropped = typed.iter().any(undoes).then(|| {
             Dropped::Because(format!("--no-{} was typed", crate::definition::name_of(&opt.arg)))
         });
@@ -237,7 +237,7 @@ fn typed(
     links: &[Route],
     opt: &Opt,
     earlier: &[MergedOpt],
-) -> (Vec<Typed>, Option<usize>) {
+) -> (Vec<Occurrence>, Option<usize>) {
     let deepest = |route: &Route, reach: usize| {
         let at = |level: usize| {
             route.levels[level]

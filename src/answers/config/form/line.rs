@@ -12,7 +12,7 @@ use crate::definition::added::{AddedOption, opposite_of};
 use crate::definition::opt::{self, Shape};
 use crate::definition::spelling;
 use crate::formats::{Value, spell};
-use crate::sniff::{Line, Typed};
+use crate::sniff::{Line, Occurrence};
 
 fn changed(form: &Form) -> impl Iterator<Item = (&Row, &[String])> {
     form.rows.iter().filter_map(|row| match &row.change {
@@ -132,8 +132,9 @@ fn option(row: &Row, texts: &[String], config: &Config<'_>) -> Result<Vec<String
 /// The printed line starts with the words that were typed before the form, so none may be a secret.
 pub(super) fn refuse_typed_secret(config: &Config<'_>, line: &Line) -> Result<(), Error> {
     let opts = opt::opts(config.program, &[]);
-    let is_secret =
-        |typed: &Typed| opts.iter().any(|opt| opt.marks.secret && *opt.arg.get_id() == typed.id);
+    let is_secret = |typed: &Occurrence| {
+        opts.iter().any(|opt| opt.marks.secret && *opt.arg.get_id() == typed.id)
+    };
     // A global option that follows `config` is not kept, so only the first level counts.
     if line.route.levels[0].typed.iter().any(is_secret)
         || line.words.iter().any(|word| secret::hides(word, false))
