@@ -76,6 +76,15 @@ pub(crate) fn is_old(program: &Program, path: &[&str], is_table: bool) -> bool {
     program.choices.renamed.iter().any(is_renamed) || retired_key(program, path).is_some()
 }
 
+/// Whether `entry` at `path` is old, or is a table that holds nothing but old keys.
+pub(crate) fn is_all_old(program: &Program, path: &[&str], entry: Entry<'_>) -> bool {
+    let is_member_old = |own: Entry<'_>| is_all_old(program, &[path, &[own.key()]].concat(), own);
+    let has_members = entry.is_table() && entry.last_child().is_some();
+    has_old_keys(program)
+        && (is_old(program, path, entry.is_table())
+            || has_members && entry.children().all(is_member_old))
+}
+
 /// What follows the dotted `key` in the `ending` of a variable, in either spelling of that key.
 fn after_key<'a>(ending: &'a str, key: &str) -> Option<&'a str> {
     let spelt = |joint: &str| text::shout(&key.replace('.', joint));

@@ -93,7 +93,7 @@ impl Config<'_> {
         }
 
         if self.program.choices.structs.is_some() {
-            self.check_types();
+            self.check_types(&paths);
         }
 
         let mut verdicts = Verdicts::default();
@@ -174,12 +174,17 @@ impl Config<'_> {
 
     /// Checks the program's types as a run has them, and under each profile. A type is whole only
     /// when the layers are merged.
-    fn check_types(&mut self) {
+    fn check_types(&mut self, paths: &[Vec<String>]) {
         let layers = self.layers;
+        let mut paths = paths.to_vec();
+        paths.retain(|path| path.is_empty() || !self.fields_set_by_variables(path).is_empty());
         let mut check = |layers: &Layers<'_>| {
-            let options = Merged::untyped(self.program, layers, &[], self.diagnostics);
-            let fields = options.fields(self.program, layers, Extent::Show, self.diagnostics);
-            self.diagnostics.errors.extend(fields.filled.iter().flat_map(|filled| filled.faults()));
+            for path in &paths {
+                let options = Merged::untyped(self.program, layers, path, self.diagnostics);
+                let fields = options.fields(self.program, layers, Extent::Show, self.diagnostics);
+                let faults = fields.filled.iter().flat_map(|filled| filled.faults());
+                self.diagnostics.errors.extend(faults);
+            }
         };
         check(layers);
         let names = layers.profiles().iter().map(|name| text::fold(name).into_owned()).collect();

@@ -21,6 +21,13 @@ impl Config<'_> {
         for (path, opt) in &self.key(name)?.not_a_table()?.targets {
             let setting = self.setting(path, opt);
             parts.push(self.explanation(path, &setting));
+            let Some(field) = opt.as_field() else { continue };
+            for command in self.program.open_all(&[])?.iter().filter(|path| !path.is_empty()) {
+                if self.fields_set_by_variables(command).contains(&field.path) {
+                    let (setting, name) = (self.setting(command, opt), command.join(" "));
+                    parts.push(format!("In `{name}`, {}", self.explanation(command, &setting)));
+                }
+            }
         }
         Ok(parts.join("\n"))
     }

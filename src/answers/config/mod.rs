@@ -35,7 +35,8 @@ use crate::answers::Answer;
 use crate::base::error::Diagnostics;
 
 use crate::definition::added::takes_values;
-use crate::definition::opt::{Access, Opt};
+use crate::definition::key::KeyPath;
+use crate::definition::opt::{Access, Opt, opts};
 use crate::definition::{Program, summary};
 
 use crate::layers::{Layers, Loader, Pipes};
@@ -174,6 +175,17 @@ impl<'a> Config<'a> {
     /// What the layers come to for one option of the command at `path`, or for one field.
     pub(super) fn setting(&mut self, path: &[String], opt: &Opt) -> MergedOpt {
         setting_in(self.layers, self.program, path, opt, self.diagnostics)
+    }
+
+    /// The fields that the options of the command at `path` now set through their own variables.
+    fn fields_set_by_variables(&self, path: &[String]) -> Vec<KeyPath> {
+        let is_set = |opt: &&Opt| {
+            opt.home == path.len()
+                && opt.arg.get_env().is_some_and(|name| self.layers.snapshot.get(name).is_some())
+        };
+        let options = opts(self.program, path);
+        let assigned = options.iter().filter(is_set).flat_map(|opt| &opt.assigns);
+        assigned.map(|(field, _)| field.path.clone()).collect()
     }
 
     /// Reads the files again after one has changed, and forgets what was wrong with the old ones.

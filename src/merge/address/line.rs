@@ -7,9 +7,9 @@ use clap::parser::ValueSource;
 use clap::{ArgAction, ArgMatches};
 
 use crate::base::error::Diagnostics;
-use crate::base::sort;
+use crate::base::{secret, sort};
 use crate::definition::assignment::{Assigned, Serialized};
-use crate::definition::field::Field;
+use crate::definition::field::{Field, Holds};
 use crate::definition::opt::{Kind, Opt, Shape};
 use crate::definition::probe::Implied;
 use crate::formats::Value;
@@ -32,7 +32,11 @@ pub(crate) fn candidates(request: &Request<'_>, diagnostics: &mut Diagnostics) -
             option.warn_of_unreachable_namesake(diagnostics);
         }
         for (field, assigned) in &opt.assigns {
-            found.push(option.assigned(field, assigned));
+            let given = option.assigned(field, assigned);
+            if let (Some(Ok(_)), Assigned::Own) = (&given, assigned) {
+                option.report_unknown_keys(field, diagnostics);
+            }
+            found.push(given);
             found.extend(matches!(assigned, Assigned::Own).then(|| option.default(field)));
         }
         candidates.extend(
@@ -160,6 +164,30 @@ impl OptionSource<'_> {
             Assigned::Computed(make) => usable(make.0(self.matches()?)),
         };
         Some(value.and_then(|value| self.candidate(field, &value, SourceKind::Assigned)))
+    }
+
+    /// Reports each key of the typed `KEY=VALUE` items that the struct `field` does not have.
+    fn report_unknown_keys(&self, field: &Field, diagnostics: &mut Diagnostics) {
+        let (program, names) = (self.request.program, field.path.names());
+        let is_struct = field.holds == Holds::Table { is_open: false };
+        let typed =
+            self.setting.typed_value().filter(|_| is_struct && self.request.matches.is_some());
+        let Some(Ok(Value::Table(members))) = typed.map(|given| self.value(field, &given, true))
+        else {
+            return;
+        };
+        for (key, ..) in &members {
+            let parts: Vec<&str> = names.iter().chain([key]).map(String::as_str).collect();
+            if program.field(&parts).is_none() {
+                let (option, key) = (self.opt().spelling(), secret::name_alone(key));
+                let message = format!("{option}: unknown key '{key}' in [{}]", field.path);
+                if program.choices.strict {
+                    diagnostics.errors.push(Error::value(message));
+                } else {
+                    diagnostics.warn(|| message);
+                }
+            }
+        }
     }
 
     /// The option's clap default. The default that clap implies for a flag does not count.

@@ -36,7 +36,10 @@ pub(crate) fn use_of(
     {
         let names = path.names();
         let parts: Vec<&str> = names.iter().map(String::as_str).chain([key]).collect();
-        if renamed::is_old(program, &parts, entry.is_table()) {
+        let is_field = || matches!(shape.child_at(entry), Some((_, true)));
+        if renamed::is_old(program, &parts, entry.is_table())
+            || renamed::is_all_old(program, &parts, entry) && !is_field()
+        {
             return Use::Other;
         }
     }

@@ -5,7 +5,7 @@ use crate::base::map::{TextMap, TextSet};
 use crate::base::{secret, sort, text};
 use crate::definition::structs::Stray;
 use crate::definition::{
-    Program, arguments, holds_list, is_flag, is_setting, joined, keys_for, name_of,
+    Program, arguments, holds_list, is_flag, is_setting, joined, keys_for, name_of, spelling,
 };
 use crate::formats::document::EntryId;
 use crate::formats::{Entry, FileFormat, Kind, Section};
@@ -185,7 +185,7 @@ impl<'a> Audit<'a> {
         let is_empty = section.table.last_child().is_none();
         if is_empty
             || strays.as_ref().is_some_and(Vec::is_empty)
-            || renamed::is_old(self.program, parts, true)
+            || renamed::is_all_old(self.program, parts, section.table)
         {
             return;
         }
@@ -208,11 +208,28 @@ impl<'a> Audit<'a> {
                 return;
             } else if !self.has_a_use(layer, parts, &path, entry) && !self.known(&path).unsure {
                 let name = text::fold(&prefixed(&parts[path.len()..], entry.key())).into_owned();
+                let misplaced = self.named_after_option(layer, &path, entry, &name);
                 self.report(&path, &|known| {
-                    unknown_key(layer, parts, entry, &name, &known.keys.to_vec())
+                    let unknown = || unknown_key(layer, parts, entry, &name, &known.keys.to_vec());
+                    misplaced.clone().unwrap_or_else(unknown)
                 });
             }
         }
+    }
+
+    /// The message for a key that has the `name` of an option which sets a field.
+    fn named_after_option(
+        &self,
+        layer: &FilePart,
+        path: &[String],
+        entry: Entry<'_>,
+        name: &str,
+    ) -> Option<String> {
+        let mut options = arguments(self.program.structs().map(|_| self.program.command(path))?);
+        let option = options.find(|arg| text::same(name_of(arg), name))?;
+        let key = self.program.marks_of(path, option).sets.first()?.key.clone();
+        let (origin, name) = (layer.file.origin(entry), entry.key());
+        Some(format!("{origin}: unknown key '{name}'; {} is saved as '{key}'", spelling(option)))
     }
 
     /// Whether something other than a field reads `entry` of the section `parts`, which starts with the commands `path`.
@@ -233,7 +250,7 @@ impl<'a> Audit<'a> {
         entry.is_variable()
             || entry.key() == "$schema"
             || is_empty_section
-            || renamed::is_old(self.program, &[parts, &[entry.key()]].concat(), entry.is_table())
+            || renamed::is_all_old(self.program, &[parts, &[entry.key()]].concat(), entry)
             || parts.is_empty() && self.program.choices.include_key.as_deref() == Some(entry.key())
             || self.search(path, &|keys| keys.contains(&name))
     }
@@ -269,7 +286,11 @@ impl<'a> Audit<'a> {
         self.strict |= stray.is_denied && is_top_level && !self.program.choices.lenient;
         if self.strict || !stray.is_denied || is_top_level {
             self.known(path);
+            let misplaced = self.named_after_option(layer, path, entry, entry.key());
             self.report(path, &|known| {
+                if let Some(message) = misplaced.as_ref().filter(|_| is_top_level) {
+                    return message.clone();
+                }
                 let mut names: Vec<&str> = stray.names.iter().map(String::as_str).collect();
                 names.extend(known.keys.to_vec().into_iter().filter(|_| is_top_level));
                 unknown_key(layer, &entry.section(), entry, entry.key(), &names)

@@ -4,13 +4,14 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::tree::{Builder, placed};
+use crate::Origin;
 use crate::base::{sort, text};
 use crate::definition::field::{Holds, Within};
 use crate::definition::key::Segment;
 use crate::formats::{Entry, Value};
 use crate::layers::Trust;
 use crate::merge::address::members::{self, Use};
-use crate::merge::candidate::{Candidate, highest, rising};
+use crate::merge::candidate::{Candidate, SourceKind, highest, rising};
 use crate::merge::declared::step_to;
 use crate::merge::show::row;
 use crate::merge::{Extent, MergedOpt, admit};
@@ -31,6 +32,17 @@ struct Group {
     /// `deny_unknown_fields` can refuse it, and has no row.
     shape: Option<Arc<Shape>>,
     candidates: Vec<Candidate>,
+}
+
+/// Whether `table` is optional, lacks a required field, and is there only because an option has a
+/// default or a variable of its own. A `GITHUB_TOKEN` may be exported for some other program.
+fn is_unwanted(shape: &Arc<Shape>, table: &Node, candidates: &[Candidate]) -> bool {
+    let is_incidental =
+        |own: &Candidate| own.source_kind() == SourceKind::Assigned && own.origin() != Origin::Argv;
+    !candidates.is_empty()
+        && candidates.iter().all(is_incidental)
+        && shape.required().into_iter().any(|name| shape.lacks(table, name))
+        && shape.takes_null(&Node::untyped("", &Value::Null))
 }
 
 impl Builder<'_> {
@@ -97,7 +109,7 @@ impl Builder<'_> {
             });
         let node = is_set.then(|| placed(Content::Table(members), top))?;
         self.warn_of_unread_members(shape, &node, &candidates);
-        Some(node)
+        Some(node).filter(|node| !is_unwanted(shape, node, &candidates))
     }
 
     fn has_marked_members(&self, table: &Candidate) -> bool {
