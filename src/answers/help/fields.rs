@@ -20,7 +20,7 @@ pub(super) fn section(program: &Program, layers: &Layers<'_>, options: &Merged) 
     let styles = program.root().get_styles();
     let mut out = String::new();
     for row in rows.iter().take(MOST_FIELDS) {
-        let mut notes = notes(program, &[], row, true, layers.snapshot);
+        let mut notes = notes(program, &[], (row, summary(&row.opt.arg)), true, layers.snapshot);
         let choices = choices(&row.opt.arg);
         if !choices.is_empty() {
             notes.add("possible values", &text::printable(&choices.join(", ")));

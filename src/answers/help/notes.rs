@@ -13,8 +13,11 @@ use crate::definition::in_place::{add_args, change, change_args, descend};
 use crate::definition::opt::Access;
 use crate::definition::tree::reset;
 use crate::definition::{Program, probe, summary};
-use crate::merge::{Merged, MergedOpt};
+use crate::merge::{Merged, MergedOpt, OptValue};
 use crate::{Origin, Snapshot};
+
+/// The most characters of a value that help shows.
+const MOST_SHOWN: usize = 100;
 
 /// Puts each setting's value, origin and variable into its help, and unmarks what a layer has satisfied.
 pub(super) fn annotate(
@@ -44,7 +47,10 @@ pub(super) fn annotate(
         if is_left_to_clap && setting.sets.is_none() {
             return arg;
         }
-        notes(program, path, setting.shown(), long, snapshot).beside(arg).default_value(None)
+        let help = arg.get_long_help().filter(|_| long).or(summary(&arg));
+        notes(program, path, (setting.shown(), help), long, snapshot)
+            .beside(arg)
+            .default_value(None)
     };
     let command = descend(root, path);
     change_args(command, &mut annotated);
@@ -126,14 +132,17 @@ fn unrequire(command: &mut Command, satisfied: &[&MergedOpt]) {
 pub(super) fn notes<'a>(
     program: &'a Program,
     path: &[String],
-    setting: &MergedOpt,
+    (setting, help): (&MergedOpt, Option<&StyledStr>),
     long: bool,
     snapshot: &Snapshot,
 ) -> Notes<'a> {
     let opt = &setting.opt;
     let mut notes = Notes::new(program.command(path).get_styles());
-    if let Some((given, origin)) = setting.noteworthy() {
-        let mut note = text::clip(&given.show_at_home(opt, snapshot), 400);
+    // An author who has written a default into the help of an option does not want a second beside it.
+    let has_own_default = help.is_some_and(|help| help.to_string().contains("[default"));
+    let is_said = has_own_default && setting.configured().is_none();
+    if let Some((given, origin)) = setting.noteworthy().filter(|_| !is_said) {
+        let mut note = cut_short(&given, &given.show_at_home(opt, snapshot));
         if let Some(winner) = setting.configured().filter(|_| origin != Origin::Default) {
             for (number, (_, origin)) in winner.parts.iter().rev().enumerate() {
                 let lead = if number == 0 { ", from" } else { " and" };
@@ -143,7 +152,7 @@ pub(super) fn notes<'a>(
                 let _ = write!(note, ", hiding {variable}");
             }
         }
-        notes.add("default", &note);
+        notes.add(if has_own_default { "now" } else { "default" }, &note);
     }
     if let Some(pattern) = &opt.marks.pattern {
         notes.add("pattern", &text::printable(pattern));
@@ -156,6 +165,15 @@ pub(super) fn notes<'a>(
         notes.add("deprecated", &text::printable(advice));
     }
     notes
+}
+
+/// `shown`, the text of `value`, up to its first line break and no longer than a line of help.
+fn cut_short(value: &OptValue, shown: &str) -> String {
+    let has_lines = value.words().iter().any(|word| word.to_string_lossy().contains('\n'));
+    match shown.split_once("\\n").filter(|_| has_lines) {
+        Some((first, _)) if first.len() < MOST_SHOWN => format!("{first}..."),
+        _ => text::clip(shown, MOST_SHOWN),
+    }
 }
 
 /// The `[label: note]`s of one option.
