@@ -12,13 +12,13 @@ use crate::answers::{complete, config};
 use crate::base::error::print_warnings;
 use crate::definition::Program;
 use crate::definition::added::Grammars;
-use crate::definition::place::leading_variable;
 use crate::definition::setting::serialized;
 use crate::merge::Fields;
 use crate::merge::rules::{self, Faults};
 use crate::types::Type;
 use crate::{
-    Addition, Error, Place, Precedence, Rank, Resolved, Setting, Snapshot, Source, Tree, pipeline,
+    Addition, Error, Place, Precedence, Rank, Resolved, Setting, Snapshot, Source, Tree, Typed,
+    pipeline,
 };
 
 /// `parse`, with config files and variables under the command line. Every [`clap::Parser`] has it.
@@ -77,6 +77,14 @@ pub trait Layered: clap::Parser {
     /// [`Underlay::try_resolve`].
     fn try_parse_layered(snapshot: &Snapshot) -> Result<Self, Error> {
         Underlay::new(Self::command()).try_resolve(snapshot)?.parse()
+    }
+
+    /// Like [`try_parse_layered`](Self::try_parse_layered), and also fills the program's settings struct.
+    fn try_parse_with_settings<T: DeserializeOwned>(
+        snapshot: &Snapshot,
+    ) -> Result<(Self, T), Error> {
+        let resolved = Underlay::new(Self::command()).settings::<T>().try_resolve(snapshot)?;
+        Ok((resolved.parse()?, resolved.settings()?))
     }
 }
 
@@ -155,6 +163,7 @@ impl Underlay {
     }
 
     /// Sets the `APP` of `APP_PORT`. By default it is the command's name in upper case, with `_` for `-`.
+    /// If `prefix` ends in `__`, help spells a field's variable as `APP__PORT`.
     ///
     /// ```
     /// # use clap::{Command, arg};
@@ -166,7 +175,9 @@ impl Underlay {
     /// # Ok::<(), underlay::Error>(())
     /// ```
     pub fn env_prefix(mut self, prefix: impl Into<String>) -> Self {
-        self.program.choices.prefix = prefix.into().trim_end_matches('_').to_owned();
+        let prefix = prefix.into();
+        self.program.choices.prefix = prefix.trim_end_matches('_').to_owned();
+        self.program.choices.shows_double_joint = prefix.ends_with("__");
         self
     }
 
@@ -189,16 +200,35 @@ impl Underlay {
     /// ```
     pub fn places(mut self, places: impl IntoIterator<Item = impl Into<Place>>) -> Self {
         for place in places.into_iter().map(Into::into) {
-            place.walk(&[], &mut |place: &Place, _| {
-                let variable = place.written().and_then(|path| leading_variable(path.to_str()?));
-                self.program
-                    .choices
-                    .reserved_variables
-                    .extend(variable.map(|(name, _)| name.to_owned()));
-            });
+            self.program.reserve_variables_of(&place);
             self.program.choices.search.own.get_or_insert_default().push(place);
         }
         self.program.choices.search.own.get_or_insert_default();
+        self
+    }
+
+    /// Like [`places`](Self::places), where the places depend on the command line. `make` is called
+    /// for a run, help, TAB and `config` alike, and for a manual with nothing typed.
+    ///
+    /// ```
+    /// use clap::{Command, arg};
+    /// use underlay::{Place, Snapshot, Typed, Underlay};
+    ///
+    /// let underlay = Underlay::new(Command::new("app").args([arg!(--isolated), arg!(--width <N>)]));
+    /// let places = |typed: &Typed| (!typed.has("isolated")).then(|| Place::text("a.toml", "width = 80"));
+    /// let resolved = underlay.places_with(places).try_resolve(&Snapshot::new(["app", "--isolated"]))?;
+    /// assert_eq!(resolved.matches().get_one::<String>("width"), None);
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
+    pub fn places_with<P>(mut self, make: impl Fn(&Typed) -> P + 'static) -> Self
+    where
+        P: IntoIterator<Item: Into<Place>>,
+    {
+        let make = move |typed: &Typed| make(typed).into_iter().map(Into::into).collect();
+        let search = &mut self.program.choices.search;
+        let own = search.own.get_or_insert_default();
+        search.of_line.push((own.len(), std::rc::Rc::new(make)));
+        own.push(Place::all(None::<Place>));
         self
     }
 

@@ -55,6 +55,7 @@ pub use definition::place::Place;
 pub use definition::setting::{Marked, Setting};
 pub use definition::source::{BoxError, Precedence, Rank, Source};
 pub use definition::tree::Tree;
+pub use definition::typed::Typed;
 pub use handlers::{Handlers, Outcome};
 pub use merge::rules::Faults;
 pub use resolved::Resolved;

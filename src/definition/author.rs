@@ -18,6 +18,8 @@ pub(crate) type Expand = fn(&mut Document, &Snapshot) -> Result<(), LineError>;
 pub(crate) struct Choices {
     /// The `APP` of `APP_PORT`.
     pub(crate) prefix: String,
+    /// Whether a field's variable is shown with two underscores after the prefix. Both spellings are read.
+    pub(crate) shows_double_joint: bool,
     /// Variables that the program reads for a purpose of its own. A `*` stands for any text.
     pub(crate) reserved_variables: Vec<String>,
     /// The order of files and variables. `None` unless the author chose one.
@@ -67,6 +69,7 @@ impl Choices {
     pub(crate) fn standard(name: &str) -> Self {
         Self {
             prefix: text::shout(name),
+            shows_double_joint: false,
             reserved_variables: Vec::new(),
             precedence: None,
             search: Search::default(),

@@ -28,6 +28,7 @@ pub(crate) mod setting;
 pub(crate) mod source;
 pub(crate) mod structs;
 pub(crate) mod tree;
+pub(crate) mod typed;
 
 use clap::{Arg, Command};
 

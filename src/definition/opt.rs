@@ -272,7 +272,8 @@ impl Opt {
             of_options.filter_map(|depth| program.free_variable(&self.key_at(path, depth))),
         );
         if let Some(field) = self.keyed_field().filter(|_| is_derived) {
-            names.extend(program.free_variable(&field.path.variable_ending()));
+            let joint = if program.choices.shows_double_joint { "_" } else { "" };
+            names.extend(program.free_variable(&[joint, &field.path.variable_ending()].concat()));
         }
         names.dedup();
         names

@@ -2,8 +2,10 @@
 
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use super::Program;
+use super::typed::Typed;
 use crate::base::text;
 
 /// One place in a program's search for config files. [`Underlay::places`](crate::Underlay::places)
@@ -38,9 +40,11 @@ pub(crate) enum Kind {
     Glob(PathBuf),
     /// `config.toml`, `config.conf` and these other names, in each folder that the pattern gives.
     Folder(String, Vec<PathBuf>),
+    /// A folder that has one file for each key.
+    Secrets(String),
     Upward(Vec<Place>),
+    Ancestors(Vec<Place>),
     First(Vec<Place>),
-    /// Every one of these places. The standard search becomes this once it is spelt out.
     All(Vec<Place>),
     Named,
     Standard,
@@ -52,6 +56,8 @@ pub(crate) enum Kind {
 pub(crate) struct Rules {
     pub(crate) table: Vec<String>,
     pub(crate) is_trusted: bool,
+    /// Whether a named file, or the file of a chosen profile, may be missing.
+    pub(crate) is_optional: bool,
     /// Whether the file holds variables, whatever its name.
     pub(crate) is_dotenv: bool,
     /// Whether the place is part of the standard search, in which a `.env` name changes no file's rank.
@@ -104,6 +110,22 @@ impl Place {
         Self::of(Kind::Upward(places.into_iter().map(Into::into).collect()))
     }
 
+    /// As [`upward`](Self::upward), but every folder that has one of `places` counts. The nearest is highest.
+    pub fn ancestors(places: impl IntoIterator<Item = impl Into<Self>>) -> Self {
+        Self::of(Kind::Ancestors(places.into_iter().map(Into::into).collect()))
+    }
+
+    /// All of `places`, highest first. Inside [`first`](Self::first) or [`upward`](Self::upward) they count as one.
+    ///
+    /// ```
+    /// # use underlay::Place;
+    /// // The user's file is read only where the project has neither of its own two.
+    /// let place = Place::first([Place::all(["app.local.toml", "app.toml"]), Place::at("~/.app.toml")]);
+    /// ```
+    pub fn all(places: impl IntoIterator<Item = impl Into<Self>>) -> Self {
+        Self::of(Kind::All(places.into_iter().map(Into::into).collect()))
+    }
+
     /// Only the first of `places` that exists.
     ///
     /// ```
@@ -137,6 +159,29 @@ impl Place {
     /// The standard search: the project's file, the user's files and the system's files.
     pub fn standard() -> Self {
         Self::of(Kind::Standard)
+    }
+
+    /// A folder with one file for each key, as Docker, Kubernetes and systemd mount secrets. `folder`
+    /// may start as the pattern of [`at`](Self::at) does.
+    ///
+    /// A file's name is a dotted key, or a variable's name with or without the prefix. Its text, less
+    /// the last newline, is the value, which is always masked. Hidden files, and files that name no
+    /// setting, are not read.
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Place, Snapshot, Underlay};
+    /// let dir = tempfile::tempdir()?;
+    /// std::fs::write(dir.path().join("pin"), "1234\n")?;
+    ///
+    /// let resolved = Underlay::new(Command::new("app").arg(arg!(--pin <PIN>)))
+    ///     .places([Place::secrets("$CREDENTIALS_DIRECTORY")])
+    ///     .try_resolve(&Snapshot::new(["app"]).var("CREDENTIALS_DIRECTORY", dir.path()))?;
+    /// assert_eq!(resolved.matches().get_one::<String>("pin").unwrap(), "1234");
+    /// # Ok::<(), underlay::BoxError>(())
+    /// ```
+    pub fn secrets(folder: impl Into<String>) -> Self {
+        Self::of(Kind::Secrets(folder.into()))
     }
 
     /// Defaults that the program carries, in the format that `name` has. They rank below the variables.
@@ -189,6 +234,13 @@ impl Place {
         Self { is_required: true, ..self }
     }
 
+    /// Skips a [`named`](Self::named) file that is missing, and lets a chosen profile go without its
+    /// `{profile}` file. Any other place is optional already.
+    pub fn optional(mut self) -> Self {
+        self.rules.is_optional = true;
+        self
+    }
+
     /// Trusts a relative or upward place as the user's own file. Without this, it is trusted as
     /// little as a project file, since it comes with the working directory.
     ///
@@ -214,7 +266,11 @@ impl Place {
     pub(crate) fn walk(&self, table: &[String], visit: &mut dyn FnMut(&Self, &[String])) {
         let table = if self.rules.table.is_empty() { table } else { &self.rules.table };
         visit(self, table);
-        if let Kind::Upward(inside) | Kind::First(inside) | Kind::All(inside) = &self.kind {
+        if let Kind::Upward(inside)
+        | Kind::Ancestors(inside)
+        | Kind::First(inside)
+        | Kind::All(inside) = &self.kind
+        {
             inside.iter().for_each(|place| place.walk(table, visit));
         }
     }
@@ -222,7 +278,7 @@ impl Place {
     /// The place as its author wrote it, if it is one path.
     pub(crate) fn written(&self) -> Option<&Path> {
         match &self.kind {
-            Kind::At(pattern) => Some(Path::new(pattern)),
+            Kind::At(pattern) | Kind::Secrets(pattern) => Some(Path::new(pattern)),
             Kind::Path(path) | Kind::Glob(path) => Some(path),
             _ => None,
         }
@@ -243,11 +299,15 @@ pub(crate) fn leading_variable(pattern: &str) -> Option<(&str, &str)> {
     (!name.is_empty() && text::is_ascii_word(name)).then_some((name, rest))
 }
 
+type PlacesOfLine = Rc<dyn Fn(&Typed) -> Vec<Place>>;
+
 /// What the author has said about the search.
 #[derive(Default)]
 pub(crate) struct Search {
     /// The list that replaces the standard search.
     pub(crate) own: Option<Vec<Place>>,
+    /// Each function that makes places from the command line, with the position in `own` that they take.
+    pub(crate) of_line: Vec<(usize, PlacesOfLine)>,
     /// The names and tables that a project's file may have. In one folder the first wins.
     pub(crate) project: Vec<Place>,
     pub(crate) user_files: Vec<PathBuf>,
@@ -260,9 +320,26 @@ fn is_relative(file: &Path) -> bool {
 }
 
 impl Program {
+    /// Reserves the variables that `place` starts a path with, so that they set no option.
+    pub(crate) fn reserve_variables_of(&mut self, place: &Place) {
+        place.walk(&[], &mut |place, _| {
+            let variable = place.written().and_then(|path| leading_variable(path.to_str()?));
+            self.choices.reserved_variables.extend(variable.map(|(name, _)| name.to_owned()));
+        });
+    }
+
+    /// Settles the places that depend on the command line.
+    pub(crate) fn choose_places(&mut self, typed: &dyn Fn(&Self) -> Typed) {
+        for (position, make) in self.choices.search.of_line.clone() {
+            let place = Place::all(make(&typed(self)));
+            self.reserve_variables_of(&place);
+            self.choices.search.own.get_or_insert_default()[position] = place;
+        }
+    }
+
     /// The whole search, highest first. The standard search is spelt out in it.
     pub(crate) fn places(&self) -> Vec<Place> {
-        let Search { own, project, user_files, dotenv_files } = &self.choices.search;
+        let Search { own, project, user_files, dotenv_files, .. } = &self.choices.search;
         let mut of_project: Vec<Place> = Vec::new();
         if !project.is_empty() {
             of_project.push(Place::of(Kind::Upward(project.clone())));
@@ -329,7 +406,11 @@ impl Program {
 /// Puts `standard` in the place of each [`Place::standard`] of `list`.
 fn spell_out(list: &mut Vec<Place>, standard: &[Place]) {
     for mut place in std::mem::take(list) {
-        if let Kind::First(inside) | Kind::Upward(inside) = &mut place.kind {
+        if let Kind::Upward(inside)
+        | Kind::Ancestors(inside)
+        | Kind::First(inside)
+        | Kind::All(inside) = &mut place.kind
+        {
             spell_out(inside, standard);
         }
         if matches!(place.kind, Kind::Standard) {

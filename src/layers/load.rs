@@ -158,6 +158,7 @@ pub(crate) fn read_line<'a>(
     loop {
         let mut line = sniff::walk(program, &words, snapshot, Extent::All)?;
         line.edited |= expansions > 0;
+        program.choose_places(&|program| line.typed(program, snapshot));
         *diagnostics = Diagnostics::default();
         let is_run = matches!(line.ask, Ask::Run) && !program.is_added(&line.route.path);
         if pipes == Pipes::Read {

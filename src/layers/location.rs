@@ -19,6 +19,8 @@ pub(crate) enum Role {
     Dotenv,
     User,
     System,
+    /// A folder of secrets.
+    Secrets,
     /// Text that the program carries. Its path is only a name.
     Carried,
 }
@@ -55,7 +57,7 @@ pub(crate) struct Location {
     pub(crate) is_chosen: bool,
     /// Whether the path holds the name of the profile.
     pub(crate) is_profile: bool,
-    /// Whether a named file or a profile's file may be missing.
+    /// Whether a chosen profile may go without this file.
     pub(crate) is_optional: bool,
     /// The table of a shared file that holds the program's settings.
     pub(crate) table: Vec<String>,

@@ -95,6 +95,13 @@ impl Search<'_> {
     }
 }
 
+/// Which folders of an upward search count.
+#[derive(Clone, Copy, PartialEq)]
+enum Reach {
+    Nearest,
+    All,
+}
+
 struct Searcher<'a> {
     search: &'a Search<'a>,
     diagnostics: &'a mut Diagnostics,
@@ -111,6 +118,7 @@ impl Searcher<'_> {
         let rules = &Rules {
             table: if own.table.is_empty() { outer.table.clone() } else { own.table.clone() },
             is_trusted: own.is_trusted || outer.is_trusted,
+            is_optional: own.is_optional || outer.is_optional,
             is_dotenv: own.is_dotenv || outer.is_dotenv,
             is_standard: own.is_standard || outer.is_standard,
             until: own.until.clone().or_else(|| outer.until.clone()),
@@ -118,7 +126,7 @@ impl Searcher<'_> {
         let (start, is_switched_off) =
             (self.found.len(), choice.no_config || !program.choices.reads_files);
         match &place.kind {
-            Kind::Named => self.named(),
+            Kind::Named => self.named(rules),
             Kind::Text(name, text) => {
                 let carried = Location::new(Role::Carried, name.into());
                 self.found.push(Location {
@@ -132,7 +140,9 @@ impl Searcher<'_> {
                 places.iter().for_each(|place| _ = self.place(place, rules, folder))
             }
             _ if is_switched_off => {}
-            Kind::Upward(places) => self.upward(places, rules),
+            Kind::Upward(places) => self.upward(places, rules, Reach::Nearest),
+            Kind::Ancestors(places) => self.upward(places, rules, Reach::All),
+            Kind::Secrets(pattern) => self.secrets(pattern, rules, folder),
             Kind::At(pattern) => self.pattern(pattern, rules, folder),
             Kind::Path(path) => self.file(self.location(path, Role::User, rules, folder)),
             Kind::Glob(path) => {
@@ -151,7 +161,7 @@ impl Searcher<'_> {
         let has_file = looked_at.iter().any(Location::is_found);
         // No one folder of an upward search need have a file, so the search answers for those inside it.
         let mut is_required = place.is_required;
-        if matches!(place.kind, Kind::Upward(_)) {
+        if matches!(place.kind, Kind::Upward(_) | Kind::Ancestors(_)) {
             place.walk(&[], &mut |inside, _| is_required |= inside.is_required);
         }
         let must_have_file = is_required && !is_switched_off && folder.is_none();
@@ -189,7 +199,7 @@ impl Searcher<'_> {
 
     /// Adds the locations of an upward search. If no folder has one of `places`, they are the
     /// locations in the first folder.
-    fn upward(&mut self, places: &[Place], rules: &Rules) {
+    fn upward(&mut self, places: &[Place], rules: &Rules, reach: Reach) {
         let snapshot = self.search.snapshot;
         let Some(first_folder) = snapshot.search_start() else {
             let name = places.first().and_then(Place::written).filter(|_| snapshot.live);
@@ -205,20 +215,38 @@ impl Searcher<'_> {
         };
         let (start, mut nearest) = (self.found.len(), None);
         for folder in first_folder.ancestors() {
+            let before = self.found.len();
             self.first(places, rules, Some(folder));
-            if self.found[start..].iter().any(Location::is_found) {
+            if !self.found[before..].iter().any(Location::is_found) {
+                nearest.get_or_insert(self.found.split_off(before));
+            } else if reach == Reach::Nearest {
                 return;
             }
-            nearest.get_or_insert(self.found.split_off(start));
             if rules.until.as_ref().is_some_and(|last| snapshot.locate(last) == folder) {
                 break;
             }
         }
-        self.found.extend(nearest.into_iter().flatten());
+        if self.found.len() == start {
+            self.found.extend(nearest.into_iter().flatten());
+        }
+    }
+
+    fn secrets(&mut self, pattern: &str, rules: &Rules, folder: Option<&Path>) {
+        let Search { profile, snapshot, .. } = *self.search;
+        let named = profile.map_or(pattern.into(), |name| pattern.replace("{profile}", name));
+        let paths = folders::expand(&named, snapshot);
+        if paths.is_empty() {
+            let unset = Location::new(Role::Secrets, pattern.into());
+            self.found.push(Location { state: State::Unset, ..unset });
+        }
+        for path in paths {
+            let location = self.location(&path, Role::User, rules, folder);
+            self.file(Location { role: Role::Secrets, table: Vec::new(), ..location });
+        }
     }
 
     /// The files that the user named for this run, or else the default of the program's own option.
-    fn named(&mut self) {
+    fn named(&mut self, rules: &Rules) {
         let Search { program, path, choice, hosts, snapshot, .. } = *self.search;
         let mut names: Vec<PathBuf> = choice.files.iter().map(PathBuf::from).collect();
         names.retain(|word| inline::split(word, snapshot).is_none());
@@ -227,12 +255,16 @@ impl Searcher<'_> {
         }
         for name in names.iter().rev() {
             match expanded(name, snapshot) {
-                Ok(file) => self.found.push(Location {
-                    hosted: hosts.is_some(),
-                    is_chosen: true,
-                    table: self.search.table_of(&file),
-                    ..Location::new(Role::Named, file)
-                }),
+                Ok(file) => {
+                    let is_skipped = rules.is_optional && self.look(&file).is_none();
+                    self.found.push(Location {
+                        state: if is_skipped { State::Missing } else { State::Found },
+                        hosted: hosts.is_some(),
+                        is_chosen: true,
+                        table: self.search.table_of(&file),
+                        ..Location::new(Role::Named, file)
+                    });
+                }
                 Err(error) => self.diagnostics.errors.push(error),
             }
         }
@@ -286,7 +318,8 @@ impl Searcher<'_> {
         };
         let whole = folder.map_or_else(|| path.to_owned(), |folder| folder.join(path));
         let is_trusted = rules.is_trusted || !path.is_relative();
-        Location { is_trusted, table: rules.table.clone(), ..Location::new(role, whole) }
+        let (is_optional, table) = (rules.is_optional, rules.table.clone());
+        Location { is_trusted, is_optional, table, ..Location::new(role, whole) }
     }
 
     fn folder(&mut self, folder: &Path, role: Role, names: &[PathBuf], rules: &Rules) {

@@ -13,15 +13,16 @@ mod options;
 mod routes;
 mod walk;
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 
 use clap::Id;
 
 pub(crate) use self::walk::{Extent, walk};
-use crate::Error;
-use crate::definition::SEPARATOR;
+use crate::base::text;
 use crate::definition::added::AddedOption;
 use crate::definition::plugins::Plugin;
+use crate::definition::{Program, SEPARATOR, arguments, is_flag};
+use crate::{Error, Snapshot, Typed};
 
 /// A command line, taken apart.
 #[derive(Default)]
@@ -31,6 +32,8 @@ pub(crate) struct Line {
     pub(crate) route: Route,
     /// The earlier commands of a chain; `route` is the last.
     pub(crate) links: Vec<Route>,
+    /// The program's options that were typed around one of our commands, and that clap never sees.
+    pub(crate) passed: Vec<Occurrence>,
     pub(crate) choice: Choice,
     pub(crate) ask: Ask,
     /// Options collected for a command that allows unknown ones.
@@ -53,6 +56,28 @@ impl Line {
     /// The words, if they spell the line as it was typed.
     pub(crate) fn untouched(&self) -> Option<&[OsString]> {
         (!self.edited).then_some(&self.words)
+    }
+
+    /// The options that the line and their own variables give.
+    pub(crate) fn typed(&self, program: &Program, snapshot: &Snapshot) -> Typed {
+        let mut given = Vec::new();
+        for arg in program.commands(&self.route.path).into_iter().flat_map(arguments) {
+            let is_off = |value: &OsStr| value.to_str().and_then(text::boolean) == Some(false);
+            match arg.get_env().and_then(|name| snapshot.get(name)) {
+                Some(value) if is_flag(arg) && is_off(value) => {}
+                value => given.extend(value.map(|own| (arg.get_id().clone(), Some(own.into())))),
+            }
+        }
+        let routes = self.links.iter().chain([&self.route]);
+        let typed = routes.flat_map(|route| &route.levels).flat_map(|level| &level.typed);
+        for Occurrence { id, values, negated } in typed.chain(&self.passed) {
+            if *negated {
+                given.retain(|(own, _)| own != id);
+            } else {
+                given.push((id.clone(), values.first().cloned()));
+            }
+        }
+        Typed { given }
     }
 }
 

@@ -156,7 +156,7 @@ impl Walker<'_> {
                 .passed_global(&|arg| has_short(arg, c))
                 .is_some_and(|arg| !takes_values(arg))
             {
-                self.swallow();
+                self.outer_option(&|arg| has_short(arg, c), None);
             } else {
                 if !self.outer_option(&|arg| has_short(arg, c), attached) {
                     // The rest of `-d-x` must not turn into the option `--x`, nor that of `-d1` into a number.
@@ -270,7 +270,8 @@ impl Walker<'_> {
             return Ok(false);
         }
         self.line.route.path.clear();
-        self.line.route.levels.truncate(1);
+        let below = self.line.route.levels.split_off(1);
+        self.line.passed.extend(below.into_iter().flat_map(|level| level.typed));
         (self.line.links, self.line.at) = Default::default();
         self.enter_added(CONFIGURE)?;
         if let Some(verb) = verb {
@@ -307,6 +308,8 @@ impl Walker<'_> {
         }
         let Some(arg) = self.passed_global(is_named) else { return false };
         let needed = arg.get_num_args().unwrap_or_default().min_values();
+        let values = Vec::from_iter(value.map(OsString::from));
+        self.line.passed.push(Occurrence { id: arg.get_id().clone(), values, negated: false });
         self.swallow();
         if value.is_none() && needed > 0 {
             self.line.at.pending = Pending::Passed(needed);
@@ -338,6 +341,9 @@ impl Walker<'_> {
     pub(super) fn added_value(&mut self, word: &OsStr) -> bool {
         if let Pending::Passed(needed) = self.line.at.pending {
             let is_value = !word.starts_with("--");
+            if let Some(option) = self.line.passed.last_mut().filter(|_| is_value) {
+                option.values.push(word.to_owned());
+            }
             self.line.at.pending =
                 if is_value && needed > 1 { Pending::Passed(needed - 1) } else { Pending::Nothing };
             return is_value;

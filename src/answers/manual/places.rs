@@ -56,7 +56,7 @@ pub(super) fn environment(program: &Program, all: &[Merged]) -> Vec<Block> {
         ),
         (
             "config-profile",
-            program.has(Addition::ConfigProfile),
+            program.has(Addition::ConfigProfile) && program.choices.profile_option.is_none(),
             "The profile of the config files to use.",
         ),
         (
@@ -101,6 +101,15 @@ fn own_files(program: &Program) -> Vec<Block> {
                     &format!("The nearest one from the working directory upward counts. {about}"),
                     section,
                 ),
+                Kind::Ancestors(inside) => add(
+                    inside,
+                    &format!(
+                        "Each one from the working directory upward counts, the nearest first. {about}"
+                    ),
+                    section,
+                ),
+                Kind::Secrets(folder) => section
+                    .push(term(&spelt(folder), "A folder of secrets, with one file for each key.")),
                 Kind::All(inside) => add(inside, &about, section),
                 Kind::Folder(folder, _) => {
                     section.push(term(&spelt(&format!("{folder}/config.toml")), &about))
