@@ -13,6 +13,7 @@ use crate::base::error::print_warnings;
 use crate::definition::Program;
 use crate::definition::added::Grammars;
 use crate::definition::setting::serialized;
+use crate::layers::Pipes;
 use crate::merge::Fields;
 use crate::merge::rules::{self, Faults};
 use crate::types::Type;
@@ -653,6 +654,49 @@ impl Underlay {
         self
     }
 
+    /// Expands `${NAME}` inside the values of the user's, the system's and named files, and never in a
+    /// project's. Docker Compose's forms such as `${NAME:-other}` work, and `$${` stands for `${`. A
+    /// name that is not set and has no default is an error.
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Snapshot, Underlay};
+    /// let dir = tempfile::tempdir()?;
+    /// std::fs::write(dir.path().join("a.toml"), "url = 'pg://${HOST}/${DB:-main}'")?;
+    ///
+    /// let line = Snapshot::new(["app", "--config", "a.toml"]).dir(dir.path()).var("HOST", "db");
+    /// let resolved = Underlay::new(Command::new("app").arg(arg!(--url <URL>))).expand_variables().try_resolve(&line)?;
+    /// assert_eq!(resolved.matches().get_one::<String>("url").unwrap(), "pg://db/main");
+    /// # Ok::<(), underlay::BoxError>(())
+    /// ```
+    pub fn expand_variables(mut self) -> Self {
+        self.program.choices.expand = Some(crate::formats::references::expand_values);
+        self
+    }
+
+    /// Makes the top-level `key`, such as `extends`, an include. Its value is a path or a list of
+    /// paths, and the file's own keys are above theirs.
+    pub fn include_key(mut self, key: impl Into<String>) -> Self {
+        self.program.choices.include_key = Some(key.into());
+        self
+    }
+
+    /// What `config init` prints, for a package to install. No config file or variable is read.
+    ///
+    /// ```
+    /// let command = clap::Command::new("app").arg(clap::arg!(--width <N>).default_value("80"));
+    /// assert!(underlay::Underlay::new(command).template()?.contains("#width = 80"));
+    /// # Ok::<(), underlay::Error>(())
+    /// ```
+    pub fn template(mut self) -> Result<String, Error> {
+        config::packaged(&mut self.program, config::Packaged::Template)
+    }
+
+    /// What `config schema` prints, for a package to install. No config file or variable is read.
+    pub fn schema(mut self) -> Result<String, Error> {
+        config::packaged(&mut self.program, config::Packaged::Schema)
+    }
+
     /// Adds a layer of the program's own.
     pub fn source(mut self, rank: Rank, source: impl Source + 'static) -> Self {
         self.program.choices.sources.push((rank, std::rc::Rc::new(source)));
@@ -685,7 +729,11 @@ impl Underlay {
 
     /// Resolves `snapshot`, and neither prints nor exits. A line such as `config set` still does its work.
     pub fn try_resolve(self, snapshot: &Snapshot) -> Result<Resolved, Error> {
-        pipeline::run(self.program, self.answers, snapshot)
+        self.resolve_with(Pipes::Read, snapshot)
+    }
+
+    pub(crate) fn resolve_with(self, pipes: Pipes, snapshot: &Snapshot) -> Result<Resolved, Error> {
+        pipeline::run(self.program, self.answers, pipes, snapshot)
     }
 }
 

@@ -34,9 +34,13 @@ mod answers;
 
 mod resolved;
 
+mod listing;
+
 mod pipeline;
 
 mod builder;
+
+mod per_folder;
 
 mod handlers;
 
@@ -57,7 +61,9 @@ pub use definition::source::{BoxError, Precedence, Rank, Source};
 pub use definition::tree::Tree;
 pub use definition::typed::Typed;
 pub use handlers::{Handlers, Outcome};
+pub use listing::Row;
 pub use merge::rules::Faults;
+pub use per_folder::PerFolder;
 pub use resolved::Resolved;
 #[cfg(feature = "ns-xml")]
 pub use spec::ns_xml;

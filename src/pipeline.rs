@@ -6,7 +6,9 @@ use crate::definition::Program;
 use crate::definition::plugins::Plugin;
 use crate::definition::tree::reset;
 use crate::layers::{Layers, Pipes, read_line};
-use crate::merge::{Merged, Purpose, unknown, unknown_variables, warn_of_hidden_variables};
+use crate::merge::{
+    Merged, MergedOpt, Purpose, unknown, unknown_variables, warn_of_hidden_variables,
+};
 use crate::parse::{self, Plan};
 use crate::sniff::{Ask, Line};
 use crate::{Error, Resolved, Snapshot};
@@ -33,11 +35,12 @@ enum Outcome {
 pub(crate) fn run(
     mut program: Program,
     answers: Answers,
+    pipes: Pipes,
     snapshot: &Snapshot,
 ) -> Result<Resolved, Error> {
     let mut diagnostics = Diagnostics::default();
     let bin_name = program.root().get_bin_name().map(str::to_owned);
-    let outcome = stages(&mut program, answers, snapshot, &mut diagnostics);
+    let outcome = stages(&mut program, answers, pipes, snapshot, &mut diagnostics);
     let warnings = diagnostics.into_warnings();
     match outcome {
         Ok(Outcome::Values(resolved)) => Ok(resolved
@@ -56,6 +59,7 @@ pub(crate) fn run(
 fn stages(
     program: &mut Program,
     answers: Answers,
+    pipes: Pipes,
     snapshot: &Snapshot,
     diagnostics: &mut Diagnostics,
 ) -> Result<Outcome, Error> {
@@ -64,7 +68,7 @@ fn stages(
         return Ok(Outcome::Answer(Answer::text(reply.unwrap_or_default())));
     }
     let (mut line, layers) =
-        read_line(program, snapshot.args.clone(), Pipes::Read, snapshot, diagnostics)?;
+        read_line(program, snapshot.args.clone(), pipes, snapshot, diagnostics)?;
     if let Some(refusal) = line.refusal.take() {
         return Err(refusal);
     }
@@ -86,7 +90,13 @@ fn stages(
             match (config.command)(program, &line, answers.form, layers, diagnostics)? {
                 config::Ending::Answer(answer) => answer,
                 config::Ending::Run(words) => {
-                    return stages(program, answers, &snapshot.clone().args(words), diagnostics);
+                    return stages(
+                        program,
+                        answers,
+                        pipes,
+                        &snapshot.clone().args(words),
+                        diagnostics,
+                    );
                 }
             }
         }
@@ -147,10 +157,15 @@ fn values(
         diagnostics.stop_on_errors()?;
         warn_of_hidden_variables(&merged.settings, program, layers, diagnostics);
         warn_of_hidden_variables(&fields.rows, program, layers, diagnostics);
+        let rows = merged.settings.iter().chain(&fields.rows);
+        let secret_files =
+            rows.flat_map(MergedOpt::secret_files).map(|file| layers.snapshot.locate(file));
+        let watched = layers.watched.iter().cloned().chain(secret_files).collect();
         let mut link = Resolved::new(program, merged, matches, fields.filled, &line.unknown);
         // Text that the program carries has a name, and no path.
         let on_disk = layers.files().filter(|file| file.regular || file.location.is_absolute());
         link.files = on_disk.map(|file| file.location.clone()).collect();
+        link.watched = watched;
         links.push(link);
     }
     let path = &line.route.path;

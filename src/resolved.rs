@@ -46,8 +46,9 @@ pub struct Resolved {
     ids: Vec<Vec<Id>>,
     pub(crate) chain: Vec<Resolved>,
     unknown: Vec<OsString>,
-    fields: Option<Arc<dyn Filled>>,
+    pub(crate) fields: Option<Arc<dyn Filled>>,
     pub(crate) files: Vec<PathBuf>,
+    pub(crate) watched: Vec<PathBuf>,
     warnings: Vec<String>,
     pub(crate) warnings_are_printed: bool,
     /// The program's definition, for the usage line of an error that the program's own type makes.
@@ -106,6 +107,7 @@ impl Resolved {
             unknown: first.unknown.clone(),
             fields: first.fields.clone(),
             files: first.files.clone(),
+            watched: first.watched.clone(),
             chain: links,
             ..Self::default()
         }
@@ -269,6 +271,15 @@ impl Resolved {
     /// The config files that were read, highest first, with those that they include.
     pub fn files(&self) -> &[PathBuf] {
         &self.files
+    }
+
+    /// Every file and folder whose change could change the result, with those that do not exist yet.
+    /// A program that reloads its settings watches these.
+    pub fn watched(&self) -> Vec<PathBuf> {
+        let mut paths = [&self.watched[..], &self.files].concat();
+        let mut seen = std::collections::HashSet::new();
+        paths.retain(|path| seen.insert(path.clone()));
+        paths
     }
 
     /// Unknown keys, ignored values and the like. [`Underlay::resolve`](crate::Underlay::resolve) has printed them.

@@ -94,6 +94,15 @@ impl Snapshot {
         Self { search_from: Some(folder.into()), ..self }
     }
 
+    /// The folder at `path`, or else the folder that a file at `path` is in.
+    pub(crate) fn folder_of(&self, path: &Path) -> PathBuf {
+        let mut folder = self.locate(path);
+        if !folder.is_dir() {
+            folder.pop();
+        }
+        folder
+    }
+
     /// The first folder of the upward search.
     pub(crate) fn search_start(&self) -> Option<PathBuf> {
         let Some(folder) = &self.search_from else { return self.dir.clone() };

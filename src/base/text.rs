@@ -263,3 +263,8 @@ pub(crate) fn cause(error: &std::io::Error) -> String {
     let text = error.to_string();
     printable(text.split(" (os error").next().unwrap_or_default())
 }
+
+/// `text` without the one line ending that an editor or `echo` leaves at the end of a file.
+pub(crate) fn without_last_newline(text: &str) -> &str {
+    text.strip_suffix('\n').map_or(text, |line| line.strip_suffix('\r').unwrap_or(line))
+}

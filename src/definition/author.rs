@@ -9,10 +9,11 @@ use super::added::Addition;
 use super::place::Search;
 use super::structs::Structs;
 use crate::base::text;
+use crate::formats::document::EntryId;
 use crate::formats::{Document, LineError};
 use crate::{Precedence, Rank, Snapshot, Source};
 
-pub(crate) type Expand = fn(&mut Document, &Snapshot) -> Result<(), LineError>;
+pub(crate) type Expand = fn(&mut Document, Vec<EntryId>, &Snapshot) -> Result<(), LineError>;
 
 /// The author's choices. Each method of the builder sets one, and the stages only read them.
 pub(crate) struct Choices {

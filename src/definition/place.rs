@@ -7,6 +7,7 @@ use std::rc::Rc;
 use super::Program;
 use super::typed::Typed;
 use crate::base::text;
+use crate::formats::FileFormat;
 
 /// One place in a program's search for config files. [`Underlay::places`](crate::Underlay::places)
 /// takes a list of them, highest first.
@@ -385,6 +386,18 @@ impl Program {
             list.insert(0, Place::named());
         }
         list
+    }
+
+    /// The format of the first file in the program's own places, which is the one that a template is for.
+    pub(crate) fn usual_format(&self) -> Option<FileFormat> {
+        let mut formats = Vec::new();
+        for place in self.choices.search.own.iter().flatten() {
+            place.walk(&[], &mut |place, _| match place.kind {
+                Kind::Standard => formats.push(FileFormat::Toml),
+                _ => formats.extend(place.written().and_then(FileFormat::of)),
+            });
+        }
+        formats.into_iter().find(|format| *format != FileFormat::Dotenv)
     }
 
     /// The tables that may hold the program's settings in a file of this name, if the search knows it as a shared file.

@@ -42,6 +42,9 @@ pub(crate) trait Structs: Any {
     /// Whether a key that is no field may stand at the top level, as it may in a map.
     fn is_open(&self) -> bool;
 
+    /// Whether some field has the variable whose name ends in `ending` after the prefix.
+    fn has_variable(&self, ending: &str) -> bool;
+
     /// Whether a top-level `table` is seen at a glance to hold nothing but fields.
     fn has_only_fields(&self, table: Entry<'_>) -> bool;
 

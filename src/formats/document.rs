@@ -327,9 +327,21 @@ impl Document {
         self.records[id as usize].is_tag = true;
     }
 
-    /// Notes that the value of an entry is a secret, whichever setting it is for.
+    /// Notes that the value of an entry is a secret, whichever setting it is for. A list that has
+    /// it for an item is shown as one value, so that is a secret too.
     pub(crate) fn mark_secret(&mut self, id: EntryId) {
         self.records[id as usize].is_secret = true;
+        let parent = self.records[id as usize].parent;
+        if self.records[parent as usize].kind != Kind::Table {
+            self.mark_secret(parent);
+        }
+    }
+
+    /// Gives a scalar a new text, which is one value whatever it holds.
+    pub(super) fn replace_text(&mut self, id: EntryId, text: &str) {
+        let body = self.keep(text);
+        let record = &mut self.records[id as usize];
+        (record.body, record.kind) = (body, Kind::Whole);
     }
 
     /// Says where a list or table ends, once that is known.

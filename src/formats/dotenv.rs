@@ -3,7 +3,7 @@
 
 use super::document::{Document, EntryId, Kind, Position, TOP};
 use super::ini::{Line, Lines, is_space};
-use super::references::{Expander, LITERAL_DOLLAR, TOO_LARGE};
+use super::references::{Dialect, Expander, LITERAL_DOLLAR, TOO_LARGE};
 use super::{Context, FileFormat, LineError};
 use crate::base::map::TextMap;
 use crate::base::text;
@@ -56,6 +56,8 @@ pub(super) fn parse(text: &str, context: Context<'_>) -> Result<Document, LineEr
             known.get(name).map(|(id, warning)| (document.entry(*id).text(), *warning))
         };
         let mut expander = Expander {
+            dialect: Dialect::Dotenv,
+            has_secret: false,
             above: &above,
             environment: context.environment,
             size: document.bytes(),

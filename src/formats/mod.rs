@@ -29,7 +29,7 @@ pub(crate) mod list;
 )]
 pub(crate) mod phil;
 pub(crate) mod read;
-mod references;
+pub(crate) mod references;
 mod sections;
 pub(crate) mod spell;
 

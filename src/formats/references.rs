@@ -1,9 +1,12 @@
-//! What `$NAME` and Docker Compose's `${…}` forms stand for in a value of a `.env` file.
+//! What `$NAME` and Docker Compose's `${…}` forms stand for in a value of a `.env` file, and
+//! `${…}` in a value of a config file.
 //!
 //! A warning from here never quotes the value, which may be a secret.
 
-use super::{Environment, MOST_BYTES, MOST_LEVELS};
-use crate::base::text;
+use super::document::EntryId;
+use super::{Document, Environment, LineError, MOST_BYTES, MOST_LEVELS};
+use crate::Snapshot;
+use crate::base::{secret, text};
 
 /// Stands for a `$` that was escaped. No file can hold a NUL.
 pub(super) const LITERAL_DOLLAR: char = '\0';
@@ -16,18 +19,66 @@ const UNSET_BRACED: &str =
     "a ${NAME} that this file does not set above is empty; single quotes keep it as text";
 const MALFORMED: &str =
     "a `${` that starts no known form is kept as text; put the value in single quotes";
+const NO_FORM: &str = "a `${` starts no known form; write `$${` to keep it as text";
 const UNREADABLE: &str = "the value names a real variable, which a file that was only found may not read; name the file with --config to allow that";
 
 /// What the file has set a name to above, and the warning that came with that value.
 pub(super) type Above<'a> = &'a dyn Fn(&str) -> Option<(&'a str, Option<&'static str>)>;
 
+/// The kind of file that a value is from.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Dialect {
+    /// `$NAME` is a reference too, and one that is not set is a warning.
+    Dotenv,
+    /// Only `${…}` is a reference, `$${` escapes it, and one that is not set is an error.
+    Config,
+}
+
 pub(super) struct Expander<'a> {
+    pub(super) dialect: Dialect,
     pub(super) above: Above<'a>,
     pub(super) environment: Environment<'a>,
     /// How many bytes the file has expanded to so far.
     pub(super) size: usize,
     /// The first thing that another reader of the file would read differently.
     pub(super) warning: Option<&'static str>,
+    /// Whether a variable with the name of a secret has been read.
+    pub(super) has_secret: bool,
+}
+
+/// Expands the references in the values of `entries`, and in all that those hold.
+pub(crate) fn expand_values(
+    document: &mut Document,
+    mut entries: Vec<EntryId>,
+    snapshot: &Snapshot,
+) -> Result<(), LineError> {
+    entries.reverse();
+    while let Some(id) = entries.pop() {
+        let entry = document.entry(id);
+        let start = entries.len();
+        entries.extend(entry.children().map(|child| child.id));
+        entries[start..].reverse();
+        if !entry.text().contains("${") {
+            continue;
+        }
+        let mut expander = Expander {
+            dialect: Dialect::Config,
+            above: &|_| None,
+            environment: Environment { snapshot: Some(snapshot), is_readable: true },
+            size: document.bytes(),
+            warning: None,
+            has_secret: false,
+        };
+        let mut text = String::new();
+        expander
+            .write(entry.text(), &mut text)
+            .map_err(|cause| LineError::new(entry.line(), cause))?;
+        document.replace_text(id, &text);
+        if expander.has_secret {
+            document.mark_secret(id);
+        }
+    }
+    Ok(())
 }
 
 /// The parts of `${NAME:-other}`.
@@ -52,12 +103,17 @@ impl<'a> Expander<'a> {
         while let Some((before, after)) = rest.split_once('$') {
             out.push_str(before);
             let (name, after_name) = leading_name(after);
-            rest = if let Some(after_both) = after.strip_prefix('$') {
+            rest = if self.dialect == Dialect::Config && !after.starts_with('{') {
+                let escaped = after.strip_prefix("${");
+                out.push_str(if escaped.is_some() { "${" } else { "$" });
+                escaped.unwrap_or(after)
+            } else if let Some(after_both) = after.strip_prefix('$') {
                 self.keep("$$", TWO_DOLLARS, out);
                 after_both
             } else if let Some(inside) = after.strip_prefix('{') {
                 match Braced::read(inside) {
                     Some(braced) => self.write_braced(&braced, out).map(|()| braced.rest)?,
+                    None if self.dialect == Dialect::Config => return Err(NO_FORM.to_owned()),
                     // Looking for more forms after an unclosed one would take quadratic time.
                     None => {
                         self.keep(&rest[before.len()..], MALFORMED, out);
@@ -100,6 +156,10 @@ impl<'a> Expander<'a> {
                     text::brief(message)
                 ));
             }
+            (None, None) if self.dialect == Dialect::Config => {
+                let name = text::brief(braced.name);
+                return Err(format!("{name} is not set; write ${{{name}:-}} if it may be empty"));
+            }
             (None, None) => self.keep("", UNSET_BRACED, out),
             (_, value) => out.push_str(value.unwrap_or_default()),
         }
@@ -119,6 +179,7 @@ impl<'a> Expander<'a> {
             .snapshot
             .and_then(|snapshot| snapshot.get_even_empty(name.as_ref())?.to_str());
         if real.is_some() && self.environment.is_readable {
+            self.has_secret |= secret::is_secret_name(name);
             return real;
         }
         let (own, warning) = (self.above)(name).unzip();
@@ -147,7 +208,7 @@ impl<'t> Braced<'t> {
     }
 }
 
-/// The offset of the first `}` that closes no `${` in `text`.
+/// The offset of the first `}` that closes no `{` in `text`. Compose counts every brace.
 fn closing_brace(text: &str) -> Option<usize> {
     let mut depth = 0;
     for (at, mark) in text.match_indices(['{', '}']) {
@@ -155,7 +216,7 @@ fn closing_brace(text: &str) -> Option<usize> {
             "}" if depth == 0 => return Some(at),
             "}" => depth -= 1,
             _ if depth == MOST_LEVELS => return None,
-            _ => depth += usize::from(text[..at].ends_with('$')),
+            _ => depth += 1,
         }
     }
     None

@@ -22,6 +22,8 @@ pub(super) fn has_wildcard(path: &Path) -> bool {
 #[derive(Default)]
 pub(super) struct Globs {
     work: usize,
+    /// The folders that were listed.
+    pub(super) folders: Vec<PathBuf>,
 }
 
 impl Globs {
@@ -57,6 +59,7 @@ impl Globs {
             for folder in std::mem::take(&mut found) {
                 spend(20 + 2 * folder.components().count())?;
                 let (mut names, listed) = (Vec::new(), snapshot.locate(&folder.join(".")));
+                self.folders.push(snapshot.locate(&folder));
                 for entry in is_inside(&folder)
                     .then(|| listed.read_dir())
                     .into_iter()

@@ -42,12 +42,7 @@ impl Loader {
         diagnostics: &mut Diagnostics,
     ) -> Layers<'a> {
         let host = Host::of(program, snapshot);
-        let variable = |name: &str| {
-            let read =
-                |name: String| Some((snapshot.get(&name)?.to_string_lossy().into_owned(), name));
-            let of_host = || read(format!("{}_{}", host.as_ref()?.prefix, text::shout(name)));
-            program.free_variable(name).and_then(read).or_else(of_host)
-        };
+        let variable = |name: &str| choosing_variable(program, host.as_ref(), snapshot, name);
         let profile = profile::chosen(program, path, choice, snapshot, &variable);
         let search = places::Search {
             program,
@@ -58,7 +53,7 @@ impl Loader {
             hosts: host.as_ref().map(|host| &*host.places),
             is_thorough: false,
         };
-        let mut places = search.run(diagnostics);
+        let (mut places, mut looked_at) = search.run_and_watch(diagnostics);
         if let Some((unsaved, _)) = &self.0.unsaved {
             let own = places.iter_mut().filter(|place| snapshot.locate(&place.path) == *unsaved);
             own.for_each(|place| place.state = places::State::Found);
@@ -70,7 +65,7 @@ impl Loader {
 
         let profile_name = profile.as_ref().map(|profile| profile.name.clone());
         let errors_before = diagnostics.errors.len();
-        let FileLayers { files, named_count, dotenv, carried } =
+        let FileLayers { files, named_count, dotenv, carried, mut watched } =
             self.0.layers(program, &places, profile_name.as_deref(), snapshot, diagnostics);
         if program.choices.lenient {
             diagnostics.forgive(errors_before);
@@ -90,7 +85,9 @@ impl Loader {
                 [&highest, named, &variables, &dotenv, &middle, found, &lowest]
             }
         };
+        looked_at.append(&mut watched);
         let layers = Layers {
+            watched: looked_at,
             all: [all.concat(), carried].concat(),
             snapshot,
             places,
@@ -107,6 +104,42 @@ impl Loader {
         }
         layers
     }
+}
+
+/// The value and the name of one of the variables that choose the layers: the program's, or else its host's.
+fn choosing_variable(
+    program: &Program,
+    host: Option<&Host>,
+    snapshot: &Snapshot,
+    key: &str,
+) -> Option<(String, String)> {
+    let read = |name: String| Some((snapshot.get(&name)?.to_string_lossy().into_owned(), name));
+    let of_host = || read(format!("{}_{}", host?.prefix, text::shout(key)));
+    program.free_variable(key).and_then(read).or_else(of_host)
+}
+
+/// Where the command line of `snapshot` would look for files. None of them is loaded.
+pub(crate) fn locations(
+    program: &mut Program,
+    snapshot: &Snapshot,
+    diagnostics: &mut Diagnostics,
+) -> Result<Vec<places::Location>, Error> {
+    let line = sniff::walk(program, &snapshot.args, snapshot, Extent::All)?;
+    program.choose_places(&|program| line.typed(program, snapshot));
+    let (program, path, choice) = (&*program, &line.route.path[..], &line.choice);
+    let variable = |name: &str| choosing_variable(program, None, snapshot, name);
+    let chosen = profile::chosen(program, path, choice, snapshot, &variable);
+    let profile = chosen.as_ref().and_then(profile::Profile::for_paths);
+    let search = places::Search {
+        program,
+        path,
+        choice,
+        snapshot,
+        profile,
+        hosts: None,
+        is_thorough: false,
+    };
+    Ok(search.run(diagnostics))
 }
 
 /// The top-level tables of the files and of their profiles.

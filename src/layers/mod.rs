@@ -30,7 +30,7 @@ pub(crate) mod wanted;
 use std::rc::Rc;
 
 pub(crate) use self::files::Pipes;
-pub(crate) use self::load::{Loader, read_line};
+pub(crate) use self::load::{Loader, locations, read_line};
 pub(crate) use self::part::{FilePart, Reserved, strip};
 use self::places::Role;
 use self::wanted::{Found, Wanted};
@@ -109,6 +109,8 @@ pub(crate) struct Layers<'a> {
     pub(crate) all: Vec<Layer>,
     pub(crate) snapshot: &'a Snapshot,
     pub(crate) places: Vec<places::Location>,
+    /// The files and folders that were looked for, whether or not they exist.
+    pub(crate) watched: Vec<std::path::PathBuf>,
     /// The order of files and variables. `None` unless the author or the user chose one.
     pub(crate) precedence: Option<Precedence>,
     pub(crate) profile: Option<String>,
@@ -123,6 +125,7 @@ impl<'a> Layers<'a> {
             all,
             snapshot,
             places: Vec::new(),
+            watched: Vec::new(),
             precedence: None,
             profile: None,
             is_profile_chosen: false,

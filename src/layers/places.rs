@@ -71,8 +71,16 @@ pub(crate) struct Search<'a> {
 impl Search<'_> {
     /// Every location, highest first.
     pub(crate) fn run(&self, diagnostics: &mut Diagnostics) -> Vec<Location> {
-        let mut searcher =
-            Searcher { search: self, diagnostics, globs: Globs::default(), found: Vec::new() };
+        self.run_and_watch(diagnostics).0
+    }
+
+    /// Every location, highest first, and every path that the search has looked at.
+    pub(super) fn run_and_watch(
+        &self,
+        diagnostics: &mut Diagnostics,
+    ) -> (Vec<Location>, Vec<PathBuf>) {
+        let (globs, found, looked_at) = Default::default();
+        let mut searcher = Searcher { search: self, diagnostics, globs, found, looked_at };
         for word in self.choice.files.iter().rev().map(Path::new) {
             if inline::split(word, self.snapshot).is_some() {
                 searcher.found.push(Location {
@@ -84,7 +92,8 @@ impl Search<'_> {
         for place in &self.program.places() {
             searcher.place(place, &Rules::default(), None);
         }
-        searcher.found
+        searcher.looked_at.append(&mut searcher.globs.folders);
+        (searcher.found, searcher.looked_at)
     }
 
     /// The table that a named `file` is read at, if the program's places know it as a shared file.
@@ -107,6 +116,7 @@ struct Searcher<'a> {
     diagnostics: &'a mut Diagnostics,
     globs: Globs,
     found: Vec<Location>,
+    looked_at: Vec<PathBuf>,
 }
 
 impl Searcher<'_> {
@@ -257,6 +267,7 @@ impl Searcher<'_> {
             match expanded(name, snapshot) {
                 Ok(file) => {
                     let is_skipped = rules.is_optional && self.look(&file).is_none();
+                    self.looked_at.push(snapshot.locate(&file));
                     self.found.push(Location {
                         state: if is_skipped { State::Missing } else { State::Found },
                         hosted: hosts.is_some(),
@@ -329,6 +340,7 @@ impl Searcher<'_> {
             if is_there {
                 self.file(location)
             } else {
+                self.looked_at.push(self.search.snapshot.locate(&location.path));
                 self.found.push(Location { state: State::Missing, ..location })
             }
         }
@@ -391,6 +403,7 @@ impl Searcher<'_> {
     #[inline(never)]
     fn look(&mut self, file: &Path) -> Option<Metadata> {
         let file = &self.search.snapshot.locate(file);
+        self.looked_at.push(file.clone());
         let error = match file.symlink_metadata() {
             Ok(seen) => return Some(seen),
             Err(error) => error,

@@ -94,6 +94,21 @@ impl Profile {
     }
 }
 
+/// The profiles that have a section or a file.
+pub(crate) fn names(program: &Program, layers: &Layers<'_>) -> Vec<String> {
+    let (choice, snapshot) = (&Choice::default(), layers.snapshot);
+    let search = Search {
+        program,
+        path: &[],
+        choice,
+        profile: None,
+        hosts: None,
+        snapshot,
+        is_thorough: true,
+    };
+    text::distinct([text::owned(&layers.profiles()), names_of_files(&search)].concat())
+}
+
 /// The profiles that have a file at a place with `{profile}` in it.
 pub(crate) fn names_of_files(search: &Search<'_>) -> Vec<String> {
     let run = |profile| {

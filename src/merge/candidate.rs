@@ -225,6 +225,11 @@ impl Candidate {
         self.raw.is_secret()
     }
 
+    /// Whether the value is a secret by its source, or is a table with such a member.
+    pub(super) fn has_secret(&self) -> bool {
+        self.is_secret() || self.entries().any(Entry::is_secret)
+    }
+
     /// Where a node finds its text and its origin.
     pub(super) fn written(&self) -> Option<(Arc<Sheet>, EntryId)> {
         let Raw::Entry(file, id) = &self.raw else { return None };

@@ -279,6 +279,11 @@ impl Structs for Fields {
             .any(|root| root.name.is_empty() && root.shape().may_have_unlisted_members())
     }
 
+    fn has_variable(&self, ending: &str) -> bool {
+        let spelling = Spelling { has_single_joints: false, is_thorough: true };
+        !self.declared.spelt(ending, spelling).is_empty()
+    }
+
     fn has_only_fields(&self, table: Entry<'_>) -> bool {
         strays::has_none(&self.declared, table)
     }

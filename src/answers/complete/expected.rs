@@ -33,7 +33,7 @@ pub(super) fn at(
         return Vec::new();
     }
     if let Pending::Added(addition) = line.at.pending {
-        return values::of_added(addition, word, layers);
+        return values::of_added(addition, word, program, layers);
     }
     let mut merged = Merged::empty(path);
     if !program.is_added(path) {
@@ -176,6 +176,9 @@ impl Cursor<'_> {
     /// The candidates for value number `index` of `arg`. `bound` says that a value with a dash in
     /// front could not be mistaken for an option.
     fn values(&self, arg: &Arg, index: usize, typed: &str, bound: bool) -> Vec<Candidate> {
+        if self.program.choices.is_profile_option(arg) && arg.get_possible_values().is_empty() {
+            return values::of_added(AddedOption::Profile, typed, self.program, self.layers);
+        }
         let mut found = values::of(
             arg,
             self.merged.setting(arg.get_id()),
@@ -271,7 +274,7 @@ impl Cursor<'_> {
                     .added_options(path)
                     .into_iter()
                     .find(|addition| addition.long() == name);
-                ours.map(|addition| values::of_added(addition, value, self.layers))
+                ours.map(|addition| values::of_added(addition, value, self.program, self.layers))
                     .unwrap_or_default()
             }
         };

@@ -9,10 +9,11 @@ use super::candidate::{behind, keep};
 use super::{Candidate, engine};
 use crate::base::folder::names_in;
 use crate::base::{secret, sort, text};
+use crate::definition::Program;
 use crate::definition::added::AddedOption;
 use crate::definition::opt::Kind;
 use crate::definition::plugins::is_executable;
-use crate::layers::Layers;
+use crate::layers::{Layers, profile};
 use crate::merge::{MergedOpt, OptValue, validate};
 use crate::{Origin, Snapshot};
 
@@ -106,10 +107,18 @@ fn put_effective_first(found: &mut Vec<Candidate>, setting: &MergedOpt, index: u
     }
 }
 
-pub(super) fn of_added(addition: AddedOption, typed: &str, layers: &Layers<'_>) -> Vec<Candidate> {
+pub(super) fn of_added(
+    addition: AddedOption,
+    typed: &str,
+    program: &Program,
+    layers: &Layers<'_>,
+) -> Vec<Candidate> {
     match addition {
         AddedOption::Config => files(typed, ValueHint::FilePath, layers.snapshot),
-        AddedOption::Profile => Candidate::each(&layers.profiles()),
+        AddedOption::Profile => {
+            let names = profile::names(program, layers);
+            names.iter().map(|name| Candidate::new(name, None)).collect()
+        }
         AddedOption::Completions => Candidate::each(&["bash", "zsh", "fish", "nushell"]),
         _ => Vec::new(),
     }

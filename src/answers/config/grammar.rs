@@ -13,6 +13,7 @@ enum Piece {
     Value,
     Commands,
     File,
+    For,
 }
 
 impl Piece {
@@ -22,6 +23,7 @@ impl Piece {
             Self::Key => ("key", "A setting's dotted name, as `config list` shows it"),
             Self::Value => ("value", "The value, or a list's items"),
             Self::Commands => ("command", "Only this command's settings"),
+            Self::For => ("for", "Answer for this file or folder, not for the working directory"),
             Self::File => ("file", "Use this file, not the user's"),
         };
         let arg = Arg::new(id).value_name(text::shout(id)).help(help);
@@ -34,6 +36,7 @@ impl Piece {
                 .allow_negative_numbers(true)
                 .value_parser(ValueParser::os_string()),
             Self::Commands => arg.num_args(1..),
+            Self::For => arg.long(id).value_name("PATH").value_parser(ValueParser::path_buf()),
             Self::File => {
                 arg.long(id).conflicts_with("project").value_parser(ValueParser::path_buf())
             }
@@ -53,10 +56,11 @@ const VERBS: &[Grammar] = &[
             Piece::Commands,
             Piece::Flag("json", "Print JSON"),
             Piece::Flag("all", "Include expert and hidden settings"),
+            Piece::For,
         ],
     ),
-    ("get", "Print one setting's value, unmasked", &[Piece::Key]),
-    ("explain", "Show what every layer says about one setting", &[Piece::Key]),
+    ("get", "Print one setting's value, unmasked", &[Piece::Key, Piece::For]),
+    ("explain", "Show what every layer says about one setting", &[Piece::Key, Piece::For]),
     ("diff", "Print what differs from the built-in defaults, as a config file", &[]),
     ("set", "Save a setting", &[Piece::Key, Piece::Value, PROJECT, Piece::File]),
     ("unset", "Remove a saved setting", &[Piece::Key, PROJECT, Piece::File]),
@@ -66,8 +70,8 @@ const VERBS: &[Grammar] = &[
         "Take an item out of a saved list",
         &[Piece::Key, Piece::Value, PROJECT, Piece::File],
     ),
-    ("check", "Check every config file and variable", &[]),
-    ("path", "Show where config files are looked for", &[]),
+    ("check", "Check every config file and variable", &[Piece::For]),
+    ("path", "Show where config files are looked for", &[Piece::For]),
     ("edit", "Open a config file in $VISUAL or $EDITOR, then check it", &[PROJECT, Piece::File]),
     ("init", "Print a commented config file to start from", &[]),
     ("schema", "Print a JSON Schema of the config file, for editors", &[]),

@@ -18,11 +18,11 @@ use crate::merge::{Merged, MergedOpt};
 impl Config<'_> {
     pub(super) fn init(&mut self) -> Result<String, Error> {
         let file = self.file_of(Trust::User).or_else(|_| self.file_of(Trust::Project));
-        let format = file.ok().and_then(|file| FileFormat::of(&file.path));
-        self.template(format)
+        let usual = |_| self.program.usual_format();
+        self.template(file.map_or_else(usual, |file| FileFormat::of(&file.path)))
     }
 
-    pub(crate) fn template(&mut self, format: Option<FileFormat>) -> Result<String, Error> {
+    pub(super) fn template(&mut self, format: Option<FileFormat>) -> Result<String, Error> {
         let all = self.built_in()?;
         let mark = if format == Some(FileFormat::Json) { "//" } else { "#" };
         let title = format!(

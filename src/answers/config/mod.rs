@@ -28,11 +28,13 @@ mod set;
 mod target;
 pub(crate) mod value;
 
+use std::path::PathBuf;
+
 use clap::ArgMatches;
 
-use crate::Error;
 use crate::answers::Answer;
 use crate::base::error::Diagnostics;
+use crate::{Error, Snapshot, Typed};
 
 use crate::definition::added::takes_values;
 use crate::definition::key::KeyPath;
@@ -102,22 +104,48 @@ fn answer(
 
 fn verb(config: &mut Config<'_>, name: &str, matches: &ArgMatches) -> Result<Answer, Error> {
     let key = matches.try_get_one::<String>("key").ok().flatten().map_or("", String::as_str);
-    let Some((profile, key)) = config.split_profile(key) else {
+    let (profile, key) =
+        config.split_profile(key).map_or((None, key), |(name, key)| (Some(name), key));
+    let path = matches.try_get_one::<PathBuf>("for").ok().flatten();
+    if profile.is_none() && path.is_none() {
         return verb_on(config, name, key, matches);
-    };
-    let choice = Choice { profile: Some(profile.into()), ..config.choice.clone() };
-    let layers = config.reload(&choice);
+    }
+    let (mut choice, mut snapshot) = (config.choice.clone(), config.layers.snapshot.clone());
+    choice.profile = profile.map(Into::into).or(choice.profile);
+    if let Some(path) = path {
+        snapshot = snapshot.clone().search_from(snapshot.folder_of(path));
+    }
+    let (program, diagnostics) = (&mut *config.program, &mut *config.diagnostics);
+    *diagnostics = Diagnostics::default();
+    let layers = Loader::new(Pipes::Skip).load(program, &[], &choice, &snapshot, diagnostics);
     verb_on(
-        &mut Config {
-            program: config.program,
-            layers: &layers,
-            choice: &choice,
-            diagnostics: config.diagnostics,
-        },
+        &mut Config { program, layers: &layers, choice: &choice, diagnostics },
         name,
         key,
         matches,
     )
+}
+
+/// A file that a package installs.
+#[derive(Clone, Copy)]
+pub(crate) enum Packaged {
+    Template,
+    Schema,
+}
+
+/// The text of a packaged file, with nothing of this machine in it.
+pub(crate) fn packaged(program: &mut Program, file: Packaged) -> Result<String, Error> {
+    let (snapshot, diagnostics) = (Snapshot::new([""]), &mut Diagnostics::default());
+    program.open(&[])?;
+    program.choose_places(&|_| Typed::default());
+    let choice = Choice { no_config: true, ..Choice::default() };
+    let layers = Loader::new(Pipes::Skip).load(program, &[], &choice, &snapshot, diagnostics);
+    let format = program.usual_format();
+    let mut config = Config { program, layers: &layers, choice: &choice, diagnostics };
+    match file {
+        Packaged::Template => config.template(format),
+        Packaged::Schema => config.schema(),
+    }
 }
 
 fn verb_on(

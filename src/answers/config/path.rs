@@ -6,6 +6,7 @@ use super::Config;
 use crate::base::map::TextSet;
 use crate::base::{columns, text};
 use crate::layers::places::{Location, Role, State};
+use crate::layers::profile;
 
 impl Config<'_> {
     pub(super) fn path(&self) -> String {
@@ -61,6 +62,11 @@ impl Config<'_> {
         for file in &layers.unread_files() {
             rows.push(columns::row("not read", "exists", &text::path(file)));
         }
-        columns::aligned(&rows, None)
+        let profiles = profile::names(self.program, layers);
+        let profiles = match text::printable(&profiles.join(", ")) {
+            none if none.is_empty() => none,
+            names => format!("\nProfiles: {names}\n"),
+        };
+        columns::aligned(&rows, None) + &profiles
     }
 }

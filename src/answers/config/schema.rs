@@ -47,6 +47,9 @@ impl Config<'_> {
             add(&mut include, "optional", &words);
             add(&mut properties, "include", &section(Json::OBJECT, &include));
         }
+        if let Some(key) = &self.program.choices.include_key {
+            add(&mut properties, key, &words);
+        }
         if reserved.alias {
             add(&mut properties, "alias", &each(&words));
         }

@@ -31,7 +31,7 @@ impl MergedOpt {
         diagnostics: &mut Diagnostics,
     ) {
         self.opt.marks.secret |=
-            self.has_split_secret() || self.candidates.iter().any(Candidate::is_secret);
+            self.has_split_secret() || self.candidates.iter().any(Candidate::has_secret);
         if program.choices.lenient {
             self.bar_invalid_values(snapshot);
         }
@@ -42,6 +42,14 @@ impl MergedOpt {
                 diagnostics.errors.push(error);
             }
         }
+    }
+
+    /// The files that a variable such as `APP_TOKEN_FILE` names for the setting.
+    pub(crate) fn secret_files(&self) -> impl Iterator<Item = &std::path::Path> {
+        self.candidates.iter().filter_map(|candidate| match &candidate.raw {
+            Raw::SecretFile(file) => Some(&**file),
+            _ => None,
+        })
     }
 
     /// Whether the highest candidate of a joined option suits the field, and not the option.

@@ -7,7 +7,7 @@ use crate::base::map::TextSet;
 use crate::base::{secret, text};
 use crate::definition::field::Refusal;
 use crate::definition::key::{KeyPath, Segment};
-use crate::formats::list;
+use crate::formats::{Value, list};
 use crate::layers::strip;
 use crate::merge::Request;
 use crate::merge::declared::Reached;
@@ -68,6 +68,15 @@ impl Tree {
             (shape, node) = (shape.shape_of(node, child), child);
         }
         (path, node, shape)
+    }
+
+    /// Shows `visit` each value of the tree, as [`mask::each_value`] does.
+    pub(crate) fn each_value(
+        &self,
+        marks: &Marks,
+        visit: &mut dyn FnMut(&KeyPath, &Node, Value, bool),
+    ) {
+        mask::each_value(&self.node, &self.start.shape, &mut self.start.path.clone(), marks, visit);
     }
 
     /// The node of the field with this key, or `Some(None)` if it is a field and is not set.

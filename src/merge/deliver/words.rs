@@ -541,10 +541,7 @@ fn secret_file(name: &Path, snapshot: &Snapshot) -> Result<String, Error> {
         return Err(Error::file("it must name a regular file"));
     }
     let text = crate::formats::read::text(&location, name)?.text;
-    Ok(text
-        .strip_suffix('\n')
-        .map_or(&*text, |line| line.strip_suffix('\r').unwrap_or(line))
-        .to_owned())
+    Ok(text::without_last_newline(&text).to_owned())
 }
 
 const BOOLEANS: &str = "expected true or false (or yes/no, on/off, 1/0)";

@@ -1,6 +1,9 @@
 //! Reading the config files, with their includes and the chosen profile.
 
-use std::path::Path;
+mod includes;
+mod secrets;
+
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::dotenv::Dotenv;
@@ -11,12 +14,11 @@ use super::places::{Location, Role};
 use super::repository::{Repository, is_ours};
 use super::{Layer, Store, Trust, glob, inline};
 use crate::base::error::Diagnostics;
-use crate::base::{secret, text};
+use crate::base::text;
 use crate::definition::Program;
 use crate::formats::read::{self, Identity};
 use crate::formats::{
-    self, Context, Document, Entry, Environment, FileFormat, MOST_BYTES_IN_ALL, MOST_INCLUDES,
-    MOST_KEYS, Value,
+    self, Context, Document, Entry, Environment, FileFormat, MOST_BYTES_IN_ALL, MOST_KEYS,
 };
 use crate::{Error, Snapshot};
 
@@ -40,13 +42,13 @@ pub(super) struct Reads {
     /// The size of the text of all the files.
     bytes: usize,
     /// A file that is about to be saved, and its new text.
-    pub(super) unsaved: Option<(std::path::PathBuf, String)>,
+    pub(super) unsaved: Option<(PathBuf, String)>,
 }
 
 /// How a file was reached.
 #[derive(PartialEq)]
 struct Way {
-    location: std::path::PathBuf,
+    location: PathBuf,
     table: Vec<String>,
     is_trusted: bool,
 }
@@ -54,6 +56,19 @@ struct Way {
 impl Reads {
     pub(super) fn new(pipes: Pipes) -> Self {
         Self { pipes, files: Vec::new(), bytes: 0, unsaved: None }
+    }
+
+    /// Counts the `bytes` of the file `label` toward the limit on all files.
+    fn count(&mut self, bytes: usize, label: &Path) -> Result<(), Error> {
+        self.bytes += bytes;
+        if self.bytes <= MOST_BYTES_IN_ALL {
+            return Ok(());
+        }
+        Err(Error::file(format_args!(
+            "cannot read {}: the config files together are larger than the limit of {} MiB",
+            text::path(label),
+            MOST_BYTES_IN_ALL >> 20
+        )))
     }
 
     /// The layers of the files that were found at `places`.
@@ -79,6 +94,7 @@ impl Reads {
             includes: 0,
             repository: None,
             globs: glob::Globs::default(),
+            watched: Vec::new(),
         };
         for place in places {
             #[cfg(feature = "form")]
@@ -100,11 +116,13 @@ impl Reads {
                 None if place.role == Role::Carried => {
                     stack.add_text(place, &place.text, &place.path, None)
                 }
+                None if place.role == Role::Secrets => stack.add_secrets(place),
                 None => stack.add(place, &place.path),
             };
             stack.diagnostics.errors.extend(added.err());
         }
-        let mut layers = FileLayers::default();
+        let watched = [stack.watched, stack.globs.folders].concat();
+        let mut layers = FileLayers { watched, ..FileLayers::default() };
         for Added { layer, place, .. } in stack.added {
             match place.role {
                 Role::Dotenv => layers.dotenv.push(layer),
@@ -139,11 +157,13 @@ pub(super) struct FileLayers {
     pub(super) named_count: usize,
     pub(super) carried: Vec<Layer>,
     pub(super) dotenv: Vec<Layer>,
+    /// The paths that includes name or list.
+    pub(super) watched: Vec<PathBuf>,
 }
 
 /// An empty layer that stands where a file would, so that the form can tell what would hide a new one.
 #[cfg(feature = "form")]
-struct Vacancy(std::path::PathBuf);
+struct Vacancy(PathBuf);
 
 #[cfg(feature = "form")]
 impl Store for Vacancy {
@@ -178,6 +198,8 @@ struct Stack<'a> {
     /// Each file that has been added, with the table that was read of it.
     seen: Vec<(Identity, &'a [String], Rc<File>)>,
     globs: glob::Globs,
+    /// The files that are named as includes, whether or not they exist.
+    watched: Vec<PathBuf>,
     /// The files whose includes are being read.
     open: Vec<Identity>,
     includes: usize,
@@ -189,10 +211,7 @@ impl<'a> Stack<'a> {
     /// Adds the file `label`, which is `place`'s own or one that it includes, then what that includes.
     fn add(&mut self, place: &'a Location, label: &Path) -> Result<(), Error> {
         let location = self.snapshot.locate(label);
-        if let Some(repository) =
-            self.repository.as_ref().filter(|repository| !repository.holds(&location))
-        {
-            self.diagnostics.warn(|| format!("{}, so it is skipped", repository.excludes(label)));
+        if self.leaves_repository(&location, label) {
             return Ok(());
         }
         let is_the_place = self.open.is_empty();
@@ -272,6 +291,15 @@ impl<'a> Stack<'a> {
         Ok(())
     }
 
+    /// Whether a project's file at `location` leads outside the project. It is then skipped with a warning.
+    fn leaves_repository(&mut self, location: &Path, label: &Path) -> bool {
+        let left = self.repository.as_ref().filter(|repository| !repository.holds(location));
+        if let Some(repository) = left {
+            self.diagnostics.warn(|| format!("{}, so it is skipped", repository.excludes(label)));
+        }
+        left.is_some()
+    }
+
     #[cfg(feature = "form")]
     fn keep_position(&mut self, place: &'a Location) {
         if !place.is_found() {
@@ -289,7 +317,7 @@ impl<'a> Stack<'a> {
         place: &'a Location,
         text: &str,
         label: &Path,
-        location: Option<std::path::PathBuf>,
+        location: Option<PathBuf>,
     ) -> Result<(), Error> {
         let format = if place.role == Role::Dotenv {
             Some(FileFormat::Dotenv)
@@ -298,7 +326,10 @@ impl<'a> Stack<'a> {
         };
         let readable = Some(self.snapshot).filter(|_| place.role == Role::Named);
         let table = if label == place.path { &place.table[..] } else { &[] };
-        let document = self.parse(text, format, table, label, readable)?;
+        let mut document = self.parse(text, format, table, label, readable)?;
+        if location.is_some() {
+            self.expand(&mut document, table, label)?;
+        }
         let file = File {
             label: label.to_owned(),
             regular: location.is_some(),
@@ -351,10 +382,7 @@ impl<'a> Stack<'a> {
             add(whole.in_profile(name));
         }
         add(whole.clone());
-        // A later include is higher than an earlier one.
-        for entry in whole.entries_of("include").iter().take(MOST_INCLUDES + 1).rev() {
-            self.include(place, &file, *entry);
-        }
+        self.add_includes(place, &whole);
     }
 
     /// `place` is the file's own, unless it is included.
@@ -369,21 +397,9 @@ impl<'a> Stack<'a> {
             return Ok(file.clone());
         }
         let location = &way.location;
-        let too_much = || {
-            Error::file(format_args!(
-                "cannot read {}: the config files together are larger than the limit of {} MiB",
-                text::path(label),
-                MOST_BYTES_IN_ALL >> 20
-            ))
-        };
-        if self.reads.bytes > MOST_BYTES_IN_ALL {
-            return Err(too_much());
-        }
+        self.reads.count(0, label)?;
         let decoded = read::text_of_size(location, label, metadata.len())?;
-        self.reads.bytes += decoded.text.len();
-        if self.reads.bytes > MOST_BYTES_IN_ALL {
-            return Err(too_much());
-        }
+        self.reads.count(decoded.text.len(), label)?;
         let table = place.map_or(&[][..], |place| &place.table);
         let format = if place.is_some_and(|place| place.role == Role::Dotenv) {
             Some(FileFormat::Dotenv)
@@ -414,6 +430,7 @@ impl<'a> Stack<'a> {
             document.warnings.retain(|warning| ours.contains(&warning.line));
         }
         document.warnings.extend(decoded.guess());
+        self.expand(&mut document, table, label)?;
         // `/dev/stdin` can be a regular file, but `/dev` is not its folder.
         let regular = metadata.is_file()
             && !["/dev/stdin", "/dev/fd", "/proc"]
@@ -428,6 +445,26 @@ impl<'a> Stack<'a> {
         });
         self.reads.files.push((way, file.clone()));
         Ok(file)
+    }
+
+    /// Expands `${NAME}` in the settings of a file that is not a project's, if the program asks for that.
+    fn expand(&self, document: &mut Document, table: &[String], label: &Path) -> Result<(), Error> {
+        let has_own_syntax = matches!(document.format, FileFormat::Dotenv | FileFormat::Phil);
+        let is_wanted = self.repository.is_none() && !has_own_syntax;
+        let Some(expand) = self.program.choices.expand.filter(|_| is_wanted) else { return Ok(()) };
+        let tops = tables_at(document, table);
+        let mut settings = Vec::new();
+        for entry in tops.into_iter().flat_map(|top| document.entry(top).children()) {
+            if entry.is_table() && self.reserved.is_ours(&[entry.key(), ""]) {
+                // A profile that is not chosen may need variables that this machine lacks.
+                let is_chosen =
+                    |own: &Entry<'_>| self.profile.is_some_and(|name| text::same(name, own.key()));
+                settings.extend(entry.children().filter(is_chosen).map(|own| own.id));
+            } else if !(entry.is_table() && self.reserved.is_ours(&[entry.key()])) {
+                settings.push(entry.id);
+            }
+        }
+        expand(document, settings, self.snapshot).map_err(|error| Error::file(error.located(label)))
     }
 
     /// Parses a file's text. A `.env` file may read the variables of `readable`.
@@ -475,116 +512,6 @@ impl<'a> Stack<'a> {
                 )
             })
             .map_err(|error| Error::file(error.located(label))),
-        }
-    }
-
-    /// Adds the files that one key of `[include]` names.
-    fn include(&mut self, place: &'a Location, file: &File, entry: Entry<'_>) {
-        let (at, is_optional) = (file.origin(entry), text::same(entry.key(), "optional"));
-        if !is_optional && !text::same(entry.key(), "path") {
-            return self.diagnostics.warn(|| {
-                format!(
-                    "{at}: unknown key '{}' in [include]; did you mean 'path' or 'optional'?",
-                    secret::name_alone(entry.key())
-                )
-            });
-        }
-        // A URL may hold a password, which no message about a path could mask.
-        let is_url = |entry: Entry<'_>| entry.text().contains("://");
-        if is_url(entry) || entry.children().any(is_url) {
-            let message = format!("{at}: only files can be included, and not a URL");
-            return if is_optional {
-                self.diagnostics.warn(|| message)
-            } else {
-                self.diagnostics.errors.push(Error::file(message))
-            };
-        }
-        let items = entry.value().items(',').and_then(|items| {
-            if items.iter().all(|item| item.text().is_some()) {
-                Ok(items)
-            } else {
-                Err("a path is text")
-            }
-        });
-        let items = match items {
-            Ok(items) => items,
-            Err(cause) => {
-                return self
-                    .diagnostics
-                    .errors
-                    .push(Error::value(format_args!("{at}: cannot include: {cause}")));
-            }
-        };
-        for name in items.iter().rev().filter_map(Value::text) {
-            if self.includes > MOST_INCLUDES {
-                return;
-            } else if let Err(error) = self.include_named(place, file, &name, is_optional) {
-                self.diagnostics
-                    .errors
-                    .push(Error::file(format_args!("{at}: {}", error.message())));
-            }
-        }
-    }
-
-    fn include_named(
-        &mut self,
-        place: &'a Location,
-        file: &File,
-        name: &str,
-        is_optional: bool,
-    ) -> Result<(), Error> {
-        self.count_include()?;
-        let lost =
-            |cause: &str| Error::file(format_args!("cannot find {}: {cause}", text::brief(name)));
-        let path = match if place.is_trusted {
-            self.snapshot.expand_variable(name)
-        } else {
-            Ok(name.into())
-        } {
-            Err(_) if is_optional => return Ok(()),
-            path => self
-                .snapshot
-                .expand_home(&path.map_err(|cause| lost(&cause))?)
-                .ok_or_else(|| lost("HOME is not set"))?,
-        };
-        let label =
-            file.label.parent().filter(|_| file.regular).unwrap_or(Path::new("")).join(path);
-        let location = self.snapshot.locate(&label);
-        // Whether something outside the project exists is not for a project file to find out.
-        if self.repository.as_ref().is_some_and(|repository| !repository.holds(&location))
-            || location.symlink_metadata().is_ok()
-        {
-            return self.add(place, &label);
-        } else if !glob::is_pattern(&label, self.snapshot) {
-            let tip =
-                "\n\n  tip: name a file that may be missing with `optional` in place of `path`";
-            return if is_optional {
-                Ok(())
-            } else {
-                self.add(place, &label).map_err(|error| Error::file(error.message() + tip))
-            };
-        }
-        for matched in self
-            .globs
-            .expand(&label, self.repository.as_ref(), self.snapshot)?
-            .iter()
-            .rev()
-            .filter(|matched| self.snapshot.locate(matched) != file.location)
-        {
-            self.count_include()?;
-            self.add(place, matched)?;
-        }
-        Ok(())
-    }
-
-    fn count_include(&mut self) -> Result<(), Error> {
-        self.includes += 1;
-        if self.includes > MOST_INCLUDES {
-            Err(Error::file(format_args!(
-                "more than the limit of {MOST_INCLUDES} files are included"
-            )))
-        } else {
-            Ok(())
         }
     }
 }
