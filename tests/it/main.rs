@@ -25,6 +25,8 @@ mod manual;
 mod merge_laws;
 mod nested_edits;
 mod ns_xml;
+mod operated;
+mod over_fields;
 mod own_tools;
 mod phil;
 mod places;
