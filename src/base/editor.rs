@@ -21,8 +21,8 @@ pub(crate) fn run(editor: &OsStr, file: &Path, snapshot: &Snapshot) -> io::Resul
 /// Waits for the editor, and leaves Ctrl-C to the editor until it ends.
 #[cfg(unix)]
 fn wait_through_interrupts(editor: &mut Child) -> io::Result<ExitStatus> {
-    let _taken = super::signals::Taken::new(&[nix::sys::signal::Signal::SIGQUIT], |_| {})?;
-    editor.wait()
+    let taken = super::signals::Taken::new(&[nix::sys::signal::Signal::SIGQUIT])?;
+    taken.during(|| editor.wait(), |_| {})
 }
 
 /// Waits for the editor, and leaves Ctrl-C to the editor until it ends. Our handler cannot be

@@ -21,7 +21,7 @@ static LAST_FRAME: Mutex<Vec<u8>> = Mutex::new(Vec::new());
 pub(super) struct Screen {
     is_closed: Arc<AtomicBool>,
     #[cfg(unix)]
-    signals: Option<signals::Taken>,
+    signals: signals::Taken,
 }
 
 impl Screen {
@@ -38,10 +38,7 @@ impl Screen {
         let screen = Self {
             is_closed: Arc::default(),
             #[cfg(unix)]
-            signals: Some(signals::Taken::new(
-                &[Signal::SIGHUP, Signal::SIGQUIT, Signal::SIGTERM],
-                |signal| away(&|| signals::pass_on(signal)),
-            )?),
+            signals: signals::Taken::new(&[Signal::SIGHUP, Signal::SIGQUIT, Signal::SIGTERM])?,
         };
         let is_closed = screen.is_closed.clone();
         std::thread::Builder::new().spawn(move || watch(&is_closed))?;
@@ -67,6 +64,9 @@ impl Screen {
     }
 
     pub(super) fn next_event(&self) -> io::Result<Event> {
+        #[cfg(unix)]
+        return self.signals.during(event::read, |signal| away(&|| signals::pass_on(signal)));
+        #[cfg(not(unix))]
         event::read()
     }
 
@@ -80,8 +80,6 @@ impl Screen {
 impl Drop for Screen {
     fn drop(&mut self) {
         self.is_closed.store(true, Ordering::SeqCst);
-        #[cfg(unix)]
-        drop(self.signals.take());
         leave();
     }
 }
