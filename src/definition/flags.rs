@@ -45,13 +45,14 @@ fn add_flags(command: &Command, notes: Option<&Notes>, flags: &mut TextMap<Takes
 }
 
 fn takes(arg: &Arg) -> Takes {
-    match arg.get_num_args() {
-        Some(range) => Takes { least: range.min_values(), most: range.max_values() },
+    let (least, most) = match arg.get_num_args() {
+        Some(range) => (range.min_values(), range.max_values()),
         // clap fills in the count only when it builds the command.
         None => {
             let names = arg.get_value_names().map_or(1, <[_]>::len);
             let count = if arg.get_action().takes_values() { names } else { 0 };
-            Takes { least: count, most: count }
+            (count, count)
         }
-    }
+    };
+    Takes { least, most, allows_hyphens: arg.is_allow_hyphen_values_set() }
 }

@@ -30,22 +30,36 @@ fn is_flag(word: &str) -> bool {
     }
 }
 
-pub(super) fn looks_like(text: &str) -> bool {
-    statements(text).next().is_some_and(|line| is_flag(line.content))
+/// Whether `word` has the form of a flag, or starts with one of the program's odd ones, such as `-0`.
+fn is_any_flag(word: &str, context: Context<'_>) -> bool {
+    let is_short = word.starts_with('-') && !word.starts_with("--");
+    is_flag(word) || is_short && (context.takes_value)(name_and_rest(word).0).is_some()
+}
+
+/// Whether the line `next` is the value of the flag `name`, which stands alone on the line above.
+fn is_value_of(name: &str, next: &str, context: Context<'_>) -> bool {
+    let needs_value = || (context.takes_value)(name).filter(|takes| takes.least > 0);
+    !is_any_flag(next, context)
+        || needs_value().is_some_and(|takes| takes.allows_hyphens || !is_flag(next))
+}
+
+pub(super) fn looks_like(text: &str, context: Context<'_>) -> bool {
+    statements(text).next().is_some_and(|line| is_any_flag(line.content, context))
 }
 
 pub(super) fn parse(text: &str, context: Context<'_>) -> Result<Document, LineError> {
     let mut document = Document::new(FileFormat::Flags, context.room);
     let mut lines = statements(text).peekable();
     while let Some(line) = lines.next() {
-        if !is_flag(line.content) {
+        if !is_any_flag(line.content, context) {
             return Err(LineError::new(
                 line.number,
                 "expected a flag such as --name=value, or a # comment",
             ));
         }
         let (name, rest) = name_and_rest(line.content);
-        let below = lines.next_if(|next| rest.is_empty() && !is_flag(next.content));
+        let below =
+            lines.next_if(|next| rest.is_empty() && is_value_of(name, next.content, context));
         let may_be_words = !rest.is_empty() && !is_one_argument(line.content, rest);
         let flags = may_be_words.then(|| as_words(&line, context)).flatten().unwrap_or_else(|| {
             let written = match &below {
@@ -69,7 +83,8 @@ pub(super) fn parse(text: &str, context: Context<'_>) -> Result<Document, LineEr
             }]
         });
         for Flag { name, key_at, value, span } in flags {
-            let mut path: Vec<&str> = name.splitn(MOST_LEVELS + 2, '.').collect();
+            let most_parts = if name.starts_with('-') { 1 } else { MOST_LEVELS + 2 };
+            let mut path: Vec<&str> = name.splitn(most_parts, '.').collect();
             let key = path.pop().unwrap_or_default();
             let table = document.add_tables(TOP, &path, line.number)?;
             document.add_value(
@@ -154,7 +169,8 @@ fn as_words(line: &Line<'_>, context: Context<'_>) -> Option<Vec<Flag>> {
     };
     let mut flags = Vec::new();
     while let Some(word) = words.next() {
-        let written = Some(&line.content[word.span.clone()]).filter(|written| is_flag(written))?;
+        let written = Some(&line.content[word.span.clone()])
+            .filter(|written| is_any_flag(written, context))?;
         let (mut name, mut key_at) = (name_and_rest(written).0.to_owned(), word.span.start);
         // The length of the word up to the end of the name. Quotes can only come after that.
         let mut named = name.len() + if written.starts_with("--") { 2 } else { 0 };
@@ -162,7 +178,7 @@ fn as_words(line: &Line<'_>, context: Context<'_>) -> Option<Vec<Flag>> {
             // A field has no flag to ask about, and an unknown name is reported later.
             let is_any_key = flags.is_empty() && written.starts_with("--");
             let takes = (context.takes_value)(&name)
-                .or(is_any_key.then_some(Takes { least: 0, most: 1 }))?;
+                .or(is_any_key.then_some(Takes { most: 1, ..Takes::default() }))?;
             let next = written[named..].chars().next().filter(|c| *c != '=');
             let Some(letter) = next.filter(|_| takes.most == 0) else { break takes };
             let end = line.at + word.span.start + named;
@@ -178,7 +194,7 @@ fn as_words(line: &Line<'_>, context: Context<'_>) -> Option<Vec<Flag>> {
             values.push(value_of(word.text.strip_prefix(&written[..start])?, span.clone()));
         } else {
             let is_value = |next: &Word, count| {
-                count < takes.least || !is_flag(&line.content[next.span.clone()])
+                count < takes.least || !is_any_flag(&line.content[next.span.clone()], context)
             };
             while let Some(next) =
                 words.next_if(|next| values.len() < takes.most && is_value(next, values.len()))

@@ -99,6 +99,8 @@ pub(crate) struct Environment<'a> {
 pub(crate) struct Takes {
     pub(crate) least: usize,
     pub(crate) most: usize,
+    /// Whether a value may look like a flag.
+    pub(crate) allows_hyphens: bool,
 }
 
 impl Context<'static> {
@@ -111,7 +113,13 @@ impl Context<'static> {
         owns_variable: &|_| false,
         environment: Environment { snapshot: None, is_readable: false },
         // Every name is a flag, and half of them take values.
-        takes_value: &|name| Some(Takes { least: 0, most: usize::from(name.len() % 2 == 1) * 2 }),
+        takes_value: &|name| {
+            Some(Takes {
+                least: 0,
+                most: usize::from(name.len() % 2 == 1) * 2,
+                allows_hyphens: false,
+            })
+        },
         has_variant: &|_, name| name.len() % 2 == 1,
     };
 }
@@ -198,7 +206,7 @@ pub(crate) fn parse(
         Some(FileFormat::Dotenv) if dotenv::looks_like(text, context) => {
             dotenv::parse(text, context)
         }
-        _ if format == Some(FileFormat::Flags) || flags::looks_like(text) => {
+        _ if format == Some(FileFormat::Flags) || flags::looks_like(text, context) => {
             flags::parse(text, context)
         }
         _ => toml::parse(text, context.room).or_else(|not_toml| match guess::nested_format(text) {

@@ -71,7 +71,10 @@ pub(crate) fn with_context<T>(
         variable_stem: &program.variable(""),
         owns_variable: &|name| program.has_own_variable(name),
         environment: Default::default(),
-        takes_value: &|name| flags.get(name.rsplit('.').next().unwrap_or(name)).copied(),
+        takes_value: &|name| {
+            let last = name.rsplit('.').next().filter(|_| !name.starts_with('-'));
+            flags.get(last.unwrap_or(name)).copied()
+        },
         has_variant: &|path, name| {
             let Some(mut path) = super::strip(path, table) else { return false };
             let reserved = super::Reserved::of(program);

@@ -3,12 +3,16 @@
 //! A configured value *yields* when it conflicts with a higher one. It *waits* when it requires a
 //! flag that is absent. Either way it is dropped, and the run goes on without it.
 
+use std::cmp::Reverse;
 use std::fmt;
 
 use super::levels::Levels;
 use crate::base::sort;
 use crate::definition::Program;
 use crate::definition::opt::{Access, Shape};
+use crate::formats::FileFormat;
+use crate::formats::document::EntryId;
+use crate::merge::candidate::Candidate;
 use crate::merge::{Merged, MergedOpt, Purpose};
 use crate::{Error, Origin};
 
@@ -113,6 +117,14 @@ fn waiting(settings: &[MergedOpt]) -> Vec<(usize, String)> {
     if surely.is_empty() { perhaps } else { surely }
 }
 
+/// Where the setting's winner last stands in its file, if that is a flag file.
+fn position_in_flag_file(setting: &MergedOpt) -> Option<EntryId> {
+    let priority = setting.configured()?.priority;
+    let is_winner =
+        |own: &&Candidate| own.priority == priority && own.raw.format() == Some(FileFormat::Flags);
+    setting.candidates.iter().filter(is_winner).filter_map(|own| Some(own.entry()?.id)).max()
+}
+
 /// The configured values, taken from the highest down, each kept unless it conflicts with one above it.
 struct Conflicts {
     /// A typed setting that is treated as if it had not been typed.
@@ -138,9 +150,10 @@ impl Conflicts {
         }
         // To clap a flag's own variable is present even when it is false, but that displaces nothing.
         sort::by_key(&mut configured, |index| {
-            settings[*index]
+            let (setting, position) = (&settings[*index], position_in_flag_file(&settings[*index]));
+            setting
                 .configured()
-                .map(|winner| (!winner.given.is_present(), winner.priority))
+                .map(|winner| (!winner.given.is_present(), winner.priority, Reverse(position)))
         });
         conflicts.admit(levels, settings, &configured);
         conflicts
@@ -181,7 +194,13 @@ impl Conflicts {
             settings[rival].configured().filter(|_| !self.is_typed(settings, rival));
         let (name, rivals_name) = (&settings[index].opt.name, &settings[rival].opt.name);
         let origin = rivals_winner.map_or(&Origin::Argv, |winner| &winner.origin);
-        if rivals_winner.is_some_and(|other| other.priority == winner.priority) {
+        // A flag file is a command line, on which the later of two flags may override the earlier.
+        let mut is_overridden = || {
+            position_in_flag_file(&settings[index]).is_some()
+                && levels.override_each_other(&settings[index], &settings[rival])
+        };
+        if rivals_winner.is_some_and(|other| other.priority == winner.priority) && !is_overridden()
+        {
             let message = format!(
                 "{}: '{name}' cannot be used with '{rivals_name}', set by {origin}",
                 winner.origin

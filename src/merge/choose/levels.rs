@@ -104,6 +104,20 @@ impl<'a> Levels<'a> {
         !has_opposites(new, &all) && levels.into_iter().all(are_kept_at)
     }
 
+    /// Whether clap would take the two together, and keep only the later.
+    pub(in crate::merge) fn override_each_other(
+        &mut self,
+        one: &MergedOpt,
+        other: &MergedOpt,
+    ) -> bool {
+        let ids = [one.opt.arg.get_id(), other.opt.arg.get_id()];
+        self.with_relations().into_iter().any(|level| {
+            one.opt.is_on(level)
+                && other.opt.is_on(level)
+                && self.at(level).overridden(&ids).is_some_and(|ids| !ids.is_empty())
+        })
+    }
+
     /// The first of `others` that clap would not keep beside the setting `index`.
     pub(in crate::merge) fn rival_of(
         &mut self,
@@ -140,11 +154,41 @@ impl<'a> Levels<'a> {
                 continue;
             }
             self.share_what_is_needed(level, settings);
-            let anyway = self.at(level).missing(&[]);
             let mut missing = self.at(level).missing(&present_at(level, settings));
+            let excuses = self.excuses(level, settings, &missing);
+            let anyway = self.missing_beside(level, settings, &excuses);
             missing.retain(|any| !anyway.contains(any));
-            self.blame(level, settings, &suspects, missing);
+            self.blame(level, settings, (&suspects, &excuses), missing);
         }
+    }
+
+    /// What clap would miss if only the settings `present` were on the line.
+    fn missing_beside(
+        &mut self,
+        level: usize,
+        settings: &[MergedOpt],
+        present: &[usize],
+    ) -> Vec<Vec<Id>> {
+        let present: Vec<Present<'_>> =
+            present.iter().map(|index| settings[*index].present()).collect();
+        self.at(level).missing(&present)
+    }
+
+    /// The settings on the line that excuse one of `missing`, which an empty line would need. That
+    /// one is then missing only because some other setting requires it.
+    fn excuses(&mut self, level: usize, settings: &[MergedOpt], missing: &[Vec<Id>]) -> Vec<usize> {
+        let mut needed = self.at(level).missing(&[]);
+        needed.retain(|any| missing.contains(any));
+        let is_excuse = |index: &usize| {
+            !needed.is_empty()
+                && settings[*index].is_on_the_line()
+                && settings[*index].is_seen_at(level)
+                && {
+                    let still = self.missing_beside(level, settings, &[*index]);
+                    needed.iter().any(|any| !still.contains(any))
+                }
+        };
+        (0..settings.len()).filter(is_excuse).collect()
     }
 
     /// Has pass 2 repeat on this level each global option that was typed on another, if less is then missing.
@@ -166,15 +210,15 @@ impl<'a> Levels<'a> {
         &mut self,
         level: usize,
         settings: &mut [MergedOpt],
-        suspects: &[usize],
+        (suspects, excuses): (&[usize], &[usize]),
         mut missing: Vec<Vec<Id>>,
     ) {
         if missing.is_empty() || suspects.is_empty() {
             return;
         }
-        let present: Vec<Present<'_>> =
-            suspects.iter().map(|index| settings[*index].present()).collect();
-        let theirs = self.at(level).missing(&present);
+        let others = excuses.iter().filter(|index| !suspects.contains(index));
+        let present: Vec<usize> = suspects.iter().chain(others).copied().collect();
+        let theirs = self.missing_beside(level, settings, &present);
         missing.retain(|any| theirs.contains(any));
         if let [index] = suspects {
             let position = |id: &Id| {
@@ -188,8 +232,8 @@ impl<'a> Levels<'a> {
             settings[*index].requires = requires;
         } else {
             let (first, second) = suspects.split_at(suspects.len() / 2);
-            self.blame(level, settings, first, missing.clone());
-            self.blame(level, settings, second, missing);
+            self.blame(level, settings, (first, excuses), missing.clone());
+            self.blame(level, settings, (second, excuses), missing);
         }
     }
 }
