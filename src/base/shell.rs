@@ -8,6 +8,8 @@ pub(crate) enum Shell {
     Zsh,
     Fish,
     Nushell,
+    Elvish,
+    PowerShell,
     /// Any POSIX shell. It has no TAB script.
     #[cfg_attr(not(feature = "spec"), expect(dead_code))]
     Sh,
@@ -21,12 +23,18 @@ impl Shell {
             ("fish", Self::Fish),
             ("nushell", Self::Nushell),
             ("nu", Self::Nushell),
+            ("elvish", Self::Elvish),
+            ("powershell", Self::PowerShell),
+            ("pwsh", Self::PowerShell),
         ]
         .into_iter()
         .find(|(known, _)| *known == name)
         .map(|(_, shell)| shell)
     }
 }
+
+/// The characters that PowerShell takes for a single quote.
+pub(crate) const POWERSHELL_QUOTES: [char; 5] = ['\'', '‘', '’', '‚', '‛'];
 
 /// Whether `name` means itself, unquoted, in every shell.
 pub(crate) fn is_plain_name(name: &str) -> bool {
@@ -39,6 +47,12 @@ pub(crate) fn quoted(text: &str, shell: Shell) -> String {
     match shell {
         Shell::Fish => format!("'{}'", text::backslashed(text, "\\'")),
         Shell::Nushell => format!("\"{}\"", text::backslashed(text, "\\\"")),
+        Shell::Elvish => format!("'{}'", text.replace('\'', "''")),
+        Shell::PowerShell => {
+            let doubled =
+                |c: char| std::iter::repeat_n(c, 1 + usize::from(POWERSHELL_QUOTES.contains(&c)));
+            format!("'{}'", text.chars().flat_map(doubled).collect::<String>())
+        }
         // zsh's RC_QUOTES reads two adjacent quotes inside a string as one, so none are put there.
         _ if text.is_empty() => "''".to_owned(),
         _ => text

@@ -1,4 +1,4 @@
-//! TAB in real bash, zsh and fish.
+//! TAB in the real shells.
 
 use crate::support::{Sandbox, assert_has, have};
 use crate::terminal::Terminal;
@@ -370,4 +370,84 @@ fn static_scripts_show_values_and_run_nothing() {
         assert!(shell == "bash" || screens[3].contains("today (from SHOP_SIGN)"), "{}", screens[3]);
         assert!(!sandbox.root.join("RAN").exists(), "{shell} ran something");
     }
+}
+
+#[test]
+fn elvish() {
+    if !have("elvish") {
+        return;
+    }
+    let sandbox = sandbox();
+    let advice = sandbox.sh("underlay run $SPEC completions elvish --install").ok();
+    let setup =
+        format!("{}\neval (app completions elvish | slurp)", advice.lines().last().unwrap());
+    let terminal = Terminal::start(&sandbox, "elvish", &setup);
+    for (typed, expected) in [
+        ("shop op", "shop open "),
+        ("app qux --foo ", "app qux --foo baz "),
+        ("shop open --music=p", "shop open --music=pop "),
+        ("shop open --days mon,t", "shop open --days 'mon,tue' "),
+        ("shop -c 'my other.conf' open --sign ", "shop -c 'my other.conf' open --sign other "),
+        ("shop open --slogan '' --sign ", "shop open --slogan '' --sign 'Come in' "),
+        ("shop open --slogan x", "shop open --slogan 'x$(touch RAN)y' "),
+        ("shop open --slogan it", "shop open --slogan 'it''s' "),
+        ("shop open --shelf big", "shop open --shelf 'big room/'"),
+        ("shop open --door-code ", "shop open --door-code "),
+    ] {
+        assert_eq!(terminal.press(&format!("{typed}\t")).0, expected);
+    }
+    assert!(!sandbox.root.join("RAN").exists());
+}
+
+#[test]
+fn powershell() {
+    if !have("pwsh") {
+        return;
+    }
+    // Each line is completed at `‸` or at its end, and the first result is put in.
+    let cases = [
+        ("shop op", "shop open "),
+        ("app qux --foo ", "app qux --foo baz "),
+        ("echo x | ./bin/app q", "echo x | ./bin/app qux "),
+        ("shop open --music=p", "shop open --music=pop "),
+        ("shop open --days mon,t", "shop open --days mon,tue "),
+        ("shop open --days=mon,t", "shop open --days=mon,tue "),
+        ("shop open --sign   ", "shop open --sign   'Come in' "),
+        ("shop -c ‘my other.conf’ open --sign ", "shop -c ‘my other.conf’ open --sign other "),
+        ("shop open --sign ‸ -c $HOME/mine.conf", "shop open --sign mine  -c $HOME/mine.conf"),
+        ("shop open --slogan \"two w", "shop open --slogan 'two words' "),
+        ("shop open --slogan x", "shop open --slogan 'x$(touch RAN)y' "),
+        ("shop open --slogan it", "shop open --slogan 'it''s' "),
+        ("shop open --slogan caf", "shop open --slogan café "),
+        ("shop open --stock cur", "shop open --stock 'curly’’;touch RAN' "),
+        ("shop open --shelf big", "shop open --shelf 'big room/'"),
+        ("shop open --sign $(touch RAN) --til", "shop open --sign $(touch RAN) --tills "),
+        ("shop open --music ex", "shop open --music ex"),
+    ];
+    let sandbox = sandbox().file("curly’;touch RAN", "");
+    sandbox.write("lines", cases.map(|(typed, _)| typed).join("\n"));
+    let advice = sandbox.sh("underlay run $SPEC completions powershell --install").ok();
+    let script = r#"
+        app completions powershell | Out-String | Invoke-Expression
+        foreach ($typed in Get-Content lines) {
+            $line = $typed.Replace('‸', '')
+            $found = TabExpansion2 $line ($typed + '‸').IndexOf([char]'‸')
+            $line.Remove($found.ReplacementIndex, $found.ReplacementLength).Insert($found.ReplacementIndex, $found.CompletionMatches[0].CompletionText)
+        }
+        (TabExpansion2 'app qux --f' 11).CompletionMatches[0].ToolTip
+    "#;
+    let mut pwsh = sandbox.command("pwsh");
+    pwsh.envs([
+        ("POWERSHELL_TELEMETRY_OPTOUT", "1"),
+        ("POWERSHELL_UPDATECHECK", "Off"),
+        ("LANG", "C.UTF-8"),
+    ]);
+    pwsh.args(["-NoProfile", "-Command", &format!("{}{script}", advice.lines().last().unwrap())]);
+    let output = crate::support::Output::of(&mut pwsh).ok();
+    assert_eq!(
+        output.lines().take(cases.len()).collect::<Vec<_>>(),
+        cases.map(|(_, expected)| expected)
+    );
+    assert_has(&output, &["baz (from example.conf:2)"]);
+    assert!(!sandbox.root.join("RAN").exists());
 }

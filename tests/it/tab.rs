@@ -152,7 +152,7 @@ fn install_saves_the_script_and_touches_nothing_else() {
         sandbox.sh(&line).fails(&["another completion script"]);
     }
     assert_eq!(sandbox.sh("find home -type f").ok().lines().count(), 3);
-    sandbox.sh("app completions elvish").fails(&["--static"]);
+    sandbox.sh("SHELL=/bin/tcsh app completions").fails(&["name one of bash"]);
 }
 
 #[cfg(unix)]

@@ -50,6 +50,12 @@ impl<'a> Terminal<'a> {
                     "bindkey -e; LISTMAX=9999\n{setup}\nsave() {{ print -rn -- $BUFFER >~/line; {SAY_DONE}; zle send-break; }}\nzle -N save; bindkey '^G' save; PS1='ready> '"
                 ),
             ),
+            "elvish" => (
+                &["-rc", "home/.zshrc"],
+                format!(
+                    "{setup}\nset edit:rprompt = {{ }}; set edit:prompt = {{ put 'ready> ' }}\nfn save {{ edit:close-mode; print $edit:current-command >~/line; set edit:current-command = ''; print \"\\e]777;done\\a\" >/dev/tty }}\nset edit:insert:binding[Ctrl-L] = $edit:clear~\nset edit:insert:binding[Ctrl-G] = $save~\nset edit:completion:binding[Ctrl-G] = {{ edit:completion:accept; save }}"
+                ),
+            ),
             _ => (
                 &["--no-config", "--private", "-i", "-C", "source ~/.zshrc"],
                 format!(
@@ -58,6 +64,12 @@ impl<'a> Terminal<'a> {
             ),
         };
         sandbox.write("home/.zshrc", rc);
+        // A script's background job ignores SIGINT, and so would the shell. A handler is not inherited.
+        signal_hook::flag::register_conditional_default(
+            signal_hook::consts::SIGINT,
+            Arc::new(true.into()),
+        )
+        .unwrap();
         let (pty, pts) = pty_process::blocking::open().unwrap();
         pty.resize(pty_process::Size::new(80, 120)).unwrap();
         let extra = [

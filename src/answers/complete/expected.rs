@@ -368,7 +368,8 @@ impl Cursor<'_> {
         let is_offered = is_on || is_flag(arg) && arg.get_long().is_some();
         let name =
             is_offered.then(|| self.program.added_opposite(&self.line.route.path, arg))??;
-        let matters = is_on || self.word.starts_with("--no-") && name.starts_with("no-");
+        let matters =
+            is_on && is_flag(arg) || self.word.starts_with("--n") && name.starts_with("no-");
         let candidate = Candidate::new(format!("--{name}"), Some(&undo_help(arg).into()));
         Some(Candidate { obscure: !matters, ..candidate.showing(setting) })
     }

@@ -87,7 +87,7 @@ fn copy(
     let shown = |child: &&Command| {
         !child.is_hide_set()
             && !is_help_command(original, child.get_name())
-            && is_plain_name(child.get_name())
+            && is_plain_name(&child.get_name().replace(':', "-"))
             && !child.get_name().contains("__")
     };
     let children: Vec<String> = original
@@ -125,9 +125,13 @@ fn copy_of(arg: &Arg, setting: Option<&MergedOpt>, number: usize) -> Option<Arg>
     if !arg.is_positional() && short.is_none() && arg.get_long().is_none() {
         return None;
     }
+    let longs = arg.get_visible_aliases().into_iter().flatten();
+    let shorts = arg.get_visible_short_aliases().into_iter().flatten();
     let copy = Arg::new(format!("arg{number}"))
         .long(reset(arg.get_long().map(|long| long.to_owned().into())))
         .short(reset(short))
+        .visible_aliases(longs.filter(|alias| is_plain_name(alias)).map(str::to_owned))
+        .visible_short_aliases(shorts.filter(char::is_ascii_alphanumeric))
         .help(inert(&description));
     if !takes_values(arg) {
         return Some(copy.action(if matches!(arg.get_action(), ArgAction::Count) {

@@ -31,6 +31,9 @@ pub(super) fn install(
         })
     };
     let data = || folder("XDG_DATA_HOME", ".local/share");
+    // The newer shells follow the conventions of macOS and Windows.
+    let native = native_folder(snapshot).filter(|_| cfg!(any(windows, target_os = "macos")));
+    let own = || snapshot.folder("XDG_DATA_HOME").or(native).map_or_else(data, Ok);
     let file = match shell {
         Shell::Bash | Shell::Sh => snapshot
             .paths("BASH_COMPLETION_USER_DIR")
@@ -40,13 +43,9 @@ pub(super) fn install(
             .join("completions")
             .join(name),
         Shell::Zsh => data()?.join("zsh/site-functions").join(format!("_{name}")),
-        Shell::Nushell => {
-            // Unlike the other shells, nushell follows the conventions of macOS and Windows.
-            let native =
-                native_folder(snapshot).filter(|_| cfg!(any(windows, target_os = "macos")));
-            let data = snapshot.folder("XDG_DATA_HOME").or(native).map_or_else(data, Ok)?;
-            data.join("nushell/vendor/autoload").join(format!("{name}.nu"))
-        }
+        Shell::Nushell => own()?.join("nushell/vendor/autoload").join(format!("{name}.nu")),
+        Shell::Elvish => own()?.join(format!("elvish/completions/{name}.elv")),
+        Shell::PowerShell => own()?.join(format!("powershell/completions/{name}.ps1")),
         Shell::Fish => folder("XDG_CONFIG_HOME", ".config")?
             .join("fish/completions")
             .join(format!("{name}.fish")),
@@ -69,6 +68,8 @@ pub(super) fn install(
             "Unless that folder is in your fpath, add this line to ~/.zshrc, before compinit:\n  fpath=({} $fpath)",
             word(file.parent().unwrap_or(&file))
         ),
+        Shell::Elvish => format!("Add this line to your rc.elv:\n  eval (slurp < {})", word(&file)),
+        Shell::PowerShell => format!("Add this line to your $PROFILE:\n  . {}", word(&file)),
         Shell::Fish | Shell::Nushell => "New shells load it; no rc file needs a change.".to_owned(),
     };
     Ok(format!("Installed {}\n{advice}\n", text::path(&file)))

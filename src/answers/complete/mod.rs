@@ -15,6 +15,7 @@ mod fixed;
 mod install;
 mod keys;
 mod matching;
+mod powershell;
 mod relay;
 mod reply;
 mod request;
@@ -149,7 +150,7 @@ impl Request {
                 &self.snapshot,
             )));
         }
-        let syntax = if self.shell == Shell::Nushell { Shell::Bash } else { self.shell };
+        let syntax = if self.shell == Shell::Fish { Shell::Fish } else { Shell::Bash };
         let line = |words: &[OsString]| {
             let quoted = |word: &OsString| shell::quoted(&word.to_string_lossy(), syntax);
             words.iter().map(quoted).collect::<Vec<_>>().join(" ")
@@ -159,7 +160,7 @@ impl Request {
         let after = format!("after= {}", line(&self.after));
         plugin.args = vec![FLAG.into(), "1".into(), before.into(), after.into()];
         for (name, value) in &self.fields {
-            if !matches!(&**name, "before" | "after" | "whole" | "context" | "alias" | "span") {
+            if !matches!(&**name, "before" | "after" | "whole" | "context" | "alias") {
                 plugin.args.push(format!("{name}={value}").into());
             }
         }

@@ -28,7 +28,9 @@ impl Request {
             keep(&mut found, &mut |candidate| !candidate.obscure);
         }
         // In a list, a short option shares the row of its long one, and an alias that of its command.
-        if self.shell == Shell::Zsh || self.field("type") == "63" {
+        if matches!(self.shell, Shell::Zsh | Shell::Elvish | Shell::PowerShell)
+            || self.field("type") == "63"
+        {
             let mut shared = TextSet::default();
             found
                 .iter()
@@ -41,6 +43,8 @@ impl Request {
             Shell::Bash | Shell::Sh => self.bash(&found, &mut out),
             Shell::Zsh => self.zsh(&found, &mut out),
             Shell::Nushell => self.nushell(&found, &mut out),
+            Shell::Elvish => self.elvish(&found, &mut out),
+            Shell::PowerShell => self.powershell(&found, &mut out),
             Shell::Fish => {
                 let room = self.room(&found);
                 for candidate in &found {
@@ -59,7 +63,9 @@ impl Request {
         let raw = match self.shell {
             Shell::Bash | Shell::Sh => self.readline_word(),
             Shell::Zsh => self.field("before"),
-            Shell::Fish | Shell::Nushell => &self.before.last.literal,
+            Shell::Fish | Shell::Nushell | Shell::Elvish | Shell::PowerShell => {
+                &self.before.last.literal
+            }
         };
         if raw.ends_with(old) {
             return Some(old.to_owned());
@@ -93,7 +99,7 @@ impl Request {
         }
     }
 
-    fn columns(&self) -> usize {
+    pub(super) fn columns(&self) -> usize {
         self.field("columns").parse().ok().filter(|columns| *columns > 0).unwrap_or(80)
     }
 
@@ -156,21 +162,32 @@ impl Request {
         }
     }
 
+    /// `word` in the shell's quotes. A quoted `~` is not expanded, so the home folder is spelt out.
+    pub(super) fn quoted(&self, word: &str) -> String {
+        let at_home = self.snapshot.expand_home(word.as_ref()).filter(|_| word.starts_with("~/"));
+        shell::quoted(
+            &at_home.map_or(word.into(), |path| path.to_string_lossy().into_owned()),
+            self.shell,
+        )
+    }
+
+    /// Elvish quotes each value itself.
+    fn elvish(&self, found: &[Candidate], out: &mut String) {
+        for (candidate, row) in found.iter().zip(&self.rows(found, &Candidate::label)) {
+            let row = Json::OBJECT
+                .with_text("value", &candidate.word)
+                .with_text("display", row)
+                .with_text("suffix", if candidate.open { "" } else { " " });
+            let _ = writeln!(out, "{row}");
+        }
+    }
+
     fn nushell(&self, found: &[Candidate], out: &mut String) {
         let room = self.room(found);
         for candidate in found {
-            // A quoted `~` is not expanded.
-            let at_home = || {
-                self.snapshot
-                    .expand_home(candidate.word.as_ref())
-                    .unwrap_or_default()
-                    .to_string_lossy()
-                    .into_owned()
-            };
             let word = match &candidate.word {
                 word if text::has_only_letters_or(word, "-_./:+@%=~") => word.clone(),
-                word if word.starts_with("~/") => shell::quoted(&at_home(), Shell::Nushell),
-                word => shell::quoted(word, Shell::Nushell),
+                word => self.quoted(word),
             };
             let value = word + if candidate.open { "" } else { " " };
             let row = Json::OBJECT

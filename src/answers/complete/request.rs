@@ -3,8 +3,8 @@
 use std::ffi::OsString;
 use std::path::Path;
 
-use super::relay;
 use super::split::{self, Split, Word};
+use super::{powershell, relay};
 use crate::Snapshot;
 use crate::base::shell::Shell;
 use crate::base::text;
@@ -52,6 +52,28 @@ impl Request {
         for word in words.iter().filter(|_| version == "1") {
             match word.to_string_lossy().split_once('=') {
                 Some(("span", span)) => spans.push(from_nushell(span)),
+                // Elvish sends its words with their quotes removed, and an empty one for a word not yet begun.
+                Some(("arg", "")) if words.last().is_some_and(|last| std::ptr::eq(last, word)) => {
+                    spans.push(String::new())
+                }
+                Some(("arg", word)) => spans.push(shell_words::quote(word).into_owned()),
+                Some(("line", text)) => {
+                    let line = powershell::Line::read(&powershell::decoded(text), snapshot);
+                    let parts = [
+                        ("before", line.posix()),
+                        ("kept", line.kept),
+                        ("replaced", line.replaced),
+                    ];
+                    fields.extend(parts.map(|(name, value)| (name.to_owned(), value)));
+                }
+                Some(("rest", text)) => {
+                    let text = powershell::decoded(text);
+                    let gap = if text.starts_with(char::is_whitespace) { " " } else { "" };
+                    fields.push((
+                        "after".to_owned(),
+                        gap.to_owned() + &powershell::Line::read(&text, snapshot).posix(),
+                    ));
+                }
                 Some((name, value)) => fields.push((name.to_owned(), value.to_owned())),
                 None => {}
             }

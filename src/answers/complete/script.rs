@@ -16,23 +16,18 @@ use crate::layers::Layers;
 use crate::sniff::Route;
 use crate::{Error, Snapshot, parse};
 
+pub(super) const SHELLS: [&str; 6] = ["bash", "zsh", "fish", "nushell", "elvish", "powershell"];
+
 /// The `completions` command as clap parses it.
 pub(crate) fn grammar() -> Command {
     let flag = |name: &'static str, help: &'static str| {
         Arg::new(name).long(name).action(ArgAction::SetTrue).help(help)
     };
-    let shell = Arg::new("shell").value_name("SHELL").value_parser([
-        "bash",
-        "zsh",
-        "fish",
-        "nushell",
-        "elvish",
-        "powershell",
-    ]);
+    let shell = Arg::new("shell").value_name("SHELL").value_parser(SHELLS);
     let mut command =
         Command::new("completions").about("Print or install the TAB completion script");
     let args = vec![
-        shell.help("The shell, if not $SHELL; elvish and powershell need --static"),
+        shell.help("The shell, if not $SHELL"),
         flag("install", "Save the script where the shell looks for it"),
         flag("static", "Make a script that never calls the program, with today's values in it"),
     ];
@@ -52,7 +47,7 @@ pub(crate) fn answer(
     let shell =
         matches.get_one::<String>("shell").map(String::as_str).or_else(|| snapshot.login_shell());
     let shell = shell.ok_or_else(|| {
-        Error::usage("SHELL is not set; name the shell: bash, zsh, fish or nushell")
+        Error::usage(format_args!("SHELL is not set; name one of {}", SHELLS.join(", ")))
     })?;
     let names = names(program, snapshot)?;
     let script = match Shell::named(shell) {
@@ -66,8 +61,9 @@ pub(crate) fn answer(
         }
         None => {
             return Err(Error::usage(format_args!(
-                "there is no live completion for '{}'; name bash, zsh, fish or nushell, or add --static",
-                text::brief(shell)
+                "there is no live completion for '{}'; name one of {}",
+                text::brief(shell),
+                SHELLS.join(", ")
             )));
         }
     };
@@ -79,21 +75,13 @@ pub(crate) fn answer(
     .map(Answer::text)
 }
 
-/// The live script for `shell`, or if there is none, the static one.
+/// The live script for `shell`.
 pub(crate) fn for_shell(program: &mut Program, shell: &str) -> Result<String, Error> {
-    let snapshot = Snapshot::new([program.name.clone()]);
     program.open(&[])?;
-    let names = names(program, &snapshot)?;
-    match Shell::named(shell) {
-        Some(shell) => live(shell, &names, &program.choices.completer),
-        None => fixed::script(
-            program,
-            shell,
-            &names[0],
-            &Layers::of(Vec::new(), &snapshot),
-            &mut Diagnostics::default(),
-        ),
-    }
+    let names = names(program, &Snapshot::new([program.name.clone()]))?;
+    let unknown =
+        || Error::usage(format_args!("there is no completion for '{}'", text::brief(shell)));
+    live(Shell::named(shell).ok_or_else(unknown)?, &names, &program.choices.completer)
 }
 
 /// The commands to complete: the program's name, and a spec's file name if that differs.
@@ -128,6 +116,8 @@ pub(crate) fn live(
         Shell::Zsh => include_str!("scripts/live.zsh"),
         Shell::Fish => include_str!("scripts/live.fish"),
         Shell::Nushell => include_str!("scripts/live.nu"),
+        Shell::Elvish => include_str!("scripts/live.elv"),
+        Shell::PowerShell => include_str!("scripts/live.ps1"),
     };
     let mut function = "_underlay_".to_owned();
     for c in names[0].chars() {
@@ -147,5 +137,6 @@ pub(crate) fn live(
         .replace("@NAMES@", &names.join(" "))
         .replace("@NAME@", &names[0]);
     // Last, so that nothing in a path is taken for a placeholder.
-    Ok(script.replace("@PROGRAM@", &words.join(" ")))
+    Ok(script
+        .replace("@PROGRAM@", &words.join(if shell == Shell::PowerShell { ", " } else { " " })))
 }

@@ -119,7 +119,7 @@ pub(super) fn of_added(
             let names = profile::names(program, layers);
             names.iter().map(|name| Candidate::new(name, None)).collect()
         }
-        AddedOption::Completions => Candidate::each(&["bash", "zsh", "fish", "nushell"]),
+        AddedOption::Completions => Candidate::each(&super::script::SHELLS),
         _ => Vec::new(),
     }
 }
