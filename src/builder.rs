@@ -451,6 +451,7 @@ impl Underlay {
     /// ```
     #[must_use]
     pub fn audit(mut self) -> Vec<String> {
+        self.program.choose_places(&|_| Typed::default());
         crate::answers::advice::all(&mut self.program)
     }
 
@@ -468,8 +469,7 @@ impl Underlay {
     }
 
     /// The script that `completions SHELL` prints, for a program with a `--completions` of its own.
-    /// `shell` is a name such as `"bash"`, or clap_complete's `Shell`. A shell that has no live
-    /// completion gets a static script, with built-in values only.
+    /// `shell` is a name such as `"bash"`, or clap_complete's `Shell`.
     ///
     /// ```
     /// let script = underlay::Underlay::new(clap::Command::new("app")).completion_script("zsh")?;

@@ -95,6 +95,12 @@ impl Program {
         [&self.choices.prefix, joint, &text::shout(key)].concat()
     }
 
+    /// A field's variable as it is shown, from what follows the prefix. `None` if the program reserves it.
+    pub(crate) fn variable_of_field(&self, ending: &str) -> Option<String> {
+        let joint = if self.choices.shows_double_joint { "_" } else { "" };
+        self.free_variable(&[joint, ending].concat())
+    }
+
     /// The variable for a dotted key, unless the program reserves it.
     #[inline(never)]
     pub(crate) fn free_variable(&self, key: &str) -> Option<String> {

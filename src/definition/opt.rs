@@ -157,8 +157,9 @@ impl Opt {
                 .filter(|rest| rest.starts_with('_'))
                 .unwrap_or(variable)
         });
-        let value_names =
-            arg.get_value_names().unwrap_or_default().iter().map(|name| name.as_str());
+        // One value may have several parts, as `NAME:PASSWORD` and `USER[:TOKEN]` have.
+        let value_names = arg.get_value_names().unwrap_or_default().iter();
+        let value_names = value_names.flat_map(|name| name.split([':', '@', '[', ']', '<', '>']));
         let mut others =
             [arg.get_id().as_str(), &self.name].into_iter().chain(variable).chain(value_names);
         let is_named_so = secret::is_secret_name(name)
@@ -272,8 +273,7 @@ impl Opt {
             of_options.filter_map(|depth| program.free_variable(&self.key_at(path, depth))),
         );
         if let Some(field) = self.keyed_field().filter(|_| is_derived) {
-            let joint = if program.choices.shows_double_joint { "_" } else { "" };
-            names.extend(program.free_variable(&[joint, &field.path.variable_ending()].concat()));
+            names.extend(program.variable_of_field(&field.path.variable_ending()));
         }
         names.dedup();
         names

@@ -9,7 +9,7 @@ use crate::support::{Sandbox, assert_has};
 
 #[derive(Debug, Default, Deserialize)]
 #[serde(default)]
-#[expect(dead_code)]
+#[allow(dead_code)]
 struct Settings {
     upload: Option<bool>,
     banner: Option<String>,
@@ -25,7 +25,7 @@ struct Forge {
 }
 
 #[derive(Debug, Default, Deserialize)]
-#[expect(dead_code)]
+#[allow(dead_code)]
 struct Page {
     columns: Option<u8>,
 }
@@ -144,4 +144,26 @@ fn help_has_one_short_default_on_a_row_and_spells_variables_as_the_author_does()
     let double = || tool().env_prefix("APP__");
     assert_has(&output::<Settings>(double(), &sandbox, "--help"), &["APP__PAGE__COLUMNS"]);
     assert_has(&output::<Settings>(double(), &sandbox, "APP__PAGE__COLUMNS=3"), &["Some(3)"]);
+}
+
+#[test]
+fn the_audit_finds_a_variable_that_alone_would_stop_every_run() {
+    #[derive(Default, Deserialize)]
+    #[serde(default)]
+    #[allow(dead_code)]
+    struct Required {
+        #[serde(deserialize_with = "forge")]
+        forge: Vec<Forge>,
+    }
+    fn forge<'a, D: serde::Deserializer<'a>>(from: D) -> Result<Vec<Forge>, D::Error> {
+        Ok(vec![Forge::deserialize(from)?])
+    }
+    let token = || {
+        arg!(--token <TOKEN>)
+            .env("FORGE_TOKEN")
+            .underlay(Setting::new().secret().sets("forge.token"))
+    };
+    let app = || Underlay::new(Command::new("app").arg(token()));
+    assert_has(&app().settings::<Required>().audit().concat(), &["FORGE_TOKEN", "'forge.project'"]);
+    assert_eq!(app().settings::<Settings>().audit(), [""; 0]);
 }

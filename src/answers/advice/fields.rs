@@ -1,13 +1,15 @@
 //! What the audit finds between the options and the fields.
 
-use crate::Addition;
+use crate::base::error::Diagnostics;
 use crate::definition::assignment::Assigned;
 use crate::definition::field::Field;
 use crate::definition::opt::{Kind, Opt, Shape};
 use crate::definition::{Program, is_flag, name_of};
 use crate::formats::Value;
-use crate::layers::Layers;
-use crate::merge::{Merged, Request};
+use crate::layers::{Layers, Loader, Pipes};
+use crate::merge::{Extent, Merged, Request};
+use crate::sniff::Choice;
+use crate::{Addition, Error, Snapshot};
 
 /// What is amiss between an option and the fields that it sets or shares its key with.
 pub(super) fn about(program: &Program, path: &[String], opt: &Opt) -> Vec<String> {
@@ -34,6 +36,7 @@ pub(super) fn about(program: &Program, path: &[String], opt: &Opt) -> Vec<String
             .iter()
             .all(|(other, value)| other.path != field.path || matches!(value, Assigned::Own))
     };
+    advice.extend(about_stray_variable(program, path, opt));
     advice.extend(opt.fields().filter(is_own_value).filter_map(|field| about_choices(opt, field)));
     advice
 }
@@ -78,6 +81,31 @@ fn about_assignment(opt: &Opt, target: &Opt, field: &Field, assigned: &Assigned)
     })
 }
 
+/// Finds an option whose own variable would stop a run if it were set alone, because it starts a table
+/// that has other required fields. Such a variable may be exported for some other program.
+fn about_stray_variable(program: &Program, path: &[String], opt: &Opt) -> Option<String> {
+    let (variable, _) = opt.arg.get_env().zip(opt.assigns.first())?;
+    let missing = |snapshot: Snapshot| {
+        let (choice, quiet) =
+            (Choice { no_config: true, ..Choice::default() }, &mut Diagnostics::default());
+        let layers = Loader::new(Pipes::Skip).load(program, path, &choice, &snapshot, quiet);
+        let merged = Merged::untyped(program, &layers, path, quiet);
+        let filled = merged.fields(program, &layers, Extent::Run, quiet).filled;
+        let faults =
+            filled.iter().flat_map(|filled| filled.faults()).filter(Error::is_about_missing);
+        faults.filter_map(|fault| fault.key().map(str::to_owned)).collect::<Vec<_>>()
+    };
+    let anyway = missing(Snapshot::new([""]));
+    let key = missing(Snapshot::new([""]).var(variable, "1"))
+        .into_iter()
+        .find(|key| !anyway.contains(key))?;
+    Some(format!(
+        "{}, the variable of {}, stops every run that does not set '{key}'\n  .defaults(&value)  // with a value for that key; or make its table an `Option`",
+        variable.to_string_lossy(),
+        opt.spelling()
+    ))
+}
+
 /// Why an option and the field that has its key may not be meant as one setting.
 fn about_join(program: &Program, opt: &Opt, namesake: &Opt, field: &Field) -> Option<String> {
     let is_map_of_pairs = !opt.assigns.is_empty();
@@ -107,7 +135,7 @@ fn about_join(program: &Program, opt: &Opt, namesake: &Opt, field: &Field) -> Op
 /// The field's own default, if it has one that differs from the option's.
 fn other_default(program: &Program, opt: &Opt, field: &Field) -> Option<String> {
     let own = opt.arg.get_default_values().first().filter(|_| !is_flag(&opt.arg))?.to_str()?;
-    let (snapshot, merged) = (crate::Snapshot::new([""]), Merged::empty(&[]));
+    let (snapshot, merged) = (Snapshot::new([""]), Merged::empty(&[]));
     let layers = Layers::of(Vec::new(), &snapshot);
     let row = Request { focus: &field.path, ..Request::new(program, &layers, &merged) }
         .row(&mut Default::default())?;

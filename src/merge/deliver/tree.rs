@@ -135,7 +135,7 @@ impl Trees {
             all: Vec::new(),
             marks,
             rules,
-            stem: request.program.free_variable(""),
+            stem: request.program.variable_of_field(""),
             empty_variables,
             setters,
         }
