@@ -3,6 +3,7 @@
 use crate::answers::{Answer, complete, config, help, plugin};
 use crate::base::error::Diagnostics;
 use crate::definition::Program;
+use crate::definition::added::AddedOption;
 use crate::definition::plugins::Plugin;
 use crate::definition::tree::reset;
 use crate::layers::{Layers, Pipes, read_line};
@@ -105,13 +106,25 @@ fn stages(
         }
         _ => {
             let outcome = values(program, &line, layers, diagnostics);
-            return outcome.map_err(|error| match &line.near_miss {
-                Some(name) => error.with_tip(&format!("a similar subcommand exists: '{name}'")),
+            return outcome.map_err(|error| match tip_for(program, &line) {
+                Some(tip) => error.with_tip(&tip),
                 None => error,
             });
         }
     };
     Ok(Outcome::Answer(answer))
+}
+
+/// What a line that has failed may have been meant to say.
+fn tip_for(program: &Program, line: &Line) -> Option<String> {
+    if let Some(name) = &line.near_miss {
+        return Some(format!("a similar subcommand exists: '{name}'"));
+    }
+    let verb = line.words.get(2).filter(|_| line.words[1] == "config")?.to_str()?;
+    let has_option =
+        !program.has_commands() && program.added_options(&[]).contains(&AddedOption::Configure);
+    (has_option && program.confirms("config", verb, false) && !verb.starts_with('-'))
+        .then(|| format!("for this program's settings, write `--configure {verb}`"))
 }
 
 /// Merges and parses each link of a chain, or the one command of any other line.

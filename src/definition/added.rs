@@ -5,7 +5,7 @@
 
 use clap::{Arg, ArgAction, Command, ValueHint};
 
-use super::in_place::add_command;
+use super::in_place::{add_command, change_args};
 use super::open::handed_down;
 use super::{Program, arguments, has_long, is_flag, is_help_command, is_setting, name_of};
 use crate::base::text;
@@ -262,7 +262,13 @@ impl Program {
     fn grammar(&self, name: &str) -> Command {
         let make =
             if name == "completions" { self.grammars.completions } else { self.grammars.config };
-        make.map_or_else(Command::default, |make| make())
+        let mut command = make.map_or_else(Command::default, |make| make());
+        for verb in command.get_subcommands_mut().filter(|_| !self.has_project_places()) {
+            change_args(verb, &mut |arg| {
+                if arg.get_id() == "project" { arg.hide(true) } else { arg }
+            });
+        }
+        command
     }
 
     /// Whether `next` shows that the word `name` before it means our command: it is a verb, a

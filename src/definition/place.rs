@@ -388,6 +388,20 @@ impl Program {
         list
     }
 
+    /// Whether the search may find a file that comes with the working directory.
+    pub(crate) fn has_project_places(&self) -> bool {
+        let Search { own, of_line, project, .. } = &self.choices.search;
+        let mut has_one = !project.is_empty() || !of_line.is_empty();
+        for place in own.iter().flatten() {
+            place.walk(&[], &mut |place, _| {
+                let is_pattern = |path: &Path| path.to_string_lossy().starts_with(['$', '{']);
+                has_one |=
+                    place.written().is_some_and(|path| is_relative(path) && !is_pattern(path));
+            });
+        }
+        has_one
+    }
+
     /// The format of the first file in the program's own places, which is the one that a template is for.
     pub(crate) fn usual_format(&self) -> Option<FileFormat> {
         let mut formats = Vec::new();

@@ -5,6 +5,8 @@ use std::fs::Metadata;
 use std::path::PathBuf;
 use std::rc::Rc;
 
+use crate::base::save::Readers;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Role {
     /// A file that `--config` or its variable names. It must exist, and may be a pipe.
@@ -82,6 +84,11 @@ impl Location {
             metadata: None,
             text: Cow::Borrowed(""),
         }
+    }
+
+    /// Who may read the file if we make it.
+    pub(crate) fn readers(&self) -> Readers {
+        if self.role == Role::System { Readers::Anyone } else { Readers::User }
     }
 
     pub(crate) fn is_found(&self) -> bool {

@@ -17,6 +17,7 @@ mod files;
 mod form;
 mod generate;
 mod guards;
+mod habits;
 mod help;
 mod imports;
 mod layers;

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::Config;
 use crate::base::error::Diagnostics;
-use crate::base::save::{Locked, Readers};
+use crate::base::save::Locked;
 use crate::base::text;
 use crate::formats::decode::{Decoded, decode};
 use crate::formats::edit::{Editor, Matcher, Part, Target};
@@ -123,8 +123,11 @@ impl<'a> Config<'a> {
                 text::path(label)
             )));
         }
-        let locked =
-            Locked::new(&self.layers.snapshot.locate(label), Readers::User, self.layers.snapshot)?;
+        let locked = Locked::new(
+            &self.layers.snapshot.locate(label),
+            place.readers(),
+            self.layers.snapshot,
+        )?;
         let file = if locked.target.exists() {
             read::text(&locked.target, label)?
         } else {

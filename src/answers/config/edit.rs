@@ -1,10 +1,12 @@
 //! `config edit`: the user's editor on a config file, then a check.
 
+use std::io::IsTerminal as _;
+
 use clap::ArgMatches;
 
 use super::Config;
 use crate::Error;
-use crate::base::save::{Locked, Readers};
+use crate::base::save::Locked;
 use crate::base::{editor, secret, text};
 use crate::formats::FileFormat;
 use crate::layers::places::Role;
@@ -15,6 +17,9 @@ impl Config<'_> {
         let (place, snapshot) = (self.chosen_file(matches)?, self.layers.snapshot);
         let chosen =
             ["VISUAL", "EDITOR"].into_iter().find_map(|name| Some((name, snapshot.get(name)?)));
+        let usual = if cfg!(windows) { "notepad" } else { "vi" };
+        let has_terminal = snapshot.stderr_is_terminal() && std::io::stdin().is_terminal();
+        let chosen = chosen.or(has_terminal.then_some(("EDITOR is not set", usual.as_ref())));
         let (variable, line) = chosen.ok_or_else(|| {
             Error::usage(format_args!(
                 "set VISUAL or EDITOR, or open {} yourself",
@@ -30,7 +35,7 @@ impl Config<'_> {
             } else {
                 self.init()?
             };
-            let locked = Locked::new(&file, Readers::User, snapshot)?;
+            let locked = Locked::new(&file, place.readers(), snapshot)?;
             if !locked.target.exists() {
                 locked.write(template.as_bytes())?;
             }

@@ -13,6 +13,7 @@ enum Piece {
     Value,
     Commands,
     File,
+    System,
     For,
 }
 
@@ -23,6 +24,7 @@ impl Piece {
             Self::Key => ("key", "A setting's dotted name, as `config list` shows it"),
             Self::Value => ("value", "The value, or a list's items"),
             Self::Commands => ("command", "Only this command's settings"),
+            Self::System => ("system", "Use the system's file, not the user's"),
             Self::For => ("for", "Answer for this file or folder, not for the working directory"),
             Self::File => ("file", "Use this file, not the user's"),
         };
@@ -36,6 +38,11 @@ impl Piece {
                 .allow_negative_numbers(true)
                 .value_parser(ValueParser::os_string()),
             Self::Commands => arg.num_args(1..),
+            Self::System => arg
+                .long(id)
+                .value_name(None)
+                .action(ArgAction::SetTrue)
+                .conflicts_with_all(["project", "file"]),
             Self::For => arg.long(id).value_name("PATH").value_parser(ValueParser::path_buf()),
             Self::File => {
                 arg.long(id).conflicts_with("project").value_parser(ValueParser::path_buf())
@@ -62,17 +69,25 @@ const VERBS: &[Grammar] = &[
     ("get", "Print one setting's value, unmasked", &[Piece::Key, Piece::For]),
     ("explain", "Show what every layer says about one setting", &[Piece::Key, Piece::For]),
     ("diff", "Print what differs from the built-in defaults, as a config file", &[]),
-    ("set", "Save a setting", &[Piece::Key, Piece::Value, PROJECT, Piece::File]),
-    ("unset", "Remove a saved setting", &[Piece::Key, PROJECT, Piece::File]),
-    ("add", "Add an item to a saved list", &[Piece::Key, Piece::Value, PROJECT, Piece::File]),
+    ("set", "Save a setting", &[Piece::Key, Piece::Value, PROJECT, Piece::System, Piece::File]),
+    ("unset", "Remove a saved setting", &[Piece::Key, PROJECT, Piece::System, Piece::File]),
+    (
+        "add",
+        "Add an item to a saved list",
+        &[Piece::Key, Piece::Value, PROJECT, Piece::System, Piece::File],
+    ),
     (
         "remove",
         "Take an item out of a saved list",
-        &[Piece::Key, Piece::Value, PROJECT, Piece::File],
+        &[Piece::Key, Piece::Value, PROJECT, Piece::System, Piece::File],
     ),
     ("check", "Check every config file and variable", &[Piece::For]),
     ("path", "Show where config files are looked for", &[Piece::For]),
-    ("edit", "Open a config file in $VISUAL or $EDITOR, then check it", &[PROJECT, Piece::File]),
+    (
+        "edit",
+        "Open a config file in $VISUAL or $EDITOR, then check it",
+        &[PROJECT, Piece::System, Piece::File],
+    ),
     ("init", "Print a commented config file to start from", &[]),
     ("schema", "Print a JSON Schema of the config file, for editors", &[]),
 ];
@@ -95,7 +110,7 @@ pub(crate) fn command() -> Command {
 
 #[cfg(feature = "form")]
 pub(crate) fn with_form() -> Command {
-    let pieces: &'static [Piece] = &[Piece::Commands, PROJECT, Piece::File];
+    let pieces: &'static [Piece] = &[Piece::Commands, PROJECT, Piece::System, Piece::File];
     command().subcommand(command_of(&(
         "form",
         "Look through the settings and change them, in a full-screen form",

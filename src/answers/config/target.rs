@@ -44,7 +44,7 @@ impl Config<'_> {
             .run(&mut Diagnostics::default())
     }
 
-    /// The file of `--file`, of `--project`, or else the user's.
+    /// The file of `--file`, of `--project`, of `--system`, or else the user's.
     pub(super) fn chosen_file(&self, matches: &ArgMatches) -> Result<Location, Error> {
         if let Some(file) =
             matches.get_raw("file").and_then(|mut files| files.next()).map(Path::new)
@@ -56,7 +56,25 @@ impl Config<'_> {
                 ..Location::new(Role::Named, file)
             });
         }
+        if matches.get_flag("system") {
+            return self.system_file();
+        }
         self.file_of(if matches.get_flag("project") { Trust::Project } else { Trust::User })
+    }
+
+    /// The highest file of the system that exists, or else a new one in the last folder, which is `/etc`.
+    fn system_file(&self) -> Result<Location, Error> {
+        let choice = Choice { no_config: false, ..self.choice.clone() };
+        let mut all = self.search(&choice).run(&mut Diagnostics::default());
+        all.retain(|location| location.role == Role::System && location.state != State::Unset);
+        let last_folder = all.last().map(|location| location.path.parent());
+        let is_there =
+            |location: &&Location| location.is_found() || location.state == State::Hidden;
+        let new = || all.iter().find(|location| Some(location.path.parent()) == last_folder);
+        let none = || {
+            Error::usage("this program reads no file of the system; `config path` shows its places")
+        };
+        all.iter().find(is_there).or_else(new).cloned().ok_or_else(none)
     }
 
     /// The highest file with this trust that exists, or else the first that can be made without hiding another.

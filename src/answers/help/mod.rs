@@ -15,7 +15,6 @@ use clap::{Arg, Command};
 
 use self::notes::{Notes, annotate, appended};
 use super::Answer;
-use crate::Error;
 use crate::base::error::Diagnostics;
 use crate::base::{secret, styled, text};
 use crate::definition::added::AddedOption;
@@ -25,6 +24,7 @@ use crate::layers::Layers;
 use crate::merge::{Merged, Purpose, unknown};
 use crate::parse::{self, Plan};
 use crate::sniff::Route;
+use crate::{Error, Precedence};
 
 /// Help lists at most this many aliases. No reader gets through more, and clap's checks of a list
 /// of commands take quadratic time.
@@ -87,7 +87,7 @@ pub(crate) fn answer(
         if path.is_empty() {
             add_ending(command, &fields::section(program, layers, &merged));
         }
-        add_files(command, layers);
+        add_files(command, program, layers);
     }
     match parse::rehearse_redefined(root.clone(), &plan, &merged) {
         Err(error) if is_help(&error) => Ok(finished(error, is_brief, program, path, layers)),
@@ -272,7 +272,7 @@ fn listed(name: &str, about: String) -> Command {
     Command::new(name.to_owned()).about(about).display_order(1000)
 }
 
-fn add_files(command: &mut Command, layers: &Layers<'_>) {
+fn add_files(command: &mut Command, program: &Program, layers: &Layers<'_>) {
     let name = |file: &std::path::Path| text::path(&layers.snapshot.shorten(file));
     let mut files = String::new();
     for file in layers.files() {
@@ -281,8 +281,18 @@ fn add_files(command: &mut Command, layers: &Layers<'_>) {
     for file in &layers.unread_files() {
         let _ = write!(files, "\n  {} (not read)", name(file));
     }
-    if files.is_empty() {
+    if !program.choices.reads_files {
         return;
+    }
+    let order = match layers.precedence.unwrap_or_default() {
+        Precedence::FileFirst => "Config files win over environment variables.",
+        Precedence::EnvFirst => "Environment variables win over config files.",
+        Precedence::NamedFirst => {
+            "Environment variables win over config files, unless a file is named."
+        }
+    };
+    if files.is_empty() {
+        return add_ending(command, order);
     }
     let header = command.get_styles().get_header();
     let profile = layers
@@ -290,7 +300,7 @@ fn add_files(command: &mut Command, layers: &Layers<'_>) {
         .as_ref()
         .map(|name| format!(" (profile {})", text::brief(name)))
         .unwrap_or_default();
-    add_ending(command, &format!("{header}Config files{profile}:{header:#}{files}"));
+    add_ending(command, &format!("{header}Config files{profile}:{header:#}{files}\n\n{order}"));
 }
 
 /// Adds a section at the end of long help.
