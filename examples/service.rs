@@ -1,11 +1,9 @@
 //! A service that keeps its settings in a serde struct. docs/settings.md walks through it.
 
-use std::io::BufRead as _;
-
 use clap::{CommandFactory, Parser, Subcommand};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use underlay::{Marked, Setting, Snapshot, Underlay};
+use underlay::{Faults, Marked, Setting, Underlay};
 
 /// Forward requests to some upstreams
 #[derive(Parser)]
@@ -17,7 +15,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Serve until the input ends, and reload the settings at each line of it
+    /// Log the settings, and serve
     Serve {
         /// Port to listen on
         #[arg(long, underlay = Setting::new().sets("server.port"))]
@@ -32,6 +30,8 @@ enum Command {
 struct Settings {
     server: Server,
     database: Database,
+    /// Where the log goes
+    log: Log,
     /// Where requests are sent
     upstreams: Vec<Upstream>,
 }
@@ -43,12 +43,25 @@ struct Server {
     host: String,
     /// Port to listen on
     port: u16,
+    /// Port for metrics, or null for none
+    metrics: Option<u16>,
 }
 
 impl Default for Server {
     fn default() -> Self {
-        Self { host: "localhost".into(), port: 8000 }
+        Self { host: "localhost".into(), port: 8000, metrics: Some(9100) }
     }
+}
+
+#[derive(Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+enum Log {
+    #[default]
+    Console,
+    File {
+        /// The file to append to
+        path: String,
+    },
 }
 
 #[derive(Default, Deserialize, Serialize, JsonSchema)]
@@ -61,52 +74,63 @@ struct Database {
 }
 
 #[derive(Deserialize, Serialize, JsonSchema)]
-struct Upstream {
-    /// Its address
-    url: String,
-    /// Its share of the requests
-    weight: Option<u32>,
+#[serde(untagged)]
+enum Upstream {
+    Url(String),
+    Weighted {
+        /// Its address
+        url: String,
+        /// Its share of the requests
+        weight: u32,
+    },
 }
 
 fn underlay() -> Underlay {
     Underlay::new(Cli::command())
         .described_settings::<Settings>()
         .setting("database.url", Setting::new().variable("DATABASE_URL"))
+        .validate(|Settings { server, .. }: &Settings, faults: &mut Faults| {
+            if server.metrics == Some(server.port) {
+                faults.add("server.port", "must differ from server.metrics");
+            }
+        })
+        .user_file("config.yaml")
         .form()
 }
 
 fn main() {
     let resolved = underlay().resolve();
     let cli: Cli = resolved.parse().unwrap_or_else(|error| error.exit());
-    let mut settings: Settings = resolved.settings().unwrap_or_else(|error| error.exit());
+    let settings: Settings = resolved.settings().unwrap_or_else(|error| error.exit());
     match cli.command {
         Command::Migrate => {
             let how = if settings.database.password.is_some() { "with" } else { "without" };
             println!("migrating {} {how} a password", settings.database.url);
         }
         Command::Serve { .. } => {
+            resolved.list().iter().for_each(|row| println!("{row}"));
             println!("{}", summary(&settings));
-            for _ in std::io::stdin().lock().lines().map_while(Result::ok) {
-                match underlay().try_resolve(&Snapshot::capture()).and_then(|new| new.settings()) {
-                    Ok(new) => settings = new,
-                    Err(error) => eprint!("keeping the old settings: {error}"),
-                }
-                println!("{}", summary(&settings));
-            }
         }
     }
 }
 
-fn summary(Settings { server, upstreams, .. }: &Settings) -> String {
-    let upstream = |one: &Upstream| format!("{} (weight {})", one.url, one.weight.unwrap_or(1));
-    let upstreams: Vec<String> = upstreams.iter().map(upstream).collect();
-    format!("serving on {}:{} for [{}]", server.host, server.port, upstreams.join(", "))
+fn summary(Settings { server, upstreams, log, .. }: &Settings) -> String {
+    let upstream = |one: &Upstream| match one {
+        Upstream::Url(url) => url.clone(),
+        Upstream::Weighted { url, weight } => format!("{url} (weight {weight})"),
+    };
+    let upstreams = upstreams.iter().map(upstream).collect::<Vec<_>>().join(", ");
+    let Server { host, port, metrics } = server;
+    format!("serving {host}:{port} for [{upstreams}], metrics {metrics:?}, log {log:?}")
 }
 
 #[test]
 fn fixed_settings_need_no_file_and_no_environment() {
-    let line = Snapshot::new(["service", "serve", "--port", "81"])
-        .var("SERVICE_UPSTREAMS", "[{url = 'a'}]");
+    let line = underlay::Snapshot::new(["service", "serve", "--port", "81"])
+        .var("SERVICE_UPSTREAMS", "[{url = 'a', weight = 2}]");
     let settings = underlay().try_resolve(&line).unwrap().settings().unwrap();
-    assert_eq!(summary(&settings), "serving on localhost:81 for [a (weight 1)]");
+    assert_eq!(
+        summary(&settings),
+        "serving localhost:81 for [a (weight 2)], metrics Some(9100), log Console"
+    );
 }

@@ -479,16 +479,13 @@ fn the_audit_finds_an_option_that_cannot_reach_its_field() {
 
 #[cfg(unix)]
 #[test]
-fn the_example_service_keeps_its_settings_when_a_reload_fails() {
-    let sandbox = Sandbox::new().file("a.toml", "server.port = 1");
-    let script = "mkfifo in out; service serve --config a.toml <in >out 2>&1 & exec 3>in 4<out; head -n1 <&4
-        echo 'server.port = 2' >a.toml; echo >&3; head -n1 <&4; echo '[' >a.toml; echo >&3; exec 3>&-; cat <&4";
-    let mut shell = std::process::Command::new("sh");
-    let path = format!("{}:/usr/bin:/bin", crate::support::examples().display());
-    let out = crate::support::Output::of(
-        shell.args(["-c", script]).env_clear().env("PATH", path).current_dir(&sandbox.root),
-    )
-    .ok();
-    assert_has(&out, &["localhost:1 ", "keeping the old settings: error: a.toml:1"]);
-    assert_eq!(out.matches("localhost:2 ").count(), 2);
+fn the_example_service_logs_its_settings_and_keeps_its_rule() {
+    let yaml = "server: {port: 9100, metrics: null}\nlog: !file {path: p}\nupstreams: [a, {url: b, weight: 2}]";
+    let sandbox = Sandbox::new().with_examples().file("a.yaml", yaml);
+    let summary = r#"[a, b (weight 2)], metrics None, log File { path: "p" }"#;
+    assert_has(
+        &sandbox.sh("service serve --config a.yaml").ok(),
+        &["server.port = 9100 (a.yaml:1)", summary],
+    );
+    sandbox.sh("service serve --port 1 --config server.metrics=1").fails(&["must differ"]);
 }
