@@ -446,7 +446,7 @@ impl<'a> Audit<'a> {
             }
             // A flag file may use the short name.
             for short in arg.get_short_and_visible_aliases().unwrap_or_default() {
-                keys.insert(&format!("-{short}").to_lowercase());
+                keys.insert(&text::fold(&format!("-{short}")));
             }
         }
         keys
