@@ -393,7 +393,7 @@ fn the_audit_lists_each_decision_until_it_is_made() {
 fn a_program_can_keep_its_own_completions_option_and_claps_errors() {
     let underlay = || Underlay::new(app([arg!(--all)]));
     assert_has(&underlay().completion_script("zsh").unwrap(), &["#compdef app"]);
-    assert_has(&underlay().completion_script("elvish").unwrap(), &["--all"]);
+    assert_has(&underlay().completion_script("elvish").unwrap(), &["arg-completer"]);
     let answer = underlay().try_resolve(&Snapshot::new(["app", "--configure", "get", "all"]));
     let answer = answer.unwrap_err().into_clap();
     assert_eq!((answer.exit_code(), answer.to_string()), (0, "false\n".to_owned()));

@@ -12,7 +12,7 @@ use crate::support::{Sandbox, assert_has};
 
 #[derive(Debug, Default, Deserialize)]
 #[serde(default)]
-#[expect(dead_code)]
+#[allow(dead_code)]
 struct Settings {
     dsn: String,
     least: u16,

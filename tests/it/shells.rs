@@ -385,7 +385,7 @@ fn elvish() {
     for (typed, expected) in [
         ("shop op", "shop open "),
         ("app qux --foo ", "app qux --foo baz "),
-        ("shop open --music=p", "shop open --music=pop "),
+        ("shop open --music=p", "shop open '--music=pop' "),
         ("shop open --days mon,t", "shop open --days 'mon,tue' "),
         ("shop -c 'my other.conf' open --sign ", "shop -c 'my other.conf' open --sign other "),
         ("shop open --slogan '' --sign ", "shop open --slogan '' --sign 'Come in' "),

@@ -268,7 +268,7 @@ impl Sandbox {
     #[cfg(unix)]
     pub(crate) fn with_examples(self) -> Self {
         fs::create_dir_all(self.root.join("bin")).unwrap();
-        for name in ["app", "tasks"] {
+        for name in ["app", "service", "tasks"] {
             std::os::unix::fs::symlink(examples().join(name), self.root.join("bin").join(name))
                 .unwrap();
         }
