@@ -21,14 +21,16 @@ class Run:
     times: list[float] = field(default_factory=list)
     kib: float = 0
     instructions: int = 0
+    # These are set while instructions are counted.
+    variables: dict[str, str] = field(default_factory=dict)
 
     @property
     def ms(self) -> float:
         return statistics.median(self.times) * 1000
 
 
-def call(line: list[str], folder: Path) -> subprocess.CompletedProcess[str]:
-    variables = {"PATH": os.environ["PATH"], "HOME": str(folder)} | VARIABLES
+def call(line: list[str], folder: Path, more: dict[str, str] | None = None) -> subprocess.CompletedProcess[str]:
+    variables = {"PATH": os.environ["PATH"], "HOME": str(folder)} | VARIABLES | (more or {})
     return subprocess.run(line, cwd=folder, env=variables, capture_output=True, text=True, check=True)
 
 
@@ -42,7 +44,7 @@ def measure(runs: list[Run], folder: Path, repeats: int, count: bool = False) ->
     for run in runs:
         run.kib = statistics.median(int(call(["time", "-f", "%M", *run.line], folder).stderr.split()[-1]) for _ in range(9))
         if count:
-            log = call(["valgrind", "--tool=callgrind", "--callgrind-out-file=callgrind.out", *run.line], folder).stderr
+            log = call(["valgrind", "--tool=callgrind", "--callgrind-out-file=callgrind.out", *run.line], folder, run.variables).stderr
             run.instructions = int(re.findall(r"Collected : (\d+)", log)[-1])
     return {run.name: run for run in runs}
 

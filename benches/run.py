@@ -14,6 +14,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from fields import growth_of_fields, wide
 from measure import Run, call, measure, table
 from scaling import scaling
 from workload import LINE, TYPED, Shape, growing, master, service_files, write
@@ -45,10 +46,6 @@ def installed(program: Path, folder: Path) -> str:
 def agree(name: str, got: object, expected: object) -> None:
     if got != expected:
         sys.exit(f"{name} resolved {got}, not {expected}")
-
-
-def goal(what: str, ratio: float, limit: float) -> list[str]:
-    return [what, f"{ratio:.2f}×", f"≤ {limit:.2f}×", "met" if ratio <= limit else "**missed**"]
 
 
 def startup_runs(size: str, folder: Path) -> list[Run]:
@@ -87,19 +84,6 @@ def startup(folder: Path) -> None:
     sizes = {size: measure(startup_runs(size, folder / size), folder / size, 100 if size == "small" else 20, count=True) for size in SHAPES}
     cells = {name: [cell for runs in sizes.values() for cell in (f"{runs[name].ms:.2f}", f"{runs[name].instructions / 1e6:.2f}", f"{runs[name].kib / 1024:.1f}")] for name in sizes["small"]}
     table("Start-up and TAB", ["program"] + [f"{size}: {unit}" for size in sizes for unit in ("ms", "M instr.", "MiB")], [[name, *row] for name, row in cells.items()])
-    goals = []
-    for size, runs in sizes.items():
-        goals.append(goal(f"library, {size}: time against plain clap", runs["layered"].ms / runs["plain"].ms, 1.15 if size == "small" else 1.10))
-        goals.append(goal(f"library, {size}: peak memory against plain clap", runs["layered"].kib / runs["plain"].kib, 1.25))
-        ours = "bare" if size == "small" else "layered"
-        goals += [goal(f"library, {size}: {ours} against {peer.removeprefix('with-')}", runs[ours].ms / runs[peer].ms, 1) for peer in PEERS]
-        for job in ("parse", "TAB"):
-            goals.append(goal(f"spec, {size}: static {job} against argc", runs[f"static spec {job}"].ms / runs[f"argc {job}"].ms, 0.9 if size == "small" else 0.1))
-            goals.append([f"spec, {size}: static {job} against a static argc", f"{runs[f'static spec {job}'].ms / runs[f'static argc {job}'].ms:.2f}×", "", ""])
-    large = sizes["large"]
-    goals.append(goal("library, large, lazy: against eager plain clap", large["lazy"].ms / large["plain"].ms, 0.33))
-    goals += [goal(f"spec, large, split: {job} against an empty program", large[f"split {job}"].ms / large["empty"].ms, 1.5) for job in ("parse", "TAB")]
-    table("Goals", ["what", "ratio", "goal", ""], goals)
 
 
 def service(folder: Path) -> None:
@@ -108,8 +92,6 @@ def service(folder: Path) -> None:
     build, source = ["build", "--release", "--locked", "--features", "service", "--target-dir"], ROOT / "benches" / "contenders"
     cargo(*build, str(WORK / "service"), *(f"--bin=service-{name}" for name in names), folder=source)
     programs = {name: installed(WORK / "service" / "release" / f"service-{name}", folder) for name in names}
-    cargo(*build, str(WORK / "service-for-size"), "--bin=service-underlay", "--config", 'profile.release.package.underlay.opt-level="s"', folder=source)
-    programs["underlay, built for size"] = installed(WORK / "service-for-size" / "release" / "service-underlay", folder / "for-size")
     sizes = {}
     for size, routes in {"small": 2, "large": 2500}.items():
         write(folder / size, service_files(routes))
@@ -121,12 +103,14 @@ def service(folder: Path) -> None:
     cells = {name: [cell for runs in sizes.values() for cell in (f"{runs[name].ms:.2f}", f"{runs[name].instructions / 1e6:.2f}", f"{runs[name].kib / 1024:.1f}")] for name in programs}
     table("A settings struct", ["program"] + [f"{size}: {unit}" for size in sizes for unit in ("ms", "M instr.", "MiB")] + ["stripped KiB"], [[name, *row, str(kib[name])] for name, row in cells.items()])
     small, large = sizes["small"], sizes["large"]
-    table("Against figment", ["what", "ratio", "goal", ""], [
-        goal("time, small", small["underlay"].ms / small["figment"].ms, 1.10),
-        goal("time, 10,000 values", large["underlay"].ms / large["figment"].ms, 0.70),
-        goal("peak memory, 10,000 values", large["underlay"].kib / large["figment"].kib, 1),
-        goal("size", kib["underlay"] / kib["figment"], 1),
-    ])
+    ratios = [["time, small", small["underlay"].ms / small["figment"].ms], ["time, large", large["underlay"].ms / large["figment"].ms]]
+    table("Against figment", ["what", "ratio"], [[str(name), f"{ratio:.2f}×"] for name, ratio in ratios])
+
+
+def fields(folder: Path) -> None:
+    built = contenders("small", "--bin=fields", "--bin=prompt", "--features=prompt")
+    wide(installed(built / "prompt", folder), folder)
+    growth_of_fields(installed(built / "fields", folder), folder)
 
 
 def growth(folder: Path) -> None:
@@ -180,7 +164,7 @@ def weight(folder: Path) -> None:
     for title, name, dependencies, more in ways:
         crate = shutil.copytree(source, folder / title, ignore=shutil.ignore_patterns("target"))
         manifest = re.sub(r"(?s)(\[dependencies\]\n).*?\n\n", lambda found: f"{found[1]}{dependencies}\n", (source / "Cargo.toml").read_text())
-        manifest = re.sub(r"(?m)^service = .*", "service = []", manifest)
+        manifest = re.sub(r"(?m)^(service|prompt) = .*", r"\1 = []", manifest)
         main_file = f"src/bin/{name}.rs"
         write(crate, {"Cargo.toml": manifest, main_file: (source / main_file).read_text().replace("fn main() {", f"fn main() {{{more}")})
         cargo("fetch", folder=crate)
@@ -193,16 +177,17 @@ def weight(folder: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["startup", "service", "growth", "scaling", "phil", "weight"])
+    parser.add_argument("--only", choices=["startup", "service", "fields", "growth", "scaling", "phil", "weight"])
     parser.add_argument("--master", type=Path, help="a PHIL master to use in place of the generated one")
     options = parser.parse_args()
     if missing := [tool for tool in ("cargo", "hyperfine", "valgrind", "time") if not shutil.which(tool)]:
         sys.exit(f"install these first: {', '.join(missing)}")
-    if options.only not in ("service", "weight"):
+    if options.only not in ("service", "fields", "weight"):
         cargo("build", "--release")
     parts: dict[str, Callable[[Path], None]] = {
         "startup": startup,
         "service": service,
+        "fields": fields,
         "growth": growth,
         "scaling": lambda folder: scaling(installed(UNDERLAY, folder), installed(contenders("small", "--bin=wide") / "wide", folder), folder),
         "phil": lambda folder: phil(folder, options.master.read_text() if options.master else master()),
