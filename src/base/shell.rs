@@ -9,7 +9,7 @@ pub(crate) enum Shell {
     Fish,
     Nushell,
     Elvish,
-    PowerShell,
+    Pwsh,
     /// Any POSIX shell. It has no TAB script.
     #[cfg_attr(not(feature = "spec"), expect(dead_code))]
     Sh,
@@ -24,8 +24,8 @@ impl Shell {
             ("nushell", Self::Nushell),
             ("nu", Self::Nushell),
             ("elvish", Self::Elvish),
-            ("powershell", Self::PowerShell),
-            ("pwsh", Self::PowerShell),
+            ("powershell", Self::Pwsh),
+            ("pwsh", Self::Pwsh),
         ]
         .into_iter()
         .find(|(known, _)| *known == name)
@@ -48,7 +48,7 @@ pub(crate) fn quoted(text: &str, shell: Shell) -> String {
         Shell::Fish => format!("'{}'", text::backslashed(text, "\\'")),
         Shell::Nushell => format!("\"{}\"", text::backslashed(text, "\\\"")),
         Shell::Elvish => format!("'{}'", text.replace('\'', "''")),
-        Shell::PowerShell => {
+        Shell::Pwsh => {
             let doubled =
                 |c: char| std::iter::repeat_n(c, 1 + usize::from(POWERSHELL_QUOTES.contains(&c)));
             format!("'{}'", text.chars().flat_map(doubled).collect::<String>())

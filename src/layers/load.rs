@@ -95,7 +95,7 @@ impl Loader {
             profile: profile_name,
             is_profile_chosen: profile.as_ref().is_some_and(|profile| profile.by.is_some()),
         };
-        renamed::warn_of_variables(program, &layers, diagnostics);
+        warn_of_old_variables(program, &layers, diagnostics);
         if let Some(structs) = &program.choices.structs {
             structs.learn_from(top_levels(&layers), &variable_values(program, &layers));
         }
@@ -158,13 +158,26 @@ fn top_levels(layers: &Layers<'_>) -> Vec<(Arc<Sheet>, EntryId)> {
 /// The ending and the text of each variable that may be for a field.
 fn variable_values(program: &Program, layers: &Layers<'_>) -> Vec<(String, String)> {
     let mut found = Vec::new();
-    for layer in &layers.all {
-        let _ = layer.store.variables(program, layers.snapshot, &|_| false, &mut |variable| {
-            found.extend(variable.ending.clone().zip(variable.value.to_str().map(str::to_owned)));
-            Ok(())
-        });
-    }
+    layers.each_variable(program, &mut |variable| {
+        found.extend(variable.ending.clone().zip(variable.value.to_str().map(str::to_owned)));
+    });
     found
+}
+
+/// Warns of each variable of `layers` that is derived from an old key.
+fn warn_of_old_variables(program: &Program, layers: &Layers<'_>, diagnostics: &mut Diagnostics) {
+    if program.choices.renamed.is_empty() {
+        return;
+    }
+    let stem = program.variable("");
+    layers.each_variable(program, &mut |old| {
+        let is_read = !old.value.is_empty() && !program.choices.reserves(old.name);
+        let ending = old.name.strip_prefix(&stem).filter(|_| is_read);
+        if let Some(new) = ending.and_then(|ending| renamed::variable(program, ending)) {
+            diagnostics
+                .warn(|| format!("{} is now called {stem}{}", old.label(), text::brief(&new)));
+        }
+    });
 }
 
 fn precedence(value: &str, variable: &str) -> Result<Precedence, Error> {

@@ -4,13 +4,12 @@
 //! those that exist, and `load` puts the result in order with the variables and the program's own
 //! sources.
 //!
-//! A [`Layer`] is a [`Store`] of values with a [`Trust`]. [`Layers`] keeps them unmerged, highest
-//! first, so that a hidden value can be shown. A store only says what it holds for the `Wanted`
-//! options; `merge` decides what counts.
+//! A [`Layer`] is its [`Contents`] with a [`Trust`]. [`Layers`] keeps them unmerged, highest first, so
+//! that a hidden value can be shown. Which setting an entry is for, and whether it counts, is for
+//! `merge` to say.
 
 pub(crate) mod alias;
-mod custom;
-mod dotenv;
+pub(crate) mod custom;
 pub(crate) mod file;
 mod files;
 pub(crate) mod folders;
@@ -25,7 +24,6 @@ pub(crate) mod profile;
 pub(crate) mod renamed;
 pub(crate) mod repository;
 pub(crate) mod variables;
-pub(crate) mod wanted;
 
 use std::rc::Rc;
 
@@ -33,72 +31,53 @@ pub(crate) use self::files::Pipes;
 pub(crate) use self::load::{Loader, locations, read_line};
 pub(crate) use self::part::{FilePart, Reserved, strip};
 use self::places::Role;
-use self::wanted::{Found, Wanted};
+use self::variables::{Variable, Variables};
 use crate::definition::Program;
-use crate::definition::opt::Opt;
-use crate::{Error, Precedence, Snapshot};
+use crate::{Precedence, Snapshot, Source};
 
 #[derive(Clone)]
 pub(crate) struct Layer {
-    pub(crate) store: Rc<dyn Store>,
+    pub(crate) contents: Contents,
     pub(crate) trust: Trust,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) enum Trust {
     /// The user, the system or the program chose what the layer holds.
+    #[default]
     User,
     /// The layer came with the working directory, so someone else may have written it.
     Project,
 }
 
-/// What a layer holds. Each source of settings implements this in a file of its own.
-pub(crate) trait Store {
-    /// Adds each of the store's values for the wanted options to `found`, with its origin.
-    fn find(&self, wanted: &Wanted<'_>, found: &mut Found) -> Result<(), Error>;
-
-    /// Shows `visit` each of the store's variables that has the program's prefix, or for which
-    /// `is_named` holds.
-    fn variables(
-        &self,
-        _program: &Program,
-        _snapshot: &Snapshot,
-        _is_named: &dyn Fn(&str) -> bool,
-        _visit: variables::Visit<'_>,
-    ) -> Result<(), Error> {
-        Ok(())
-    }
-
-    /// The text for one dotted key, if this is a store that must be asked key by key.
-    fn ask(&self, _key: &str) -> Result<Option<(crate::Origin, String)>, Error> {
-        Ok(None)
-    }
-
-    /// Where the store would look for `opt`, most specific first, for `explain` to list as not set.
-    fn places(&self, _program: &Program, _path: &[String], _opt: &Opt) -> Vec<String> {
-        Vec::new()
-    }
-
-    /// The file that the store stands for. Of the layers of one file, only one has it.
-    fn file(&self) -> Option<&file::File> {
-        None
-    }
-
-    /// The path of the file that would be here, if this layer only keeps its position.
+#[derive(Clone)]
+pub(crate) enum Contents {
+    /// A tree of keys.
+    Keys(FilePart),
+    Variables(Variables),
+    /// The program's own source, which must be asked key by key.
+    Source(Rc<dyn Source>),
+    /// Nothing. The layer stands where a new file would, so that the form can tell what would hide it.
     #[cfg(feature = "form")]
-    fn vacancy(&self) -> Option<&std::path::Path> {
-        None
-    }
-
-    /// The store as a part of a file, if it is one.
-    fn as_file(&self) -> Option<&FilePart> {
-        None
-    }
+    Vacancy(std::path::PathBuf),
 }
 
 impl Layer {
-    fn trusted(store: impl Store + 'static) -> Self {
-        Self { store: Rc::new(store), trust: Trust::User }
+    fn trusted(contents: Contents) -> Self {
+        Self { contents, trust: Trust::User }
+    }
+
+    pub(crate) fn keys(&self) -> Option<&FilePart> {
+        if let Contents::Keys(part) = &self.contents { Some(part) } else { None }
+    }
+
+    /// The file that the layer stands for. Of the layers of one file, only one has it.
+    pub(crate) fn file(&self) -> Option<&file::File> {
+        match &self.contents {
+            Contents::Keys(part) if part.is_whole() => Some(&part.file),
+            Contents::Variables(Variables::InFile(file)) => Some(file),
+            _ => None,
+        }
     }
 }
 
@@ -144,7 +123,7 @@ impl<'a> Layers<'a> {
 
     /// The layers that are files or parts of files, highest first.
     pub(crate) fn file_parts(&self) -> impl Iterator<Item = (&FilePart, Trust)> {
-        self.all.iter().filter_map(|layer| Some((layer.store.as_file()?, layer.trust)))
+        self.all.iter().filter_map(|layer| Some((layer.keys()?, layer.trust)))
     }
 
     /// One layer for each file that was read, highest first.
@@ -156,7 +135,7 @@ impl<'a> Layers<'a> {
     pub(crate) fn files(&self) -> impl Iterator<Item = &file::File> {
         self.all
             .iter()
-            .filter_map(|layer| layer.store.file())
+            .filter_map(|layer| layer.file())
             .filter(|file| !file.location.as_os_str().is_empty())
     }
 
@@ -193,12 +172,12 @@ impl<'a> Layers<'a> {
         let real =
             |path: &std::path::Path| crate::base::save::real_path(&self.snapshot.locate(path));
         let wanted = real(path);
-        self.all.iter().position(|Layer { store, .. }| {
-            let profile = store
-                .as_file()
-                .filter(|part| in_profile && part.is_profile)
-                .map(|part| &*part.file);
-            let location = profile.or(store.file()).map(|file| &*file.location).or(store.vacancy());
+        self.all.iter().position(|layer| {
+            let location = match &layer.contents {
+                Contents::Keys(part) if in_profile && part.is_profile => Some(&part.file.location),
+                Contents::Vacancy(path) => Some(path),
+                _ => layer.file().map(|file| &file.location),
+            };
             location.is_some_and(|location| real(location) == wanted)
         })
     }
@@ -211,9 +190,21 @@ impl<'a> Layers<'a> {
                     .iter()
                     .any(|place| place.role == Role::Carried && place.path == file.label)
             };
-            layer.store.file().is_some_and(|file| !file.regular && is_its(file))
+            layer.file().is_some_and(|file| !file.regular && is_its(file))
         };
         Self::of(self.all.iter().filter(is_carried).cloned().collect(), self.snapshot)
+    }
+
+    /// Shows `visit` each variable of each layer that has the prefix.
+    pub(crate) fn each_variable(&self, program: &Program, visit: &mut dyn FnMut(&Variable<'_>)) {
+        for layer in &self.all {
+            if let Contents::Variables(variables) = &layer.contents {
+                let _ = variables.each((program, self.snapshot), &|_| false, &mut |variable| {
+                    visit(variable);
+                    Ok(())
+                });
+            }
+        }
     }
 
     /// The layers of variables alone.

@@ -2,14 +2,11 @@
 
 use std::rc::Rc;
 
-use super::Store;
 use super::file::File;
-use super::wanted::{Found, Raw, Wanted, depth_on_path, prefixed};
 use crate::base::error::Diagnostics;
 use crate::base::map::TextMap;
 use crate::base::{sort, text};
-use crate::definition::opt::Opt;
-use crate::definition::{Program, is_called};
+use crate::definition::Program;
 use crate::formats::document::EntryId;
 use crate::formats::{Entry, Section};
 use crate::{Addition, Error};
@@ -21,7 +18,7 @@ pub(crate) struct FilePart {
     /// The tables that are this part's top level. In INI one can stand more than once.
     tops: Vec<EntryId>,
     /// Whether `tops` are the file's own top level, where our sections are.
-    is_top_level: bool,
+    pub(crate) is_top_level: bool,
     pub(crate) is_profile: bool,
     /// Whether this is the top level of a host's file, of which a plug-in reads the keys that it
     /// knows and judges none.
@@ -171,94 +168,6 @@ impl FilePart {
             }
         }
         entries
-    }
-
-    fn raw(&self, entry: Entry<'_>) -> Raw {
-        Raw::Entry(self.file.clone(), entry.id)
-    }
-
-    fn find_options(&self, wanted: &Wanted<'_>, found: &mut Found) -> Result<(), Error> {
-        let mut commands: Vec<&clap::Command> = wanted.program.commands(wanted.path);
-        if !wanted.program.has(Addition::Sections) {
-            commands.truncate(1);
-        }
-        let may_hold_some = |table: Entry<'_>| {
-            let first = table.key();
-            commands.get(1).is_some_and(|command| is_called(command, first))
-                || wanted.names.any_under(first)
-                || wanted.names.list(first, 0).is_some()
-        };
-        let mut last_list = None;
-        self.for_each_section(&may_hold_some, &mut |Section { path, table }| {
-            let (table, depth) = (*table, depth_on_path(path, &commands));
-            let prefix = &path[depth..];
-            let is_command = |part: &str| {
-                wanted
-                    .program
-                    .children(&wanted.path[..depth])
-                    .iter()
-                    .any(|child| text::same(child, part))
-            };
-            let Some(first) = prefix.first() else {
-                return self.find_keys(table, prefix, depth, wanted, found);
-            };
-            let is_prefix = || {
-                table.values().any(|entry| {
-                    !wanted.names.find(&prefixed(prefix, entry.key()), depth).is_empty()
-                })
-            };
-            // The table of a list option may be one that only leads to this one.
-            let list = (1..=prefix.len()).find_map(|length| {
-                Some((length, wanted.names.list(&prefix[..length].join("-"), depth)?))
-            });
-            match list {
-                _ if list.is_none() && !wanted.names.any_under(first) || is_command(first) => {}
-                Some((length, list)) if !is_prefix() => {
-                    let whole = std::iter::successors(Some(table), |table| table.parent())
-                        .nth(prefix.len() - length)
-                        .unwrap_or(table);
-                    if last_list.replace(whole.id) != Some(whole.id) {
-                        found.option(list, depth, self.file.origin(whole), self.raw(whole))?;
-                    }
-                }
-                _ => self.find_keys(table, prefix, depth, wanted, found)?,
-            }
-            Ok(())
-        })
-    }
-
-    fn find_keys(
-        &self,
-        table: Entry<'_>,
-        prefix: &[&str],
-        depth: usize,
-        wanted: &Wanted<'_>,
-        found: &mut Found,
-    ) -> Result<(), Error> {
-        for entry in table.values() {
-            for option in wanted.names.find(&prefixed(prefix, entry.key()), depth) {
-                found.option(option, depth, self.file.origin(entry), self.raw(entry))?;
-            }
-        }
-        Ok(())
-    }
-}
-
-impl Store for FilePart {
-    fn find(&self, wanted: &Wanted<'_>, found: &mut Found) -> Result<(), Error> {
-        if wanted.opts().is_empty() { Ok(()) } else { self.find_options(wanted, found) }
-    }
-
-    fn places(&self, _: &Program, _: &[String], _: &Opt) -> Vec<String> {
-        self.is_top_level.then(|| text::path(&self.file.label)).into_iter().collect()
-    }
-
-    fn file(&self) -> Option<&File> {
-        self.is_whole().then_some(&self.file)
-    }
-
-    fn as_file(&self) -> Option<&FilePart> {
-        Some(self)
     }
 }
 

@@ -165,25 +165,3 @@ pub(super) fn copy(
     };
     (copy.document.len() > 0).then(|| Rc::new(copy))
 }
-
-/// Warns of each variable of `layers` that is derived from an old key.
-pub(super) fn warn_of_variables(
-    program: &Program,
-    layers: &super::Layers<'_>,
-    diagnostics: &mut Diagnostics,
-) {
-    let stem = program.variable("");
-    for layer in layers.all.iter().filter(|_| !program.choices.renamed.is_empty()) {
-        let _ = layer.store.variables(program, layers.snapshot, &|_| false, &mut |old| {
-            let ending = old
-                .name
-                .strip_prefix(&stem)
-                .filter(|_| !old.value.is_empty() && !program.choices.reserves(old.name));
-            if let Some(new) = ending.and_then(|ending| variable(program, ending)) {
-                diagnostics
-                    .warn(|| format!("{} is now called {stem}{}", old.label(), text::brief(&new)));
-            }
-            Ok(())
-        });
-    }
-}

@@ -1,23 +1,29 @@
-//! The environment as a layer, and how a variable of any layer finds its option.
+//! The variables of the environment and of `.env` files. The process's own are never changed.
 
 use std::ffi::OsStr;
+use std::rc::Rc;
 
+use super::file::File;
 use super::host::Host;
-use super::wanted::{Found, Raw, Wanted};
-use super::{Layer, Store, places, renamed};
+use super::{Contents, Layer, renamed};
+use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::definition::Program;
-use crate::definition::opt::{Access, Opt};
+use crate::formats::document::EntryId;
 use crate::{Addition, Error, Origin, Snapshot};
 
 /// The keys of the variables that choose the layers, and set no option.
 pub(crate) const CHOICES: [&str; 3] = ["config", "config-profile", "config-precedence"];
 
-/// The program's own variables.
-struct Variables;
-
-/// The variables of the program that started this one as a plug-in, by their prefix.
-struct HostVariables(String);
+/// Where the variables of a layer are.
+#[derive(Clone)]
+pub(crate) enum Variables {
+    Environment,
+    /// In the environment, with the prefix of the program that started this one as a plug-in.
+    OfHost(String),
+    /// In a `.env` file, or in a folder of secrets.
+    InFile(Rc<File>),
+}
 
 /// One variable, of the environment or of a `.env` file.
 pub(crate) struct Variable<'a> {
@@ -27,136 +33,68 @@ pub(crate) struct Variable<'a> {
     pub(crate) ending: Option<String>,
     pub(crate) value: &'a OsStr,
     pub(crate) origin: Origin,
-    pub(crate) raw: Raw,
+    /// The entry that has the variable, if it is in a file.
+    pub(crate) entry: Option<(&'a Rc<File>, EntryId)>,
 }
-
-/// A function that is shown each variable of a layer.
-pub(crate) type Visit<'a> = &'a mut dyn FnMut(&Variable<'_>) -> Result<(), Error>;
 
 pub(super) fn layers(program: &Program, snapshot: &Snapshot) -> Vec<Layer> {
-    let mut layers = vec![Layer::trusted(Variables)];
-    if let Some(host) = Host::of(program, snapshot) {
-        layers.push(Layer::trusted(HostVariables(host.prefix)));
-    }
-    layers
+    let of_host = Host::of(program, snapshot).map(|host| Variables::OfHost(host.prefix));
+    let all = [Some(Variables::Environment), of_host].into_iter().flatten();
+    all.map(|variables| Layer::trusted(Contents::Variables(variables))).collect()
 }
 
-impl Store for Variables {
-    fn find(&self, wanted: &Wanted<'_>, found: &mut Found) -> Result<(), Error> {
-        let (program, snapshot) = (wanted.program, wanted.snapshot);
-        for (index, opt) in wanted.opts().iter().enumerate() {
-            if opt.access == Access::ConfigOption {
-                if let Some((name, value)) = places::config_variable(program, wanted.path, snapshot)
-                {
-                    let files = Raw::ConfigFiles(places::listed_files(value, snapshot));
-                    found.own_variable(index, 0, Origin::Env { name }, files)?;
-                }
-            } else if let Some(name) = opt.arg.get_env()
-                && let Some(value) = snapshot.get_even_empty(name)
-                && (!value.is_empty() || opt.reads_empty_variable())
-                && !is_service_link(&name.to_string_lossy(), snapshot)
-            {
-                let origin = Origin::Env { name: name.to_string_lossy().into_owned() };
-                found.own_variable(index, 0, origin, Raw::Own(value.to_owned()))?;
-            }
-        }
-        offer_all(self, &commands_in_names(wanted), wanted, found)
-    }
-
-    fn variables(
+impl Variables {
+    /// Shows `visit` each variable that has the prefix, or for which `is_named` holds.
+    pub(crate) fn each(
         &self,
-        program: &Program,
-        snapshot: &Snapshot,
+        (program, snapshot): (&Program, &Snapshot),
         is_named: &dyn Fn(&str) -> bool,
-        visit: Visit<'_>,
+        visit: &mut dyn FnMut(&Variable<'_>) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        in_environment(&program.variable(""), program, snapshot, is_named, visit)
-    }
-
-    fn places(&self, program: &Program, path: &[String], opt: &Opt) -> Vec<String> {
-        let mut names = opt.variables(program, path);
-        let has_own = opt.arg.get_env().is_some() || opt.access != Access::Layered;
-        if has_own && let Some(own) = opt.variable(program, path) {
-            names.retain(|name| *name != own);
-            names.insert(0, own);
+        let (stem, reads_named) = match self {
+            Self::OfHost(prefix) => (format!("{prefix}_"), false),
+            _ => (program.variable(""), true),
+        };
+        let is_wanted = |name: &str| name.starts_with(&stem) || reads_named && is_named(name);
+        if let Self::InFile(file) = self {
+            let entries = || file.document.top().values();
+            let is_set = |other: &str| entries().take(10_000).any(|entry| entry.key() == other);
+            for entry in entries().filter(|entry| is_wanted(entry.key())) {
+                let (name, value, origin) =
+                    (entry.key(), entry.text().as_ref(), file.origin(entry));
+                let ending = ending(name, value, &stem, program, &is_set);
+                visit(&Variable { name, ending, value, origin, entry: Some((file, entry.id)) })?;
+            }
+            return Ok(());
         }
-        names
-    }
-}
-
-impl Store for HostVariables {
-    fn find(&self, wanted: &Wanted<'_>, found: &mut Found) -> Result<(), Error> {
-        offer_all(self, &[(0, String::new())], wanted, found)
-    }
-
-    fn variables(
-        &self,
-        program: &Program,
-        snapshot: &Snapshot,
-        _: &dyn Fn(&str) -> bool,
-        visit: Visit<'_>,
-    ) -> Result<(), Error> {
-        in_environment(&format!("{}_", self.0), program, snapshot, &|_| false, visit)
-    }
-}
-
-/// For each depth on the path, what stands between the prefix and an option's name: `DB_MIGRATE_`.
-pub(super) fn commands_in_names(wanted: &Wanted<'_>) -> Vec<(usize, String)> {
-    let (program, length) = (wanted.program, wanted.program.variable("").len());
-    let commands = |depth: usize| {
-        program.variable(&text::leading(&wanted.path[..depth], ".")).split_off(length)
-    };
-    // A cargo plug-in's one command adds nothing to the name.
-    let depths =
-        (0..=wanted.path.len()).filter(|depth| *depth != 1 || program.cargo_command.is_none());
-    depths.map(|depth| (depth, commands(depth))).collect()
-}
-
-/// Gives each variable of `store` to the options that it sets.
-pub(super) fn offer_all(
-    store: &dyn Store,
-    commands: &[(usize, String)],
-    wanted: &Wanted<'_>,
-    found: &mut Found,
-) -> Result<(), Error> {
-    let mut naming: Vec<(usize, &Opt)> = wanted.opts().iter().enumerate().collect();
-    naming.retain(|(_, opt)| opt.access == Access::Layered && !opt.marks.variables.is_empty());
-    let is_named = |name: &str| naming.iter().any(|(_, opt)| opt.marks.has_variable(name));
-    store.variables(wanted.program, wanted.snapshot, &is_named, &mut |variable| {
-        for (index, opt) in &naming {
-            variable.offer_as_named(*index, opt, wanted.snapshot, found)?;
-        }
-        for (depth, commands) in commands {
-            if let Some(name) =
-                variable.ending.as_ref().and_then(|ending| ending.strip_prefix(commands.as_str()))
-            {
-                variable.offer_as_derived(name, *depth, wanted, found)?;
+        for (name, value) in &snapshot.vars {
+            let name = &*Snapshot::variable_name(name);
+            if is_wanted(name) && !is_service_link(name, snapshot) {
+                let ending =
+                    ending(name, value, &stem, program, &|other| snapshot.get(other).is_some());
+                let origin = Origin::Env { name: name.to_owned() };
+                visit(&Variable { name, ending, value, origin, entry: None })?;
             }
         }
         Ok(())
-    })
+    }
 }
 
-fn in_environment(
-    stem: &str,
-    program: &Program,
-    snapshot: &Snapshot,
-    is_named: &dyn Fn(&str) -> bool,
-    visit: Visit<'_>,
-) -> Result<(), Error> {
-    for (name, value) in &snapshot.vars {
-        let name = &*Snapshot::variable_name(name);
-        if (name.starts_with(stem) || is_named(name)) && !is_service_link(name, snapshot) {
-            let ending = ending(name, value, stem, program, &|other| snapshot.get(other).is_some());
-            let origin = Origin::Env { name: name.to_owned() };
-            visit(&Variable { name, ending, value, origin, raw: Raw::Text(value.clone()) })?;
+/// Warns of a variable in a `.env` file that would choose the layers. They are chosen before the
+/// file is read, so it has no say.
+pub(super) fn warn_of_choices(file: &File, program: &Program, diagnostics: &mut Diagnostics) {
+    let ours = CHOICES.map(|name| program.free_variable(name));
+    for entry in file.document.top().values() {
+        if ours.iter().flatten().any(|name| name == entry.key()) {
+            let cause = "a .env file cannot choose files, a profile or the precedence";
+            diagnostics
+                .warn(|| format!("{}: {} is ignored: {cause}", file.origin(entry), entry.key()));
         }
     }
-    Ok(())
 }
 
 /// The [`ending`](Variable::ending) of a variable. `is_set` says whether its layer has another.
-pub(super) fn ending(
+fn ending(
     name: &str,
     value: &OsStr,
     stem: &str,
@@ -218,20 +156,10 @@ pub(crate) fn is_service_link(name: &str, snapshot: &Snapshot) -> bool {
     })
 }
 
-/// An error if the secret `direct` is set beside the variable that names its file.
-pub(crate) fn both_are_set(direct: &str, of_file: &str, snapshot: &Snapshot) -> Result<(), Error> {
-    match snapshot.get(direct) {
-        Some(_) => Err(Error::value(format_args!(
-            "both {direct} and {of_file} are set; unset one of them"
-        ))),
-        None => Ok(()),
-    }
-}
-
 impl Variable<'_> {
-    /// `APP_TOKEN` for `APP_TOKEN_FILE`. Only a real variable may name the file of a secret.
-    pub(crate) fn secret_file_of(&self) -> Option<&str> {
-        self.name.strip_suffix("_FILE").filter(|_| matches!(self.origin, Origin::Env { .. }))
+    /// Whether the value is a secret by where its text came from.
+    pub(crate) fn is_secret(&self) -> bool {
+        self.entry.is_some_and(|(file, id)| file.document.entry(id).is_secret())
     }
 
     /// The variable's name, after its file and line if it has those.
@@ -240,82 +168,5 @@ impl Variable<'_> {
             Origin::Env { .. } => text::brief(self.name),
             origin => format!("{origin}: {}", text::brief(self.name)),
         }
-    }
-
-    /// The message for a variable that nothing reads. `known` are those that start with `stem` and are read.
-    pub(crate) fn unknown(&self, stem: &str, known: &[impl AsRef<str>]) -> String {
-        let endings = known.iter().filter_map(|known| known.as_ref().strip_prefix(stem));
-        let near = text::nearest(self.name.strip_prefix(stem).unwrap_or(self.name), endings);
-        let advice = near.map(|near| format!("; did you mean '{stem}{near}'?")).unwrap_or_default();
-        format!("{}: unknown variable{advice}", self.label())
-    }
-
-    /// Gives the variable to the option number `index`, if the author chose this variable for that
-    /// option.
-    fn offer_as_named(
-        &self,
-        index: usize,
-        opt: &Opt,
-        snapshot: &Snapshot,
-        found: &mut Found,
-    ) -> Result<(), Error> {
-        for (number, name) in
-            opt.marks.variables.iter().enumerate().filter(|_| !self.value.is_empty())
-        {
-            let raw = match self.secret_file_of() {
-                _ if name == self.name => self.raw.clone(),
-                Some(direct) if direct == name && opt.marks.secret => {
-                    self.as_secret_file(direct, snapshot)?
-                }
-                _ => continue,
-            };
-            found.own_variable(index, 1 + number, self.origin.clone(), raw)?;
-        }
-        Ok(())
-    }
-
-    /// Gives the variable to each option that is called `name` in the section `depth` levels down.
-    /// `APP_TOKEN_FILE` names a file that holds the secret `APP_TOKEN`, unless an option has that
-    /// name.
-    fn offer_as_derived(
-        &self,
-        name: &str,
-        depth: usize,
-        wanted: &Wanted<'_>,
-        found: &mut Found,
-    ) -> Result<(), Error> {
-        let is_derived = |opt: &Opt| {
-            opt.access != Access::ConfigOption
-                && !opt.marks.no_variable
-                && !opt.marks.has_variable(self.name)
-                && opt.arg.get_env().is_none_or(|own| own != self.name)
-        };
-        let options = wanted.names.find(name, depth);
-        for option in options.iter().filter(|(index, _)| is_derived(&wanted.opts()[*index])) {
-            let is_own_name = text::same(name, &wanted.opts()[option.0].name);
-            let raw =
-                if is_own_name { self.raw.clone() } else { Raw::Doubtful(self.value.to_owned()) };
-            found.option(*option, depth, self.origin.clone(), raw)?;
-        }
-        if let (Some(direct), Some(name), []) =
-            (self.secret_file_of(), name.strip_suffix("_FILE"), &options[..])
-        {
-            for option in wanted.names.find(name, depth) {
-                let opt = &wanted.opts()[option.0];
-                if opt.marks.secret && is_derived(opt) {
-                    found.option(
-                        option,
-                        depth,
-                        self.origin.clone(),
-                        self.as_secret_file(direct, wanted.snapshot)?,
-                    )?;
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn as_secret_file(&self, direct: &str, snapshot: &Snapshot) -> Result<Raw, Error> {
-        both_are_set(direct, self.name, snapshot).map(|()| Raw::SecretFile(self.value.into()))
     }
 }

@@ -8,8 +8,8 @@ use crate::base::error::Diagnostics;
 use crate::formats::document::{EntryId, Position, TOP};
 use crate::formats::{Document, Entry, FileFormat, Kind, MOST_KEYS, Value};
 use crate::layers::file::File;
-use crate::layers::wanted::Raw;
 use crate::layers::{FilePart, Trust};
+use crate::merge::raw::Raw;
 use crate::types::{Node, Sheet};
 use crate::{Error, Origin};
 
@@ -168,6 +168,11 @@ impl Candidate {
         self.kind() == Kind::Table
     }
 
+    /// Whether this is a table whose keys are all indices, as that of `APP_UPSTREAMS__0__URL` is.
+    pub(super) fn names_items(&self) -> bool {
+        self.is_table() && self.entries().all(|entry| entry.key().parse::<usize>().is_ok())
+    }
+
     /// The text of a scalar in a document.
     pub(super) fn text(&self) -> &str {
         self.entry().map_or("", Entry::text)
@@ -218,6 +223,12 @@ impl Candidate {
 
     pub(super) fn is_variable(&self) -> bool {
         matches!(self.source_kind(), SourceKind::Variable | SourceKind::SecretFile)
+    }
+
+    /// Whether `$NAME` in a path stands for a variable. It does in a config file, but a project must
+    /// not learn the environment.
+    pub(super) fn may_name_variables(&self) -> bool {
+        self.trust == Trust::User && self.raw.format().is_some() && !self.raw.is_variable()
     }
 
     /// Whether the value is a secret by where its text came from.

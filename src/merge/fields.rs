@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use clap::ArgMatches;
 
-use super::address::{line, strays, variables};
+use super::address::field_variables::FieldVariables;
+use super::address::{line, strays};
 use super::admit::lenient::Excluded;
 use super::candidate::{Candidate, Priority};
 use super::choose::tree::Builder;
@@ -25,7 +26,7 @@ use crate::definition::opt::Opt;
 use crate::definition::structs::{Stray, Structs};
 use crate::formats::document::EntryId;
 use crate::formats::{Entry, Section};
-use crate::layers::Layers;
+use crate::layers::{Contents, Layers};
 use crate::types::{Content, Node, Sheet};
 use crate::{Error, ErrorKind};
 
@@ -125,14 +126,19 @@ impl Fields {
         diagnostics: &mut Diagnostics,
     ) -> Vec<Candidate> {
         let (declared, mut candidates) = (&self.declared, line::candidates(request, diagnostics));
+        let of_variables = FieldVariables::new(request, declared, marks);
         for (number, layer) in request.layers.all.iter().enumerate() {
             let priority =
                 Priority { layer: number, generality: 1 + request.merged.path.len(), rank: 0 };
-            candidates.extend(match layer.store.as_file() {
-                Some(part) if part.foreign => Vec::new(),
-                Some(part) => Candidate::of_file(part, priority, layer.trust),
-                None => variables::FieldVariables { request, declared, marks, layer, priority }
-                    .candidates(read, diagnostics),
+            candidates.extend(match &layer.contents {
+                Contents::Keys(part) if !part.foreign => {
+                    Candidate::of_file(part, priority, layer.trust)
+                }
+                Contents::Variables(variables) => {
+                    of_variables.candidates((layer, variables, priority), read, diagnostics)
+                }
+                // A source is asked while the tree is built, since only then are the keys known.
+                _ => Vec::new(),
             });
         }
         for defaults in declared.defaults.iter().rev() {

@@ -22,7 +22,7 @@ use crate::Snapshot;
 use crate::base::error::Diagnostics;
 use crate::definition::in_place::descend;
 use crate::definition::{Program, SEPARATOR, probe};
-use crate::layers::wanted::Raw;
+use crate::merge::Raw;
 use crate::merge::{Merged, MergedOpt};
 use crate::sniff::{Line, Route};
 

@@ -23,7 +23,7 @@ use crate::definition::probe::{self, Relations};
 use crate::definition::{
     Program, SEPARATOR, arguments, attached, needs_spare, spelling, takes_values,
 };
-use crate::layers::wanted::Raw;
+use crate::merge::Raw;
 use crate::merge::candidate::Candidate;
 use crate::merge::{Merged, MergedOpt, OptValue, present_at};
 use crate::sniff::Route;

@@ -45,7 +45,7 @@ pub(super) fn install(
         Shell::Zsh => data()?.join("zsh/site-functions").join(format!("_{name}")),
         Shell::Nushell => own()?.join("nushell/vendor/autoload").join(format!("{name}.nu")),
         Shell::Elvish => own()?.join(format!("elvish/completions/{name}.elv")),
-        Shell::PowerShell => own()?.join(format!("powershell/completions/{name}.ps1")),
+        Shell::Pwsh => own()?.join(format!("powershell/completions/{name}.ps1")),
         Shell::Fish => folder("XDG_CONFIG_HOME", ".config")?
             .join("fish/completions")
             .join(format!("{name}.fish")),
@@ -69,7 +69,7 @@ pub(super) fn install(
             word(file.parent().unwrap_or(&file))
         ),
         Shell::Elvish => format!("Add this line to your rc.elv:\n  eval (slurp < {})", word(&file)),
-        Shell::PowerShell => format!("Add this line to your $PROFILE:\n  . {}", word(&file)),
+        Shell::Pwsh => format!("Add this line to your $PROFILE:\n  . {}", word(&file)),
         Shell::Fish | Shell::Nushell => "New shells load it; no rc file needs a change.".to_owned(),
     };
     Ok(format!("Installed {}\n{advice}\n", text::path(&file)))

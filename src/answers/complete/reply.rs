@@ -28,7 +28,7 @@ impl Request {
             keep(&mut found, &mut |candidate| !candidate.obscure);
         }
         // In a list, a short option shares the row of its long one, and an alias that of its command.
-        if matches!(self.shell, Shell::Zsh | Shell::Elvish | Shell::PowerShell)
+        if matches!(self.shell, Shell::Zsh | Shell::Elvish | Shell::Pwsh)
             || self.field("type") == "63"
         {
             let mut shared = TextSet::default();
@@ -44,7 +44,7 @@ impl Request {
             Shell::Zsh => self.zsh(&found, &mut out),
             Shell::Nushell => self.nushell(&found, &mut out),
             Shell::Elvish => self.elvish(&found, &mut out),
-            Shell::PowerShell => self.powershell(&found, &mut out),
+            Shell::Pwsh => self.powershell(&found, &mut out),
             Shell::Fish => {
                 let room = self.room(&found);
                 for candidate in &found {
@@ -63,9 +63,7 @@ impl Request {
         let raw = match self.shell {
             Shell::Bash | Shell::Sh => self.readline_word(),
             Shell::Zsh => self.field("before"),
-            Shell::Fish | Shell::Nushell | Shell::Elvish | Shell::PowerShell => {
-                &self.before.last.literal
-            }
+            Shell::Fish | Shell::Nushell | Shell::Elvish | Shell::Pwsh => &self.before.last.literal,
         };
         if raw.ends_with(old) {
             return Some(old.to_owned());

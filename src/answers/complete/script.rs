@@ -117,7 +117,7 @@ pub(crate) fn live(
         Shell::Fish => include_str!("scripts/live.fish"),
         Shell::Nushell => include_str!("scripts/live.nu"),
         Shell::Elvish => include_str!("scripts/live.elv"),
-        Shell::PowerShell => include_str!("scripts/live.ps1"),
+        Shell::Pwsh => include_str!("scripts/live.ps1"),
     };
     let mut function = "_underlay_".to_owned();
     for c in names[0].chars() {
@@ -137,6 +137,5 @@ pub(crate) fn live(
         .replace("@NAMES@", &names.join(" "))
         .replace("@NAME@", &names[0]);
     // Last, so that nothing in a path is taken for a placeholder.
-    Ok(script
-        .replace("@PROGRAM@", &words.join(if shell == Shell::PowerShell { ", " } else { " " })))
+    Ok(script.replace("@PROGRAM@", &words.join(if shell == Shell::Pwsh { ", " } else { " " })))
 }

@@ -11,9 +11,9 @@ use crate::definition::key::{KeyPath, Segment};
 use crate::formats::edit::{Editor, Part, Target};
 use crate::formats::{FileFormat, Value};
 use crate::layers::places::Location;
-use crate::layers::wanted::{Names, depth_on_path, prefixed};
 use crate::layers::{Reserved, renamed};
 use crate::merge::OptValue;
+use crate::merge::names::{Names, depth_on_path, prefixed};
 use crate::{Error, Origin};
 
 /// A key of one file.

@@ -1,14 +1,12 @@
 //! `config check`: every fault of every file and variable, at once.
 
-use std::rc::Rc;
-
 use super::Config;
 use crate::base::error::Diagnostics;
 use crate::base::map::{TextMap, TextSet};
 use crate::base::text;
 use crate::definition::{Program, opt};
 use crate::formats::{Entry, FileFormat, Section};
-use crate::layers::{FilePart, Layer, Layers, Loader, Pipes, renamed};
+use crate::layers::{Contents, FilePart, Layer, Layers, Loader, Pipes, renamed};
 use crate::merge::unknown::{self, Scope};
 use crate::merge::{Extent, Merged, Reader, unknown_variables, validate};
 use crate::sniff::Choice;
@@ -72,11 +70,11 @@ impl Config<'_> {
                     [view]
                         .into_iter()
                         .chain(renamed)
-                        .map(|view| Layer { store: Rc::new(view), trust }),
+                        .map(|view| Layer { contents: Contents::Keys(view), trust }),
                 );
             }
         }
-        let parts: Vec<&FilePart> = views.iter().filter_map(|view| view.store.as_file()).collect();
+        let parts: Vec<&FilePart> = views.iter().filter_map(|view| view.keys()).collect();
         unknown::keys(self.program, &parts, Scope::All, snapshot, self.diagnostics);
         layers.warn_of_project_aliases(self.diagnostics);
         for alias in layers.aliases("", usize::MAX) {
@@ -98,7 +96,7 @@ impl Config<'_> {
 
         let mut verdicts = Verdicts::default();
         let is_dotenv = |layer: &&Layer| {
-            layer.store.file().is_some_and(|file| file.document.format == FileFormat::Dotenv)
+            layer.file().is_some_and(|file| file.document.format == FileFormat::Dotenv)
         };
         for layer in views.iter().chain(layers.all.iter().filter(is_dotenv)) {
             self.check_alone(&Layers::of(vec![layer.clone()], snapshot), &paths, &mut verdicts);
@@ -191,10 +189,12 @@ impl Config<'_> {
         for name in text::distinct(names) {
             let mut all = Vec::new();
             for layer in &layers.all {
-                match layer.store.as_file() {
+                match layer.keys() {
                     Some(part) if part.is_profile || part.foreign => continue,
-                    Some(part) if part.is_whole() => all
-                        .push(Layer { store: Rc::new(part.in_profile(&name)), trust: layer.trust }),
+                    Some(part) if part.is_whole() => all.push(Layer {
+                        contents: Contents::Keys(part.in_profile(&name)),
+                        trust: layer.trust,
+                    }),
                     _ => {}
                 }
                 all.push(layer.clone());

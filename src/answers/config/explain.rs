@@ -8,7 +8,10 @@ use crate::base::columns::{self, Row, row};
 use crate::base::error::Diagnostics;
 use crate::base::styled::painted;
 use crate::base::text;
-use crate::definition::opt::Opt;
+use crate::definition::Program;
+use crate::definition::opt::{Access, Opt};
+use crate::layers::variables::Variables;
+use crate::layers::{Contents, Layer};
 use crate::merge::candidate::Candidate;
 use crate::merge::{MergedOpt, Reader, validate};
 
@@ -86,7 +89,7 @@ impl Config<'_> {
                     }
                 }
             };
-            let places = layer.store.places(self.program, path, opt);
+            let places = places_in(layer, self.program, path, opt);
             for place in &places {
                 let count = rows.len();
                 add(&mut rows, &|other| other == place);
@@ -139,5 +142,23 @@ impl Config<'_> {
         };
         let mark = if won && setting.dropped.is_none() { "*" } else { " " };
         row(&format!("{mark} {}", origin.at_home(self.layers.snapshot)), &value, note)
+    }
+}
+
+/// Where `layer` would have a value for `opt`, most specific first.
+fn places_in(layer: &Layer, program: &Program, path: &[String], opt: &Opt) -> Vec<String> {
+    match &layer.contents {
+        Contents::Keys(part) if part.is_top_level => vec![text::path(&part.file.label)],
+        Contents::Variables(Variables::InFile(file)) => vec![text::path(&file.label)],
+        Contents::Variables(Variables::Environment) => {
+            let mut names = opt.variables(program, path);
+            let has_own = opt.arg.get_env().is_some() || opt.access != Access::Layered;
+            if has_own && let Some(own) = opt.variable(program, path) {
+                names.retain(|name| *name != own);
+                names.insert(0, own);
+            }
+            names
+        }
+        _ => Vec::new(),
     }
 }

@@ -6,8 +6,8 @@ use crate::base::text;
 use crate::definition::Program;
 use crate::definition::opt::{self, Opt};
 use crate::formats::list;
-use crate::layers::wanted::Names;
 use crate::layers::{Reserved, renamed};
+use crate::merge::names::Names;
 
 pub(crate) struct Key {
     pub(crate) section: Vec<String>,

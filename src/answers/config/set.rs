@@ -15,8 +15,9 @@ use crate::definition::opt::{Access, Kind, Opt, Shape};
 use crate::formats::edit::{Editor, Target};
 use crate::formats::{self, Value, inline};
 use crate::layers::places::{Location, Role};
-use crate::layers::wanted::{Raw, prefixed};
+use crate::merge::Raw;
 use crate::merge::candidate::Candidate;
+use crate::merge::names::prefixed;
 use crate::merge::{Merged, OptValue, Reader, validate};
 
 impl Config<'_> {
@@ -298,7 +299,7 @@ impl Config<'_> {
             let ours = setting.groups().find(|group| {
                 let priority = group[0].priority;
                 let is_profile =
-                    layers.all[priority.layer].store.as_file().is_some_and(|part| part.is_profile);
+                    layers.all[priority.layer].keys().is_some_and(|part| part.is_profile);
                 self.is_in(&group[0].origin(), place)
                     && (group[0].raw.is_variable()
                         || priority.generality == 1 + path.len() - key.section.len()

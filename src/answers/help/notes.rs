@@ -142,7 +142,7 @@ pub(super) fn notes<'a>(
     let has_own_default = help.is_some_and(|help| help.to_string().contains("[default"));
     let is_said = has_own_default && setting.configured().is_none();
     if let Some((given, origin)) = setting.noteworthy().filter(|_| !is_said) {
-        let mut note = cut_short(&given, &given.show_at_home(opt, snapshot));
+        let mut note = cut_short(given, &given.show_at_home(opt, snapshot));
         if let Some(winner) = setting.configured().filter(|_| origin != Origin::Default) {
             for (number, (_, origin)) in winner.parts.iter().rev().enumerate() {
                 let lead = if number == 0 { ", from" } else { " and" };

@@ -6,13 +6,13 @@ mod secrets;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use super::dotenv::Dotenv;
 use super::file::{File, tables_at, with_context};
 use super::host::Host;
 use super::part::{FilePart, Reserved};
 use super::places::{Location, Role};
 use super::repository::{Repository, is_ours};
-use super::{Layer, Store, Trust, glob, inline};
+use super::variables::{self, Variables};
+use super::{Contents, Layer, Trust, glob, inline};
 use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::definition::Program;
@@ -161,25 +161,6 @@ pub(super) struct FileLayers {
     pub(super) watched: Vec<PathBuf>,
 }
 
-/// An empty layer that stands where a file would, so that the form can tell what would hide a new one.
-#[cfg(feature = "form")]
-struct Vacancy(PathBuf);
-
-#[cfg(feature = "form")]
-impl Store for Vacancy {
-    fn find(
-        &self,
-        _: &super::wanted::Wanted<'_>,
-        _: &mut super::wanted::Found,
-    ) -> Result<(), Error> {
-        Ok(())
-    }
-
-    fn vacancy(&self) -> Option<&Path> {
-        Some(&self.0)
-    }
-}
-
 struct Added<'a> {
     layer: Layer,
     file: Option<Rc<File>>,
@@ -304,7 +285,7 @@ impl<'a> Stack<'a> {
     fn keep_position(&mut self, place: &'a Location) {
         if !place.is_found() {
             self.added.push(Added {
-                layer: Layer::trusted(Vacancy(place.path.clone())),
+                layer: Layer::trusted(Contents::Vacancy(place.path.clone())),
                 file: None,
                 place,
             });
@@ -344,15 +325,11 @@ impl<'a> Stack<'a> {
     /// Adds the layers of a file that has been read, then those of the files that it includes.
     fn push(&mut self, place: &'a Location, file: Rc<File>) {
         let trust = if place.is_trusted { Trust::User } else { Trust::Project };
-        let added = |store: Rc<dyn Store>| Added {
-            layer: Layer { store, trust },
-            file: Some(file.clone()),
-            place,
-        };
+        let added =
+            |contents| Added { layer: Layer { contents, trust }, file: Some(file.clone()), place };
         if file.document.format == FileFormat::Dotenv {
-            let dotenv = Dotenv(file.clone());
-            dotenv.warn_of_choices(self.program, self.diagnostics);
-            return self.added.push(added(Rc::new(dotenv)));
+            variables::warn_of_choices(&file, self.program, self.diagnostics);
+            return self.added.push(added(Contents::Variables(Variables::InFile(file.clone()))));
         }
         let whole = FilePart::whole(file.clone(), self.reserved);
         let profile = self.profile.filter(|_| self.reserved.profile);
@@ -375,7 +352,7 @@ impl<'a> Stack<'a> {
             let renamed = own.renamed(self.program, self.diagnostics);
             for part in [Some(own), renamed, host.map(|_| part.as_foreign())].into_iter().flatten()
             {
-                self.added.push(added(Rc::new(part)));
+                self.added.push(added(Contents::Keys(part)));
             }
         };
         if let Some(name) = profile {

@@ -1,52 +1,62 @@
 //! Asking every layer about the options, and ranking the answers.
 
+use super::wanted::{Found, Need, Target, Wanted};
+use super::{option_variables, sections};
 use crate::base::error::Diagnostics;
 use crate::base::sort;
-use crate::definition::opt::Opt;
+use crate::definition::opt::{Access, Opt};
 use crate::formats::Kind;
-use crate::layers::wanted::{Found, Raw, Room, Target, Wanted};
-use crate::layers::{Layers, Trust};
+use crate::layers::{Contents, Layers, Trust, custom};
 use crate::merge::Request;
-use crate::merge::admit;
-use crate::merge::candidate::{Candidate, Priority};
+use crate::merge::candidate::Candidate;
+use crate::merge::raw::Raw;
+use crate::{Error, Source};
 
-/// The values of each wanted option, highest first. `settled` is as in [`Found`].
-pub(crate) fn gather(
+/// The candidates for each wanted option, highest first.
+pub(in crate::merge) fn gather(
     layers: &Layers<'_>,
     wanted: &Wanted<'_>,
-    settled: Vec<Option<bool>>,
+    needs: Vec<Need>,
     diagnostics: &mut Diagnostics,
 ) -> Vec<Vec<Candidate>> {
-    let mut gathered = vec![Vec::new(); wanted.opts().len()];
-    let mut found = Found { values: Vec::new(), room: Room::default(), settled };
+    let (candidates, room) = (vec![Vec::new(); needs.len()], Default::default());
+    let mut found = Found { wanted, layer: (0, Trust::default()), needs, candidates, room };
     for (number, layer) in layers.all.iter().enumerate() {
-        let settled_above = found.settled.clone();
-        diagnostics.errors.extend(layer.store.find(wanted, &mut found).err());
-        for (Target { index, inverted, depth, rank }, origin, raw) in found.values.drain(..) {
-            let opt = &wanted.opts()[index];
-            if matches!(&raw, Raw::Doubtful(text) if !crate::merge::deliver::words::suits(opt, text, layers.snapshot))
+        found.layer = (number, layer.trust);
+        let outcome = match &layer.contents {
+            Contents::Keys(part) => sections::find(part, &mut found),
+            Contents::Variables(variables) => option_variables::find(variables, &mut found),
+            Contents::Source(source) => ask(&**source, &mut found),
+            #[cfg(feature = "form")]
+            Contents::Vacancy(_) => Ok(()),
+        };
+        diagnostics.errors.extend(outcome.err());
+    }
+    for candidates in &mut found.candidates {
+        sort::by_key(candidates, |candidate| candidate.priority);
+    }
+    found.candidates
+}
+
+/// Asks `source` about each option. Asking may be slow, so it stops when the option needs nothing more.
+fn ask(source: &dyn Source, found: &mut Found<'_>) -> Result<(), Error> {
+    let wanted = found.wanted;
+    for (index, opt) in
+        wanted.opts().iter().enumerate().filter(|(_, opt)| opt.access == Access::Layered)
+    {
+        for depth in (0..=opt.reach).rev() {
+            if found.needs[index] != Need::Nothing
+                && let Some((origin, text)) = custom::ask(source, &opt.key_at(wanted.path, depth))?
             {
-                continue;
+                found.add(
+                    Target::at_depth((index, false), depth),
+                    origin,
+                    Raw::Text(text.into()),
+                )?;
             }
-            let generality = depth.map_or(0, |depth| 1 + wanted.path.len() - depth);
-            let priority = Priority { layer: number, generality, rank };
-            let mut candidate = Candidate::new(raw, origin, priority, layer.trust);
-            (candidate.inverted, candidate.barred) =
-                (inverted, admit::reason_for_option(opt, &candidate));
-            // An untrusted value may yet be barred, and a lower layer's is then needed.
-            if !candidate.counts()
-                || layer.trust == Trust::Project
-                || wanted.program.choices.lenient
-            {
-                found.settled[index] = settled_above[index];
-            }
-            gathered[index].push(candidate);
         }
     }
-    for values in &mut gathered {
-        sort::by_key(values, |value| value.priority);
-    }
-    gathered
+    Ok(())
 }
 
 /// Adds the candidates of the field that `opt` is joined to, to the option's `own`.

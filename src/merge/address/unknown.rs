@@ -1,5 +1,6 @@
 //! Finding keys and sections that nothing reads.
 
+use super::names::{is_under, prefixed};
 use crate::base::error::Diagnostics;
 use crate::base::map::{TextMap, TextSet};
 use crate::base::{secret, sort, text};
@@ -9,7 +10,6 @@ use crate::definition::{
 };
 use crate::formats::document::EntryId;
 use crate::formats::{Entry, FileFormat, Kind, Section};
-use crate::layers::wanted::{is_under, prefixed};
 use crate::layers::{FilePart, Layers, renamed};
 use crate::{Error, Snapshot};
 

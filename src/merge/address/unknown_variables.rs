@@ -70,7 +70,12 @@ impl Known {
     /// The message for `variable`, with the name that it may be meant for.
     fn message(&self, variable: &Variable<'_>, program: &Program, of_fields: &[String]) -> String {
         let names = [self.read.to_vec(), of_fields.iter().map(String::as_str).collect()].concat();
-        variable.unknown(&program.variable(""), &names)
+        let stem = program.variable("");
+        let endings = names.iter().filter_map(|known| known.strip_prefix(&stem));
+        let near =
+            text::nearest(variable.name.strip_prefix(&stem).unwrap_or(variable.name), endings);
+        let advice = near.map(|near| format!("; did you mean '{stem}{near}'?")).unwrap_or_default();
+        format!("{}: unknown variable{advice}", variable.label())
     }
 }
 
@@ -86,16 +91,13 @@ fn variables_of_fields(program: &Program, layers: &Layers<'_>) -> Vec<String> {
 /// Shows `visit` each variable of `layers` that has the program's prefix and a value.
 fn each_variable(program: &Program, layers: &Layers<'_>, visit: &mut dyn FnMut(&Variable<'_>)) {
     let stem = program.variable("");
-    for layer in layers.all.iter().filter(|_| !stem.is_empty()) {
-        let _ = layer.store.variables(program, layers.snapshot, &|_| false, &mut |variable| {
-            let is_set = !variable.value.is_empty() || variable.origin.line().is_some();
-            // A folder of secrets may hold the files of other programs.
-            if is_set && variable.name.starts_with(&stem) && !variable.raw.is_secret() {
-                visit(variable);
-            }
-            Ok(())
-        });
-    }
+    layers.each_variable(program, &mut |variable| {
+        let is_set = !variable.value.is_empty() || variable.origin.line().is_some();
+        // A folder of secrets may hold the files of other programs.
+        if is_set && !stem.is_empty() && variable.name.starts_with(&stem) && !variable.is_secret() {
+            visit(variable);
+        }
+    });
 }
 
 /// For `config check`: makes an error of every variable whose place is not among those that were

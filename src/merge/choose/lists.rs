@@ -8,7 +8,6 @@ use crate::definition::field::{Holds, Within};
 use crate::definition::key::Segment;
 use crate::formats::{Entry, Kind, Value};
 use crate::merge::Extent;
-use crate::merge::admit::names_items;
 use crate::merge::candidate::{Candidate, highest};
 use crate::merge::show::mask;
 use crate::types::{Content, Form, Node, Shape};
@@ -21,11 +20,11 @@ impl Builder<'_> {
     /// Whether the current position is a list that is built item by item, and not as one value.
     pub(super) fn has_items(&self, shape: &Arc<Shape>, candidates: &[Candidate]) -> bool {
         let counting = || candidates.iter().filter(|own| own.counts());
-        let is_patched = highest(candidates).is_some_and(names_items)
-            || counting().any(|own| own.is_variable() && names_items(own));
+        let is_patched = highest(candidates).is_some_and(Candidate::names_items)
+            || counting().any(|own| own.is_variable() && own.names_items());
         let is_item_wanted = self.request.focus.len() > self.path.len()
             || self.marks.any_below(&self.path, |marks| marks.path || marks.deprecated.is_some());
-        match (shape.form(), counting().find(|own| !names_items(own))) {
+        match (shape.form(), counting().find(|own| !own.names_items())) {
             (Form::Scalar(_) | Form::Unit | Form::Table(_), _) => false,
             (_, Some(other)) if other.is_table() => false,
             (Form::List(_), Some(other))
@@ -88,7 +87,7 @@ impl Builder<'_> {
         let (mut lists, mut patches) = (Vec::<&Candidate>::new(), Vec::new());
         for candidate in candidates {
             let is_hidden = !lists.is_empty() && !appends;
-            if names_items(candidate) && (!is_hidden || candidate.is_variable()) {
+            if candidate.names_items() && (!is_hidden || candidate.is_variable()) {
                 let indexed = |entry: Entry<'_>| {
                     Some((entry.key().parse::<usize>().ok()?, candidate.inner(entry), is_hidden))
                 };

@@ -18,7 +18,8 @@ use crate::definition::Program;
 use crate::definition::opt::Shape;
 use crate::formats::{Entry, Value, inline};
 use crate::layers::Layers;
-use crate::layers::wanted::{Raw, Room};
+use crate::merge::raw::Raw;
+use crate::merge::room::Room;
 use crate::{Error, Origin, Snapshot};
 
 impl MergedOpt {
@@ -79,7 +80,7 @@ impl MergedOpt {
             |text: &OsStr| secret::is_cut_by(&text.to_string_lossy(), delimiter.unwrap_or(','));
         let has_one = |value: &Candidate| match &value.raw {
             Raw::Entry(file, id) => is_cut(file.document.entry(*id).text().as_ref()),
-            Raw::Text(text) | Raw::Own(text) | Raw::Doubtful(text) => is_cut(text),
+            Raw::Text(text) | Raw::Own(text) => is_cut(text),
             _ => false,
         };
         let mut typed =

@@ -3,10 +3,13 @@
 use crate::base::error::Diagnostics;
 use crate::definition::Program;
 use crate::definition::opt::{self, Opt, Shape};
-use crate::layers::wanted::{Names, Room, Wanted};
-use crate::layers::{Layers, Trust};
+use crate::layers::Layers;
+use crate::merge::address::names::Names;
 use crate::merge::address::options::{gather, join};
+use crate::merge::address::wanted::{Need, Wanted};
+use crate::merge::admit::trust;
 use crate::merge::candidate::Candidate;
+use crate::merge::room::Room;
 use crate::merge::{Dropped, Merged, MergedOpt, OptValue, Purpose, times_typed};
 use crate::merge::{Extent, Request};
 use crate::sniff::{Occurrence, Route};
@@ -34,12 +37,12 @@ impl Merged {
         diagnostics: &mut Diagnostics,
     ) -> Self {
         let mut opts = opt::opts(program, &route.path);
-        let settled = opts
-            .iter()
-            .map(|opt| {
-                (purpose == Purpose::Run && !opt.marks.append).then(|| times_typed(opt, route) > 0)
-            })
-            .collect();
+        let need = |opt: &Opt| match purpose {
+            Purpose::Run if !opt.marks.append && times_typed(opt, route) > 0 => Need::Nothing,
+            Purpose::Run if !opt.marks.append => Need::Highest,
+            _ => Need::Every,
+        };
+        let needs = opts.iter().map(need).collect();
         let wanted = Wanted {
             program,
             snapshot: layers.snapshot,
@@ -47,7 +50,7 @@ impl Merged {
             names: Names::new(&opts),
         };
         let errors_before = diagnostics.errors.len();
-        let mut values = gather(layers, &wanted, settled, diagnostics);
+        let mut values = gather(layers, &wanted, needs, diagnostics);
         let nothing = Merged::empty(&route.path);
         let fields = Request { extent: Extent::Join, ..Request::new(program, layers, &nothing) };
         for (opt, values) in opts.iter().zip(&mut values) {
@@ -62,7 +65,12 @@ impl Merged {
         let lacks_a_layer = diagnostics.errors.len() > errors_before;
 
         let merger = Merger { program, layers, route, links };
-        merger.protect_trusted(&opts, &mut values);
+        trust::protect_options(&opts, &mut values, &|values| {
+            let mut merged =
+                merger.choose(opts.clone(), values, Purpose::Run, &mut Diagnostics::default());
+            merged.fill_built_ins(program);
+            merged
+        });
         let mut merged = merger.choose(opts, values, purpose, diagnostics);
         merged.settings.iter_mut().for_each(|setting| setting.is_faulty |= lacks_a_layer);
         merged.turn_off_joined_opposites();
@@ -100,60 +108,6 @@ struct Merger<'a> {
 }
 
 impl Merger<'_> {
-    /// Bars each untrusted value that would change a trusted option, whichever way: by a conflict,
-    /// a requirement, a conditional default, or a chain of those. It compares outcomes, so no kind of
-    /// relation can be forgotten.
-    fn protect_trusted(&self, opts: &[Opt], values: &mut [Vec<Candidate>]) {
-        let is_untrusted =
-            |value: &Candidate| value.barred.is_none() && value.trust == Trust::Project;
-        let suspects: Vec<usize> =
-            (0..opts.len()).filter(|index| values[*index].iter().any(is_untrusted)).collect();
-        if suspects.is_empty() || !opts.iter().any(|opt| opt.marks.trusted) {
-            return;
-        }
-        let outcome = |values: &[Vec<Candidate>], admitted: &[usize]| {
-            let mut values = values.to_vec();
-            for index in suspects.iter().filter(|index| admitted.binary_search(index).is_err()) {
-                values[*index].retain(|value| !is_untrusted(value));
-            }
-            let mut merged =
-                self.choose(opts.to_vec(), values, Purpose::Run, &mut Diagnostics::default());
-            merged.fill_built_ins(self.program);
-            merged
-        };
-        let without = outcome(values, &[]);
-        let changed = |now: &Merged| {
-            let differs = |(now, before): &(&MergedOpt, &MergedOpt)| {
-                now.opt.marks.trusted
-                    && (now.origin() != before.origin() || now.effective() != before.effective())
-            };
-            now.settings
-                .iter()
-                .zip(&without.settings)
-                .find(differs)
-                .map(|(_, before)| &before.opt.name)
-        };
-        // Most values change nothing, so many are tried at once, and divided only if that fails.
-        let (mut admitted, mut pending) = (Vec::new(), vec![&suspects[..]]);
-        while let Some(tried) = pending.pop() {
-            let Some(name) = changed(&outcome(values, &[&admitted, tried].concat())) else {
-                admitted.extend_from_slice(tried);
-                continue;
-            };
-            let [index] = *tried else {
-                let (first, second) = tried.split_at(tried.len() / 2);
-                pending.extend([second, first]);
-                continue;
-            };
-            let reason: std::rc::Rc<str> =
-                format!("it is from a project file, and would change the trusted setting '{name}'")
-                    .into();
-            for value in values[index].iter_mut().filter(|value| is_untrusted(value)) {
-                value.barred = Some(reason.clone());
-            }
-        }
-    }
-
     #[inline(never)]
     fn choose(
         &self,

@@ -9,12 +9,11 @@ use crate::base::{sort, text};
 use crate::definition::field::{Holds, Within};
 use crate::definition::key::Segment;
 use crate::formats::{Entry, Value};
-use crate::layers::Trust;
 use crate::merge::address::members::{self, Use};
 use crate::merge::candidate::{Candidate, SourceKind, highest, rising};
 use crate::merge::declared::step_to;
 use crate::merge::show::row;
-use crate::merge::{Extent, MergedOpt, admit};
+use crate::merge::{Extent, MergedOpt};
 use crate::types::{Content, Form, Member, Node, Shape};
 
 /// The most tables, one inside another, whose fields are listed though no layer sets them.
@@ -25,9 +24,12 @@ const MOST_ROWS_WITH_UNSET: usize = 20_000;
 /// Says whether the member of this name counts in a candidate for its table.
 pub(super) type Keeps<'a> = &'a dyn Fn(&Candidate, &str) -> bool;
 
+/// The last segment of a member's key, and what kind of member that makes it.
+type Step = (Segment, Within);
+
 /// The candidates for one member of a table.
 struct Group {
-    step: (Segment, Within),
+    step: Step,
     /// `None` for a key that the type does not read. It is handed on as it is written, so that
     /// `deny_unknown_fields` can refuse it, and has no row.
     shape: Option<Arc<Shape>>,
@@ -50,9 +52,8 @@ impl Builder<'_> {
     pub(super) fn keep_tables(&mut self, candidates: &mut Vec<Candidate>) {
         let end = candidates.iter().position(|own| own.counts() && !own.is_table());
         let hidden = candidates.split_off(end.unwrap_or(candidates.len()));
-        for barred in candidates.extract_if(.., |own| !own.is_table()) {
-            barred.warn_if_barred(&self.key(), self.diagnostics);
-        }
+        let barred: Vec<Candidate> = candidates.extract_if(.., |own| !own.is_table()).collect();
+        self.warn_of_barred(&barred);
         if let Some(top) = highest(candidates) {
             self.hide(&hidden, top);
         }
@@ -101,19 +102,12 @@ impl Builder<'_> {
         if let (Some(row), Some(top), []) = (row, top, &members[..]) {
             self.rows[row].take_value(Value::Table(Vec::new()), top);
         }
-        // A table in which every value was barred is not made, since it might lack a required field.
         let is_set = !members.is_empty()
             || self.path.is_empty() && top.is_some()
-            || candidates.iter().any(|own| {
-                own.counts() && (own.trust == Trust::User || !self.has_marked_members(own))
-            });
+            || candidates.iter().any(|own| self.guard().allows_empty(own));
         let node = is_set.then(|| placed(Content::Table(members), top))?;
         self.warn_of_unread_members(shape, &node, &candidates);
         Some(node).filter(|node| !is_unwanted(shape, node, &candidates))
-    }
-
-    fn has_marked_members(&self, table: &Candidate) -> bool {
-        table.entries().next().is_some() && admit::is_guarded(self.marks, &self.path)
     }
 
     /// The candidates for each member of the tables `candidates`, in the order that the lowest layer has them.
@@ -151,14 +145,12 @@ impl Builder<'_> {
         for group in groups.iter_mut().filter(|group| group.candidates.len() > 1) {
             sort::by_key(&mut group.candidates, |own| own.priority);
         }
+        let guard = self.guard();
         if matches!(shape.form(), Form::Table(table) if table.is_open() && !table.is_map()) {
             // A flattened enum takes the first of its variants that it meets.
             sort::by_key(&mut groups, |group| highest(&group.candidates).map(|top| top.priority));
-        } else if admit::is_guarded(self.marks, &self.path) {
-            // The type may read two keys as one, and then keeps the later. That must be the user's.
-            sort::by_key(&mut groups, |group| {
-                group.candidates.iter().any(|own| own.trust == Trust::User)
-            });
+        } else if groups.iter().any(|group| guard.goes_last(&group.candidates)) {
+            sort::by_key(&mut groups, |group| guard.goes_last(&group.candidates));
         }
         groups
     }
@@ -169,7 +161,7 @@ impl Builder<'_> {
         shape: &Arc<Shape>,
         candidate: &Candidate,
         entry: Entry<'_>,
-    ) -> Option<((Segment, Within), Option<Arc<Shape>>)> {
+    ) -> Option<(Step, Option<Arc<Shape>>)> {
         Some(match members::use_of(self.request, shape, &self.path, candidate, entry) {
             Use::Field(member) => (step_to(shape, &member), Some(member.shape)),
             Use::Entry(Member { name, shape }) => {

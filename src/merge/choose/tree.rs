@@ -10,12 +10,13 @@ use crate::definition::field::{Holds, Within};
 use crate::definition::key::{KeyPath, Segment};
 use crate::definition::opt::{self, Opt};
 use crate::formats::{Kind, MOST_LEVELS, Value, inline};
-use crate::layers::Trust;
-use crate::layers::wanted::Room;
+use crate::layers::{Contents, custom};
 use crate::merge::admit::lenient::Excluded;
+use crate::merge::admit::trust::Guard;
 use crate::merge::candidate::{Candidate, Priority, SourceKind, highest};
 use crate::merge::declared::{Reached, Root};
 use crate::merge::marks::Marks;
+use crate::merge::room::Room;
 use crate::merge::show::mask;
 use crate::merge::show::row::Template;
 use crate::merge::{Extent, MergedOpt, OptValue, Reader, Request, Winner, admit};
@@ -90,6 +91,17 @@ impl<'a> Builder<'a> {
             Extent::Run => false,
             Extent::Help => self.within < Within::Entry,
             _ => true,
+        }
+    }
+
+    pub(super) fn guard(&self) -> Guard {
+        Guard::at(self.marks, &self.path)
+    }
+
+    /// Warns that each of `barred` is ignored.
+    pub(super) fn warn_of_barred(&mut self, barred: &[Candidate]) {
+        for candidate in barred {
+            candidate.warn_if_barred(&self.key(), self.diagnostics);
         }
     }
 
@@ -193,7 +205,7 @@ impl<'a> Builder<'a> {
 
     /// Whether something besides its file may change a value at or below the current position.
     fn has_others_say(&self) -> bool {
-        let matters = |marks: &Setting| marks.trusted || marks.argv_only || changes_value(marks);
+        let matters = |marks: &Setting| admit::restricts(marks) || changes_value(marks);
         let is_joined_below = |setting: &MergedOpt| {
             setting.opt.keyed_field().is_some_and(|field| field.path.starts_with(&self.path))
         };
@@ -232,7 +244,7 @@ impl<'a> Builder<'a> {
             }
             is_kept
         });
-        blank.filter(|_| !self.marks.any(&self.path, |marks| marks.trusted || marks.argv_only))
+        blank.filter(|_| !self.marks.any(&self.path, admit::restricts))
     }
 
     /// Adds what the program's own sources have for the current position, or for one `member` of it.
@@ -248,13 +260,14 @@ impl<'a> Builder<'a> {
         let key = [self.path.names(), below.clone()].concat().join(".");
         let wants_all = self.shows_all() || self.marks.any(&self.path, |marks| marks.append);
         for (number, layer) in self.request.layers.all.iter().enumerate() {
+            let Contents::Source(source) = &layer.contents else { continue };
             let settles = |own: &Candidate| {
-                own.trust == Trust::User && !own.is_table() && own.priority.layer <= number
+                admit::trust::is_final(own) && !own.is_table() && own.priority.layer <= number
             };
             if !wants_all && self.excluded.is_empty() && candidates.iter().any(settles) {
                 break;
             }
-            let candidate = layer.store.ask(&key).transpose().map(|answer| {
+            let candidate = custom::ask(&**source, &key).transpose().map(|answer| {
                 let (origin, text) = answer?;
                 let priority = Priority {
                     layer: number,

@@ -6,8 +6,6 @@ use super::tree::Builder;
 use crate::base::error::Diagnostics;
 use crate::base::text;
 use crate::formats::{Entry, Kind};
-use crate::layers::Trust;
-use crate::merge::admit::{self, WOULD_REPLACE_TRUSTED};
 use crate::merge::candidate::{Candidate, highest, rising};
 use crate::merge::{Extent, Request};
 use crate::types::{Enum, Member, Node, Shape, Tagging};
@@ -58,11 +56,10 @@ impl Builder<'_> {
         if let Some(tag) = shape.tag() {
             self.ask_sources(Some(&tag.name), &mut candidates);
         }
-        let first_named = |own: &Candidate| named_by(choice, own).first().copied();
-        let users = candidates.iter().filter(|own| own.trust == Trust::User).find_map(first_named);
-        self.bar_projects(&mut candidates, &|own| {
-            users.is_some() && first_named(own).is_some_and(|own| Some(own) != users)
-        });
+        let barred = self
+            .guard()
+            .keep_variant(&mut candidates, &|own| named_by(choice, own).first().copied());
+        self.warn_of_barred(&barred);
 
         // Going up, each layer either agrees with those below it or replaces them.
         let (mut named, mut lowest) = (Named::Nothing, None);
@@ -126,22 +123,6 @@ impl Builder<'_> {
         first
     }
 
-    /// Takes out each candidate of a project that `replaces` the user's variant, if a trusted field
-    /// could be in that.
-    fn bar_projects(
-        &mut self,
-        candidates: &mut Vec<Candidate>,
-        replaces: &dyn Fn(&Candidate) -> bool,
-    ) {
-        let is_guarded = admit::is_guarded(self.marks, &self.path);
-        for mut candidate in candidates
-            .extract_if(.., |own| is_guarded && own.trust == Trust::Project && replaces(own))
-        {
-            candidate.barred.get_or_insert(WOULD_REPLACE_TRUSTED.into());
-            candidate.warn_if_barred(&self.key(), self.diagnostics);
-        }
-    }
-
     /// serde ignores a key that only another variant has, and no other check finds fault with it.
     fn warn_of_other_variants_keys(
         &mut self,
@@ -175,20 +156,11 @@ impl Builder<'_> {
         mut candidates: Vec<Candidate>,
     ) -> Option<Node> {
         self.keep_tables(&mut candidates);
-        let mut count = self.count_to_merge(shape, &candidates);
-        if candidates.iter().any(|own| own.trust == Trust::Project)
-            && admit::is_guarded(self.marks, &self.path)
-        {
-            let is_users = |own: &&Candidate| own.trust == Trust::User;
-            let users: Vec<Candidate> = candidates.iter().filter(is_users).cloned().collect();
-            if candidates[..count].iter().filter(is_users).count()
-                != self.count_to_merge(shape, &users)
-            {
-                self.bar_projects(&mut candidates, &|_| true);
-                count = self.count_to_merge(shape, &candidates);
-            }
-        }
-        let replaced = candidates.split_off(count);
+        let barred = self
+            .guard()
+            .keep_untagged_variant(&mut candidates, &|tables| self.count_to_merge(shape, tables));
+        self.warn_of_barred(&barred);
+        let replaced = candidates.split_off(self.count_to_merge(shape, &candidates));
         if let Some(top) = highest(&candidates) {
             self.hide(&replaced, top);
         }

@@ -12,9 +12,8 @@ use crate::definition::field::Holds;
 use crate::definition::opt::{Kind, Opt, Shape};
 use crate::definition::split_typed;
 use crate::formats::{FileFormat, MOST_ITEMS, Value, inline, list, spell};
-use crate::layers::Trust;
-use crate::layers::wanted::Raw;
 use crate::merge::candidate::Candidate;
+use crate::merge::raw::Raw;
 use crate::merge::value::OptValue;
 use crate::{Error, Snapshot};
 
@@ -151,7 +150,7 @@ impl Reader<'_> {
             Raw::Own(raw) if !opt.marks.layers_own_variable => {
                 return Ok(Some(OptValue::Count(raw.to_string_lossy().parse().unwrap_or(0))));
             }
-            Raw::Own(raw) | Raw::Text(raw) | Raw::Doubtful(raw) => match raw.to_str() {
+            Raw::Own(raw) | Raw::Text(raw) => match raw.to_str() {
                 Some(text) => (Value::Plain(text.to_owned()), None),
                 None => return self.bytes(candidate, raw).map(Some),
             },
@@ -453,10 +452,7 @@ impl Reader<'_> {
                 text::boolean(&text).map_or(text, |on| on.to_string()).into()
             }
             Kind::Path => {
-                let expands = candidate.trust == Trust::User
-                    && candidate.raw.format().is_some()
-                    && !candidate.raw.is_variable()
-                    && !self.opt.marks.verbatim;
+                let expands = candidate.may_name_variables() && !self.opt.marks.verbatim;
                 let path = if expands {
                     self.snapshot.expand_variable(&text)
                 } else {

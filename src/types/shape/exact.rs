@@ -41,8 +41,8 @@ impl Shape {
                 let text = entry.text();
                 amount.bytes += text.len();
                 // Text that is split into items gets a warning, as does a mangled path.
-                !text::is_mangled_path(text)
-                    && !(text.contains(',') && matches!(self.form(), Form::List(_)))
+                let is_split = text.contains(',') && matches!(self.form(), Form::List(_));
+                !is_split && !text::is_mangled_path(text)
             }
         }
     }
