@@ -24,7 +24,7 @@ pub(crate) fn prepare(
     for setting in &merged.settings {
         if let Some(typed) = setting.typed_value() {
             let name = program.variable(&setting.opt.key(&route.path));
-            plugin.snapshot.set(name.into(), typed.words().join(OsStr::new("\n")));
+            plugin.snapshot.set(name.into(), typed.exposed_words().join(OsStr::new("\n")));
         }
     }
     Ok(path)

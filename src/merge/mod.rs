@@ -41,6 +41,7 @@ pub(crate) use self::deliver::words::{Reader, items_of};
 pub(crate) use self::fields::Fields;
 pub(crate) use self::raw::Raw;
 pub(crate) use self::request::{Extent, Request};
+pub(crate) use self::show::data;
 pub(crate) use self::value::OptValue;
 use crate::base::error::Diagnostics;
 use crate::base::map::TextMap;

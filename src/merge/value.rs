@@ -40,7 +40,7 @@ impl OptValue {
     }
 
     /// The value of a field.
-    pub(crate) fn data(self) -> Value {
+    pub(super) fn data(self) -> Value {
         match self {
             Self::Data(value) => value,
             other => Value::Plain(other.is_present().to_string()),
@@ -59,7 +59,7 @@ impl OptValue {
     }
 
     #[inline(never)]
-    pub(crate) fn words(&self) -> Vec<OsString> {
+    pub(super) fn words(&self) -> Vec<OsString> {
         match self {
             Self::Flag(on) => vec![on.to_string().into()],
             Self::Count(count) => vec![count.to_string().into()],
@@ -78,7 +78,7 @@ impl OptValue {
     }
 
     /// The occurrences, if a flat list of their values would mean something else.
-    pub(crate) fn nested(&self, opt: &Opt) -> Option<&[Vec<OsString>]> {
+    pub(super) fn nested(&self, opt: &Opt) -> Option<&[Vec<OsString>]> {
         match self {
             Self::Values(occurrences) if occurrences.len() > 1 && opt.takes_varying() => {
                 Some(occurrences)

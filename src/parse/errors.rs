@@ -61,7 +61,7 @@ fn refused_configured(error: &clap::Error, plan: &Plan, merged: &Merged) -> Opti
         let setting = &merged.settings[written.setting];
         places.push(format!("'{}' is set by {}", setting.opt.name, setting.origin()));
         for (given, origin) in setting.configured().map_or(&[][..], |winner| &winner.parts) {
-            for word in given.words() {
+            for word in given.exposed_words() {
                 values.push((&setting.opt, word, origin));
             }
         }
@@ -110,7 +110,7 @@ pub(crate) fn reworded(mut error: clap::Error, program: &Program, merged: &Merge
         } else {
             setting.opt.marks.secret
         };
-        let words = given.words();
+        let words = given.exposed_words();
         let is_quoted = |word: &&OsString| {
             context(&error, ContextKind::InvalidValue)
                 .is_none_or(|quoted| word.to_string_lossy() == quoted)

@@ -280,7 +280,7 @@ impl<'a> Planner<'a> {
         let arg = &setting.opt.arg;
         let off = match arg.get_action() {
             ArgAction::SetFalse => vec!["true".into()],
-            ArgAction::SetTrue | ArgAction::Count => given.words(),
+            ArgAction::SetTrue | ArgAction::Count => given.exposed_words(),
             // Any other flag is off when it has its own default.
             _ => return,
         };
@@ -334,8 +334,9 @@ impl<'a> Planner<'a> {
     }
 
     fn as_default(&mut self, level: usize, setting: &MergedOpt, given: &OptValue) {
-        let values =
-            setting.plain_variable().map_or_else(|| given.words(), |text| vec![text.to_owned()]);
+        let values = setting
+            .plain_variable()
+            .map_or_else(|| given.exposed_words(), |text| vec![text.to_owned()]);
         self.change(level, setting.opt.arg.get_id(), &|arg| {
             arg.required(false).default_values(&values)
         });
@@ -359,7 +360,7 @@ impl<'a> Planner<'a> {
                     arg.num_args(0).default_missing_value(on)
                 }
                 // The value of a bare option is split at the option's own delimiter.
-                (OptValue::Values(_), _) if given.words().is_empty() => {
+                (OptValue::Values(_), _) if given.exposed_words().is_empty() => {
                     arg.num_args(0..=1).require_equals(true)
                 }
                 (OptValue::Values(_), _) if !is_simple(&arg, given) => {

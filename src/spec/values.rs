@@ -5,11 +5,11 @@ use std::ffi::OsString;
 use clap::parser::ValueSource;
 
 use super::toml::types::Amount;
-use crate::answers::config::value;
 use crate::base::columns;
 use crate::base::json::Json;
 use crate::definition::opt::{Opt, Shape};
 use crate::merge::OptValue;
+use crate::merge::data;
 use crate::{Error, Origin, Resolved};
 
 #[derive(Clone, Default)]
@@ -73,12 +73,11 @@ impl Values {
             let numbers: Option<Vec<OsString>> =
                 amounts.map(|amounts| amounts.map(|amount| amount.0.clone().into()).collect());
             let json = match &numbers {
-                Some(numbers) => as_numbers(value::json(
+                Some(numbers) => as_numbers(data::exposed_json(
                     opt,
                     Some(&OptValue::Values(vec![numbers.clone()])),
-                    value::Secrets::Plain,
                 )),
-                None => value::json(opt, given.as_ref(), value::Secrets::Plain),
+                None => data::exposed_json(opt, given.as_ref()),
             };
             rows.push(Row {
                 name: opt.name.clone(),

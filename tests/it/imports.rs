@@ -107,3 +107,33 @@ fn no_modules_of_a_folder_use_each_other_in_a_circle() {
         .collect();
     assert!(circles.is_empty(), "{}", circles.join("\n"));
 }
+
+/// The modules below `folder` whose code has `needle`.
+fn mentions(folder: &str, needle: &str) -> Vec<String> {
+    let mut all = BTreeMap::new();
+    sources(&project("src").join(folder), &[], &mut all);
+    all.iter()
+        .filter(|(_, code)| code.contains(needle))
+        .map(|(module, _)| module.join("::"))
+        .collect()
+}
+
+#[test]
+fn secrets_leave_the_merge_only_for_the_program_get_and_set() {
+    let mut users = mentions("", "exposed_");
+    users.retain(|module| !module.starts_with("merge::show"));
+    let allowed = [
+        "answers::config::get",
+        "answers::config::set",
+        "answers::plugin",
+        "parse::errors",
+        "parse::plan",
+        "spec::values",
+    ];
+    assert_eq!(users, allowed);
+}
+
+#[test]
+fn only_admit_asks_whether_a_value_is_a_projects() {
+    assert_eq!(mentions("merge", "Trust::Project"), ["admit::trust"]);
+}

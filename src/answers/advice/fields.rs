@@ -139,9 +139,12 @@ fn other_default(program: &Program, opt: &Opt, field: &Field) -> Option<String> 
     let layers = Layers::of(Vec::new(), &snapshot);
     let row = Request { focus: &field.path, ..Request::new(program, &layers, &merged) }
         .row(&mut Default::default())?;
-    let default = row.built_in.as_ref()?;
+    let default = row
+        .built_in
+        .as_ref()
+        .filter(|default| !crate::merge::data::is_secret(&row.opt, default))?;
     let own = field.judge.typed(&Value::Plain(own.to_owned())).text();
-    (default.words().first().and_then(|word| word.to_str()) != own.as_deref())
+    (default.public_words(&row.opt).first().and_then(|word| word.to_str()) != own.as_deref())
         .then(|| default.show(&row.opt))
 }
 

@@ -78,7 +78,7 @@ fn commands(typed: &str, snapshot: &Snapshot) -> Vec<Candidate> {
 fn put_effective_first(found: &mut Vec<Candidate>, setting: &MergedOpt, index: usize) {
     let Some((given @ OptValue::Values(_), origin)) = setting.noteworthy() else { return };
     let opt = &setting.opt;
-    if opt.masks_configured() || validate::check(opt, given, None).is_err() {
+    if validate::check(opt, given, None).is_err() {
         return;
     }
     let positional = opt.arg.get_num_args().is_some_and(|range| range.min_values() > 1);
@@ -87,7 +87,7 @@ fn put_effective_first(found: &mut Vec<Candidate>, setting: &MergedOpt, index: u
     } else {
         format!("current, from {}", origin.short())
     };
-    for (at, word) in given.words().iter().enumerate().take(200).rev() {
+    for (at, word) in given.public_words(opt).iter().enumerate().take(200).rev() {
         let Some(word) =
             word.to_str().filter(|word| !word.is_empty() && (!positional || at == index))
         else {

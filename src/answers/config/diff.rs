@@ -1,16 +1,16 @@
 //! `config diff`: what differs from the built-in defaults, as a file that reproduces it.
 
-use std::ffi::OsString;
 use std::fmt::Write as _;
 use std::path::Path;
 
+use super::Config;
 use super::sections::Sections;
-use super::{Config, value};
 use crate::Error;
 use crate::base::map::TextMap;
 use crate::base::text;
 use crate::definition::field::Within;
 use crate::definition::opt::{Access, Kind};
+use crate::merge::data;
 
 use crate::formats::{Value, spell};
 use crate::merge::{OptValue, validate};
@@ -19,14 +19,14 @@ impl Config<'_> {
     pub(super) fn diff(&mut self) -> Result<String, Error> {
         let mut sections = Sections::default();
         // A key also reaches the commands below its section, which may need a key to take it back.
-        let mut written = TextMap::<Vec<OsString>>::default();
+        let mut written = TextMap::<Option<OptValue>>::default();
         // The text that the program carries counts as its defaults.
-        let mut carried = TextMap::<Vec<OsString>>::default();
+        let mut carried = TextMap::<Option<OptValue>>::default();
         for merged in self.built_in()? {
             for setting in merged.innermost() {
                 if let Some(given) = setting.explicit() {
                     *carried.entry(&setting.opt.key_at(&merged.path, merged.path.len())) =
-                        given.words();
+                        Some(given);
                 }
             }
         }
@@ -51,17 +51,14 @@ impl Config<'_> {
                 let key = |depth: usize| {
                     format!("{} {}", spell::dotted(&path[..depth]), text::fold(&opt.name))
                 };
-                let built_in = carried.get(&opt.key_at(path, path.len())).cloned();
-                let built_in = built_in
-                    .or_else(|| setting.built_in.as_ref().map(OptValue::words))
-                    .unwrap_or_default();
+                let built_in =
+                    carried.get(&opt.key_at(path, path.len())).unwrap_or(&setting.built_in);
                 let inherited = (0..path.len()).rev().find_map(|depth| written.get(&key(depth)));
-                let words = given.words();
-                if *inherited.unwrap_or(&built_in) == words {
+                if given.has_words_of(inherited.unwrap_or(built_in).as_ref()) {
                     continue;
                 }
                 if opt.as_field().is_none() || opt.parts().len() == 1 {
-                    *written.entry(&key(path.len())) = words;
+                    *written.entry(&key(path.len())) = Some(given.clone());
                 }
                 if let (OptValue::Values(values), Kind::Path) = (&mut given, opt.kind) {
                     for word in values.iter_mut().flatten() {
@@ -70,16 +67,11 @@ impl Config<'_> {
                         }
                     }
                 }
-                let value = if value::is_secret(opt, &given) {
-                    Err("it is a secret")
-                } else if given == OptValue::Data(Value::Empty)
+                let is_unwritable = given == OptValue::Data(Value::Empty)
                     && validate::check(opt, &OptValue::Data(Value::Text(String::new())), None)
-                        .is_err()
-                {
-                    Err("it is empty")
-                } else {
-                    value::written(opt, &given).ok_or("a TOML file cannot hold its value")
-                };
+                        .is_err();
+                let value =
+                    if is_unwritable { Err("it is empty") } else { data::for_file(opt, &given) };
                 let name = section.pop().unwrap_or_default();
                 write_line(&mut sections.of(&section).lines, &name, value);
             }

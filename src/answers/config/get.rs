@@ -34,8 +34,8 @@ impl Config<'_> {
             )));
         };
         let words = match value {
-            Some(OptValue::Flag(on)) => OptValue::Flag(*on != key.inverted).words(),
-            other => other.as_ref().map(OptValue::words).unwrap_or_default(),
+            Some(OptValue::Flag(on)) => OptValue::Flag(*on != key.inverted).exposed_words(),
+            other => other.as_ref().map(OptValue::exposed_words).unwrap_or_default(),
         };
         let mut out = Vec::new();
         for word in &words {

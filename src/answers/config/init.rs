@@ -4,7 +4,7 @@
 use std::fmt::Write as _;
 
 use super::sections::Sections;
-use super::{Config, declared, help_of, value};
+use super::{Config, declared, help_of};
 use crate::Error;
 use crate::base::json::Quoted;
 use crate::base::text;
@@ -13,6 +13,7 @@ use crate::definition::key::Segment;
 use crate::definition::opt::Shape;
 use crate::formats::{FileFormat, Value, spell};
 use crate::layers::Trust;
+use crate::merge::data;
 use crate::merge::{Merged, MergedOpt};
 
 impl Config<'_> {
@@ -145,7 +146,7 @@ fn add_nested(out: &mut String, keys: &[(&[Segment], &MergedOpt)], depth: usize,
             describe(out, &format!("{start}{}", if is_json { "//" } else { "#" }), setting);
             let written = match default_of(setting).0 {
                 Value::Text(word) if !is_json => spell::yaml_text(&word),
-                value => value::json_of(&value).to_string(),
+                value => data::json_of(&value).to_string(),
             };
             let _ = writeln!(out, "{start}{key} {written}{comma}");
         } else {
@@ -179,9 +180,8 @@ fn describe(out: &mut String, mark: &str, setting: &MergedOpt) {
 /// The value to show for a setting, and why it is not its default, if it is not.
 fn default_of(setting: &MergedOpt) -> (Value, Option<&'static str>) {
     let opt = &setting.opt;
-    let default = setting.effective().filter(|given| !value::is_secret(opt, given));
     let why = Some(if opt.marks.secret { "a secret" } else { "no default" });
-    match default.and_then(|given| value::written(opt, &given)) {
+    match setting.effective().and_then(|given| data::for_file(opt, &given).ok()) {
         Some(value) => (value, None),
         None if opt.shape == Shape::List => (Value::List(Vec::new()), None),
         None if opt.shape == Shape::Flag => (Value::Number("false".to_owned()), why),

@@ -4,7 +4,7 @@ use clap::ArgMatches;
 use clap::builder::Styles;
 
 use super::own_keys::Leaf;
-use super::{Config, add_fields, value};
+use super::{Config, add_fields};
 use crate::answers::Answer;
 use crate::base::error::Diagnostics;
 use crate::base::json::Json;
@@ -15,6 +15,7 @@ use crate::definition::field::{Holds, Within};
 use crate::definition::opt::Access;
 use crate::formats::spell;
 use crate::layers::{Layers, Reserved};
+use crate::merge::data;
 use crate::merge::{Merged, MergedOpt, Purpose, unknown};
 use crate::sniff::Route;
 use crate::{Error, Snapshot};
@@ -172,14 +173,11 @@ impl Listing<'_> {
 fn as_json(settings: &[(String, &MergedOpt)], leaves: &[Leaf]) -> String {
     let (mut values, mut origins) = (Json::OBJECT, Json::OBJECT);
     for (key, setting) in settings {
-        values.add(
-            key,
-            value::json(&setting.opt, setting.effective().as_ref(), value::Secrets::Masked),
-        );
+        values.add(key, data::json(&setting.opt, setting.effective().as_ref()));
         origins.add(key, setting.origin().to_json());
     }
     for leaf in leaves {
-        values.add(&spell::dotted(&leaf.path), value::json_of(&leaf.masked()));
+        values.add(&spell::dotted(&leaf.path), data::json_of(&leaf.masked()));
         origins.add(&spell::dotted(&leaf.path), leaf.origin.to_json());
     }
     format!("{}\n", Json::OBJECT.with("values", values).with("origins", origins))

@@ -26,7 +26,6 @@ mod schema;
 mod sections;
 mod set;
 mod target;
-pub(crate) mod value;
 
 use std::path::PathBuf;
 

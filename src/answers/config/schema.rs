@@ -1,7 +1,7 @@
 //! `config schema`: a JSON Schema (draft 7) of the config file, for editors. It asks for the
 //! natural TOML type of each key, though the reader also takes `port = "80"`.
 
-use super::{Config, help_of, value};
+use super::{Config, help_of};
 use crate::Error;
 use crate::base::json::Json;
 use crate::base::map::TextMap;
@@ -11,6 +11,7 @@ use crate::definition::key::Segment;
 use crate::definition::names;
 use crate::definition::opt::{Access, Kind, Opt, Shape};
 use crate::layers::Reserved;
+use crate::merge::data;
 use crate::merge::{Merged, MergedOpt};
 
 /// Each name of a section, with the schemas of which its value must fit one.
@@ -250,8 +251,8 @@ fn schema_of(setting: &MergedOpt) -> Json {
 
 fn with_default(mut schema: Json, setting: &MergedOpt) -> Json {
     let opt = &setting.opt;
-    if let Some(given) = setting.built_in.as_ref().filter(|given| !value::is_secret(opt, given)) {
-        schema.add("default", value::json(opt, Some(given), value::Secrets::Masked));
+    if let Some(given) = setting.built_in.as_ref().filter(|given| !data::is_secret(opt, given)) {
+        schema.add("default", data::json(opt, Some(given)));
     }
     if opt.marks.deprecated.is_some() {
         schema.add("deprecated", Json::Bool(true));

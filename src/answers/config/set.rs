@@ -7,7 +7,7 @@ use clap::ArgMatches;
 use super::address::Address;
 use super::change::{self, Change, Edited};
 use super::key::Key;
-use super::{Config, add_fields, setting_in, texts_of, value};
+use super::{Config, add_fields, setting_in, texts_of};
 use crate::Error;
 use crate::base::{secret, text};
 use crate::definition::field::{Field, Holds};
@@ -17,6 +17,7 @@ use crate::formats::{self, Value, inline};
 use crate::layers::places::{Location, Role};
 use crate::merge::Raw;
 use crate::merge::candidate::Candidate;
+use crate::merge::data;
 use crate::merge::names::prefixed;
 use crate::merge::{Merged, OptValue, Reader, validate};
 
@@ -246,7 +247,7 @@ impl Config<'_> {
             return Ok((whole.clone(), None));
         }
         // What is written for a path is the relative one, not where it leads today.
-        let written = value::written(opt, &given)
+        let written = data::exposed_for_file(opt, &given)
             .filter(|_| opt.kind != Kind::Path || texts.iter().any(|text| is_switch(text)));
         Ok((written.unwrap_or(value), validate::unchecked(opt, &given)))
     }

@@ -169,8 +169,7 @@ pub(super) fn notes<'a>(
 
 /// `shown`, the text of `value`, up to its first line break and no longer than a line of help.
 fn cut_short(value: &OptValue, shown: &str) -> String {
-    let has_lines = value.words().iter().any(|word| word.to_string_lossy().contains('\n'));
-    match shown.split_once("\\n").filter(|_| has_lines) {
+    match shown.split_once("\\n").filter(|_| value.has_line_break()) {
         Some((first, _)) if first.len() < MOST_SHOWN => format!("{first}..."),
         _ => text::clip(shown, MOST_SHOWN),
     }

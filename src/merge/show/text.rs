@@ -43,6 +43,25 @@ impl OptValue {
         words.iter().map(show).collect::<Vec<_>>().join(", ")
     }
 
+    /// The value's words, or none if any of them holds a secret.
+    pub(crate) fn public_words(&self, opt: &Opt) -> Vec<OsString> {
+        if super::data::is_secret(opt, self) { Vec::new() } else { self.words() }
+    }
+
+    /// The value's words, secret or not, for the program or for `config get`.
+    pub(crate) fn exposed_words(&self) -> Vec<OsString> {
+        self.words()
+    }
+
+    pub(crate) fn has_line_break(&self) -> bool {
+        self.words().iter().any(|word| word.as_encoded_bytes().contains(&b'\n'))
+    }
+
+    /// Whether the two come to the same words. No value is the same as one without words.
+    pub(crate) fn has_words_of(&self, other: Option<&Self>) -> bool {
+        self.words() == other.map(Self::words).unwrap_or_default()
+    }
+
     /// Like [`show`](Self::show), with `~` for the home folder in a path.
     pub(crate) fn show_at_home(&self, opt: &Opt, snapshot: &Snapshot) -> String {
         let mut shortened = self.clone();

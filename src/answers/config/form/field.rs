@@ -25,15 +25,10 @@ pub(super) enum Control {
 
 impl Field {
     pub(super) fn open(opt: &Opt, value: Option<OptValue>) -> Self {
-        let words = value.map(|value| value.words()).unwrap_or_default();
         // What help would mask is typed anew.
-        let is_hidden = opt.masks_configured()
-            || words.iter().any(|word| crate::base::secret::hides(word, false));
-        let mut lines: Vec<String> = words
-            .iter()
-            .filter(|_| !is_hidden)
-            .map(|word| word.to_string_lossy().into_owned())
-            .collect();
+        let words = value.map(|value| value.public_words(opt)).unwrap_or_default();
+        let mut lines: Vec<String> =
+            words.iter().map(|word| word.to_string_lossy().into_owned()).collect();
         let choices = crate::definition::choices(&opt.arg);
         if opt.shape != Shape::List && !choices.is_empty() {
             let line = choices.iter().position(|choice| lines.contains(choice)).unwrap_or(0);

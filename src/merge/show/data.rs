@@ -12,8 +12,16 @@ use crate::definition::opt::{Kind, Opt, Shape};
 use crate::formats::{self, Value};
 use crate::merge::OptValue;
 
-/// The value to write into a file, or `None` if no file can hold it.
-pub(super) fn written(opt: &Opt, given: &OptValue) -> Option<Value> {
+/// The value as a file would hold it, or why it cannot be printed so.
+pub(crate) fn for_file(opt: &Opt, given: &OptValue) -> Result<Value, &'static str> {
+    if is_secret(opt, given) {
+        return Err("it is a secret");
+    }
+    exposed_for_file(opt, given).ok_or("a TOML file cannot hold its value")
+}
+
+/// The value to save in a file, secret or not. `None` if no file can hold it.
+pub(crate) fn exposed_for_file(opt: &Opt, given: &OptValue) -> Option<Value> {
     let one = |word: &OsString| {
         let text = word.to_str()?;
         let is_bare = |kind: formats::Kind| match opt.kind {
@@ -74,7 +82,7 @@ fn masked(opt: &Opt, value: &Value) -> Value {
 }
 
 /// The JSON for a value that is typed as a TOML file would hold it.
-pub(super) fn json_of(value: &Value) -> Json {
+pub(crate) fn json_of(value: &Value) -> Json {
     match value {
         Value::List(items) => Json::List(items.iter().map(json_of).collect()),
         Value::Table(members) => Json::Object(
@@ -86,18 +94,19 @@ pub(super) fn json_of(value: &Value) -> Json {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Secrets {
-    Masked,
-    /// Secrets are left as they are, because the JSON goes to the program itself.
-    #[cfg(feature = "spec")]
-    Plain,
+/// A value as JSON, with its type and with its secrets masked.
+pub(crate) fn json(opt: &Opt, given: Option<&OptValue>) -> Json {
+    typed_json(opt, given, true)
 }
 
-/// A value as JSON, with its type. A list whose values come a fixed number at a time is a list of
-/// lists.
-pub(crate) fn json(opt: &Opt, given: Option<&OptValue>, secrets: Secrets) -> Json {
-    let masked = secrets == Secrets::Masked;
+/// The same with its secrets, for the script that the value is meant for.
+#[cfg(feature = "spec")]
+pub(crate) fn exposed_json(opt: &Opt, given: Option<&OptValue>) -> Json {
+    typed_json(opt, given, false)
+}
+
+/// A list whose values come a fixed number at a time is a list of lists.
+fn typed_json(opt: &Opt, given: Option<&OptValue>, masked: bool) -> Json {
     let one = |word: &OsString| {
         let text = word.to_string_lossy();
         let typed = match opt.kind {
@@ -155,7 +164,7 @@ pub(crate) fn json(opt: &Opt, given: Option<&OptValue>, secrets: Secrets) -> Jso
 
 /// Whether printing `given` would give away a secret.
 #[inline(never)]
-pub(super) fn is_secret(opt: &Opt, given: &OptValue) -> bool {
+pub(crate) fn is_secret(opt: &Opt, given: &OptValue) -> bool {
     match given {
         OptValue::Data(value) => masked(opt, value) != *value,
         _ => given.words().iter().any(|word| secret::hides(word, opt.masks_configured())),
