@@ -18,6 +18,7 @@ mod flags;
 pub(crate) mod in_place;
 mod index;
 pub(crate) mod key;
+mod mark;
 mod open;
 pub(crate) mod opt;
 pub(crate) mod place;

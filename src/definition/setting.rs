@@ -7,6 +7,7 @@ use clap::{Arg, ArgMatches};
 use serde_core::Serialize;
 
 use super::assignment::{Assigned, Assignment, Serialized};
+use super::mark::{Mark, marks};
 use crate::types::ser::value_of;
 
 /// Puts a [`Setting`] beside its option, in a derive attribute or in the builder.
@@ -43,56 +44,58 @@ impl Marked for Arg {
     }
 }
 
-/// Marks on one option or field, given to [`Marked::underlay`] or [`Underlay::setting`](crate::Underlay::setting).
-///
-/// ```
-/// # use clap::{Command, arg};
-/// # use underlay::{Setting, Snapshot, Underlay};
-/// let underlay = Underlay::new(Command::new("app").arg(arg!(--pin <PIN>)))
-///     .setting("pin", Setting::new().secret().trusted());
-/// let help = underlay.try_resolve(&Snapshot::new(["app", "-h"]).var("APP_PIN", "1234")).unwrap_err();
-/// assert!(help.to_string().contains("[default: ***, from APP_PIN]"));
-/// ```
-#[derive(Clone, Debug, Default)]
-#[must_use]
-pub struct Setting {
-    pub(crate) secret: bool,
-    pub(crate) argv_only: bool,
-    pub(crate) trusted: bool,
-    pub(crate) append: bool,
-    pub(crate) expert: bool,
-    pub(crate) once: bool,
-    pub(crate) layered: bool,
-    pub(crate) no_variable: bool,
-    pub(crate) public: bool,
-    pub(crate) verbatim: bool,
-    pub(crate) pure: bool,
-    pub(crate) path: bool,
-    pub(crate) key: Option<String>,
-    pub(crate) sets: Vec<Assignment>,
-    /// The variables that the author has chosen, highest first.
-    pub(crate) variables: Vec<String>,
-    /// Whether the option is among the keys of [`Underlay::only`](crate::Underlay::only).
-    pub(crate) listed: bool,
-    /// The option's own `env` is read as a derived variable is, and never left for clap to read.
-    /// So an empty one is unset, and a flag's must be a boolean.
-    pub(crate) layers_own_variable: bool,
-    /// The option's values are one flat list, whatever occurrences they came in, and an empty list
-    /// is the same as none.
-    pub(crate) flat_list: bool,
-    /// Errors about the option may say more than plain clap's, even when nothing is configured.
-    pub(crate) fuller_errors: bool,
-    pub(crate) deprecated: Option<String>,
-    /// A spec's `min` and `max`, for the schema. A clap parser does not tell its range.
-    pub(crate) bounds: [Option<String>; 2],
-    /// A spec's `min-values` and `max-values`: more values may follow an attached one, which clap does not allow.
-    pub(crate) open_ended: bool,
-    /// A spec's `attached`: `-c2` gives the value, where clap would ask for `-c=2`.
-    pub(crate) attached: bool,
-    /// A spec's `pattern`, for the schema and the manual.
-    pub(crate) pattern: Option<String>,
-    /// A spec's `map`: JSON has its `KEY=VALUE` items as an object.
-    pub(crate) map: bool,
+marks! {
+    /// Marks on one option or field, given to [`Marked::underlay`] or [`Underlay::setting`](crate::Underlay::setting).
+    ///
+    /// ```
+    /// # use clap::{Command, arg};
+    /// # use underlay::{Setting, Snapshot, Underlay};
+    /// let underlay = Underlay::new(Command::new("app").arg(arg!(--pin <PIN>)))
+    ///     .setting("pin", Setting::new().secret().trusted());
+    /// let help = underlay.try_resolve(&Snapshot::new(["app", "-h"]).var("APP_PIN", "1234")).unwrap_err();
+    /// assert!(help.to_string().contains("[default: ***, from APP_PIN]"));
+    /// ```
+    #[derive(Clone, Debug, Default)]
+    #[must_use]
+    pub struct Setting {
+        secret: bool,
+        argv_only: bool,
+        trusted: bool,
+        append: bool,
+        expert: bool,
+        once: bool,
+        layered: bool,
+        no_variable: bool,
+        public: bool,
+        verbatim: bool,
+        pure: bool,
+        path: bool,
+        key: Option<String>,
+        sets: Vec<Assignment>,
+        /// The variables that the author has chosen, highest first.
+        variables: Vec<String>,
+        /// Whether the option is among the keys of [`Underlay::only`](crate::Underlay::only).
+        listed: bool,
+        /// The option's own `env` is read as a derived variable is, and never left for clap to read.
+        /// So an empty one is unset, and a flag's must be a boolean.
+        layers_own_variable: bool,
+        /// The option's values are one flat list, whatever occurrences they came in, and an empty list
+        /// is the same as none.
+        flat_list: bool,
+        /// Errors about the option may say more than plain clap's, even when nothing is configured.
+        fuller_errors: bool,
+        deprecated: Option<String>,
+        /// A spec's `min` and `max`, for the schema. A clap parser does not tell its range.
+        bounds: [Option<String>; 2],
+        /// A spec's `min-values` and `max-values`: more values may follow an attached one, which clap does not allow.
+        open_ended: bool,
+        /// A spec's `attached`: `-c2` gives the value, where clap would ask for `-c=2`.
+        attached: bool,
+        /// A spec's `pattern`, for the schema and the manual.
+        pattern: Option<String>,
+        /// A spec's `map`: JSON has its `KEY=VALUE` items as an object.
+        map: bool,
+    }
 }
 
 pub(crate) fn serialized(value: &(impl Serialize + ?Sized)) -> Serialized {
@@ -307,8 +310,7 @@ impl Setting {
     }
 
     fn assigning(mut self, key: String, value: Assigned) -> Self {
-        self.sets.retain(|earlier| earlier.key != key);
-        self.sets.push(Assignment { key, value });
+        self.sets.absorb(&vec![Assignment { key, value }]);
         self
     }
 
@@ -363,40 +365,5 @@ impl Setting {
     /// The marks that stand beside `arg`.
     pub(crate) fn on(arg: &Arg) -> Option<&Self> {
         arg.get::<Marks>().map(|marks| &marks.0)
-    }
-
-    pub(crate) fn absorb(&mut self, other: &Self) {
-        self.no_variable |= other.no_variable;
-        self.public |= other.public;
-        self.verbatim |= other.verbatim;
-        self.pure |= other.pure;
-        self.path |= other.path;
-        self.key = other.key.clone().or(self.key.take());
-        self.sets.retain(|own| other.sets.iter().all(|later| later.key != own.key));
-        self.sets.extend_from_slice(&other.sets);
-        for name in &other.variables {
-            if !self.variables.contains(name) {
-                self.variables.push(name.clone());
-            }
-        }
-        self.listed |= other.listed;
-        self.layers_own_variable |= other.layers_own_variable;
-        self.flat_list |= other.flat_list;
-        self.fuller_errors |= other.fuller_errors;
-        self.secret |= other.secret;
-        self.argv_only |= other.argv_only;
-        self.trusted |= other.trusted;
-        self.append |= other.append;
-        self.expert |= other.expert;
-        self.once |= other.once;
-        self.layered |= other.layered;
-        self.open_ended |= other.open_ended;
-        self.attached |= other.attached;
-        self.map |= other.map;
-        self.pattern = other.pattern.clone().or(self.pattern.take());
-        if other.bounds != [None, None] {
-            self.bounds = other.bounds.clone();
-        }
-        self.deprecated = other.deprecated.clone().or(self.deprecated.take());
     }
 }
