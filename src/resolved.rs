@@ -211,7 +211,7 @@ impl Resolved {
             let section = &section[..section.len() - opt.name.len()];
             opt.names().into_iter().chain([name_of(&opt.arg), opt.arg.get_id().as_str()]).any(
                 |name| {
-                    text::same(key, &format!("{section}{name}"))
+                    text::eq_option_name(key, &format!("{section}{name}"))
                         && (!opt.exact_case || key.ends_with(name))
                 },
             )

@@ -22,7 +22,7 @@ pub(crate) fn fold(name: &str) -> Cow<'_, str> {
 
 /// Whether two names [`fold`] to the same.
 #[inline(never)]
-pub(crate) fn same(a: &str, b: &str) -> bool {
+pub(crate) fn eq_option_name(a: &str, b: &str) -> bool {
     match a.bytes().zip(b.bytes()).find(|(a, b)| fold_byte(*a) != fold_byte(*b)) {
         None => a.len() == b.len(),
         Some((one, other)) => !(one.is_ascii() && other.is_ascii()) && fold(a) == fold(b),
@@ -36,7 +36,7 @@ pub(crate) fn squash(name: &str) -> String {
 
 /// Whether two names [`squash`] to the same, as `pool_size` and `poolSize` do.
 #[inline(never)]
-pub(crate) fn alike(a: &str, b: &str) -> bool {
+pub(crate) fn eq_field_name(a: &str, b: &str) -> bool {
     fn letters(name: &str) -> impl Iterator<Item = u8> {
         name.bytes().map(fold_byte).filter(|byte| *byte != b'-')
     }
@@ -124,7 +124,7 @@ pub(crate) fn leading(parts: &[impl AsRef<str>], separator: &str) -> String {
 
 /// A name as it stands in an environment variable.
 #[inline(never)]
-pub(crate) fn shout(name: &str) -> String {
+pub(crate) fn to_env_name(name: &str) -> String {
     name.to_uppercase().chars().map(|c| if c.is_alphanumeric() { c } else { '_' }).collect()
 }
 

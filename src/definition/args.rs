@@ -75,7 +75,7 @@ pub(crate) fn names(command: &Command) -> impl Iterator<Item = &str> {
 /// Whether a part of a config key names `command`: by name or alias, in any letter case.
 #[inline(never)]
 pub(crate) fn is_called(command: &Command, part: &str) -> bool {
-    names(command).any(|name| text::same(part, name))
+    names(command).any(|name| text::eq_option_name(part, name))
 }
 
 /// Whether the name or an alias of `command` starts with `word`.

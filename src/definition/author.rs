@@ -69,7 +69,7 @@ impl Choices {
     /// The choices of an author who has made none, for the program with this name.
     pub(crate) fn standard(name: &str) -> Self {
         Self {
-            prefix: text::shout(name),
+            prefix: text::to_env_name(name),
             shows_double_joint: false,
             reserved_variables: Vec::new(),
             precedence: None,

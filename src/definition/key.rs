@@ -72,7 +72,7 @@ impl KeyPath {
         let part = |segment: &Segment| match segment {
             Segment::AnyEntry => "NAME".to_owned(),
             Segment::AnyItem => "N".to_owned(),
-            _ => text::shout(&text::split_camel_case(&segment.name())),
+            _ => text::to_env_name(&text::split_camel_case(&segment.name())),
         };
         self.iter().map(part).collect::<Vec<_>>().join("__")
     }

@@ -93,7 +93,7 @@ impl Program {
             .and_then(|command| key.strip_prefix(command.as_str())?.strip_prefix('.'));
         let key = below_cargo.unwrap_or(key);
         let joint = if self.choices.prefix.is_empty() { "" } else { "_" };
-        [&self.choices.prefix, joint, &text::shout(key)].concat()
+        [&self.choices.prefix, joint, &text::to_env_name(key)].concat()
     }
 
     /// A field's variable as it is shown, from what follows the prefix. `None` if the program reserves it.
@@ -231,7 +231,7 @@ impl Program {
         if let Some(name) = names
             .iter()
             .find(|name| *name == part)
-            .or_else(|| names.iter().find(|name| text::same(name, part)))
+            .or_else(|| names.iter().find(|name| text::eq_option_name(name, part)))
         {
             return Some(name.clone());
         }
@@ -256,8 +256,8 @@ impl Program {
         let is_its = |key: &str| {
             key == name
                 || key == id
-                || own_key.is_some_and(|own| text::same(own, key))
-                || (text::same(key, name) || text::same(key, id))
+                || own_key.is_some_and(|own| text::eq_option_name(own, key))
+                || (text::eq_option_name(key, name) || text::eq_option_name(key, id))
                     && !self.index(path).has_case_twin(arg)
         };
         let mut marks = Setting::on(arg).cloned().unwrap_or_default();
@@ -350,7 +350,7 @@ fn key_reaches(key: &str, path: &[String], is_option: &dyn Fn(&str) -> bool) -> 
     match (key.split_once('.'), path) {
         _ if is_option(key) => true,
         (Some((part, rest)), [command, below @ ..]) => {
-            text::same(part, command) && key_reaches(rest, below, is_option)
+            text::eq_option_name(part, command) && key_reaches(rest, below, is_option)
         }
         _ => false,
     }

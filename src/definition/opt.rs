@@ -163,7 +163,8 @@ impl Opt {
         let mut others =
             [arg.get_id().as_str(), &self.name].into_iter().chain(variable).chain(value_names);
         let is_named_so = secret::is_secret_name(name)
-            || others.any(|other| !text::same(other, name) && secret::is_secret_name(other));
+            || others
+                .any(|other| !text::eq_option_name(other, name) && secret::is_secret_name(other));
         (is_named_so || arg.is_hide_env_values_set()) && arg.get_possible_values().is_empty()
     }
 

@@ -96,11 +96,11 @@ fn owns_section(program: &Program, name: &str) -> bool {
     starts.extend(arguments(root).map(name_of));
     starts.extend(arguments(root).filter_map(|arg| crate::Setting::on(arg)?.key.as_deref()));
     let is_start = |known: &&str| {
-        text::same(known.split(['-', '.', '_']).next().unwrap_or(known), name)
-            || text::same(known, name)
+        text::eq_option_name(known.split(['-', '.', '_']).next().unwrap_or(known), name)
+            || text::eq_option_name(known, name)
     };
     starts.iter().any(is_start)
         || program.has_field(name)
-        || program.children(&[]).iter().any(|child| text::same(child, name))
+        || program.children(&[]).iter().any(|child| text::eq_option_name(child, name))
         || root.get_subcommands().any(|child| is_called(child, name))
 }

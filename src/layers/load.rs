@@ -114,7 +114,7 @@ fn choosing_variable(
     key: &str,
 ) -> Option<(String, String)> {
     let read = |name: String| Some((snapshot.get(&name)?.to_string_lossy().into_owned(), name));
-    let of_host = || read(format!("{}_{}", host?.prefix, text::shout(key)));
+    let of_host = || read(format!("{}_{}", host?.prefix, text::to_env_name(key)));
     program.free_variable(key).and_then(read).or_else(of_host)
 }
 

@@ -70,7 +70,7 @@ impl FilePart {
 
     /// The tables called `name` at this part's top level.
     fn tables(&self, name: &str) -> Vec<EntryId> {
-        self.file.document.tables_in(&self.tops, &|key| text::same(key, name))
+        self.file.document.tables_in(&self.tops, &|key| text::eq_option_name(key, name))
     }
 
     /// The part below a section.
@@ -89,8 +89,8 @@ impl FilePart {
     #[inline(never)]
     fn profile_tables(&self, wanted: &dyn Fn(&str) -> bool) -> Vec<EntryId> {
         let File { document, tops, .. } = &*self.file;
-        let holders =
-            document.tables_in(tops, &|key| self.reserved.profile && text::same(key, "profile"));
+        let holders = document
+            .tables_in(tops, &|key| self.reserved.profile && text::eq_option_name(key, "profile"));
         document.tables_in(&holders, wanted)
     }
 
@@ -109,7 +109,7 @@ impl FilePart {
     /// The file's profiles that `name` could mean, the exact one first. A name may come more than once.
     pub(super) fn spellings_of(&self, name: &str) -> Vec<&str> {
         let mut spellings = self.profiles();
-        spellings.retain(|known| text::same(known, name));
+        spellings.retain(|known| text::eq_option_name(known, name));
         sort::by_key(&mut spellings, |known| *known != name);
         spellings
     }
@@ -177,7 +177,11 @@ pub(crate) fn strip<'a, S: AsRef<str>, P: AsRef<str>>(
     prefix: &[P],
 ) -> Option<&'a [S]> {
     let (start, rest) = path.split_at_checked(prefix.len())?;
-    start.iter().zip(prefix).all(|(a, b)| text::same(a.as_ref(), b.as_ref())).then_some(rest)
+    start
+        .iter()
+        .zip(prefix)
+        .all(|(a, b)| text::eq_option_name(a.as_ref(), b.as_ref()))
+        .then_some(rest)
 }
 
 /// Which special section names are ours: those that name no command or field of the program.
@@ -214,8 +218,8 @@ impl Reserved {
     /// A section's path, where `[DEFAULT]` and `[global]` are the top level.
     pub(crate) fn without_top_level<'a, 'b>(self, path: &'a [&'b str]) -> &'a [&'b str] {
         let is_top_level = path.first().is_some_and(|first| {
-            self.default && text::same(first, "default")
-                || self.global && text::same(first, "global")
+            self.default && text::eq_option_name(first, "default")
+                || self.global && text::eq_option_name(first, "global")
         });
         if is_top_level { &path[1..] } else { path }
     }
@@ -232,10 +236,10 @@ impl Reserved {
     pub(crate) fn is_ours(self, path: &[&str]) -> bool {
         match path {
             [only] => {
-                self.include && text::same(only, "include")
-                    || self.alias && text::same(only, "alias")
+                self.include && text::eq_option_name(only, "include")
+                    || self.alias && text::eq_option_name(only, "alias")
             }
-            [first, ..] => self.profile && text::same(first, "profile"),
+            [first, ..] => self.profile && text::eq_option_name(first, "profile"),
             [] => false,
         }
     }

@@ -66,7 +66,7 @@ impl Profile {
             .places
             .iter()
             .any(|location| location.is_profile && (location.is_found() || location.is_optional));
-        if has_file || sections.iter().any(|known| text::same(known, &self.name)) {
+        if has_file || sections.iter().any(|known| text::eq_option_name(known, &self.name)) {
             return None;
         }
         let mut known: Vec<String> =

@@ -25,14 +25,14 @@ fn range_of(program: &Program, path: &[&str], old: &str) -> Option<Range<usize>>
     let mut ranges =
         (0..path.len()).flat_map(|start| (start + 1..=path.len()).map(move |end| start..end));
     ranges
-        .find(|range| text::same(&path[range.clone()].join("."), old))
+        .find(|range| text::eq_option_name(&path[range.clone()].join("."), old))
         .filter(|range| range.start == 0 || program.has_child(path[0]))
 }
 
 /// Whether the value of `old` has moved into a table of that name, as from `db` to `db.url`.
 fn has_become_table(old: &str, new: &str) -> bool {
     new.get(..=old.len())
-        .is_some_and(|start| start.ends_with('.') && text::same(&start[..old.len()], old))
+        .is_some_and(|start| start.ends_with('.') && text::eq_option_name(&start[..old.len()], old))
 }
 
 /// The key that the value at `path` has today, if that is another, and how many parts of `path`
@@ -87,7 +87,7 @@ pub(crate) fn is_all_old(program: &Program, path: &[&str], entry: Entry<'_>) -> 
 
 /// What follows the dotted `key` in the `ending` of a variable, in either spelling of that key.
 fn after_key<'a>(ending: &'a str, key: &str) -> Option<&'a str> {
-    let spelt = |joint: &str| text::shout(&key.replace('.', joint));
+    let spelt = |joint: &str| text::to_env_name(&key.replace('.', joint));
     ending.strip_prefix(&spelt("__")).or_else(|| ending.strip_prefix(&spelt("_")))
 }
 
@@ -113,7 +113,7 @@ pub(crate) fn variable(program: &Program, ending: &str) -> Option<String> {
                 _ => return None,
             };
             let joint = if program.has_field(parts[0]) { "__" } else { "_" };
-            Some(text::shout(&new.replace('.', joint)) + &rest).filter(|new| new != ending)
+            Some(text::to_env_name(&new.replace('.', joint)) + &rest).filter(|new| new != ending)
         })
     };
     std::iter::successors(Some(ending.to_owned()), once).skip(1).take(MOST_RENAMES).last()

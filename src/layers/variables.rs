@@ -107,7 +107,7 @@ fn ending(
     if has_another_use
         || renamed::is_retired_variable(program, rest)
         || value.is_empty()
-        || text::shout(rest) != rest
+        || text::to_env_name(rest) != rest
     {
         return None;
     }

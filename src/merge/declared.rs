@@ -75,7 +75,7 @@ impl Declared {
 
     pub(super) fn owns(&self, name: &str) -> bool {
         self.roots.iter().any(|root| match root.name.first() {
-            Some(first) => text::same(first, name),
+            Some(first) => text::eq_option_name(first, name),
             None => root.shape().has_field(name),
         })
     }
@@ -102,7 +102,7 @@ impl Declared {
             if root.name.is_empty() {
                 return root.start().spelt(name, Spelling { has_single_joints: true, ..spelling });
             }
-            let after = |joint: &str| name.strip_prefix(&text::shout(&root.name.join(joint)));
+            let after = |joint: &str| name.strip_prefix(&text::to_env_name(&root.name.join(joint)));
             let Some(rest) = after("__").or_else(|| after("_")) else { return Vec::new() };
             let single = || rest.strip_prefix('_').filter(|_| spelling.has_single_joints);
             match rest.strip_prefix("__").or_else(single) {
@@ -242,8 +242,12 @@ impl Reached {
         let members = |key: &str| {
             let mut found = self.members(key);
             if found.is_empty() && spelling.is_thorough {
-                let described =
-                    self.shape.about().members.into_iter().find(|name| text::alike(name, key));
+                let described = self
+                    .shape
+                    .about()
+                    .members
+                    .into_iter()
+                    .find(|name| text::eq_field_name(name, key));
                 found = described.map(|name| self.members(&name)).unwrap_or_default();
             }
             found

@@ -226,7 +226,7 @@ impl Structs for Fields {
         self.declared
             .roots
             .iter()
-            .any(|root| root.name.first().is_some_and(|first| text::same(first, name)))
+            .any(|root| root.name.first().is_some_and(|first| text::eq_option_name(first, name)))
     }
 
     fn top_level_names(&self) -> Vec<String> {
@@ -256,7 +256,7 @@ impl Structs for Fields {
 
     fn sharing(&self, program: &Program, key: &str) -> Option<Opt> {
         let spelling = Spelling { has_single_joints: true, is_thorough: false };
-        let mut found = self.declared.spelt(&text::shout(key), spelling);
+        let mut found = self.declared.spelt(&text::to_env_name(key), spelling);
         found.retain(|field| field.within < Within::Entry);
         Some(self.opt(program, found.pop().filter(|_| found.is_empty())?))
     }

@@ -206,7 +206,7 @@ impl<'a> Visit<'a> {
 
 /// The one of `names` that `key` spells, in any letter case and with any separators.
 fn spelt<'a>(key: &'a str, names: &[&'a str]) -> &'a str {
-    let loosely = || names.iter().find(|name| text::alike(name, key));
+    let loosely = || names.iter().find(|name| text::eq_field_name(name, key));
     names.iter().find(|name| **name == key).or_else(loosely).map_or(key, |name| name)
 }
 

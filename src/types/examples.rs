@@ -37,8 +37,9 @@ impl Example {
 pub(super) fn members(tables: &[Example], name: &str) -> Vec<Example> {
     let mut found = Vec::new();
     for table in tables {
-        let is_it =
-            |entry: &Entry<'_>| text::alike(entry.key(), name) && entry.kind() != Kind::Null;
+        let is_it = |entry: &Entry<'_>| {
+            text::eq_field_name(entry.key(), name) && entry.kind() != Kind::Null
+        };
         let entries = table.entry().children().filter(is_it);
         found.extend(entries.map(|entry| Example { sheet: table.sheet.clone(), id: entry.id }));
     }
@@ -57,7 +58,7 @@ pub(super) fn merged(examples: &[Example]) -> Option<Node> {
     let mut inside: Vec<Node> = Vec::new();
     for member in tables.iter().flat_map(Example::inside) {
         let key = member.entry().key();
-        if inside.iter().all(|known| !text::alike(&known.name, key)) {
+        if inside.iter().all(|known| !text::eq_field_name(&known.name, key)) {
             inside.extend(merged(&members(&tables, key)));
         }
     }

@@ -278,7 +278,7 @@ impl TypePath {
                         let tags = members(std::slice::from_ref(table), tag);
                         tags.iter().any(|own| wanted(own.entry().text()))
                     };
-                    let is_chosen = |name: &str| text::alike(name, variant);
+                    let is_chosen = |name: &str| text::eq_field_name(name, variant);
                     // A table with no tag is this variant's only if some layer chooses it.
                     let is_used = above.iter().any(|table| names(table, &is_chosen));
                     let is_its = |table: &&Example| !names(table, &|name| !is_chosen(name));

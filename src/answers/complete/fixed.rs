@@ -152,7 +152,7 @@ fn copy_of(arg: &Arg, setting: Option<&MergedOpt>, number: usize) -> Option<Arg>
         .action(action)
         .value_hint(hint)
         .require_equals(arg.is_require_equals_set())
-        .value_name(text::shout(crate::definition::name_of(arg)));
+        .value_name(text::to_env_name(crate::definition::name_of(arg)));
     let is_inert = |choice: &&PossibleValue| {
         !choice.is_hide_set() && text::has_only_letters_or(choice.get_name(), "-_.+/@")
     };

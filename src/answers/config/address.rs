@@ -220,7 +220,7 @@ impl<'a> Address<'a> {
                 None => parts
                     .iter()
                     .zip(path.iter())
-                    .all(|(part, segment)| text::same(part, &segment.name())),
+                    .all(|(part, segment)| text::eq_option_name(part, &segment.name())),
             }
     }
 
@@ -248,9 +248,9 @@ impl<'a> Address<'a> {
         }
         let depth = depth_on_path(path, &self.commands);
         let is_ours = self.profile.is_empty() && Reserved::of(program).is_ours(path);
-        let is_in_child = path
-            .get(depth)
-            .is_some_and(|part| self.children.iter().any(|child| text::same(child, part)));
+        let is_in_child = path.get(depth).is_some_and(|part| {
+            self.children.iter().any(|child| text::eq_option_name(child, part))
+        });
         depth == self.key.section.len()
             && !is_ours
             && !is_in_child

@@ -211,8 +211,9 @@ fn is_path(program: &Program, section: &Section<'_>, entry: Entry<'_>) -> bool {
     let path = text::owned(
         &section.path[..(0..=section.path.len()).take_while(is_command).last().unwrap_or(0)],
     );
-    let options =
-        opt::opts(program, &path).into_iter().filter(|opt| text::same(&opt.name, entry.key()));
+    let options = opt::opts(program, &path)
+        .into_iter()
+        .filter(|opt| text::eq_option_name(&opt.name, entry.key()));
     options
         .chain(program.field(&[&section.path[..], &[entry.key()]].concat()))
         .any(|opt| opt.kind == opt::Kind::Path)

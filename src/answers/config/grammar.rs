@@ -28,7 +28,7 @@ impl Piece {
             Self::For => ("for", "Answer for this file or folder, not for the working directory"),
             Self::File => ("file", "Use this file, not the user's"),
         };
-        let arg = Arg::new(id).value_name(text::shout(id)).help(help);
+        let arg = Arg::new(id).value_name(text::to_env_name(id)).help(help);
         match self {
             Self::Flag(..) => arg.long(id).value_name(None).action(ArgAction::SetTrue),
             Self::Key => arg.required(true),

@@ -74,7 +74,7 @@ impl Config<'_> {
         }
         if matches!(parts[..], [only] if Reserved::of(self.program).is_ours(&[only])) {
             let mut leaves = self.own_keys();
-            leaves.retain(|leaf| text::same(&leaf.path[0], parts[0]));
+            leaves.retain(|leaf| text::eq_option_name(&leaf.path[0], parts[0]));
             return Ok(listing.of(Vec::new(), &leaves));
         }
         let path = self.named_command(&parts)?;

@@ -58,7 +58,7 @@ impl OwnKey<'_> {
     pub(super) fn matches(&self, path: &[&str], key: &str) -> bool {
         let (section, name) = self.parts();
         strip(path, &[section]).is_some_and(<[_]>::is_empty)
-            && (key == name || section == "include" && text::same(key, name))
+            && (key == name || section == "include" && text::eq_option_name(key, name))
     }
 }
 

@@ -108,7 +108,7 @@ impl Config<'_> {
                 editor.entries_at(target, length - 1).pop().map(|table| table.value())
             && let Some(table) =
                 self.program.field(&above.iter().map(String::as_str).collect::<Vec<_>>())
-            && members.iter().all(|(key, ..)| !text::alike(key, name))
+            && members.iter().all(|(key, ..)| !text::eq_field_name(key, name))
         {
             members.push((name.clone(), 0, value.clone()));
             if table
@@ -158,8 +158,9 @@ impl Config<'_> {
             }
             Err(unknown) => {
                 let literal = self.section_of(place, &[name.to_owned()]).join(".");
-                let removed =
-                    self.remove(place, &|path, key| text::same(&prefixed(path, key), &literal))?;
+                let removed = self.remove(place, &|path, key| {
+                    text::eq_option_name(&prefixed(path, key), &literal)
+                })?;
                 if removed { Ok(true) } else { Err(unknown) }
             }
         }

@@ -196,7 +196,7 @@ impl Editor<'_> {
                 }
                 // The keys of a map may differ only in their letter case.
                 _ if self.takes_any_entry => named(&|key| key == name),
-                _ => named(&|key| text::same(key, name)),
+                _ => named(&|key| text::eq_option_name(key, name)),
             };
             let Some(child) = child else { break };
             (table, rest) = (child, below);

@@ -43,7 +43,9 @@ impl Editor<'_> {
         for (depth, name) in path.iter().enumerate() {
             table = table
                 .children()
-                .filter(|child| text::same(child.key(), name) && child.kind() != Kind::Null)
+                .filter(|child| {
+                    text::eq_option_name(child.key(), name) && child.kind() != Kind::Null
+                })
                 .last()?;
             let (name, line) = (text::brief(&spell::dotted(&path[..=depth])), table.line());
             match (table.is_table() || table.is_list_of_tables(), depth + 1 == path.len()) {

@@ -135,7 +135,7 @@ impl Editor<'_> {
     #[inline(never)]
     fn within(&self, path: &[String], depth: usize, key: &str, written: &str) -> Vec<Splice> {
         let leads_there = |start: &[&str], _: Entry<'_>| {
-            start.len() <= depth && start.iter().zip(path).all(|(a, b)| text::same(a, b))
+            start.len() <= depth && start.iter().zip(path).all(|(a, b)| text::eq_option_name(a, b))
         };
         let dot = if depth < path.len() { "." } else { "" };
         let statement = format!(

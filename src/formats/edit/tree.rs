@@ -49,8 +49,9 @@ fn changed(old: Option<&Value>, parts: &[Part], new: Option<&Value>) -> Option<V
     let mut members =
         if let Some(Value::Table(members)) = old { members.clone() } else { Vec::new() };
     let name = first.name();
-    members.retain(|(key, ..)| !matches!(first, Part::Variant(_)) || text::alike(key, &name));
-    match members.iter().position(|(key, ..)| text::same(key, &name)) {
+    members
+        .retain(|(key, ..)| !matches!(first, Part::Variant(_)) || text::eq_field_name(key, &name));
+    match members.iter().position(|(key, ..)| text::eq_option_name(key, &name)) {
         Some(position) if is_removal => drop(members.remove(position)),
         Some(position) => members[position].2 = changed(Some(&members[position].2), rest, new)?,
         None if new.is_some() => members.push((name, 0, changed(None, rest, new)?)),

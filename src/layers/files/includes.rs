@@ -15,8 +15,8 @@ impl<'a> Stack<'a> {
     pub(super) fn add_includes(&mut self, place: &'a Location, whole: &FilePart) {
         let file = &*whole.file;
         for entry in whole.entries_of("include").into_iter().take(MOST_INCLUDES + 1).rev() {
-            let is_optional = text::same(entry.key(), "optional");
-            if is_optional || text::same(entry.key(), "path") {
+            let is_optional = text::eq_option_name(entry.key(), "optional");
+            if is_optional || text::eq_option_name(entry.key(), "path") {
                 self.include(place, file, entry, is_optional);
                 continue;
             }

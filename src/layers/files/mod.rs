@@ -434,8 +434,9 @@ impl<'a> Stack<'a> {
         for entry in tops.into_iter().flat_map(|top| document.entry(top).children()) {
             if entry.is_table() && self.reserved.is_ours(&[entry.key(), ""]) {
                 // A profile that is not chosen may need variables that this machine lacks.
-                let is_chosen =
-                    |own: &Entry<'_>| self.profile.is_some_and(|name| text::same(name, own.key()));
+                let is_chosen = |own: &Entry<'_>| {
+                    self.profile.is_some_and(|name| text::eq_option_name(name, own.key()))
+                };
                 settings.extend(entry.children().filter(is_chosen).map(|own| own.id));
             } else if !(entry.is_table() && self.reserved.is_ours(&[entry.key()])) {
                 settings.push(entry.id);

@@ -26,7 +26,7 @@ enum Name {
 impl Name {
     /// `None` if `program` has no such setting, so that the file is some other program's.
     fn of(name: &str, program: &Program, is_option: &dyn Fn(&str) -> bool) -> Option<Self> {
-        let (stem, variable) = (program.variable(""), text::shout(name));
+        let (stem, variable) = (program.variable(""), text::to_env_name(name));
         let parts = list::split(name, '.').ok().filter(|_| !name.starts_with('.'))?;
         let words: Vec<&str> = parts.iter().map(String::as_str).collect();
         let is_in_command = |first: &str| program.has_child(&first.to_lowercase());

@@ -127,7 +127,7 @@ impl<'a> FieldVariables<'a> {
     fn has_other_use(&self, variable: &Variable<'_>, ending: &str) -> bool {
         let Request { program, merged, .. } = *self.request;
         let mut of_options = merged.settings.iter().flat_map(|setting| &setting.candidates);
-        CHOICES.iter().any(|name| text::same(name, ending))
+        CHOICES.iter().any(|name| text::eq_option_name(name, ending))
             || ending
                 .split('_')
                 .next()

@@ -90,7 +90,8 @@ fn is_key_of_option(request: &Request<'_>, path: &KeyPath, key: &str) -> bool {
     let (dotted, commands) = (text::leading(&path.names(), ".") + key, &request.merged.path);
     let has_key = |opt: &Opt| {
         opt.access != Access::OwnVariable
-            && (0..=opt.reach).any(|depth| text::same(&opt.key_at(commands, depth), &dotted))
+            && (0..=opt.reach)
+                .any(|depth| text::eq_option_name(&opt.key_at(commands, depth), &dotted))
     };
     request.merged.settings.iter().any(|setting| has_key(&setting.opt))
 }

@@ -90,7 +90,7 @@ fn has_its_case(opt: &Opt, written: &str) -> bool {
     !opt.exact_case
         || opt.name == written
         || opt.name == written.replace('_', "-")
-        || !text::same(&opt.name, written)
+        || !text::eq_option_name(&opt.name, written)
 }
 
 /// How many leading parts of a section's name are the commands on the path.
@@ -106,6 +106,7 @@ pub(crate) fn prefixed<'a>(prefix: &[&str], key: &'a str) -> Cow<'a, str> {
 
 /// Whether `name` is `prefix`, a separator and more, so that a table of that name could hold it.
 pub(crate) fn is_under(name: &str, prefix: &str) -> bool {
-    name.split_at_checked(prefix.len())
-        .is_some_and(|(start, rest)| rest.starts_with(['-', '_', '.']) && text::same(start, prefix))
+    name.split_at_checked(prefix.len()).is_some_and(|(start, rest)| {
+        rest.starts_with(['-', '_', '.']) && text::eq_option_name(start, prefix)
+    })
 }

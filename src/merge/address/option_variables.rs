@@ -126,7 +126,7 @@ impl Settings for Options<'_> {
         for (depth, commands) in &self.commands {
             let Some(name) = ending.strip_prefix(commands.as_str()) else { continue };
             for option in self.wanted.names.find(name, *depth) {
-                let is_doubtful = !text::same(name, &self.wanted.opts()[option.0].name);
+                let is_doubtful = !text::eq_option_name(name, &self.wanted.opts()[option.0].name);
                 keys.push(Key { target: Target::at_depth(option, *depth), is_doubtful });
             }
         }

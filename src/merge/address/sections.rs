@@ -33,7 +33,7 @@ pub(super) fn find(part: &FilePart, found: &mut Found<'_>) -> Result<(), Error> 
                 .program
                 .children(&wanted.path[..depth])
                 .iter()
-                .any(|child| text::same(child, part))
+                .any(|child| text::eq_option_name(child, part))
         };
         let Some(first) = prefix.first() else {
             return find_keys(part, table, prefix, depth, found);

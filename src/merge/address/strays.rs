@@ -38,7 +38,7 @@ pub(in crate::merge) fn of<'a>(
     for entry in section.table.values() {
         // `[[servers]]` is a key that holds a list, and it may be a declared table.
         let table = declared.roots.iter().find(
-            |root| matches!(strip(&root.name, path), Some([last]) if text::same(last, entry.key())),
+            |root| matches!(strip(&root.name, path), Some([last]) if text::eq_option_name(last, entry.key())),
         );
         match table {
             Some(root) => look_inside(&[root.shape()], entry, &mut strays),
@@ -50,8 +50,9 @@ pub(in crate::merge) fn of<'a>(
 
 /// Whether a top-level `table` is exactly as the one type that it belongs to has it.
 pub(in crate::merge) fn has_none(declared: &Declared, table: Entry<'_>) -> bool {
-    let may_own =
-        |root: &&Root| root.name.first().is_none_or(|first| text::same(first, table.key()));
+    let may_own = |root: &&Root| {
+        root.name.first().is_none_or(|first| text::eq_option_name(first, table.key()))
+    };
     let mut owners = declared.roots.iter().filter(may_own);
     let shape = match (owners.next(), owners.next()) {
         (Some(root), None) if root.name.len() == 1 => Some(root.shape()),

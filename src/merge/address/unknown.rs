@@ -226,7 +226,7 @@ impl<'a> Audit<'a> {
         name: &str,
     ) -> Option<String> {
         let mut options = arguments(self.program.structs().map(|_| self.program.command(path))?);
-        let option = options.find(|arg| text::same(name_of(arg), name))?;
+        let option = options.find(|arg| text::eq_option_name(name_of(arg), name))?;
         let key = self.program.marks_of(path, option).sets.first()?.key.clone();
         let (origin, name) = (layer.file.origin(entry), entry.key());
         Some(format!("{origin}: unknown key '{name}'; {} is saved as '{key}'", spelling(option)))

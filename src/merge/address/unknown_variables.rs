@@ -213,7 +213,7 @@ fn seems_meant(
         known.len() > stem.len() + 3 && name.len() < 64 && strsim::osa_distance(known, name) == 1
     };
     !program.choices.reserves(name)
-        && (text::shout(ending) != ending
+        && (text::to_env_name(ending) != ending
             || is_inside_field(variable, program)
             || here.read.any(&is_slip))
 }

@@ -69,14 +69,20 @@ impl<'a> Builder<'a> {
 
     /// Builds the tree of one declared type. `candidates` are for the top level of the files.
     pub(in crate::merge) fn root(&mut self, root: &Root, candidates: &[Candidate]) -> Option<Node> {
-        if !root.name.iter().zip(self.request.focus).all(|(a, b)| text::same(a, &b.name())) {
+        if !root
+            .name
+            .iter()
+            .zip(self.request.focus)
+            .all(|(a, b)| text::eq_option_name(a, &b.name()))
+        {
             return None;
         }
         let mut candidates = candidates.to_vec();
         for part in &root.name {
             let mut inner = Vec::new();
             for candidate in candidates.iter().filter(|candidate| candidate.is_table()) {
-                let entries = candidate.entries().filter(|entry| text::same(entry.key(), part));
+                let entries =
+                    candidate.entries().filter(|entry| text::eq_option_name(entry.key(), part));
                 inner.extend(entries.map(|entry| candidate.inner(entry)));
             }
             candidates = inner;
@@ -210,7 +216,8 @@ impl<'a> Builder<'a> {
             setting.opt.keyed_field().is_some_and(|field| field.path.starts_with(&self.path))
         };
         let choices = &self.request.program.choices;
-        let is_near = |old: &String| text::alike(text::parts(old, '.')[0], &self.path[0].name());
+        let is_near =
+            |old: &String| text::eq_field_name(text::parts(old, '.')[0], &self.path[0].name());
         self.has_sources
             || !self.excluded.is_empty()
             || choices.renamed.iter().map(|(old, _)| old).chain(&choices.retired).any(is_near)

@@ -38,8 +38,9 @@ fn named_by(choice: &Enum, table: &Candidate) -> Vec<Named> {
             keys.map(|own| named(own.key())).filter(|own| *own != Named::Other).collect()
         }
         Tagging::Internal { tag, .. } => {
-            let is_tag =
-                |own: &Entry<'_>| own.kind() != Kind::Null && text::alike(own.key(), &tag.name);
+            let is_tag = |own: &Entry<'_>| {
+                own.kind() != Kind::Null && text::eq_field_name(own.key(), &tag.name)
+            };
             table.entries().filter(is_tag).last().map(|own| named(own.text())).into_iter().collect()
         }
     }
@@ -131,7 +132,7 @@ impl Builder<'_> {
         table: &Candidate,
     ) {
         for entry in table.entries().filter(|_| !table.is_default()) {
-            let is_tag = shape.tag().is_some_and(|tag| text::alike(&tag.name, entry.key()));
+            let is_tag = shape.tag().is_some_and(|tag| text::eq_field_name(&tag.name, entry.key()));
             if !is_tag
                 && variant.shape.child(entry.key()).is_none()
                 && shape.first_named(entry.key()).is_some()
@@ -183,8 +184,9 @@ impl Builder<'_> {
         let mut fallback = None;
         for count in ends.into_iter().rev() {
             let Some(unread) = self.unread_members(shape, &candidates[..count]) else { continue };
-            let is_of_top =
-                |name: &String| candidates[0].entries().any(|own| text::alike(own.key(), name));
+            let is_of_top = |name: &String| {
+                candidates[0].entries().any(|own| text::eq_field_name(own.key(), name))
+            };
             if unread.is_empty() {
                 return count;
             } else if !unread.iter().any(is_of_top) {

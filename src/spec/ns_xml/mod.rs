@@ -145,7 +145,7 @@ impl Command {
                 |name: &String| shadow.is_some_and(|shadow| shadow.longs.contains(name));
             own.taken.iter().any(|name| {
                 !is_shadow(name)
-                    && option.longs.iter().any(|long| crate::base::text::same(long, name))
+                    && option.longs.iter().any(|long| crate::base::text::eq_option_name(long, name))
             }) || shadow.is_none()
                 && own
                     .options

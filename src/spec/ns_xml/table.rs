@@ -114,7 +114,7 @@ pub(super) fn free_name(wanted: &str, taken: &mut Vec<String>) -> String {
         (1..).map(|number| if number == 1 { name.to_owned() } else { format!("{name}-{number}") });
     let free = numbered
         .into_iter()
-        .find(|name| !taken.iter().any(|known| text::same(known, name)))
+        .find(|name| !taken.iter().any(|known| text::eq_option_name(known, name)))
         .unwrap_or_default();
     taken.push(free.clone());
     free

@@ -25,7 +25,7 @@ pub(super) struct Line {
 }
 
 pub(super) fn variable(name: &str, parameter: &Parameter) -> String {
-    text::shout(&format!("{name}_{}", parameter.path))
+    text::to_env_name(&format!("{name}_{}", parameter.path))
 }
 
 impl Line {
@@ -71,7 +71,7 @@ impl Line {
     }
 
     fn variables(&mut self, leaves: &[Leaf<'_>], name: &str, snapshot: &Snapshot) {
-        let stem = text::shout(&format!("{name}_"));
+        let stem = text::to_env_name(&format!("{name}_"));
         if !snapshot
             .vars
             .iter()

@@ -193,7 +193,7 @@ impl Node {
             Some(name) => vec![name.clone()],
             None if !option.values.is_empty() => option.values.clone(),
             None if rule.of == Type::Map => vec!["KEY=VALUE".to_owned()],
-            None => vec![text::shout(&option.name)],
+            None => vec![text::to_env_name(&option.name)],
         };
         let (least, most) =
             if option.positional && option.list { (1, usize::MAX) } else { option.count };

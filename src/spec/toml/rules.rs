@@ -57,7 +57,7 @@ impl Rules<'_> {
                     let how = if spelt == long {
                         format!("the name '{long}'")
                     } else {
-                        format!("one config key and one variable (…_{})", text::shout(long))
+                        format!("one config key and one variable (…_{})", text::to_env_name(long))
                     };
                     self.fault(at, format!("'{other}' and '{name}' would share {how}"));
                 }

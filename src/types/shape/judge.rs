@@ -83,7 +83,7 @@ impl Shape {
             {
                 let names = choice.variant(scalar.text).map(|index| choice.variants[index].names());
                 let mut names: Vec<&str> = names.into_iter().flatten().collect();
-                names.retain(|name| text::alike(name, scalar.text));
+                names.retain(|name| text::eq_field_name(name, scalar.text));
                 let name =
                     names.first().filter(|_| !names.contains(&scalar.text)).unwrap_or(&scalar.text);
                 node.content = Content::Scalar(Kind::Text, (*name).to_owned(), Some(Reading::Text));

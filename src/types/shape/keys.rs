@@ -24,7 +24,7 @@ impl Shape {
                 }
                 variants.iter().flat_map(|variant| variant.shape.fields(key, effort)).collect()
             }
-            _ if self.tag.as_ref().is_some_and(|tag| text::alike(&tag.name, key)) => {
+            _ if self.tag.as_ref().is_some_and(|tag| text::eq_field_name(&tag.name, key)) => {
                 Vec::from_iter(self.tag.clone())
             }
             _ => self.table().and_then(|table| table.field(key, effort)).into_iter().collect(),

@@ -198,7 +198,7 @@ impl TypePath {
         let is_written = |name: &&'static str| !held(name).examples().is_empty();
         names
             .iter()
-            .position(|own| text::alike(own, &in_source))
+            .position(|own| text::eq_field_name(own, &in_source))
             .or_else(|| names.iter().position(is_written))
     }
 

@@ -120,7 +120,8 @@ impl Member {
 fn position_among(members: &[Member], key: &str, effort: Effort) -> Option<usize> {
     let position =
         |is_it: &dyn Fn(&str) -> bool| members.iter().position(|own| own.names().any(is_it));
-    let loosely = || (effort != Effort::Exact).then(|| position(&|name| text::alike(name, key)))?;
+    let loosely =
+        || (effort != Effort::Exact).then(|| position(&|name| text::eq_field_name(name, key)))?;
     position(&|name| name == key).or_else(loosely)
 }
 
@@ -142,7 +143,8 @@ impl MapKey {
         };
         match (self, key.trim().parse::<i128>()) {
             (Self::Number, Ok(number)) => number.to_string().into(),
-            _ => match group(&|name| name == key).or_else(|| group(&|name| text::alike(name, key)))
+            _ => match group(&|name| name == key)
+                .or_else(|| group(&|name| text::eq_field_name(name, key)))
             {
                 // The longest name is the likeliest to be no alias.
                 Some(group) => {

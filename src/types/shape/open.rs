@@ -170,7 +170,7 @@ impl OpenKeys {
             names.extend(
                 self.told
                     .iter()
-                    .filter(|name| text::alike(name, key))
+                    .filter(|name| text::eq_field_name(name, key))
                     .map(|name| (*name).to_owned()),
             );
             let written = examples::members(self.path.examples(), key);
@@ -232,7 +232,7 @@ impl OpenKeys {
             Layout::Buffered | Layout::Union { .. } => {
                 let mut tables = self.path.examples().iter().filter(|one| one.entry().is_table());
                 let has_key = |table: &&Example| {
-                    table.entry().children().any(|own| text::alike(own.key(), key))
+                    table.entry().children().any(|own| text::eq_field_name(own.key(), key))
                 };
                 let members = match tables.clone().find(has_key).or_else(|| tables.next()) {
                     Some(table) => table.inside().map(|member| member.node()).collect(),
@@ -264,7 +264,9 @@ impl OpenKeys {
             let result =
                 self.path.probe(siblings.around(vec![Node::probe(key.to_owned(), Probe::Ask)]));
             let choices = result.causes().find_map(|cause| match cause {
-                Cause::UnknownVariant(names) => names.iter().find(|name| text::alike(name, key)),
+                Cause::UnknownVariant(names) => {
+                    names.iter().find(|name| text::eq_field_name(name, key))
+                }
                 _ => None,
             });
             path = match choices {

@@ -265,7 +265,7 @@ fn respell_keys(table: &mut Node, faults: &[Fault]) -> bool {
         if let Cause::Missing(name) = fault.cause
             && table.child(name).is_none()
             && let Some(position) =
-                table.children().iter().position(|own| text::alike(&own.name, name))
+                table.children().iter().position(|own| text::eq_field_name(&own.name, name))
             && matches!(table.children()[position].name, Cow::Owned(_))
         {
             table.children_mut()[position].name = Cow::Borrowed(name);
@@ -281,7 +281,7 @@ fn other_readings(node: &Node, faults: &[Fault]) -> Vec<Content> {
     let mut contents = Vec::new();
     for fault in faults {
         if let Cause::UnknownVariant(names) = fault.cause
-            && let Some(name) = names.iter().find(|name| text::alike(name, scalar.text))
+            && let Some(name) = names.iter().find(|name| text::eq_field_name(name, scalar.text))
         {
             contents.push(Node::text("", name).content);
         }
