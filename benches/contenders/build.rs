@@ -6,7 +6,7 @@ fn main() {
     let options: Vec<String> = (0..options).map(|n| format!("opt{n} \"OPT{n}\"")).collect();
     let with = |name: &str, items: &[String]| format!("macro_rules! {name} {{ ($then:ident) => {{ $then! {{ {} }} }} }}\n", items.join(", "));
     let file = std::path::Path::new(&std::env::var_os("OUT_DIR").unwrap()).join("shape.rs");
-    let tables: Vec<String> = (0..100).map(|n| format!("table{n} Table{n}")).collect();
+    let tables: Vec<String> = (0..100).map(|n| format!("table{n}")).collect();
     std::fs::write(file.with_file_name("tables.rs"), with("with_tables", &tables)).unwrap();
     std::fs::write(file, with("with_commands", &commands) + &with("with_options", &options)).unwrap();
 }

@@ -1,4 +1,6 @@
 //! A prompt's settings: 100 tables of 10 fields, flattened into one struct. The first argument says who reads them.
+//!
+//! The tables share one type, which keeps the build short. No reader remembers anything by type.
 
 use figment::providers::{Env, Format as _, Toml};
 use schemars::JsonSchema;
@@ -7,20 +9,26 @@ use underlay::Underlay;
 
 include!(concat!(env!("OUT_DIR"), "/tables.rs"));
 
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+struct Table {
+    format: String,
+    symbol: String,
+    style: String,
+    prefix: Option<String>,
+    disabled: bool,
+    compact: bool,
+    threshold: u32,
+    length: Option<u16>,
+    files: Vec<String>,
+    folders: Vec<String>,
+}
+
 macro_rules! tables {
-    ($($name:ident $type:ident),*) => {
+    ($($name:ident),*) => {
         #[derive(Default, Deserialize, JsonSchema)]
         #[serde(default)]
-        struct Tables { $($name: $type),* }
-
-        $(
-            #[derive(Default, Deserialize, JsonSchema)]
-            #[serde(default)]
-            struct $type {
-                format: String, symbol: String, style: String, prefix: Option<String>, disabled: bool,
-                compact: bool, threshold: u32, length: Option<u16>, files: Vec<String>, folders: Vec<String>,
-            }
-        )*
+        struct Tables { $($name: Table),* }
 
         fn total(tables: &Tables) -> u32 {
             0 $(+ tables.$name.threshold)*
