@@ -28,6 +28,12 @@ impl Example {
         values.map(|entry| Self { sheet: self.sheet.clone(), id: entry.id })
     }
 
+    /// The member of this table that has exactly this key.
+    pub(super) fn member(&self, key: &str) -> Option<Self> {
+        let entry = self.entry().children().take(1000).find(|entry| entry.has_key(key))?;
+        Some(Self { sheet: self.sheet.clone(), id: entry.id })
+    }
+
     pub(super) fn node(&self) -> Node {
         Node::of_entry(&self.sheet, self.id).named(self.entry().key().to_owned().into())
     }

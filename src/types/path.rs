@@ -143,6 +143,7 @@ impl ProbeResult {
 impl Siblings {
     /// The table of `members` and of what they need beside them.
     pub(super) fn around(&self, mut members: Vec<Node>) -> Node {
+        members.reserve_exact(self.required.as_ref().map_or(1, Vec::len));
         let Some(required) = &self.required else {
             members.push(Node::probe_key(Probe::Stop));
             return Node::new("", Content::Trial(members));
@@ -250,6 +251,12 @@ impl TypePath {
         } else {
             self.without_noise(result)
         }
+    }
+
+    /// The name by which the type complains when `member` comes twice in the table here.
+    pub(super) fn probe_twice(&self, siblings: &Siblings, member: Node) -> Option<&'static str> {
+        let again = Node::probe(member.name.clone(), Probe::Sentinel);
+        self.probe(siblings.around(vec![member, again])).twice()
     }
 
     pub(super) fn judge(&self, node: &Node) -> Verdict {

@@ -185,6 +185,9 @@ impl OpenKeys {
     }
 
     fn ask_field(&self, key: &str) -> Option<Member> {
+        if let Some(field) = self.field_as_written(key) {
+            return Some(field);
+        }
         let siblings = self.siblings_of_field(&[key.to_owned()])?;
         let path = self.path.then(Step::Field(key.to_owned().into(), siblings.clone()));
         let own = path.examples().first().and_then(|example| {
@@ -198,6 +201,19 @@ impl OpenKeys {
             Some(own) => self.path.field(own, &siblings),
             None => Member::new(key.to_owned(), path),
         })
+    }
+
+    /// The field whose own name is `key`, if the user has given it a valid value. That is the usual
+    /// case, and one reading shows it: serde names a field that comes twice.
+    fn field_as_written(&self, key: &str) -> Option<Member> {
+        let siblings = match &self.layout {
+            Layout::Plain => Arc::default(),
+            Layout::Flattened(completion) => completion.siblings.clone(),
+            _ => return None,
+        };
+        let value = self.path.examples().iter().take(16).find_map(|table| table.member(key))?;
+        let name = self.path.probe_twice(&siblings, value.node())?;
+        (name == key).then(|| self.path.field(name, &siblings))
     }
 
     /// The siblings with which the type reads one of `names` as a struct's field, if it does.
