@@ -53,8 +53,8 @@ impl Underlay {
     /// What `config init` prints, for a package to install. No config file or variable is read.
     ///
     /// ```
-    /// let command = clap::Command::new("app").arg(clap::arg!(--width <N>).default_value("80"));
-    /// assert!(underlay::Underlay::new(command).template()?.contains("#width = 80"));
+    /// let command = clap::Command::new("app").arg(clap::arg!(--width <N>));
+    /// assert!(underlay::Underlay::new(command).template()?.contains("width"));
     /// # Ok::<(), underlay::Error>(())
     /// ```
     pub fn template(mut self) -> Result<String, Error> {

@@ -99,7 +99,9 @@ impl Written {
     fn read(text: &str, from: usize, line_end: usize) -> Result<Self, &'static str> {
         let start = line_end - text[from..line_end].trim_start_matches(is_space).len();
         if let Some(quote @ ('"' | '\'')) = text[start..line_end].chars().next() {
-            return Self::quoted(text, start, quote);
+            // Earlier releases took the second of two backslashes to escape a single quote, as in `'a\\'b'`.
+            return Self::quoted(text, start, quote, true)
+                .or_else(|cause| Self::quoted(text, start, quote, false).or(Err(cause)));
         }
         let mut marks = text[start..line_end].match_indices('#').map(|(at, _)| start + at);
         let comment = marks.find(|at| text[..*at].ends_with(is_space));
@@ -109,13 +111,23 @@ impl Written {
         Ok(Self { text: text[span.clone()].to_owned(), span })
     }
 
-    fn quoted(text: &str, start: usize, quote: char) -> Result<Self, &'static str> {
+    /// With `keeps_pairs`, two backslashes in single quotes stand for themselves and escape nothing.
+    fn quoted(
+        text: &str,
+        start: usize,
+        quote: char,
+        keeps_pairs: bool,
+    ) -> Result<Self, &'static str> {
         let (mut value, mut chars) = (String::new(), text[start + 1..].chars());
         loop {
             let c = chars.next().ok_or("a quote is not closed")?;
             let escaped = match (c, chars.clone().next(), quote) {
                 _ if c == quote => break,
                 ('\\', Some(same @ '\''), '\'') | ('\\', Some(same @ ('"' | '\\')), '"') => same,
+                ('\\', Some('\\'), '\'') if keeps_pairs => {
+                    value.push(c);
+                    c
+                }
                 ('\\', Some('$'), '"') => LITERAL_DOLLAR,
                 ('\\', Some('n'), '"') | ('\r', Some('\n'), _) => '\n',
                 ('\\', Some('r'), '"') => '\r',

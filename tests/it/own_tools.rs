@@ -105,6 +105,8 @@ fn every_form_of_compose_expands() {
         ("${A:+p}${E:+q}${E+r}${X+s}", "pr"),
         ("${A:?no}${E?no}${A:-${X:?unused}}", "aa"),
         ("'$A${A}'", "$A${A}"),
+        (r"'a\\' # it's", r"a\\"),
+        (r"'a\\'b'", r"a\'b"),
         ("\"\\$A costs 5$\"", "$A costs 5$"),
     ] {
         reads(".env", "", &[(&format!("A=a\nE=\nAPP_NAME={written}"), json!({"name": value}), "")]);
