@@ -92,7 +92,8 @@ fn setting(
     highlight: Option<Style>,
 ) -> String {
     let palette = &form.palette;
-    let name = format!("{} {}", if row.change.is_some() { '*' } else { ' ' }, row.opt.name);
+    let key = last_parts(&row.opt.name, (width / column_count(width)).saturating_sub(3));
+    let name = format!("{} {key}", if row.change.is_some() { '*' } else { ' ' });
     let pending = match row.pending(change, form.file) {
         Some(value) => (value.show(&row.opt), PLAIN),
         None if row.opt.access == Access::Layered => ("(unset)".to_owned(), DIM),
@@ -229,8 +230,19 @@ fn keys(form: &Form, width: usize) -> String {
     }
 }
 
+/// A dotted `key` without as many of its first parts as keep it from fitting. Its end tells it from its neighbours.
+fn last_parts(key: &str, width: usize) -> String {
+    let tails = key.match_indices('.').map(|(at, _)| format!("…{}", &key[at + 1..]));
+    let mut forms = [key.to_owned()].into_iter().chain(tails);
+    forms.find(|form| styled::width(form) <= width).unwrap_or_else(|| key.to_owned())
+}
+
+fn column_count(width: usize) -> usize {
+    if width < LEAST_WIDTH_FOR_ORIGIN { 3 } else { 4 }
+}
+
 fn cells(cells: [(&str, Style); 4], width: usize) -> String {
-    let count = if width < LEAST_WIDTH_FOR_ORIGIN { 3 } else { 4 };
+    let count = column_count(width);
     let room = width / count;
     let cell =
         |(text, style): &(&str, Style)| painted(&fitted(text, room.saturating_sub(1)), style) + " ";
@@ -252,4 +264,13 @@ fn wrapped(text: &str, width: usize) -> Vec<String> {
 /// Printable `text` in exactly `width` columns.
 fn fitted(text: &str, width: usize) -> String {
     styled::padded(&styled::clipped(&text::printable(text), width, "…"), width)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_long_key_loses_its_first_parts() {
+        assert_eq!(super::last_parts("language.1.formatter.args", 25), "language.1.formatter.args");
+        assert_eq!(super::last_parts("language.1.formatter.args", 20), "…1.formatter.args");
+    }
 }
