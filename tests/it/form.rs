@@ -260,3 +260,17 @@ fn a_secret_that_was_typed_before_the_form_is_not_printed() {
         assert!(!form.press("\x10", "a secret was typed").contains("hunter2"));
     }
 }
+
+#[test]
+fn signals_are_handled_beside_another_thread() {
+    let program =
+        format!("'{}' --configure", crate::support::examples().join("threaded").display());
+    let sandbox =
+        Sandbox::new().program("ed", "#!/bin/sh\ntrap '' INT; sleep 0.3; kill -INT 0; sleep 0.3");
+    let form = Session::start(&sandbox, &format!("(echo $BASHPID >pid; exec {program} form)"));
+    sandbox.sh("sleep 0.3; kill -TERM $(cat pid)").ok();
+    form.end("", 143);
+
+    let terminal = crate::terminal::Terminal::start(&sandbox, "bash", "");
+    assert_has(&terminal.press(&format!("EDITOR=./ed {program} edit\n")).1, &["No faults"]);
+}

@@ -115,3 +115,12 @@ fn ctrl_c_is_left_to_the_editor() {
     );
     assert_eq!(sandbox.read("f.toml"), "tills = 3\n");
 }
+
+#[test]
+fn on_a_terminal_the_editor_is_vi_unless_one_is_named() {
+    let sandbox = Sandbox::new().program("own/vi", "#!/bin/sh\necho tills = 3 >\"$1\"");
+    let line = "PATH=$PWD/own:$PATH underlay run $SPEC config edit --file f.toml";
+    sandbox.sh(line).fails(&["set VISUAL or EDITOR"]);
+    Terminal::start(&sandbox, "bash", "").press(&format!("{line}\n"));
+    assert_eq!(sandbox.read("f.toml"), "tills = 3\n");
+}

@@ -198,3 +198,49 @@ fn a_short_option_shares_the_row_of_its_long_one() {
     assert_has(&reply, &["--tills, -t ", "-- default: 2 | How many tills", "-- Say more"]);
     assert_eq!(reply.matches("How many tills").count(), 1);
 }
+
+fn offered(underlay: Underlay, sandbox: &Sandbox, before: &str) -> Vec<String> {
+    let reply = underlay.try_resolve(&request(sandbox, before)).unwrap_err().to_string();
+    words(&reply).into_iter().map(str::to_owned).collect()
+}
+
+#[test]
+fn an_opposite_is_offered_once_its_start_is_typed_or_its_flag_is_on() {
+    let has_it = |sandbox: &Sandbox, before| {
+        offered(program(), sandbox, before).contains(&"--no-json".to_owned())
+    };
+    assert!(!has_it(&Sandbox::new(), "app run --"));
+    assert!(has_it(&Sandbox::new(), "app run --n"));
+    assert!(has_it(
+        &Sandbox::new().file("home/.config/app/config.toml", "run.json = true"),
+        "app run --"
+    ));
+}
+
+#[test]
+fn the_profile_option_offers_the_profiles_of_sections_and_of_files() {
+    let sandbox =
+        Sandbox::new().file("base.toml", "[profile.qa]\nname = 'x'").file("stage-prod.toml", "");
+    let command = Command::new("app").args([arg!(--stage <NAME>), arg!(--name <N>)]);
+    let app = Underlay::new(command)
+        .profile_option("stage")
+        .places(["stage-{profile}.toml", "base.toml"]);
+    let mut profiles = offered(app, &sandbox, "app --stage ");
+    profiles.sort();
+    assert_eq!(profiles, ["prod", "qa"]);
+}
+
+#[test]
+fn a_static_script_has_visible_aliases_and_commands_with_a_colon() {
+    let migrate =
+        Command::new("db:migrate").visible_alias("upgrade").alias("unseen").arg(arg!(--steps <N>));
+    for shell in ["bash", "zsh", "fish", "elvish", "powershell"] {
+        let app = Underlay::new(Command::new("app").subcommand(migrate.clone()));
+        let script = Sandbox::new()
+            .resolve(app, &format!("completions {shell} --static"))
+            .unwrap_err()
+            .to_string();
+        assert_has(&script.replace("\\:", ":"), &["db:migrate", "upgrade", "steps"]);
+        assert!(!script.contains("unseen"), "{shell}");
+    }
+}
