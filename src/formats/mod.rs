@@ -81,7 +81,7 @@ pub(crate) struct Context<'a> {
     /// What the program's flag takes, by its long name or as `-n`. `None` if it has no such flag.
     pub(crate) takes_value: &'a dyn Fn(&str) -> Option<Takes>,
     /// Whether the program has an enum with a variant of this name at this key.
-    #[cfg_attr(not(feature = "yaml"), expect(dead_code))]
+    #[cfg_attr(not(any(feature = "yaml", feature = "json")), expect(dead_code))]
     pub(crate) has_variant: &'a dyn Fn(&[&str], &str) -> bool,
 }
 
