@@ -106,7 +106,10 @@ fn change_items(editor: &Editor<'_>, section: &[String]) {
         key: "b",
         is_it,
         delimiter: ',',
-        items_in: &|value, _| value.items(',').ok(),
+        items_in: &|value, format| match format {
+            FileFormat::Dotenv => value.clone().of_variable().items(',').ok(),
+            _ => value.items(',').ok(),
+        },
     };
     change_nested(editor);
     let item = [Value::Text("x".into())];
