@@ -256,10 +256,9 @@ fn a_variable_for_an_item_counts_or_is_reported() {
         &[r#"name: "a""#, "hides APP_V__0__NAME"],
     );
     assert_has(&of::<Vec<Job>>(app(), &jobs, "APP_V__1__NAME=b"), &["hides APP_V__1__NAME"]);
-    assert_has(
-        &of::<Vec<Job>>(app(), &jobs, "APP_v__0__note=n"),
-        &["APP_v__0__note: unknown variable"],
-    );
+    let outcome =
+        if cfg!(windows) { r#"note: Some("n")"# } else { "APP_v__0__note: unknown variable" };
+    assert_has(&of::<Vec<Job>>(app(), &jobs, "APP_v__0__note=n"), &[outcome]);
 }
 
 #[test]
