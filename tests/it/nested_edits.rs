@@ -328,3 +328,12 @@ fn after_any_series_of_edits_an_outside_reader_agrees_with_a_model() {
         }
     }
 }
+
+#[test]
+fn the_keys_of_a_map_in_one_text_differ_by_their_letter_case() {
+    let after =
+        |line| edited::<BTreeMap<String, BTreeMap<String, u8>>>("a.ini", "env = {A = 1}\n", line);
+    assert_eq!(after("set env.a 2"), "env = {A = 1, a = 2}\n");
+    assert_eq!(after("set env.A 2"), "env = {A = 2}\n");
+    assert_eq!(after("unset env.a"), "env.a was not set in a.ini\n");
+}

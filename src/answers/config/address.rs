@@ -117,6 +117,7 @@ impl<'a> Address<'a> {
         let part = |segment: &Segment| match segment {
             Segment::Item(index) => Part::Item(*index),
             Segment::Variant(name) => Part::Variant(name.to_string()),
+            Segment::Entry(name) => Part::Entry(name.to_string()),
             other => Part::Key(other.name().into_owned()),
         };
         self.profile.iter().cloned().map(Part::Key).chain(path.iter().map(part)).collect()

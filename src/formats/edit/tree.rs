@@ -11,6 +11,8 @@ use crate::formats::{Entry, FileFormat, Kind, Value, inline};
 #[derive(Clone)]
 pub(crate) enum Part {
     Key(String),
+    /// The key of a map, which has no other spelling.
+    Entry(String),
     /// The one key of a table, which takes the place of any other.
     Variant(String),
     Item(usize),
@@ -28,7 +30,7 @@ pub(crate) struct Target<'a> {
 impl Part {
     pub(crate) fn name(&self) -> String {
         match self {
-            Self::Key(name) | Self::Variant(name) => name.clone(),
+            Self::Key(name) | Self::Entry(name) | Self::Variant(name) => name.clone(),
             Self::Item(index) => index.to_string(),
         }
     }
@@ -51,7 +53,10 @@ fn changed(old: Option<&Value>, parts: &[Part], new: Option<&Value>) -> Option<V
     let name = first.name();
     members
         .retain(|(key, ..)| !matches!(first, Part::Variant(_)) || text::eq_field_name(key, &name));
-    match members.iter().position(|(key, ..)| text::eq_option_name(key, &name)) {
+    let is_it = |key: &str| {
+        if matches!(first, Part::Entry(_)) { key == name } else { text::eq_option_name(key, &name) }
+    };
+    match members.iter().position(|(key, ..)| is_it(key)) {
         Some(position) if is_removal => drop(members.remove(position)),
         Some(position) => members[position].2 = changed(Some(&members[position].2), rest, new)?,
         None if new.is_some() => members.push((name, 0, changed(None, rest, new)?)),
@@ -113,7 +118,7 @@ impl<'a> Editor<'a> {
                 self.insert(&path, &rest, value)
                     .or_else(|| self.is_on_one_line(holder).then(whole)?)
             }
-            (Some(Part::Key(_)), Kind::Null) if !holder.is_tag() => {
+            (Some(Part::Key(_) | Part::Entry(_)), Kind::Null) if !holder.is_tag() => {
                 self.insert(&path, rest, value).or_else(whole)
             }
             _ => whole(),
