@@ -7,6 +7,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator};
 
 use super::about::{About, Describe, Described};
 use super::ser::value_of;
+use crate::base::text;
 use crate::formats::{MOST_LEVELS, Value};
 
 /// A schema that is made only when something is to be shown.
@@ -50,18 +51,7 @@ fn unfold<'a>(root: &'a Value, schema: &'a Value, depth: usize, found: &mut Vec<
 
 /// One part of a `$ref` as the key that it stands for. A URL has `%20`, and a JSON pointer `~1`.
 fn unescaped(part: &str) -> String {
-    let mut pieces = part.split('%');
-    let mut bytes = pieces.next().unwrap_or_default().as_bytes().to_vec();
-    for piece in pieces {
-        match piece
-            .split_at_checked(2)
-            .and_then(|(hex, rest)| Some((u8::from_str_radix(hex, 16).ok()?, rest)))
-        {
-            Some((byte, rest)) => bytes.extend([&[byte], rest.as_bytes()].concat()),
-            None => bytes.extend([b"%", piece.as_bytes()].concat()),
-        }
-    }
-    String::from_utf8_lossy(&bytes).replace("~1", "/").replace("~0", "~")
+    text::percent_decoded(part).replace("~1", "/").replace("~0", "~")
 }
 
 /// The schemas one `step` below `schemas`.

@@ -87,16 +87,6 @@ fn variable(rest: &mut &str, snapshot: &Snapshot) -> String {
     value.map_or_else(|| format!("${name}"), |value| value.to_string_lossy().into_owned())
 }
 
-pub(super) fn decoded(text: &str) -> String {
-    let mut pieces = text.split('%');
-    let mut bytes = pieces.next().unwrap_or_default().as_bytes().to_vec();
-    for piece in pieces {
-        let (digits, rest) = piece.split_at_checked(2).unwrap_or(("", piece));
-        bytes.extend(u8::from_str_radix(digits, 16).ok().into_iter().chain(rest.bytes()));
-    }
-    String::from_utf8_lossy(&bytes).into_owned()
-}
-
 fn encoded(text: &str) -> String {
     let mut out = String::new();
     for byte in text.bytes() {

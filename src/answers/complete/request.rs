@@ -58,7 +58,8 @@ impl Request {
                 }
                 Some(("arg", word)) => spans.push(shell_words::quote(word).into_owned()),
                 Some(("line", text)) => {
-                    let line = powershell::Line::read(&powershell::decoded(text), snapshot);
+                    let line =
+                        powershell::Line::read(&crate::base::text::percent_decoded(text), snapshot);
                     let parts = [
                         ("before", line.posix()),
                         ("kept", line.kept),
@@ -67,7 +68,7 @@ impl Request {
                     fields.extend(parts.map(|(name, value)| (name.to_owned(), value)));
                 }
                 Some(("rest", text)) => {
-                    let text = powershell::decoded(text);
+                    let text = crate::base::text::percent_decoded(text);
                     let gap = if text.starts_with(char::is_whitespace) { " " } else { "" };
                     fields.push((
                         "after".to_owned(),
