@@ -36,7 +36,7 @@ pub(super) struct Scope<'a> {
 /// Sets `target` in the file of `editor`.
 pub(super) fn set_at(editor: &Editor<'_>, target: Target<'_>, value: &Value) -> Edited {
     let names: Vec<String> = target.parts.iter().map(Part::name).collect();
-    let is_it = |section: &[&str], key: &str| (target.is_at)(names.len(), section, key);
+    let is_it = target.up_to(names.len());
     editor
         .set_at(target, value)
         .map(Some)
@@ -45,7 +45,7 @@ pub(super) fn set_at(editor: &Editor<'_>, target: Target<'_>, value: &Value) -> 
 
 /// Removes `target` from the file of `editor`, as [`Editor::unset_at`] does.
 pub(super) fn unset_at(editor: &Editor<'_>, target: Target<'_>, least_length: usize) -> Edited {
-    let is_it = |section: &[&str], key: &str| (target.is_at)(target.parts.len(), section, key);
+    let is_it = target.up_to(target.parts.len());
     editor.unset_at(target, least_length).ok_or_else(|| editor.refusal(&[], None, &is_it))
 }
 

@@ -98,7 +98,7 @@ impl Config<'_> {
         let edit = |editor: &Editor<'_>, target: Target<'_>| {
             let (names, length): (Vec<String>, _) =
                 (target.parts.iter().map(Part::name).collect(), target.parts.len());
-            let is_it = &|section: &[&str], name: &str| (target.is_at)(length, section, name);
+            let is_it = &target.up_to(length);
             let list = List {
                 section: &names[..length - 1],
                 key: &names[length - 1],

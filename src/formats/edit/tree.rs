@@ -27,6 +27,13 @@ pub(crate) struct Target<'a> {
     pub(crate) is_at: &'a dyn Fn(usize, &[&str], &str) -> bool,
 }
 
+impl Target<'_> {
+    /// Recognises the entries that spell the first `length` parts.
+    pub(crate) fn up_to(self, length: usize) -> impl Fn(&[&str], &str) -> bool {
+        move |section, key| (self.is_at)(length, section, key)
+    }
+}
+
 impl Part {
     pub(crate) fn name(&self) -> String {
         match self {
@@ -72,15 +79,14 @@ fn is_same_path(wanted: &[String], section: &[&str], key: &str) -> bool {
 impl<'a> Editor<'a> {
     /// The entries that spell the first `length` parts of `target`.
     pub(crate) fn entries_at(&self, target: Target<'_>, length: usize) -> Vec<Entry<'a>> {
-        self.find(&|section, key| (target.is_at)(length, section, key))
+        self.find(&target.up_to(length))
     }
 
     /// The deepest entry on the way to `target`, and how many parts lead to it.
     fn deepest(&self, target: Target<'_>) -> Option<(Entry<'a>, usize)> {
-        let lengths =
-            (1..=target.parts.len()).rev().take(if self.takes_any_entry { usize::MAX } else { 1 });
-        lengths
-            .into_iter()
+        (1..=target.parts.len())
+            .rev()
+            .take(if self.takes_any_entry { usize::MAX } else { 1 })
             .find_map(|length| Some((self.entries_at(target, length).pop()?, length)))
     }
 
@@ -88,11 +94,9 @@ impl<'a> Editor<'a> {
     pub(crate) fn set_at(&self, target: Target<'_>, value: &Value) -> Option<Vec<u8>> {
         let (parts, names) =
             (target.parts, target.parts.iter().map(Part::name).collect::<Vec<_>>());
-        let at =
-            |length: usize| move |section: &[&str], key: &str| (target.is_at)(length, section, key);
         if !self.takes_any_entry {
             let (key, section) = names.split_last()?;
-            return self.set(section, key, value, &at(parts.len()));
+            return self.set(section, key, value, &target.up_to(parts.len()));
         }
         let Some((holder, length)) = self.deepest(target) else {
             return self.insert(&[], parts, value);
@@ -101,16 +105,18 @@ impl<'a> Editor<'a> {
         let whole = || {
             self.replace(
                 holder,
-                &changed(self.value_of(holder).as_ref(), rest, Some(value))?,
-                &at(length),
+                &changed(Some(&self.value_of(holder)), rest, Some(value))?,
+                &target.up_to(length),
             )
         };
         match (rest.first(), holder.kind()) {
-            (Some(Part::Item(index)), Kind::List) if *index == holder.count() => self
-                .add(self.list_at(&path, &at(length))?, &[changed(None, &rest[1..], Some(value))?]),
+            (Some(Part::Item(index)), Kind::List) if *index == holder.count() => self.add(
+                self.list_at(&path, &target.up_to(length))?,
+                &[changed(None, &rest[1..], Some(value))?],
+            ),
             // Another spelling of this variant would have been found, so any that is there is another.
             (Some(Part::Variant(_)), Kind::Table) => {
-                self.replace(holder, &changed(None, rest, Some(value))?, &at(length))
+                self.replace(holder, &changed(None, rest, Some(value))?, &target.up_to(length))
             }
             // A list that an earlier release wrote has its indices for keys.
             (Some(first), Kind::Table) => {
@@ -132,19 +138,17 @@ impl<'a> Editor<'a> {
         target: Target<'_>,
         least_length: usize,
     ) -> Option<Option<Vec<u8>>> {
-        let at =
-            |length: usize| move |section: &[&str], key: &str| (target.is_at)(length, section, key);
         let Some((mut entry, mut length)) = self.deepest(target) else { return Some(None) };
         if length < target.parts.len() {
             // The rest of the path may be inside a list or a table that is written as one text.
-            let Some(old) = self
-                .value_of(entry)
-                .filter(|old| !entry.is_container() && old.text().is_none() && *old != Value::Null)
-            else {
+            let old = self.value_of(entry);
+            if entry.is_container() || old.text().is_some() || old == Value::Null {
                 return Some(None);
-            };
+            }
             let new = changed(Some(&old), &target.parts[length..], None).filter(|new| *new != old);
-            return new.map_or(Some(None), |new| self.replace(entry, &new, &at(length)).map(Some));
+            return new.map_or(Some(None), |new| {
+                self.replace(entry, &new, &target.up_to(length)).map(Some)
+            });
         }
         let is_alone = |length: usize| {
             self.entries_at(target, length).iter().map(|own| own.count()).sum::<usize>() == 1
@@ -156,18 +160,18 @@ impl<'a> Editor<'a> {
             (entry, length) = (table, length - 1);
         }
         let Some(holder) = entry.parent().filter(|_| self.takes_any_entry && length > 1) else {
-            return self.unset(&at(length)).map(Some);
+            return self.unset(&target.up_to(length)).map(Some);
         };
         let whole = || {
             let new =
                 changed(Some(&holder.value().for_toml()), &target.parts[length - 1..length], None)?;
-            self.replace(holder, &new, &at(length - 1))
+            self.replace(holder, &new, &target.up_to(length - 1))
         };
         let bytes = match target.parts[length - 1] {
-            Part::Item(index) if holder.kind() == Kind::List => self
-                .remove(self.list_at(&self.path_of(holder), &at(length - 1))?, &|number, _| {
-                    number == index
-                }),
+            Part::Item(index) if holder.kind() == Kind::List => self.remove(
+                self.list_at(&self.path_of(holder), &target.up_to(length - 1))?,
+                &|number, _| number == index,
+            ),
             // YAML would leave a null, which is no table.
             _ if holder.count() == 1
                 && self.document.format == FileFormat::Yaml
@@ -175,16 +179,18 @@ impl<'a> Editor<'a> {
             {
                 whole()
             }
-            _ => self.unset(&at(length)).or_else(|| self.is_on_one_line(holder).then(whole)?),
+            _ => self
+                .unset(&target.up_to(length))
+                .or_else(|| self.is_on_one_line(holder).then(whole)?),
         };
         bytes.map(Some)
     }
 
     /// The value of `entry`. In a format with no types, a text may hold a whole list or table.
-    fn value_of(&self, entry: Entry<'_>) -> Option<Value> {
+    fn value_of(&self, entry: Entry<'_>) -> Value {
         let is_untyped = entry.kind() == Kind::Plain && !entry.has_unique_keys();
         let structure = is_untyped.then(|| inline::structure(entry.text())).flatten();
-        Some(structure.unwrap_or_else(|| entry.value()).for_toml())
+        structure.unwrap_or_else(|| entry.value()).for_toml()
     }
 
     fn is_on_one_line(&self, entry: Entry<'_>) -> bool {
