@@ -238,9 +238,5 @@ impl Builder<'_> {
 /// The members of `table` that some variant may have, and that the one which takes it does not read.
 fn unread<'a>(shape: &'a Shape, table: &'a Node) -> impl Iterator<Item = &'a Node> {
     let members = table.children().iter().enumerate().take(MOST_TESTED);
-    members
-        .filter(|(position, own)| {
-            shape.child(&own.name).is_some() && !shape.reads_member(table, *position)
-        })
-        .map(|(_, own)| own)
+    members.filter(|(position, _)| shape.leaves_unread(table, *position)).map(|(_, own)| own)
 }

@@ -152,10 +152,8 @@ impl Judge for TypeJudge {
     fn mixes_variants(&self, table: &Value) -> bool {
         matches!(self.0.form(), Form::Union(_)) && {
             let (node, culprits) = self.0.typed(table);
-            let is_unread = |(position, own): (usize, &Node)| {
-                self.0.child(&own.name).is_some() && !self.0.reads_member(&node, position)
-            };
-            culprits.is_empty() && node.children().iter().enumerate().any(is_unread)
+            culprits.is_empty()
+                && (0..node.children().len()).any(|position| self.0.leaves_unread(&node, position))
         }
     }
 

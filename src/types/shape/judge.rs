@@ -58,14 +58,15 @@ impl Shape {
         self.is_optional() || !matches!(self.judge(null), Verdict::Refused(_))
     }
 
-    /// Whether the type, given the table `node`, reads its member number `position`. If the variant
-    /// that takes the table does, a probe in that member changes the faults that serde makes.
-    pub(crate) fn reads_member(&self, node: &Node, position: usize) -> bool {
-        let Some(path) = &self.path else { return true };
+    /// Whether some variant may have the member number `position` of the table `node`, and the one
+    /// that takes the table does not read it. If it does, a probe in that member changes serde's faults.
+    pub(crate) fn leaves_unread(&self, node: &Node, position: usize) -> bool {
+        let is_known = || self.child(&node.children()[position].name).is_some();
+        let Some(path) = self.path.as_ref().filter(|_| is_known()) else { return false };
         let mut probed = node.clone();
         probed.children_mut()[position].content = Content::Probe(Probe::Ask);
         let (before, after) = (path.try_value(node.clone()), path.try_value(probed));
-        !after.is_accepted() || after.faults.len() != before.faults.len()
+        after.is_accepted() && after.faults.len() == before.faults.len()
     }
 
     /// Gives each text with no type in `node` the reading that the type is likeliest to take.
