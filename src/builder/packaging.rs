@@ -21,7 +21,7 @@ impl Underlay {
     /// ```
     #[must_use]
     pub fn audit(mut self) -> Vec<String> {
-        self.program.choose_places(&|_| Typed::default());
+        self.program.choose_places(&|_| Typed::NOTHING);
         crate::answers::advice::all(&mut self.program)
     }
 

@@ -7,13 +7,15 @@ use std::fmt;
 /// [`Underlay::places_with`](crate::Underlay::places_with).
 ///
 /// An option counts if it is typed, or if its own clap `env` is set. Its default does not count.
-#[derive(Default)]
 pub struct Typed {
     /// The id of each option and its first value, in rising order of priority.
     pub(crate) given: Vec<(clap::Id, Option<OsString>)>,
 }
 
 impl Typed {
+    /// What a line with no options gives.
+    pub(crate) const NOTHING: Self = Self { given: Vec::new() };
+
     /// Whether the argument with this id is given.
     #[must_use]
     pub fn has(&self, id: &str) -> bool {

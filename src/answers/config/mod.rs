@@ -136,7 +136,7 @@ pub(crate) enum Packaged {
 pub(crate) fn packaged(program: &mut Program, file: Packaged) -> Result<String, Error> {
     let (snapshot, diagnostics) = (Snapshot::new([""]), &mut Diagnostics::default());
     program.open(&[])?;
-    program.choose_places(&|_| Typed::default());
+    program.choose_places(&|_| Typed::NOTHING);
     let choice = Choice { no_config: true, ..Choice::default() };
     let layers = Loader::new(Pipes::Skip).load(program, &[], &choice, &snapshot, diagnostics);
     let format = program.usual_format();

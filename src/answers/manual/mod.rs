@@ -25,7 +25,7 @@ use crate::{Error, Snapshot};
 
 pub(crate) fn of(program: &mut Program) -> Result<Manual, Error> {
     let snapshot = Snapshot::new([""]);
-    program.choose_places(&|_| crate::Typed::default());
+    program.choose_places(&|_| crate::Typed::NOTHING);
     let layers = Layers::of(Vec::new(), &snapshot);
     let mut paths = program.open_all(&[])?;
     paths.retain(|path| {
